@@ -1,0 +1,1 @@
+"""Start coordinates: one module per strategy."""

@@ -1,0 +1,1 @@
+"""One module per observation kind: its value and derivatives from coordinates."""

@@ -1,0 +1,1 @@
+"""The ways to adjust: by conditions, by coordinates, and graphic."""

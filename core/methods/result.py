@@ -1,0 +1,99 @@
+"""The outcome of an adjustment, as arrays in metres and radians. NaN marks a value that does not exist."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from ..arrays import Bools, Floats, Ints, Sparse
+from ..network import Network
+from ..quality.assessment import GlobalTest, Quality
+from ..quality.statistics import global_test
+from .options import Options
+
+if TYPE_CHECKING:
+    from ..conditions.table import Conditions
+    from ..solve.fit import Fit
+
+
+@dataclass(frozen=True)
+class Iteration:
+    largest_step: float
+    """The largest change in this iteration: of a residual by conditions, of a coordinate otherwise."""
+    weighted_squares: float
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """One step of the block reduction. Its conditions are consecutive rows."""
+
+    title: str
+    """What the group holds: `5 triangles`."""
+    rows: slice
+    reduced_misclosure: Floats
+    """The group's misclosures once the earlier groups are met."""
+    residual: Floats
+    """This group's part of every residual: v′, v″ and so on. The parts add up to v."""
+    weighted_squares: float
+    """This group's share of vᵀPv."""
+
+
+@dataclass(frozen=True, eq=False)
+class ConditionSolution:
+    """The solution of (B Q Bᵀ) k + w = 0, with the conditions sorted by group."""
+
+    conditions: Conditions
+    group: Ints
+    """Each condition's group, from 1."""
+    groups: tuple[Group, ...]
+    normals: Sparse
+    """B Q Bᵀ."""
+    correlate: Floats
+    fill: int
+    """How many numbers the factors hold."""
+    seconds: float
+    """The time that the block reduction took."""
+
+    def reduced_normals(self, rows: Ints, columns: Ints) -> Floats:
+        """A window of the normals of one group, reduced by the groups before it."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    network: Network
+    options: Options
+    used: Bools
+    """The observations that took part: not excluded, and not on an undetermined point."""
+    xyz: Floats
+    """East, north and height of every point of the network."""
+    residual: Floats
+    """Adjusted minus measured, in the file's own sense of rotation."""
+    discrepancy: Floats
+    """Computed from `xyz` minus measured. Observations that were left out have one too."""
+    redundancy: int
+    defect: int
+    weighted_squares: float
+    iterations: tuple[Iteration, ...]
+    datum: tuple[str, ...]
+    """What holds each part of the network, and what is left open, in words."""
+    warnings: tuple[str, ...]
+    fit: Fit
+    """The adjustment by coordinates, which every run makes."""
+    quality: Quality | None
+    """None only in a preview, whose quality is still pending."""
+    by_conditions: ConditionSolution | None = None
+    """None in a preview, and for the other methods."""
+    agreement: float | None = None
+    """The largest difference between this method's residuals and those by coordinates, in sigmas."""
+    log: tuple[str, ...] = ()
+    """What the method did, in words."""
+
+    @property
+    def sigma0(self) -> float | None:
+        return math.sqrt(self.weighted_squares / self.redundancy) if self.redundancy else None
+
+    @property
+    def global_test(self) -> GlobalTest | None:
+        return global_test(self.weighted_squares, self.redundancy)

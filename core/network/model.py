@@ -1,0 +1,181 @@
+"""A network: points and observations as read-only arrays, in metres and radians."""
+
+from dataclasses import dataclass, field, fields, replace
+from enum import IntEnum
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, Sparse
+from ..units import AngleUnit, Dimension
+
+EAST, NORTH, HEIGHT = range(3)
+
+
+class Kind(IntEnum):
+    """What an observation measures. Its name in files and JSON is `label`."""
+
+    DISTANCE = 0
+    DIRECTION = 1
+    ANGLE = 2
+    AZIMUTH = 3
+    HEIGHT_DIFFERENCE = 4
+    SLOPE_DISTANCE = 5
+    ZENITH_ANGLE = 6
+    VECTOR_EAST = 7
+    VECTOR_NORTH = 8
+    VECTOR_HEIGHT = 9
+    COORDINATE_EAST = 10
+    COORDINATE_NORTH = 11
+    COORDINATE_HEIGHT = 12
+
+    @property
+    def label(self) -> str:
+        return self.name.lower()
+
+    @property
+    def dimension(self) -> Dimension:
+        return "angle" if self in (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH, Kind.ZENITH_ANGLE) else "length"
+
+
+_ANGULAR = np.array([kind.dimension == "angle" for kind in Kind])
+
+
+@dataclass(frozen=True, eq=False)
+class _Columns:
+    """Arrays of one length, which nobody can write to."""
+
+    def __post_init__(self) -> None:
+        columns = [getattr(self, column.name) for column in fields(self)]
+        if len({len(column) for column in columns}) > 1:
+            raise ValueError("the columns differ in length")
+        for column in columns:
+            if isinstance(column, np.ndarray):
+                column.flags.writeable = False
+
+    def changed(self, rows: Any, **values: Any) -> Self:
+        """A copy in which the named columns have new values at `rows`."""
+        columns = {name: getattr(self, name).copy() for name in values}
+        for name, value in values.items():
+            columns[name][rows] = value
+        return replace(self, **columns)
+
+
+@dataclass(frozen=True, eq=False)
+class Points(_Columns):
+    ids: tuple[str, ...]
+    xyz: Floats
+    """East, north and height as given, one row a point; NaN where none was given."""
+    fixed: Bools
+    """Which of the three coordinates are fixed."""
+    datum: Bools
+    """Which of the three are marked to define the datum of a free network."""
+    source: Ints
+    """Index into `Network.sources`; −1 for a point that the user added."""
+    line: Ints
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {name: number for number, name in enumerate(self.ids)}
+
+
+@dataclass(frozen=True, eq=False)
+class Observations(_Columns):
+    kind: Ints
+    station: Ints
+    """The point called `from`. An observed coordinate has only this one."""
+    back: Ints
+    """The backsight of an angle; −1 otherwise."""
+    target: Ints
+    """The point called `to`; −1 for an observed coordinate."""
+    value: Floats
+    """As in the file: a direction, angle or azimuth runs in the file's own sense of rotation."""
+    sigma: Floats
+    """Always positive. A fixed observation keeps the sigma that it has when freed."""
+    set: Ints
+    """Directions with the same number share one orientation; −1 for other kinds."""
+    fixed: Bools
+    used: Bools
+    sense: Ints
+    """−1 for a direction, angle or azimuth counted anticlockwise; +1 otherwise."""
+    instrument_height: Floats
+    target_height: Floats
+    length: Floats
+    """The length of a levelled line; NaN where unknown."""
+    source: Ints
+    """Index into `Network.sources`; −1 for an observation that the user added."""
+    line: Ints
+
+    def __len__(self) -> int:
+        return len(self.kind)
+
+    @cached_property
+    def angular(self) -> Bools:
+        return _ANGULAR[self.kind]
+
+    @cached_property
+    def ends(self) -> Ints:
+        """Station, target and backsight, one row an observation; −1 where there is none."""
+        return np.column_stack([self.station, self.target, self.back])
+
+    def of(self, *kinds: Kind) -> Bools:
+        return np.isin(self.kind, kinds)
+
+    def dimension(self, row: int) -> Dimension:
+        return "angle" if self.angular[row] else "length"
+
+    def take(self, rows: Ints | Bools) -> "Observations":
+        return Observations(**{column.name: getattr(self, column.name)[rows] for column in fields(self)})
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file that was read. `path` is as the user gave it."""
+
+    path: str
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Frame:
+    """How the local Cartesian frame relates to what was measured."""
+
+    scale: float = 1.0
+    """Grid distance over measured horizontal distance."""
+    refraction: float | None = None
+    """The coefficient k. With None, zenith angles are corrected for neither curvature nor refraction."""
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """A survey. Edits return a new network."""
+
+    points: Points
+    observations: Observations
+    correlation: Sparse | None = None
+    """Correlation coefficients between observations: symmetric, with nothing on the diagonal."""
+    frame: Frame = field(default_factory=Frame)
+    angle_unit: AngleUnit = "gon"
+    a_priori: bool = False
+    """Whether the file asks for precision that is not scaled by σ0."""
+    sources: tuple[Source, ...] = ()
+    warnings: tuple[str, ...] = ()
+    """What the readers assumed or noticed."""
+
+    def names(self, points: Ints | Bools) -> list[str]:
+        return [self.points.ids[point] for point in np.arange(len(self.points))[points]]
+
+    def place(self, row: int) -> str:
+        """Where an observation comes from: `survey.csv, line 12`."""
+        source, line = self.observations.source[row], self.observations.line[row]
+        return f"{self.sources[source].path}, line {line}" if source >= 0 else "added"
+
+    def describe(self, row: int) -> str:
+        """An observation for a message: `distance A-B (no. 7)`."""
+        station, target, back = (self.points.ids[end] if end >= 0 else "" for end in self.observations.ends[row])
+        ends = f"at {station} from {back} to {target}" if back else "-".join(filter(None, [station, target]))
+        return f"{Kind(self.observations.kind[row]).label.replace('_', ' ')} {ends} (no. {row + 1})"

@@ -1,0 +1,1 @@
+"""Tests, reliability, ellipses and the search for blunders."""

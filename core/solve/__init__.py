@@ -1,0 +1,1 @@
+"""Sparse normal equations: ordering, Cholesky, selected inverse and block reduction."""

@@ -1,0 +1,167 @@
+"""Units through pint, and numbers, angles and sigmas as people type them.
+
+The parsers return metres and radians, and raise `ValueError` with a cause fit for the user.
+"""
+
+import math
+import re
+from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING, Any, Literal
+
+from .arrays import Floats
+
+if TYPE_CHECKING:
+    import pint
+
+Dimension = Literal["length", "angle", "ratio"]
+AngleUnit = Literal["gon", "deg", "dms"]
+
+# pint's own registry reads `cc` as cm³ and `usft` as a micro-foot, and gives angles no dimension.
+_DEFINITIONS = f"""
+meter = [length] = m = metre = meters = metres
+radian = [angle] = rad = radians
+millimeter = 1e-3 * meter = mm = millimetre = millimeters = millimetres
+centimeter = 1e-2 * meter = cm = centimetre = centimeters = centimetres
+kilometer = 1e3 * meter = km = kilometre = kilometers = kilometres
+foot = 0.3048 * meter = ft = feet = ift
+survey_foot = 1200 / 3937 * meter = usft = ftus = us_ft = sft = us_survey_foot = us_survey_feet = us_feet
+gon = {math.pi / 200!r} * radian = _ = gons = grad = grads = g
+milligon = 1e-3 * gon = mgon
+cc = 1e-4 * gon
+degree = {math.pi / 180!r} * radian = deg = degrees
+arcminute = degree / 60 = arcmin
+arcsecond = degree / 3600 = arcsec = arcseconds = sec = seconds
+mil = {math.pi / 3200!r} * radian = _ = mils
+milliradian = 1e-3 * radian = mrad
+ppm = 1e-6
+"""
+_SIGNS = {"°": "deg", "º": "deg", "dms": "deg", '"': "arcsec", "″": "arcsec", "''": "arcsec", "”": "arcsec"}
+_SIGNS |= {"'": "arcmin", "′": "arcmin"}
+_BASE: dict[Dimension, str] = {"length": "meter", "angle": "radian", "ratio": "dimensionless"}
+_ARTICLE: dict[Dimension, str] = {"length": "a length", "angle": "an angle", "ratio": "a ratio"}
+
+_NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
+_WITH_UNIT = re.compile(rf"({_NUMBER})\s*([^\d\s.,+-][^\d]*)?")
+_DMS = re.compile(
+    r"""([-+]?)\s*(\d+)\s*(?:[°ºd:-]|\s)\s*(\d+(?:[.,]\d*)?)\s*
+        (?:(?:['′’m:-]|\s)\s*(?:(\d+(?:[.,]\d*)?)\s*(?:["″”s]|''|′′|’’)?)?)?""",
+    re.VERBOSE,
+)
+
+
+@cache
+def registry() -> "pint.UnitRegistry[Any]":
+    """The units of the trade. Importing pint is slow, so it waits until here."""
+    import pint
+
+    units: pint.UnitRegistry[Any] = pint.UnitRegistry(None)
+    for definition in _DEFINITIONS.strip().splitlines():
+        units.define(definition)
+    return units
+
+
+def quantity(value: float | Floats, unit: str) -> "pint.Quantity[Any]":
+    """A pint quantity in misclose's own registry: `quantity(3, "cc")`."""
+    made: pint.Quantity[Any] = registry().Quantity(value, unit)
+    return made
+
+
+@cache
+def measure_of(unit: str) -> tuple[Dimension, float]:
+    """What a unit measures, and its size in metres, in radians or as a ratio."""
+    name = re.sub(r"[\s-]+", "_", unit.strip().lower())
+    name = _SIGNS.get(name, name)
+    if name.isidentifier() and name.isascii() and not name.startswith("_") and name in registry():
+        one = quantity(1.0, name)
+        for dimension, base in _BASE.items():
+            if one.is_compatible_with(base):
+                return dimension, float(one.m_as(base))
+    raise ValueError(f"'{unit}' is not a known unit")
+
+
+def factor(unit: str, dimension: Dimension) -> float:
+    """The size of a unit that must measure `dimension`."""
+    found, size = measure_of(unit)
+    if found != dimension:
+        raise ValueError(f"'{unit}' measures {_ARTICLE[found]}, but {_ARTICLE[dimension]} belongs here")
+    return size
+
+
+def parse_number(text: str) -> float:
+    """A finite number with a decimal point or comma."""
+    text = text.strip().replace("−", "-")
+    if not re.fullmatch(_NUMBER, text) or not math.isfinite(number := float(text.replace(",", "."))):
+        raise ValueError(f"'{text}' is not a finite number")
+    return number
+
+
+def parse_dms(text: str) -> float | None:
+    """Degrees, minutes and seconds in any usual spelling, or None if the text is not of that form."""
+    match = _DMS.fullmatch(text.strip().replace("−", "-"))
+    if not match:
+        return None
+    degrees, minutes, seconds = (parse_number(part or "0") for part in match.groups()[1:])
+    if minutes >= 60 or seconds > 60:
+        raise ValueError(f"'{text}' has minutes or seconds over 59")
+    return math.radians(degrees + minutes / 60 + seconds / 3600) * (-1 if match[1] == "-" else 1)
+
+
+def parse_value(text: str, dimension: Dimension, unit: str = "") -> float:
+    """A length or an angle. A unit in the text comes before `unit`; one of them must be there."""
+    text = text.strip().replace("−", "-")
+    if match := _WITH_UNIT.fullmatch(text):
+        unit = match[2] or unit
+        if not unit:
+            raise ValueError(f"'{text}' has no unit")
+        number = parse_number(match[1])
+        if dimension == "angle" and unit.lower() == "dms" and not number.is_integer():
+            raise ValueError(f"'{text}' may be decimal degrees, or degrees, minutes and seconds packed together")
+        return number * factor(unit, dimension)
+    angle = parse_dms(text)
+    if angle is None or (dimension != "angle" and not re.search("[°º]", text)):
+        raise ValueError(f"'{text}' is not {_ARTICLE[dimension]}")
+    if dimension != "angle":
+        raise ValueError(f"'{text}' is an angle, but {_ARTICLE[dimension]} belongs here")
+    return angle
+
+
+def magnitude(value: "str | pint.Quantity[Any]", dimension: Dimension) -> float:
+    """Metres or radians from text with a unit, or from a quantity of any pint registry."""
+    if isinstance(value, str):
+        return parse_value(value, dimension)
+    if not hasattr(value, "units"):
+        raise ValueError(f"{value!r} has no unit")
+    unit = {"grade": "gon"}.get(f"{value.units:D}", f"{value.units:D}")
+    try:
+        return float(value.magnitude) * factor(unit, dimension)
+    except ValueError:
+        if dimension == "length" and value.is_compatible_with("meter"):
+            return float(value.m_as("meter"))
+        raise
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """A sigma as makers state it: a constant plus a part of the length, `2mm+2ppm`."""
+
+    constant: float
+    proportional: float = 0.0
+
+    def at(self, length: Floats) -> Floats:
+        return self.constant + self.proportional * abs(length)
+
+
+def parse_accuracy(text: str, dimension: Dimension, unit: str = "") -> Accuracy:
+    """A sigma such as `3cc`, `2 mm` or `2mm+2ppm`. A bare number is in `unit`."""
+    constant = proportional = 0.0
+    for part in re.split(r"(?<=[^eE+])\+", text.strip()):
+        if dimension == "length" and part.strip().lower().endswith("ppm"):
+            size = parse_value(part, "ratio")
+            proportional += size
+        else:
+            size = parse_value(part, dimension, "deg" if unit.lower() == "dms" else unit)
+            constant += size
+        if size < 0:
+            raise ValueError(f"the sigma '{text}' is negative")
+    return Accuracy(constant, proportional)
