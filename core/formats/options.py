@@ -1,6 +1,7 @@
 """What the user can tell the readers."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from ..units import Accuracy, AngleUnit
 
@@ -21,3 +22,13 @@ class ReadOptions:
     """The grid scale factor. It comes before one in the file."""
     refraction: float | None = None
     """Correct for curvature, and for refraction with this coefficient."""
+    axes: Literal["en", "ne"] | None = None
+    """Whether `x` and `y`, or coordinates with no header, are east and north (`en`) or north and east (`ne`)."""
+    degrees: Literal["packed", "decimal"] | None = None
+    """Whether 133.4800 in degrees is 133°48'00" (`packed`) or 133.48° (`decimal`)."""
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark, where 1,234 or 1.234 could also be a thousand and more."""
+    encoding: str | None = None
+    """The code page of text that is neither UTF-8 nor marked, such as `cp1250`."""
+    control: Literal["fixed", "free"] | None = None
+    """Whether the points of a file that only lists coordinates are fixed control or start coordinates."""

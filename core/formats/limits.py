@@ -1,0 +1,29 @@
+"""How much input is taken. Each limit is far above real use; docs/formats/README.md lists them."""
+
+from typing import NoReturn
+
+from ..errors import InputError, Problem
+
+FILE_BYTES = 256 * 2**20
+"""Of a file, and of a workbook once it is unpacked."""
+LINES = 5_000_000
+LINE_CHARACTERS = 100_000
+COLUMNS = 1_000
+NESTING = 32
+"""Of XML elements."""
+ID_CHARACTERS = 200
+POINTS = 1_000_000
+OBSERVATIONS = 3_000_000
+CORRELATED = 3_000
+"""Observations in one covariance block."""
+PROBLEMS = 200
+"""Reading stops after this many faults."""
+LENGTH = 1e9
+"""Metres, of any coordinate, length or sigma."""
+SMALLEST_SIGMA = 1e-12
+"""Metres or radians."""
+
+
+def refuse(file: str, line: int, cause: str) -> NoReturn:
+    """Stop at once: input past a limit is not read further."""
+    raise InputError(Problem(cause, "Check that this is the right file, or split it", file, line))
