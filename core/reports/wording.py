@@ -1,0 +1,127 @@
+"""The words that the screen and every report share. Users' ids come out through `plain`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..display import Display, letters, number, plain
+from ..network import Kind, Network
+
+if TYPE_CHECKING:
+    from ..conditions.table import Conditions
+    from ..methods.options import Options
+    from ..methods.result import Result
+
+KIND_NAMES = tuple(kind.label for kind in Kind)
+"""By `Kind`, as in files and JSON."""
+
+SHORT_KIND_NAMES = ("dist", "dir", "angle", "azim", "dh", "slope", "zen", "dE", "dN", "dH", "E", "N", "H")
+"""By `Kind`, in at most five letters."""
+
+_CENTRED = ("pole", "central_system", "angle_sides")
+
+
+def count(many: int, noun: str) -> str:
+    """`1 point`, `15 observations`."""
+    return f"{many:,} {noun}{'' if many == 1 else 's'}"
+
+
+def sizes(network: Network, conditions: Conditions | None = None) -> str:
+    """`6 points · 15 observations · 7 conditions`."""
+    parts = [count(len(network.points), "point"), count(len(network.observations), "observation")]
+    return " · ".join(parts if conditions is None else [*parts, count(len(conditions), "condition")])
+
+
+def settings(options: Options, display: Display) -> str:
+    """`by conditions · two-group · gon`."""
+    parts = ["graphic" if options.method == "graphic" else f"by {options.method}"]
+    if options.method == "conditions":
+        parts += [options.grouping] + ["virtual work"] * (options.conditions == "virtual-work")
+    return " · ".join(parts + ["robust"] * options.robust + [display.angle_unit])
+
+
+def figure_points(figure: str, names: Sequence[str], most: int | None = 4) -> str:
+    """A figure by its points: `P1 P2 Z`, or round a centre `Z: P1…P5`. A run of more than `most` shows its ends."""
+    if figure == "horizon":
+        return names[0]
+    centre, run = (f"{names[0]}: ", names[1:]) if figure in _CENTRED else ("", names)
+    if most is None or len(run) <= most:
+        return centre + " ".join(run)
+    if run[0] == run[-1]:
+        return f"{centre}{run[0]} {run[1]}…{run[-2]} {run[-1]}"
+    return f"{centre}{run[0]}…{run[-1]}"
+
+
+def condition_points(network: Network, conditions: Conditions, row: int, most: int | None = 4) -> str:
+    """The points of one condition, as `figure_points` writes them."""
+    ids = network.points.ids
+    return plain(figure_points(conditions.figure[row], [ids[point] for point in conditions.points(row)], most))
+
+
+def small_factors(network: Network, display: Display) -> Floats:
+    """For each observation, its small units (mm, cc or ″) per metre or radian."""
+    return np.where(network.observations.angular, display.small_factor("angle"), display.small_factor("length"))
+
+
+def condition_factors(conditions: Conditions, display: Display) -> Floats:
+    """For each condition, the small units of its misclosure per metre, per radian or per 1."""
+    factors = {dimension: display.small_factor(dimension) for dimension in set(conditions.dimension)}
+    return np.array([factors[dimension] for dimension in conditions.dimension])
+
+
+def shown_terms(network: Network, conditions: Conditions, row: int, display: Display) -> tuple[Ints, Floats]:
+    """A condition's observations, and its coefficients for residuals and a misclosure in small units."""
+    rows, coefficients = conditions.terms(row)
+    own = np.where(network.observations.angular[rows], display.small_factor("angle"), display.small_factor("length"))
+    return rows, coefficients * display.small_factor(conditions.dimension[row]) / own
+
+
+def equation(network: Network, conditions: Conditions, row: int, display: Display) -> str:
+    """A condition in small units, with observations counted from 1: `a:  v1 + v2 + v11 - 45.0 cc = 0`."""
+    rows, coefficients = shown_terms(network, conditions, row, display)
+    terms = [_term(value, index) for index, value in zip(rows.tolist(), coefficients.tolist(), strict=True)]
+    misclosure = display.small_with_unit(conditions.misclosure[row], conditions.dimension[row], signed=True)
+    left = " ".join([*terms, f"{misclosure[:1]} {misclosure[1:]}"])
+    return f"{letters(row)}:  {left.removeprefix('+ ') if left[0] == '+' else '-' + left[2:]} = 0"
+
+
+def _term(coefficient: float, row: int) -> str:
+    size = abs(coefficient)
+    digits = f"{size:.3f}" if size >= 0.01 else f"{size:.2g}"
+    return f"{'-' if coefficient < 0 else '+'} {'' if digits == '1.000' else digits + ' '}v{row + 1}"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The parts of `PASS  σ0 1.067 (0.49 to 1.51)  r 7  no suspects`."""
+
+    word: Literal["PASS", "FAIL", "UNCHECKED"]
+    sigma0: str
+    """To three decimals; empty with no redundancy."""
+    bounds: str
+    """`(0.49 to 1.51)`; empty with no redundancy."""
+    redundancy: str
+    suspects: str
+    """`no suspects`, `2 suspects`, `suspects pending` in a preview, or `nothing is checked`."""
+
+    def __str__(self) -> str:
+        sigma0 = self.sigma0 and f"σ0 {self.sigma0} {self.bounds}"
+        return "  ".join(filter(None, [self.word, sigma0, self.redundancy, self.suspects]))
+
+
+def verdict(result: Result) -> Verdict:
+    """The outcome of the global test, and how many suspects there are."""
+    test, sigma0 = result.global_test, result.sigma0
+    if test is None or sigma0 is None:
+        return Verdict("UNCHECKED", "", "", "r 0", "nothing is checked")
+    if result.quality is None:
+        suspects = "suspects pending"
+    else:
+        suspects = count(len(result.quality.suspects), "suspect") if result.quality.suspects else "no suspects"
+    bounds = f"({test.lower:.2f} to {test.upper:.2f})"
+    return Verdict("PASS" if test.passed else "FAIL", number(sigma0, 3), bounds, f"r {result.redundancy}", suspects)
