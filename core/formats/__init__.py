@@ -17,6 +17,7 @@ __all__ = ["ReadOptions", "read"]
 
 # Each has `recognises(data)` and `read(data, draft)`. They are imported and asked in this order.
 _FORMATS = [
+    "gama",
     "tables",
 ]
 

@@ -5,10 +5,15 @@ from typing import NoReturn
 from ..errors import InputError, Problem
 
 FILE_BYTES = 256 * 2**20
-"""Of a file, and of a workbook once it is unpacked."""
-LINES = 5_000_000
+UNPACKED_BYTES = 512 * 2**20
+"""Of a workbook."""
+PACKING = 100
+"""How many times smaller than its content a large workbook may be. Real ones reach about 20."""
+LINES = 3_000_000
 LINE_CHARACTERS = 100_000
 COLUMNS = 1_000
+TAG_BYTES = 2**22
+"""Of an XML tag or comment."""
 NESTING = 32
 """Of XML elements."""
 ID_CHARACTERS = 200

@@ -1,0 +1,164 @@
+"""What a file said, and what that comes to once all of it is known."""
+
+import math
+from array import array
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints
+from ...errors import listing
+from ...network import Kind
+from ..draft import Draft
+from .schema import ARCSECOND, CC, NEEDS_HEIGHT, NEEDS_PLANE, TURNING
+
+COLUMNS = ("kind", "line", "station", "back", "target", "value", "sigma", "unit", "set")
+"""`sigma` is as written, in `unit`."""
+
+
+class Mark(IntEnum):
+    """The role of a point's plane position, or of its height."""
+
+    NONE = 0
+    ADJUSTED = 1
+    DATUM = 2
+    FIXED = 3
+
+
+UNMARKED = (Mark.NONE, Mark.NONE)
+
+
+@dataclass(frozen=True)
+class Defaults:
+    """The sigmas of one <points-observations>, which begins at `row`. NaN where it gives none."""
+
+    row: int
+    angles: dict[Kind, float]
+    constant: float
+    factor: float
+    power: float
+
+
+class Contents:
+    """Observations as rows of `COLUMNS`; what few rows have is kept beside them, by row."""
+
+    def __init__(self, draft: Draft) -> None:
+        self.draft = draft
+        self.earlier_points = len(draft.roster.ids)
+        self.cells = array("d")
+        self.heights: dict[int, tuple[float, float]] = {}
+        self.lengths: dict[int, float] = {}
+        self.fixed: list[int] = []
+        self.defaults: list[Defaults] = []
+        self.matrices: list[tuple[int, int, Floats, list[tuple[int, Floats]]]] = []
+        """The line, first row, variances and correlated blocks of each <cov-mat>."""
+        self.marks: dict[int, tuple[Mark, Mark]] = {}
+        self.places: list[tuple[int, int, float, float, float, Mark, Mark]] = []
+        """Each <point>: number, line, east, north, height, and its marks by then."""
+        self.sense = 1
+        self.reference_sigma = 10.0
+        self.ellipsoid_line = 0
+        self.antenna_lines: list[int] = []
+
+    def count(self) -> int:
+        return len(self.cells) // len(COLUMNS)
+
+    def fill(self) -> None:
+        draft = self.draft
+        table = dict(zip(COLUMNS, np.array(self.cells).reshape(-1, len(COLUMNS)).T, strict=True))
+        kind, line = table["kind"].astype(np.int64), table["line"].astype(np.int64)
+        ends = np.column_stack([table[end] for end in ("station", "target", "back")]).astype(np.int64)
+        needs = np.column_stack([np.isin(kind, NEEDS_PLANE), np.isin(kind, NEEDS_HEIGHT)])
+        marks = np.zeros((len(draft.roster.ids), 2), np.int64)
+        marks[list(self.marks)] = np.reshape(list(self.marks.values()), (-1, 2))
+        self._place_points(marks, ends, needs)
+        if not len(kind):
+            return
+
+        heights, length = np.zeros((len(kind), 2)), np.full(len(kind), math.nan)
+        heights[list(self.heights)] = np.reshape(list(self.heights.values()), (-1, 2))
+        length[list(self.lengths)] = list(self.lengths.values())
+        fixed = np.zeros(len(kind), bool)
+        fixed[self.fixed] = True
+        unit = table["unit"]
+        first = draft.observations(
+            line,
+            **{name: table[name] for name in ("kind", "station", "back", "target", "value")},
+            sigma=self._sigmas(kind, table["value"], table["sigma"], length) * abs(unit),
+            set=np.where(kind == Kind.DIRECTION, table["set"], -1),
+            fixed=fixed,
+            used=self._used(marks, ends, needs, line),
+            sense=np.where(np.isin(kind, TURNING), self.sense, 1),
+            instrument_height=heights[:, 0],
+            target_height=heights[:, 1],
+            length=length,
+        )
+        for matrix_line, row, _, blocks in self.matrices:
+            for offset, block in blocks:
+                rows = row + offset + np.arange(len(block))
+                draft.covariance(matrix_line, (first + rows).tolist(), block * np.outer(unit[rows], unit[rows]))
+        if draft.angle_unit is None and np.isin(unit, (CC, ARCSECOND)).any():
+            draft.angle_unit = "dms" if (unit == ARCSECOND).sum() > (unit == CC).sum() else "gon"
+        self._tell_what_is_not_applied(kind)
+
+    def _sigmas(self, kind: Ints, value: Floats, given: Floats, length: Floats) -> Floats:
+        """Gama's weight is (sigma-apr / stdev)², so each stdev is a true sigma whatever sigma-apr is."""
+        sigma = self.reference_sigma * np.sqrt(length / 1000)
+        ends = [section.row for section in self.defaults[1:]] + [len(kind)]
+        for section, end in zip(self.defaults, ends, strict=True):
+            rows = slice(section.row, end)
+            for angle_kind, default in section.angles.items():
+                sigma[rows][kind[rows] == angle_kind] = default
+            distances = (kind[rows] == Kind.DISTANCE) | (kind[rows] == Kind.SLOPE_DISTANCE)
+            with np.errstate(all="ignore"):  # The draft refuses what overflows.
+                growth = section.factor * abs(value[rows][distances] / 1000) ** section.power if section.factor else 0
+                sigma[rows][distances] = section.constant + growth
+        sigma = np.where(np.isnan(given), sigma, given)
+        for _, row, variances, _ in self.matrices:
+            sigma[row : row + len(variances)] = np.sqrt(variances)
+        return sigma
+
+    def _place_points(self, marks: Ints, ends: Ints, needs: Bools) -> None:
+        table = np.reshape(self.places, (-1, 7))
+        points, lines, xyz = table[:, 0].astype(np.int64), table[:, 1].astype(np.int64), table[:, 2:5]
+        # fix="xyz" on a benchmark with no x and y is no fault while nothing is measured in the plane.
+        matters = np.zeros((len(marks) + 1, 2), bool)
+        for part in range(2):
+            matters[ends[needs[:, part]], part] = True
+            matters[points[~np.isnan(xyz[:, 2 * part])], part] = True
+        fixed = (table[:, 5:] == Mark.FIXED) & (marks[points] == Mark.FIXED) & matters[points]
+        datum = marks[points] == Mark.DATUM
+        ids, axes = self.draft.roster.ids, [0, 0, 1]
+        columns = (column.tolist() for column in (points, lines, xyz, fixed[:, axes], datum[:, axes]))
+        for point, *statement in zip(*columns, strict=True):
+            self.draft.point(ids[point], *statement)
+
+    def _used(self, marks: Ints, ends: Ints, needs: Bools, line: Ints) -> Bools:
+        """As in Gama, a point that is neither fixed nor adjusted takes no part, nor do its observations."""
+        if not marks.any():
+            if not self.earlier_points:
+                self.draft.warn(0, "no point is marked with fix or adj, so all are adjusted")
+            return np.ones(len(line), bool)
+        idle = np.vstack([marks == Mark.NONE, [False, False]])
+        idle[: self.earlier_points] = False
+        lacking = (idle[ends, 0] & needs[:, :1]) | (idle[ends, 1] & needs[:, 1:])
+        unused: Bools = np.any(lacking, axis=1)
+        if unused.any():
+            names = listing(self.draft.roster.ids[point] for point in np.unique(ends[lacking]))
+            self.draft.warn(
+                line[unused][0],
+                f"{unused.sum():,} of the observations are left out, as in Gama, because they need coordinates of "
+                f"{names} that are marked with neither fix nor adj. Mark them, or name the file that has them first",
+            )
+        return ~unused
+
+    def _tell_what_is_not_applied(self, kind: Ints) -> None:
+        if self.ellipsoid_line and (kind == Kind.ZENITH_ANGLE).any() and self.draft.options.refraction is None:
+            cause = "The reduction to an ellipsoid that 'latitude' and 'ellipsoid' ask for is not made"
+            self.draft.problem(self.ellipsoid_line, cause, "Give --refraction 0 to correct for curvature instead")
+        elif self.ellipsoid_line:
+            self.draft.warn(self.ellipsoid_line, "'latitude' and 'ellipsoid' are not applied: the frame is local")
+        if self.antenna_lines:
+            text = "from_dh and to_dh of a <vec> are not applied, as in Gama: a vector runs from mark to mark"
+            self.draft.warn(self.antenna_lines[0], text)
