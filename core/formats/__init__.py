@@ -9,7 +9,7 @@ from ... import datasets
 from ..errors import InputError, Problem, listing
 from ..network import Network, Source
 from ..progress import stage
-from . import limits
+from . import limits, text
 from .draft import Draft
 from .options import ReadOptions
 
@@ -17,6 +17,7 @@ __all__ = ["ReadOptions", "read"]
 
 # Each has `recognises(data)` and `read(data, draft)`. They are imported and asked in this order.
 _FORMATS = [
+    "xlsx",
     "gama",
     "tables",
 ]
@@ -32,31 +33,48 @@ def read(*paths: str | os.PathLike[str], options: ReadOptions | None = None) -> 
         try:
             _read_file(path, draft)
         except InputError as error:
-            draft.problems += error.problems
+            if len(draft.problems) >= limits.PROBLEMS:
+                raise
+            draft.problems.extend(error.problems)
     network = draft.network()
     if draft.options.plane:
-        network = import_module(".plane", __name__).to_plane(network)
+        from .plane import to_plane
+
+        return to_plane(network)
     return network
 
 
 def _read_file(path: str, draft: Draft) -> None:
     data = _load(path)
-    draft.begin(Source(path, hashlib.sha256(data).hexdigest()))
-    for name in _FORMATS:
-        module = import_module(f".{name}", __name__)
-        if module.recognises(data):
-            module.read(data, draft)
-            return
+    source = Source(path, hashlib.sha256(data).hexdigest())
+    if twin := next((other for other in draft.sources if other.sha256 == source.sha256), None):
+        cause = f"The file is the same as {twin.path}, and its observations would count twice"
+        raise InputError(Problem(cause, "Name it once", path))
+    draft.begin(source)
+    scale = draft.scale
+    modules = (import_module(f".{name}", __name__) for name in _FORMATS)
+    next(module for module in modules if module.recognises(data)).read(data, draft)
+    if scale not in (1, draft.scale) and draft.options.scale is None:
+        cause = f"the scale factor {draft.scale} differs from {scale} of an earlier file"
+        draft.problem(0, cause, "Make them agree, or give --scale")
 
 
 def _load(path: str) -> bytes:
-    file = datasets.path(path) if path in datasets.names() and not os.path.isfile(path) else Path(path)
+    file = Path(path) if os.path.isfile(path) or path not in datasets.names() else datasets.path(path)
     try:
+        if file.is_dir():
+            raise InputError(Problem("This is a folder, not a file", "Name the files in it", path))
         with file.open("rb") as stream:
-            data = stream.read(limits.FILE_BYTES + 1)
+            # A pipe states no size, so what is read is measured too.
+            data = b"" if (size := file.stat().st_size) > limits.FILE_BYTES else stream.read(limits.FILE_BYTES + 1)
     except FileNotFoundError:
         remedy = f"Check the path, or name an example: {listing(datasets.names(), 20)}"
         raise InputError(Problem("There is no such file", remedy, path)) from None
-    except OSError as error:
-        raise InputError(Problem(f"The file cannot be read: {error.strerror}", "Check the path", path)) from None
+    except (OSError, ValueError) as error:
+        cause = f"The file cannot be read: {getattr(error, 'strerror', None) or error}"
+        raise InputError(Problem(cause, "Check its path and its permissions", path)) from None
+    if max(size, len(data)) > limits.FILE_BYTES:
+        limits.refuse(path, 0, f"The file is larger than {limits.FILE_BYTES // 2**20} MB")
+    if len(data) < 4096 and not text.preview(data).strip():
+        raise InputError(Problem("The file is empty", "Export or copy it again", path))
     return data

@@ -2,34 +2,42 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
-from ..arrays import Floats
-from ..errors import InputError, Problem
+from ..arrays import Floats, Ints
+from ..errors import listing
 from ..network import Frame, Kind, Network, Observations, Points, Source
 from ..units import AngleUnit
+from . import checks, limits
+from .correlations import Correlations
+from .faults import Faults, RowFaults
 from .options import ReadOptions
+from .roster import Roster
+from .sigmas import with_sigmas
 
 _NO_AXES = (False, False, False)
-_COLUMNS = {
-    "kind": np.int64,
-    "station": np.int64,
-    "back": np.int64,
-    "target": np.int64,
-    "value": np.float64,
-    "sigma": np.float64,
-    "set": np.int64,
-    "fixed": np.bool_,
-    "used": np.bool_,
-    "sense": np.int64,
-    "instrument_height": np.float64,
-    "target_height": np.float64,
-    "length": np.float64,
-    "source": np.int64,
-    "line": np.int64,
+# Each column's type, and its value where a reader gives none.
+_COLUMNS: dict[str, tuple[type, float]] = {
+    "kind": (np.int64, 0),
+    "station": (np.int64, -1),
+    "back": (np.int64, -1),
+    "target": (np.int64, -1),
+    "value": (np.float64, math.nan),
+    "sigma": (np.float64, math.nan),
+    "set": (np.int64, -1),
+    "fixed": (np.bool_, False),
+    "used": (np.bool_, True),
+    "sense": (np.int64, 1),
+    "instrument_height": (np.float64, 0.0),
+    "target_height": (np.float64, 0.0),
+    "length": (np.float64, math.nan),
+    "line": (np.int64, 0),
 }
+_BATCH = 20_000
 
 
 class Draft:
@@ -40,26 +48,55 @@ class Draft:
         self.angle_unit: AngleUnit | None = None
         self.a_priori = False
         self.scale = 1.0
+        self.refraction: float | None = None
         self.sources: list[Source] = []
-        self.warnings: list[str] = []
-        self.problems: list[Problem] = []
-        self._index: dict[str, int] = {}
-        self._points: list[list[Any]] = []
+        self.faults = Faults()
+        self.problems = self.faults.problems
+        self.warnings = self.faults.warnings
+        self.roster = Roster(self.faults)
+        self.count = 0
+        """The observations so far."""
+        self._part = -1
+        self._source_of_part: list[int] = []
         self._rows: list[tuple[Any, ...]] = []
-        self._covariances: list[tuple[Sequence[int], Floats]] = []
+        self._batches: list[dict[str, NDArray[Any]]] = []
+        self._correlations = Correlations(self.faults)
+        self._listed: list[tuple[int, int, int, Sequence[float]]] = []
         self._sets = 0
 
     def begin(self, source: Source) -> None:
         """What follows comes from this file."""
         self.sources.append(source)
+        self.begin_part("")
+
+    def begin_part(self, name: str) -> None:
+        """What follows comes from a part of the file that counts its own lines, such as `sheet Points`."""
+        self._pack()
+        self.faults.parts.append(", ".join(filter(None, [self.sources[-1].path, name])))
+        self._source_of_part.append(len(self.sources) - 1)
+        self._part += 1
+
+    @property
+    def file(self) -> str:
+        """The file being read, for a message."""
+        return self.faults.parts[-1]
 
     def problem(self, line: int, cause: str, remedy: str, option: str = "", choices: tuple[str, ...] = ()) -> None:
         """Note a fault and read on, so that all of a file's faults are reported together."""
-        self.problems.append(Problem(cause, remedy, self.sources[-1].path, line, option, choices))
+        self.faults.problem(self._part, line, cause, remedy, option, choices)
 
     def warn(self, line: int, text: str) -> None:
         """Note something assumed or doubtful; line 0 stands for the whole file."""
-        self.warnings.append(f"{self.sources[-1].path}{f', line {line}' if line else ''}: {text}")
+        self.faults.warn(self._part, line, text)
+
+    def row_faults(self, line: Ints) -> RowFaults:
+        """For faults in many rows of the file being read, which stand in these lines."""
+        return RowFaults(self.faults, np.full(len(line), self._part), line)
+
+    def number(self, name: str, line: int) -> int:
+        """The number of a point, which exists from now on."""
+        number = self.roster.index.get(name)
+        return self.roster.add(name, self._part, line) if number is None else number
 
     def point(
         self,
@@ -70,17 +107,16 @@ class Draft:
         datum: Sequence[bool] = _NO_AXES,
     ) -> None:
         """Give a point coordinates (east, north, height; NaN for none) and marks."""
-        point = self._points[self._number(name, line)]
-        for axis in range(3):
-            if not math.isnan(xyz[axis]) and not point[1][axis]:
-                point[0][axis] = xyz[axis]
-            point[1][axis] |= fixed[axis]
-            point[2][axis] |= datum[axis]
+        self.roster.state(self.number(name, line), self._part, line, xyz, fixed, datum)
 
-    def new_set(self) -> int:
-        """A number for directions that share one orientation."""
-        self._sets += 1
-        return self._sets - 1
+    def listed(self, name: str, line: int, xyz: Sequence[float]) -> None:
+        """A point of a file that only lists coordinates. Whether it is control depends on the other files."""
+        self._listed.append((self.number(name, line), self._part, line, xyz))
+
+    def new_set(self, count: int = 1) -> int:
+        """A number for directions that share one orientation, or the first of `count` such numbers."""
+        self._sets += count
+        return self._sets - count
 
     def observation(
         self,
@@ -101,35 +137,122 @@ class Draft:
         length: float = math.nan,
     ) -> int:
         """Add an observation and return its row. A sigma of NaN means that the file gives none."""
-        ends = [-1 if name is None else self._number(name, line) for name in (station, back, target)]
-        heights = (instrument_height, target_height)
-        origin = (len(self.sources) - 1, line)
-        self._rows.append((kind, *ends, value, sigma, set, fixed, used, sense, *heights, length, *origin))
-        return len(self._rows) - 1
+        at = self.number(station, line)
+        behind = -1 if back is None else self.number(back, line)
+        to = -1 if target is None else self.number(target, line)
+        self._rows.append(
+            (
+                kind,
+                at,
+                behind,
+                to,
+                value,
+                sigma,
+                set,
+                fixed,
+                used,
+                sense,
+                instrument_height,
+                target_height,
+                length,
+                line,
+            )
+        )
+        self.count += 1
+        if len(self._rows) >= _BATCH:
+            self._pack()
+        return self.count - 1
+
+    def observations(self, line: Sequence[int] | Ints, **columns: ArrayLike) -> int:
+        """Add many observations and return the first one's row.
+
+        The columns are named as in `Observations`, with points by `number`. Each is a sequence or one value for all.
+        """
+        self._pack()
+        self.count += len(line)
+        self._store(line, columns)
+        return self.count - len(line)
 
     def covariance(self, line: int, rows: Sequence[int], matrix: Floats) -> None:
         """The full covariance of some observations. It replaces their sigmas."""
-        self._covariances.append((rows, matrix))
+        self._correlations.add_block(self._part, line, rows, matrix)
+
+    def correlate(self, line: Ints, first: Ints, second: Ints, coefficient: Floats) -> None:
+        """Correlation coefficients between pairs of observations, by their rows."""
+        self._correlations.add_pairs(np.full(len(line), self._part), line, first, second, coefficient)
 
     def network(self) -> Network:
         """The finished network. Raises `InputError` with every problem found."""
-        if self.problems:
-            raise InputError(*self.problems)
-        xyz, fixed, datum, source, line = (np.array(column) for column in zip(*self._points, strict=True))
-        columns = zip(_COLUMNS.items(), zip(*self._rows, strict=True), strict=True)
-        return Network(
-            Points(tuple(self._index), xyz, fixed, datum, source, line),
-            Observations(**{name: np.array(column, dtype) for (name, dtype), column in columns}),
-            frame=Frame(self.options.scale or self.scale, self.options.refraction),
-            angle_unit=self.options.angle_unit or self.angle_unit or "gon",
-            a_priori=self.a_priori,
-            sources=tuple(self.sources),
-            warnings=tuple(self.warnings),
-        )
+        self._pack()
+        if not self.count:
+            if not self.problems:
+                self.problem(0, "there are no observations", "Name the file that holds them as well")
+            raise self.faults.error()
+        source_of_part = np.array(self._source_of_part)
+        columns = {name: np.concatenate([batch[name] for batch in self._batches]) for name in self._batches[0]}
+        part = columns.pop("part")
+        columns["sigma"], correlation = self._correlations.finish(columns["sigma"])
+        observations = Observations(**columns, source=source_of_part[part])
+        if self._listed:
+            self._settle_listed(self.roster.points(source_of_part)[0], observations)
+        points, part_of_point = self.roster.points(source_of_part)
 
-    def _number(self, name: str, line: int) -> int:
-        number = self._index.get(name)
-        if number is None:
-            number = self._index[name] = len(self._points)
-            self._points.append([[math.nan] * 3, [False] * 3, [False] * 3, len(self.sources) - 1, line])
-        return number
+        faults = RowFaults(self.faults, part, observations.line)
+        checks.check_points(points, RowFaults(self.faults, part_of_point, points.line))
+        checks.check_observations(observations, points.ids, faults)
+        frame = self._frame()
+        if self.problems:
+            raise self.faults.error()
+        observations = with_sigmas(checks.in_first_face(observations, faults), self.options, faults)
+        unit = self.options.angle_unit or self.angle_unit or "gon"
+        network = Network(points, observations, correlation, frame, unit, self.a_priori, tuple(self.sources))
+        reductions = checks.missing_reductions(network, self.options.scale is not None or self.scale != 1)
+        return replace(network, warnings=tuple(dict.fromkeys([*self.warnings, *reductions])))
+
+    def _frame(self) -> Frame:
+        scale = self.scale if self.options.scale is None else self.options.scale
+        refraction = self.refraction if self.options.refraction is None else self.options.refraction
+        if not 0.5 <= scale <= 2:
+            self.problem(0, f"the scale factor {scale:g} is far from 1", "Give grid over ground, such as 0.9996")
+        if not abs(refraction or 0) <= 100:
+            self.problem(0, f"the coefficient of refraction {refraction:g} is impossible", "The usual one is 0.13")
+        return Frame(scale, refraction)
+
+    def _settle_listed(self, points: Points, observations: Observations) -> None:
+        """A list is control if the network has no other, and the list leaves something to be found."""
+        numbers, (_, part, line, _) = [entry[0] for entry in self._listed], self._listed[0]
+        choice = self.options.control
+        if choice is None:
+            unlisted = np.setdiff1d(observations.ends, [-1, *numbers])
+            tied = observations.of(Kind.COORDINATE_EAST, Kind.COORDINATE_NORTH, Kind.COORDINATE_HEIGHT).any()
+            if not len(unlisted) or points.fixed[numbers].any(axis=1).all():
+                choice, other, role = "free", "fixed", "start coordinates"
+            elif not (tied or points.fixed.any() or points.datum.any()):
+                choice, other, role = "fixed", "free", "fixed control"
+            else:
+                cause = "the list does not say whether its points are fixed control or start coordinates"
+                remedy = "Add a column 'fixed', or give --control fixed or --control free"
+                self.faults.problem(part, line, cause, remedy, "control", ("fixed", "free"))
+                return
+            names = listing((points.ids[number] for number in dict.fromkeys(numbers)), 6)
+            self.faults.warn(part, 0, f"the list of {names} was taken as {role}. If it is not, give --control {other}")
+        for number, part, line, xyz in self._listed:
+            fixed = [choice == "fixed" and not math.isnan(coordinate) for coordinate in xyz]
+            self.roster.state(number, part, line, xyz, fixed, _NO_AXES)
+
+    def _pack(self) -> None:
+        """Single rows become arrays in batches, since tuples take ten times the memory."""
+        if self._rows:
+            table = np.array(self._rows, np.float64).T
+            self._rows = []
+            self._store(table[-1], dict(zip(_COLUMNS, table, strict=True)))
+
+    def _store(self, line: Sequence[int] | NDArray[Any], columns: dict[str, Any]) -> None:
+        if self.count > limits.OBSERVATIONS:
+            limits.refuse(self.file, int(line[-1]), f"There are more than {limits.OBSERVATIONS:,} observations")
+        batch: dict[str, NDArray[Any]] = {
+            name: np.full(len(line), usual, kind) for name, (kind, usual) in _COLUMNS.items()
+        }
+        for name, column in (columns | {"line": line}).items():
+            batch[name][:] = column
+        self._batches.append(batch | {"part": np.full(len(line), self._part)})

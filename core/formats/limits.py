@@ -10,8 +10,10 @@ UNPACKED_BYTES = 512 * 2**20
 PACKING = 100
 """How many times smaller than its content a large workbook may be. Real ones reach about 20."""
 LINES = 3_000_000
-LINE_CHARACTERS = 100_000
+LINE_BYTES = 100_000
 COLUMNS = 1_000
+CELLS = 30_000_000
+"""Of a workbook."""
 TAG_BYTES = 2**22
 """Of an XML tag or comment."""
 NESTING = 32

@@ -16,6 +16,8 @@ class ReadOptions:
     """For distances whose file gives no sigma."""
     sigma_angle: float | None = None
     """In radians, for angles whose file gives no sigma."""
+    sigma_levelling: float | None = None
+    """In metres for one kilometre, for height differences whose file gives no sigma."""
     plane: bool = False
     """Reduce slope distances to the horizontal, and ignore heights."""
     scale: float | None = None

@@ -1,43 +1,84 @@
-"""Tables of points and observations."""
+"""Tables of points and observations: the native CSV, and tables as people save them."""
 
-import csv
-import math
+from collections.abc import Iterable
 
-from ...network import Kind
-from ...units import parse_accuracy, parse_value
 from .. import text
 from ..draft import Draft
+from .numbers import Numbers
+from .observations import ObservationTables
+from .points import PointTables
+from .rows import Rows
+from .scan import Block, Scanner
+from .settings import read_correlations, read_settings
 
 
 def recognises(data: bytes) -> bool:
+    """Whatever no other format claims is tried as a table."""
     return True
 
 
 def read(data: bytes, draft: Draft) -> None:
-    names: list[str] = []
-    units: dict[str, str] = {}
-    station, number = "", -1
-    for line, cells in enumerate(csv.reader(text.lines(data, draft)), 1):
-        if not cells or cells[0].startswith("#"):
-            continue
-        if "kind" in cells or "point" in cells:
-            units = {name.strip(): unit.strip("]") for name, _, unit in (cell.partition("[") for cell in cells)}
-            names = list(units)
-            continue
-        row = dict(zip(names, cells, strict=False))
-        try:
-            if "point" in row:
-                xyz = [float(row.get(axis) or "nan") for axis in ("east", "north", "height")]
-                draft.point(row["point"], line, xyz, [row.get("fixed") == "yes" and not math.isnan(x) for x in xyz])
-                continue
-            kind = Kind[row["kind"].upper()]
-            unit = row.get("unit") or units["value"] or ("m" if kind.dimension == "length" else draft.options.angle_unit)
-            value = parse_value(row["value"], kind.dimension, unit or "")
-            sigma = parse_accuracy(row["sigma"], kind.dimension, units["sigma"] or unit or "").constant
-        except ValueError as error:
-            draft.problem(line, str(error), "Correct it, or use --angle-unit")
-            continue
-        if kind == Kind.DIRECTION and row["from"] != station:
-            station, number = row["from"], draft.new_set()
-        marks = {"set": number if kind == Kind.DIRECTION else -1, "fixed": sigma == 0, "back": row.get("back") or None}
-        draft.observation(kind, line, row["from"], row["to"], value, sigma or 0.001, **marks)
+    if text.preview(data).lstrip().startswith(("<", "{")):
+        cause = "this looks like XML, HTML or JSON, but is not an input of GNU Gama"
+        draft.problem(0, cause, "Save the table as CSV or xlsx; open a .misclose project on its own")
+    else:
+        read_sheets([("", text.lines(data, draft))], draft)
+
+
+def read_sheets(sheets: Iterable[tuple[str, list[str]]], draft: Draft) -> None:
+    """Read the lines of a file, or of each named sheet of a workbook."""
+    points, observations, before = PointTables(), ObservationTables(), draft.count
+    without_table, found = [], False
+    for name, lines in sheets:
+        if name:
+            draft.begin_part(f"sheet {name}")
+        scanner = Scanner(lines, draft)
+        _read_sheet(scanner, len(lines), points, observations, draft)
+        found |= scanner.found
+        if not scanner.found and any(line.strip() for line in lines):
+            without_table.append(len(draft.faults.parts) - 1)
+    if not found:
+        remedy = "Start it with a header such as 'kind,from,to,value,sigma' or 'point,east,north,fixed'"
+        draft.problem(0, "no table was found, nor Gama XML, STAR*NET or GSI", remedy)
+    for part in without_table:
+        draft.faults.warn(part, 0, "no table of points or observations was found here, so it was left out")
+    if draft.count == before:
+        for entry in points.unmarked:
+            draft.listed(*entry)
+
+
+def _read_sheet(scanner: Scanner, end: int, points: PointTables, observations: ObservationTables, draft: Draft) -> None:
+    numbers, correlations = Numbers(draft), []
+    for block in scanner.blocks():
+        rows = Rows(block, draft, numbers)
+        match block.header.shape:
+            case "points":
+                points.read(rows)
+            case "settings":
+                read_settings(rows)
+            case "correlations":
+                correlations.append(rows)
+            case _:
+                observations.read(rows)
+        if block.lines[-1] == end and block.header.shape != "settings":
+            _check_last_line(block, draft)
+    read_correlations(correlations, observations.labels)
+    numbers.settle()
+    for line, start in scanner.comments:
+        if start in draft.roster.index:
+            cause = f"the line is a comment, but starts with the id of point {start}"
+            draft.problem(line, cause, f'Write "{start}" in quotes, or put a space after the # of a comment')
+
+
+def _check_last_line(block: Block, draft: Draft) -> None:
+    """A last line with no line end is common. It is suspect where it is also shorter than all the rows above."""
+    if len(block.lines) < 3:
+        return
+    last = max((index for index, column in enumerate(block.columns) if column[-1]), default=0)
+    needed = [column.index for column in (*block.header.columns.values(), *block.header.sigmas.values())]
+    cell, above = block.columns[last][-1], block.columns[last][:-1]
+    if block.header.shape != "points" and any(index > last and all(block.columns[index][:-1]) for index in needed):
+        cause = "the file ends in the middle of this row, and seems to be cut off"
+        draft.problem(block.lines[-1], cause, "Copy it again; if the row is whole, end its line")
+    elif last in needed and cell[-1:] in "0123456789.," and len(cell) < min(map(len, above)):
+        draft.warn(block.lines[-1], f"the file ends in '{cell}' with no line end. Check that it is not cut off")

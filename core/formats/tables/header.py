@@ -1,0 +1,233 @@
+"""Finding a table's header, and working out from it what each column holds."""
+
+import re
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from ...errors import listing
+from ...network import Kind
+from ..draft import Draft
+from . import cells
+from .titles import Title, dimension_of, title
+
+Shape = Literal["points", "observations", "book", "settings", "correlations", "broken"]
+"""`observations` has a row for each; a field `book` has a column for each kind."""
+
+NUMBER = re.compile(r"[-+−]?[.,]?\d[^A-Za-z]*(?:[eE][-+]?\d+)?")
+_KINDS = {kind.label: kind for kind in Kind}
+_VALUES = {*_KINDS, "dist", "dx", "dy", "sd"}
+_LINE = {"station", "back", "target", "set", "fixed", "used", "sense", "instrument_height", "target_height", "unit"}
+_ROLES: dict[Shape, set[str]] = {
+    "points": {"point", "east", "north", "height", "fixed", "datum", "unit"},
+    "observations": {*_LINE, "kind", "value", "length", "id"},
+    "book": {*_LINE, *_KINDS, "length"},
+    "settings": {"setting", "value"},
+    "correlations": {"first", "second", "correlation"},
+}
+_AXES = {"east", "north", "height"}
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A line that names columns."""
+
+    separator: str
+    titles: tuple[Title, ...]
+    spans: tuple[cells.Span, ...] = ()
+
+    @property
+    def roles(self) -> set[str]:
+        return {each.role for each in self.titles} - {"", "remark"}
+
+    @property
+    def shape(self) -> Shape:
+        roles = self.roles
+        if roles >= _ROLES["settings"]:
+            return "settings"
+        if roles >= _ROLES["correlations"]:
+            return "correlations"
+        if roles & {"station", "origin"} and roles & {"target", "point"} and roles & {"value", *_VALUES}:
+            if "value" in roles:
+                return "observations" if "kind" in roles else "broken"
+            return "book"
+        if roles & {"target", "value", "back", *_VALUES} and not roles & {"east", "x", "height"}:
+            return "broken"
+        named = roles & {"point", "name", "station", "id"}
+        return "points" if named and "target" not in roles else "broken"
+
+    def split(self, line: str) -> list[str]:
+        return cells.aligned(line, self.spans) if self.spans else cells.split(line, self.separator)
+
+
+def heading(line: str) -> Heading | None:
+    """The line as a heading, with the separator that makes most sense of it; None if it names no columns."""
+    readings: list[tuple[str, list[str], tuple[cells.Span, ...]]]
+    readings = [(mark, cells.split(line, mark), ()) for mark in cells.SEPARATORS[:-1] if mark in line]
+    if not readings or (" " in line and all(mark == "\t" for mark, _, _ in readings)):
+        readings += [(cells.SPACES, *reading) for reading in cells.titles(line)]
+    found = [
+        Heading(mark, tuple(map(title, texts)), spans)
+        for mark, texts, spans in readings
+        if not any(NUMBER.fullmatch(text) for text in texts)
+    ]
+    best = max(found, key=lambda each: len(each.roles), default=None)
+    if best is None:
+        return None
+    known, filled = (sum(bool(getattr(each, part)) for each in best.titles) for part in ("role", "text"))
+    if best.shape == "broken":
+        # Prose and rows of data hold such words too, so an incomplete heading needs more of them.
+        enough = best.roles & {"kind", "station", "origin", "target", "value", "fixed"} or best.roles >= {
+            "east",
+            "north",
+        }
+        return best if enough and len(best.roles) >= (3 if best.spans else 2) and 2 * known >= filled else None
+    if best.roles == {"point"} and filled == 1:
+        return best if best.titles[0].text.lower() == "point" else None
+    if best.shape == "points" and not best.roles & {*_AXES, "x", "y", "fixed", "datum"}:
+        return best if "point" in best.roles and known == filled and not best.spans else None
+    return best
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    title: Title
+
+
+@dataclass
+class Header:
+    """The columns of a table by what they hold."""
+
+    heading: Heading
+    line: int
+    shape: Shape
+    columns: dict[str, Column] = field(default_factory=dict)
+    sigmas: dict[str, Column] = field(default_factory=dict)
+    """By the role of the column of values."""
+    pairs: dict[tuple[str, ...], Column] = field(default_factory=dict)
+    """Covariances and correlations, by their two axes."""
+
+    @property
+    def values(self) -> list[str]:
+        """The roles of the columns that hold what was measured."""
+        return [role for role in self.columns if role in _KINDS or role in _AXES or role == "value"]
+
+
+def interpret(found: Heading, line: int, draft: Draft) -> Header:
+    """Settle the titles whose meaning depends on their neighbours. A header with a fault is `broken`."""
+    faults, shape = len(draft.problems), found.shape
+    if shape == "broken":
+        _explain(found, line, draft)
+        return Header(found, line, shape)
+    names = _axes(found, line, draft) | (_point_names(found) if shape == "points" else _line_names(found, line, draft))
+    header, sigmas, unused = Header(found, line, shape), [], []
+    for index, each in enumerate(found.titles):
+        role, of = names.get(each.role, each.role), tuple(names.get(part, part) for part in each.of)
+        column = Column(index, replace(each, role=role, of=of))
+        if role == "sigma":
+            sigmas.append(column)
+        elif len(of) == 2 and set(of) <= _AXES and (shape == "points" or found.roles & {"dx", "vector_east"}):
+            header.pairs[of] = column
+        elif role in header.columns:
+            cause = f"the columns '{header.columns[role].title.text}' and '{each.text}' mean the same"
+            draft.problem(line, cause, "Rename or remove one")
+        elif role in _ROLES[shape]:
+            header.columns[role] = column
+        elif each.text and role not in ("remark", "id"):
+            unused.append(each.text)
+    unused += [column.title.text for column in sigmas if not _attach(column, len(sigmas) == 1, header, draft)]
+    if unused:
+        draft.warn(line, f"no use is made of the column{'s' * (len(unused) > 1)} {listing(map(repr, unused))}")
+    if len(draft.problems) > faults and not all(each.option for each in draft.problems[faults:]):
+        header.shape = "broken"
+    return header
+
+
+def _explain(found: Heading, line: int, draft: Draft) -> None:
+    roles = found.roles | ({"station"} if "origin" in found.roles else set())
+    if roles & {"east", "north", "x", "height"} and not roles & {"target", "value"}:
+        missing = ["point"]
+    else:
+        needed = {"kind": "kind", "station": "from", "target": "to", "value": "value"}
+        given = roles | ({"kind", "value"} if roles & _VALUES and "value" not in roles else set())
+        missing = [name for role, name in needed.items() if role not in given]
+    unknown = [repr(each.text) for each in found.titles if each.text and not each.role]
+    remedy = f"Add it, or rename {listing(unknown)}" if unknown else "Add it"
+    draft.problem(line, f"the header has no column {listing(map(repr, missing))}", remedy)
+
+
+def _axes(found: Heading, line: int, draft: Draft) -> dict[str, str]:
+    used = {"x", "y"} if found.shape == "points" else {"dx", "dy"} if found.shape == "book" else set()
+    if found.roles & used and draft.options.axes is None:
+        named = any(each.text for each in found.titles if each.role in used)
+        cause = "x and y may be" if named else "the list has no header, and its coordinates may be"
+        remedy = "Name the columns east and north, or give --axes en or --axes ne"
+        draft.problem(line, f"{cause} east and north, or north and east", remedy, "axes", ("en", "ne"))
+    x, y = ("north", "east") if draft.options.axes == "ne" else ("east", "north")
+    return {"x": x, "y": y, "dx": f"vector_{x}", "dy": f"vector_{y}"}
+
+
+def _point_names(found: Heading) -> dict[str, str]:
+    names = {next(role for role in ("point", "name", "station", "id") if role in found.roles): "point", "sd": "sigma"}
+    return names if "height" in found.roles else names | {"target_height": "height"}
+
+
+def _line_names(found: Heading, line: int, draft: Draft) -> dict[str, str]:
+    roles = found.roles
+    names = {"origin": "back" if "station" in roles else "station", "sd": "sigma"}
+    if "target" not in roles:
+        names["point"] = "target"
+    if found.shape != "book":
+        return names | {"dist": "length"}
+    zenith = bool(roles & {"zenith_angle", "v"})
+    measured = roles & _VALUES - {"sd"}
+    names |= {"v": "zenith_angle", "dist": "distance"}
+    if not roles & {"direction", "slope_distance", "sd"}:
+        # Without a circle reading or a slope distance beside it, v is a residual.
+        zenith, names["v"] = "zenith_angle" in roles, "residual"
+    if roles & {"dx", "vector_east"}:
+        names["height_difference"] = "vector_height"
+    if measured == {"height_difference", "dist"}:
+        names["dist"] = "length"
+        draft.warn(
+            line, "the distances were taken as the lengths of levelled lines. If they were measured, name them 'hd'"
+        )
+    elif "dist" in roles and zenith and not roles & {"slope_distance", "sd"}:
+        cause = "beside zenith angles, the distances may be slope or horizontal"
+        draft.problem(line, cause, "Name their column 'slope_distance' or 'horizontal_distance'")
+    if "sd" in roles:
+        unit = dimension_of(next(each.unit for each in found.titles if each.role == "sd"))
+        lengths = measured - {"direction", "angle", "azimuth", "zenith_angle"}
+        if not measured or (zenith and "slope_distance" not in roles and unit != "angle"):
+            names["sd"] = "slope_distance"
+        elif unit != "angle" and (not lengths or "distance" in roles):
+            cause = "'sd' may be a slope distance or a standard deviation"
+            draft.problem(line, cause, "Name the column 'slope_distance' or 'sigma'")
+    if "angle" not in roles:
+        names["back"] = "backsight"
+    return names
+
+
+def _attach(sigma: Column, alone: bool, header: Header, draft: Draft) -> bool:
+    """Give a column of sigmas to the values that it belongs to; False if there are none."""
+    values, of = header.values, "".join(sigma.title.of)
+    dimensions = {role: _KINDS[role].dimension if role in _KINDS else "length" for role in values}
+    if of:
+        own = [role for role in values if role in (of, f"vector_{of}") or (of, role) == ("height", "height_difference")]
+        family = {"angle": "angle", "distance": "length"}.get(of) if header.shape == "book" else None
+        kin = [role for role in values if dimensions[role] == family and role not in header.sigmas]
+        owners = own + [role for role in kin if role != "height_difference"]
+    elif not alone:
+        owners = [role for role in values if header.columns[role].index < sigma.index][-1:]
+        if owners and owners[0] in header.sigmas:
+            cause = f"it is not clear which values the column '{sigma.title.text}' belongs to"
+            draft.problem(header.line, cause, "Remove it, or name it after them, as in 'sigma distance'")
+    elif header.shape == "book" and len(set(dimensions.values())) > 1 and "/" not in sigma.title.unit:
+        owners = [role for role in values if dimensions[role] == dimension_of(sigma.title.unit)]
+        if not owners:
+            cause = f"the column '{sigma.title.text}' may belong to the angles or to the lengths"
+            draft.problem(header.line, cause, "Give its unit, as in 'sigma [mm]'")
+    else:
+        owners = values
+    header.sigmas |= dict.fromkeys(owners, sigma)
+    return bool(owners)

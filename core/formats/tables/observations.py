@@ -1,0 +1,199 @@
+"""Tables of observations: a row for each, or a field book with a column for each kind."""
+
+import numpy as np
+
+from ...arrays import TURN, Bools, Floats, Ints
+from ...errors import listing
+from ...network import Kind
+from ..roster import AXES
+from .components import correlate, sigmas_of
+from .header import Header
+from .numbers import EMPTY
+from .rows import Rows, coded, filled
+from .vocabulary import KINDS, SENSES, TOTALS, key
+
+_ANGULAR = [kind for kind in Kind if kind.dimension == "angle"]
+_HORIZONTAL = [Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH]
+
+
+class ObservationTables:
+    """Reads the tables of observations of one file. A table may come in several blocks."""
+
+    def __init__(self) -> None:
+        self.labels: list[tuple[list[str], Ints]] = []
+        """The cells of the columns `id`, with the rows of their observations."""
+        self._header: Header | None = None
+        self._named_sets: dict[tuple[int, str], int] = {}
+        self._open_set = (-1, -1)
+        self._setup = ("", "")
+
+    def read(self, rows: Rows) -> None:
+        if rows.header is not self._header:
+            self._header, self._open_set, self._setup = rows.header, (-1, -1), ("", "")
+        book = rows.header.shape == "book"
+        if book:
+            self._fill_down(rows)
+        rows = _without_captions(rows)
+        if not len(rows):
+            return
+        roles = rows.header.values
+        if book:
+            kind = np.tile([Kind[role.upper()] for role in roles], (len(rows), 1))
+        else:
+            remedy = f"Use one of {listing((each.label for each in Kind), len(Kind))}"
+            kind = rows.words("kind", _kind, -1, remedy)[:, None]
+            if (kind < 0).any():
+                if (kind < 0).all():
+                    return
+                rows, kind = rows.only(kind[:, 0] >= 0), kind[kind[:, 0] >= 0]
+        angular = np.isin(kind, _ANGULAR)
+        value = np.column_stack([rows.values(role, angular[:, at]) for at, role in enumerate(roles)])
+        sigma = np.column_stack([sigmas_of(rows, role, value[:, at], angular[:, at]) for at, role in enumerate(roles)])
+        present = ~np.isnan(value)
+        if book:
+            rows.faults.warn(~present.any(axis=1) & filled(rows.texts("target")), "a row without a value was left out")
+            _to_first_face(rows, roles, value)
+        else:
+            rows.faults.refuse(~present[:, 0], lambda _: "the value is missing", "Give it, or start the line with #")
+        self._add(rows, kind, value, sigma, present)
+
+    def _add(self, rows: Rows, kind: Ints, value: Floats, sigma: Floats, present: Bools) -> None:
+        """The arguments have a column for each column of values."""
+        station, back, target, whole = _ends(rows, kind, present)
+        present = present & whole[:, None]
+        row, kinds = np.nonzero(present)[0], kind[present]
+        length = rows.values("length")
+        if "length" in rows.header.columns and not rows.header.columns["length"].title.unit:
+            short = (length > 0) & ~(length > 20).any() & (kind == Kind.HEIGHT_DIFFERENCE).any(axis=1)
+            rows.faults.warn(short, "the lengths of the lines were taken in m. If they are in km, write 'length [km]'")
+        sense = rows.words("sense", _sense, 1, "Write clockwise or anticlockwise")
+        first = rows.draft.observations(
+            np.array(rows.lines)[row],
+            kind=kinds,
+            station=station[row],
+            back=np.where(kinds == Kind.ANGLE, back[row], -1),
+            target=target[row],
+            value=value[present],
+            sigma=sigma[present],
+            set=self._sets(rows, row, kinds == Kind.DIRECTION, station),
+            fixed=rows.flags("fixed", False)[row],
+            used=rows.flags("used", True)[row],
+            sense=np.where(np.isin(kinds, _HORIZONTAL), sense[row], 1),
+            instrument_height=_height(rows, "instrument_height", row, kinds),
+            target_height=_height(rows, "target_height", row, kinds),
+            length=np.where(kinds == Kind.HEIGHT_DIFFERENCE, length[row], np.nan),
+        )
+        rows.faults.warn(
+            ~np.isnan(length) & ~(kind == Kind.HEIGHT_DIFFERENCE).any(axis=1),
+            "only a height difference has the length of a line; this one is not used",
+        )
+        place = np.where(present, first - 1 + np.cumsum(present).reshape(present.shape), -1)
+        if "id" in rows.header.columns:
+            self.labels.append((rows.texts("id"), place[:, 0]))
+        roles = rows.header.values
+        vector = {axis: roles.index(f"vector_{axis}") for axis in AXES if f"vector_{axis}" in roles}
+        correlate(rows, *({axis: table[:, at] for axis, at in vector.items()} for table in (place, sigma)))
+
+    def _fill_down(self, rows: Rows) -> None:
+        """A field book names a station, and the height of the instrument on it, once."""
+        stations, heights = rows.texts("station"), rows.texts("instrument_height")
+        unnamed = ~filled(stations) & filled(rows.texts("target"))
+        for row, (station, height) in enumerate(zip(stations, heights, strict=True)):
+            station = station or self._setup[0]
+            self._setup = (station, height or (self._setup[1] if station == self._setup[0] else ""))
+            if unnamed[row] or stations[row]:
+                stations[row], heights[row] = self._setup
+        rows.faults.warn(unnamed & filled(stations), "a row without a station has that of the row above")
+
+    def _sets(self, rows: Rows, row: Ints, is_direction: Bools, station: Ints) -> Ints:
+        """Directions that follow one another from one station are one set, unless the column `set` names it."""
+        sets, at = np.full(len(row), -1), row[is_direction]
+        if not len(at):
+            return sets
+        labels, label = coded(rows.texts("set"))
+        starts = np.flatnonzero(np.r_[True, (np.diff(station[at]) != 0) | (np.diff(label[at]) != 0)])
+        numbers = []
+        for point, code in zip(station[at[starts]].tolist(), label[at[starts]].tolist(), strict=True):
+            if labels[code] in EMPTY:
+                if self._open_set[0] != point:
+                    self._open_set = (point, rows.draft.new_set())
+                numbers.append(self._open_set[1])
+            else:
+                name, self._open_set = (point, labels[code]), (-1, -1)
+                if name not in self._named_sets:
+                    self._named_sets[name] = rows.draft.new_set()
+                numbers.append(self._named_sets[name])
+        sets[is_direction] = np.repeat(numbers, np.diff([*starts, len(at)]))
+        return sets
+
+
+def _kind(text: str) -> int:
+    if key(text) not in KINDS:
+        raise ValueError(f"'{text[:40]}' is not a kind of observation" if text else "the row has no kind")
+    return KINDS[key(text)]
+
+
+def _sense(text: str) -> int:
+    if key(text) not in SENSES:
+        raise ValueError(f"'{text[:40]}' is not a sense of rotation")
+    return SENSES[key(text)]
+
+
+def _without_captions(rows: Rows) -> Rows:
+    """Lone words and totals among the rows are left out, with a warning."""
+    caption = np.zeros(len(rows), bool)
+    for row in np.flatnonzero(~filled(rows.texts("target")) | ~filled(rows.texts("station"))).tolist():
+        texts = [text for text in rows.row(row) if text] or [""]
+        if rows.header.shape == "book":
+            caption[row] = key(texts[0]) in TOTALS and not rows.texts("target")[row]
+        else:
+            lone = len(texts) == 1 and not any(word.startswith(key(texts[0])) for word in (each.label for each in Kind))
+            caption[row] = lone or any(key(text) in TOTALS for text in (texts[0], rows.texts("kind")[row]))
+    rows.faults.warn(caption, "a caption or a total among the observations was left out")
+    return rows.only(~caption) if caption.any() else rows
+
+
+def _ends(rows: Rows, kind: Ints, present: Bools) -> tuple[Ints, Ints, Ints, Bools]:
+    """Station, backsight and target of each row, and whether the row has those that its kinds need."""
+    measured, angle = present.any(axis=1), (present & (kind == Kind.ANGLE)).any(axis=1)
+    single = kind[:, 0] >= Kind.COORDINATE_EAST
+    stations, backs, targets = (rows.ids(role) for role in ("station", "back", "target"))
+    book = rows.header.shape == "book"
+    unwanted = filled(backs) & ~angle
+    for row in np.flatnonzero(unwanted).tolist():
+        unwanted[row], backs[row] = not book and backs[row] not in EMPTY, ""
+    two = single & filled(targets)
+    for row in np.flatnonzero(two).tolist():
+        two[row], targets[row] = targets[row] not in (*EMPTY, stations[row]), ""
+    for row in np.flatnonzero(~measured).tolist():
+        stations[row] = targets[row] = ""
+    station, back, target = rows.points(stations, backs, targets)
+
+    def refuse(faulty: Bools, cause: str, remedy: str) -> Bools:
+        rows.faults.refuse(faulty & measured, lambda _: cause, remedy)
+        return faulty
+
+    faulty = refuse(station < 0, "the row has no station", "Name it in the column 'from'")
+    faulty |= refuse((target < 0) & ~single, "the row has no target", "Name it in the column 'to'")
+    faulty |= refuse(
+        angle & (back < 0), "the angle has no backsight", "Name it in a column 'back', or call this a direction"
+    )
+    faulty |= refuse(unwanted, "only an angle has a backsight", "Empty the cell, or check the order of the cells")
+    faulty |= refuse(two, "an observed coordinate belongs to one point", "Name it in 'from', and leave 'to' empty")
+    return station, back, target, ~faulty
+
+
+def _height(rows: Rows, role: str, row: Ints, kinds: Ints) -> Floats:
+    heights = rows.values(role)[row]
+    # A field book's heights belong to its slope distances and zenith angles, not to all else in the row.
+    applies = rows.header.shape != "book" or np.isin(kinds, [Kind.SLOPE_DISTANCE, Kind.ZENITH_ANGLE])
+    return np.where(applies & ~np.isnan(heights), heights, 0.0)
+
+
+def _to_first_face(rows: Rows, roles: list[str], value: Floats) -> None:
+    """A zenith angle over half a turn shows that the direction beside it was read in face II."""
+    if "direction" in roles and "zenith_angle" in roles:
+        direction = value[:, roles.index("direction")]
+        second = (value[:, roles.index("zenith_angle")] > np.pi) & (abs(direction) <= TURN)
+        direction[second] = (direction[second] - np.pi) % TURN
+        rows.faults.warn(second, "a direction in face II was turned by half a turn")

@@ -1,0 +1,93 @@
+"""Tables of points."""
+
+import re
+from collections.abc import Sequence
+from itertools import compress
+
+import numpy as np
+
+from ...arrays import Bools, Floats
+from ...network import Kind
+from ..roster import AXES
+from .components import correlate, sigmas_of
+from .rows import Rows, filled
+from .vocabulary import flag, is_flag, key
+
+_SPELLINGS = {"easting": "e", "east": "e", "northing": "n", "north": "n", "height": "h", "elevation": "h", "and": ""}
+_SPELLINGS |= {"xy": "en", "yx": "en", "z": "h", "plane": "en", "2d": "en", "3d": "enh", "1d": "h"}
+_REMEDY = "Write yes, no, or the coordinates meant, as in 'east north' or 'height'"
+
+
+class PointTables:
+    """Reads the tables of points of one file."""
+
+    def __init__(self) -> None:
+        self.unmarked: list[tuple[str, int, Sequence[float]]] = []
+        """The points of tables that do not say which are fixed."""
+        self._seen: dict[str, tuple[int, list[float]]] = {}
+
+    def read(self, rows: Rows) -> None:
+        named = filled(rows.texts("point"))
+        rows.faults.refuse(~named, lambda _: "the row has no id", "Name the point, or start the line with #")
+        if not named.any():
+            return
+        rows = rows if named.all() else rows.only(named)
+        ids = rows.ids("point")
+        xyz = np.column_stack([rows.values(axis) for axis in AXES])
+        given = ~np.isnan(xyz)
+        fixed, by_axis = _marks(rows, "fixed", given)
+        datum = _marks(rows, "datum", given)[0]
+        half = (given[:, 0] != given[:, 1]) & ~by_axis
+        held = fixed.any(axis=1)
+        cause = "point {} has only one of east and north"
+        rows.faults.refuse(half & held, lambda row: cause.format(ids[row]), "Give both, or name the one that is fixed")
+        rows.faults.warn(half & ~held, cause.format(ids[int(np.argmax(half & ~held))]))
+
+        entries = list(zip(ids, rows.lines, xyz.tolist(), strict=True))
+        for entry, marks, marks_of_datum in zip(entries, fixed.tolist(), datum.tolist(), strict=True):
+            rows.draft.point(*entry, marks, marks_of_datum)
+        self._note_repeats(rows, entries)
+        if rows.header.sigmas or rows.header.pairs:
+            _observe(rows, ids, xyz, given & ~fixed)
+        elif not {"fixed", "datum"} & rows.header.columns.keys():
+            self.unmarked += compress(entries, given.any(axis=1))
+
+    def _note_repeats(self, rows: Rows, entries: list[tuple[str, int, list[float]]]) -> None:
+        differs, first = np.zeros(len(rows), bool), ""
+        for row, (name, line, xyz) in enumerate(entries):
+            earlier, other = self._seen.setdefault(name, (line, xyz))
+            if other is not xyz and any(abs(a - b) > 0 for a, b in zip(xyz, other, strict=True)):
+                differs[row], first = True, first or f"point {name} has other coordinates in line {earlier}"
+        rows.faults.warn(differs, f"{first}. Fixed ones hold, or else the last")
+
+
+def _marks(rows: Rows, role: str, given: Bools) -> tuple[Bools, Bools]:
+    """The marked coordinates, and the rows that name them one by one. `yes` marks all that are given."""
+    lettered = any(not is_flag(text) and len(key(text)) <= 3 for text in set(rows.texts(role)))
+
+    def meaning(text: str) -> tuple[bool, ...]:
+        if lettered and key(text) in ("n", "x", "y"):
+            raise ValueError(f"'{text}' may be a yes or no, or the name of a coordinate")
+        if is_flag(text):
+            return (bool(flag(text)), False, False, False)
+        letters = re.sub("|".join(_SPELLINGS), lambda found: _SPELLINGS[found[0]], key(text))
+        if not letters or not set(letters) <= set("enh") or len(set(letters)) < len(letters):
+            raise ValueError(f"'{text}' does not say which coordinates are meant")
+        return (False, *(letter in letters for letter in "enh"))
+
+    marks = rows.words(role, meaning, (False,) * 4, _REMEDY)
+    whole = np.where(given.any(axis=1, keepdims=True), given, [True, True, role == "datum"])
+    return marks[:, 1:] | (marks[:, :1] & whole), marks[:, 1:].any(axis=1)
+
+
+def _observe(rows: Rows, ids: list[str], xyz: Floats, free: Bools) -> None:
+    """Coordinates with sigmas are weighted control."""
+    sigma = np.column_stack([sigmas_of(rows, axis, xyz[:, number]) for number, axis in enumerate(AXES)])
+    observed = free & ~np.isnan(sigma)
+    row, axis = np.nonzero(observed)
+    station = rows.points(ids)[0][row]
+    line, kind = np.array(rows.lines)[row], Kind.COORDINATE_EAST + axis
+    first = rows.draft.observations(line, kind=kind, station=station, value=xyz[observed], sigma=sigma[observed])
+    place = np.where(observed, first - 1 + np.cumsum(observed).reshape(-1, 3), -1)
+    correlate(rows, dict(zip(AXES, place.T, strict=True)), dict(zip(AXES, sigma.T, strict=True)))
+    rows.faults.warn(observed.any(axis=1), "coordinates with sigmas were taken as observations: weighted control")

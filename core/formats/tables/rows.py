@@ -1,0 +1,202 @@
+"""A block of rows, read column by column: ids, marks, values and sigmas."""
+
+import math
+from collections.abc import Callable, Iterator
+from itertools import compress, repeat
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...arrays import Bools, Floats, Ints
+from ...units import Dimension, factor
+from ..draft import Draft
+from ..faults import RowFaults
+from .guard import unguard
+from .header import Column
+from .numbers import EMPTY, Numbers
+from .scan import Block
+from .titles import PACKED, dimension_of
+from .vocabulary import SPREADSHEET_ERROR, flag
+
+_FEET = (0.3048, 1200 / 3937)
+_LENGTHS = ("east", "north", "height", "instrument_height", "target_height", "length", "value")
+
+
+def coded(texts: list[str]) -> tuple[list[str], Ints]:
+    """The different texts, and which of them each cell holds."""
+    codes = {text: code for code, text in enumerate(dict.fromkeys(texts))}
+    return list(codes), np.fromiter(map(codes.__getitem__, texts), np.int64, len(texts))
+
+
+class Rows:
+    """Every method gives one item for each row, and notes the faults that it meets."""
+
+    def __init__(self, block: Block, draft: Draft, numbers: Numbers) -> None:
+        self.header, self.lines, self.draft = block.header, block.lines, draft
+        self.numbers = numbers
+        self._columns = block.columns
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @property
+    def faults(self) -> RowFaults:
+        return self.draft.row_faults(np.array(self.lines))
+
+    def only(self, kept: Bools) -> "Rows":
+        marks = kept.tolist()
+        columns = [list(compress(column, marks)) for column in self._columns]
+        return Rows(Block(self.header, list(compress(self.lines, marks)), columns), self.draft, self.numbers)
+
+    def row(self, row: int) -> list[str]:
+        return [column[row] for column in self._columns]
+
+    def texts(self, role: str) -> list[str]:
+        column = self.header.columns.get(role)
+        return self._columns[column.index] if column else [""] * len(self)
+
+    def ids(self, role: str) -> list[str]:
+        texts = self.texts(role)
+        joined = "".join(texts)
+        if "#" in joined:
+            broken = np.array([bool(SPREADSHEET_ERROR.fullmatch(text)) for text in texts])
+            remedy = "Format the column as text in the spreadsheet, and type the id again"
+            self.faults.refuse(broken, lambda row: f"'{texts[row]}' is a spreadsheet's error, not an id", remedy)
+        return list(map(unguard, texts)) if "'" in joined or "=" in joined else texts
+
+    def points(self, *columns: list[str]) -> list[Ints]:
+        """Ids as numbers, −1 for an empty one. New points are numbered in the order in which they are read."""
+        index = self.draft.roster.index
+        numbers = [np.fromiter(map(index.get, ids, repeat(-1)), np.int64, len(self)) for ids in columns]
+        new = np.column_stack([(found < 0) & filled(ids) for found, ids in zip(numbers, columns, strict=True)])
+        for row, column in np.argwhere(new).tolist():
+            numbers[column][row] = self.draft.number(columns[column][row], self.lines[row])
+        return numbers
+
+    def words(self, role: str, meaning: Callable[[str], Any], faulty: Any, remedy: str) -> NDArray[Any]:
+        """What each cell of a column with few different words means. `meaning` may raise `ValueError`."""
+        if role not in self.header.columns:
+            return np.repeat([meaning("")], len(self), axis=0)
+        texts, codes = coded(self.texts(role))
+        meanings, causes = [], {}
+        for code, text in enumerate(texts):
+            try:
+                meanings.append(meaning(text))
+            except ValueError as error:
+                meanings.append(faulty)
+                causes[code] = str(error)
+        if causes:
+            self.faults.refuse(np.isin(codes, list(causes)), lambda row: causes[int(codes[row])], remedy)
+        return np.array(meanings)[codes]
+
+    def flags(self, role: str, usual: bool) -> Bools:
+        return self.words(role, lambda text: usual if (said := flag(text)) is None else said, usual, "Write yes or no")
+
+    def values(self, role: str, angular: Bools | bool = False) -> Floats:
+        """A column in metres or radians; NaN where it is empty or absent."""
+        values = np.full(len(self), math.nan)
+        if column := self.header.columns.get(role):
+            for rows, texts, lines, dimension, own in self._groups(column, angular):
+                unit = (own if role in self.header.values else "") or _for(column.title.unit, dimension)
+                unit = unit or ("" if dimension == "angle" else self._metres(column, texts))
+                values[rows] = self.numbers.values(texts, lines, dimension, unit, self.header.heading.separator)
+        return values
+
+    def sigmas(self, role: str, values: Floats, angular: Bools | bool = False) -> Floats:
+        """The sigmas of a column of values. Without a unit of their own, they have that of the values."""
+        sigmas = np.full(len(self), math.nan)
+        column, options = self.header.sigmas.get(role), self.draft.options
+        if column is None:
+            return sigmas
+        for rows, texts, lines, dimension, own in self._groups(column, angular):
+            unit = _for(column.title.unit, dimension)
+            inherited = not unit or bool(own and dimension_of(unit) not in (dimension, ""))
+            if inherited:
+                unit = own or _for(self.header.columns[role].title.unit, dimension)
+                unit = unit or (
+                    "m" if dimension == "length" else options.angle_unit or ("dms" if options.degrees else "")
+                )
+            sexagesimal = unit.lower() in ("dms", PACKED)
+            unit = "arcsec" if sexagesimal else unit
+            sigmas[rows] = self.numbers.sigmas(texts, lines, dimension, unit, values[rows])
+            if inherited and dimension_of(unit) == dimension:
+                bare = np.zeros(len(self), bool)
+                bare[rows] = [text[-1:].isdigit() for text in texts]
+                self._check_inherited(sigmas, bare, dimension, unit, sexagesimal)
+        return sigmas
+
+    def covariances(self, column: Column) -> Floats:
+        """In square metres; a correlation as it is."""
+        numbers = self.numbers.bare(self._columns[column.index], self.lines)
+        if column.title.role == "correlation":
+            return numbers
+        try:
+            return np.clip(numbers, -1e100, 1e100) * factor(column.title.unit.rstrip("^2²") or "m", "length") ** 2
+        except ValueError as error:
+            self.draft.problem(self.header.line, str(error), "Give covariances in m² or mm²")
+            return numbers
+
+    def _check_inherited(self, sigmas: Floats, bare: Bools, dimension: Dimension, unit: str, seconds: bool) -> None:
+        """People leave out `mm` and `cc`, as these go without saying. Such a sigma is far too large."""
+        remedy = f"Give its unit, as in 'sigma [{'mm' if dimension == 'length' else 'arcsec' if seconds else 'cc'}]'"
+        if seconds:
+            self.faults.warn(bare & (sigmas > 0), "a sigma without a unit was taken in arc seconds")
+            doubtful = bare & (sigmas > 0) & (sigmas < math.radians(0.05 / 3600))
+            self.faults.refuse(doubtful, lambda _: "the sigma may be in degrees or in arc seconds", remedy)
+        elif dimension == "angle":
+            doubtful = bare & (sigmas >= math.radians(0.17))
+            cause = f"the sigma has no unit, and in {unit} it would be too large for a survey"
+            self.faults.refuse(doubtful & (np.cumsum(doubtful) == 1), lambda _: cause, remedy)
+        else:
+            doubtful = bare & (sigmas >= 0.25 if factor(unit, "length") == 1 else sigmas > 0)
+            own = "unit" in self.header.columns
+            self.faults.warn(
+                doubtful & (not own or sigmas >= 0.25), f"a sigma without a unit was taken in {unit}. {remedy}"
+            )
+
+    def _metres(self, column: Column, texts: list[str]) -> str:
+        """Lengths default to metres, but hardly beside columns in feet."""
+        for role, other in self.header.columns.items():
+            unit = _for(other.title.unit, "length")
+            feet = dimension_of(unit) == "length" and any(math.isclose(factor(unit, "length"), size) for size in _FEET)
+            if feet and (role in _LENGTHS or role in self.header.values) and any(text[-1:].isdigit() for text in texts):
+                cause = f"the column '{column.title.text}' has no unit, and '{other.title.text}' is in feet"
+                self.draft.problem(self.header.line, cause, "Give each its unit")
+                break
+        return "m"
+
+    def _groups(
+        self, column: Column, angular: Bools | bool
+    ) -> Iterator[tuple[Ints, list[str], list[int], Dimension, str]]:
+        """The rows that share a dimension and an entry in the column `unit`."""
+        units, codes = coded(self.texts("unit")) if "unit" in self.header.columns else ([""], np.zeros(len(self), int))
+        groups, texts = 2 * codes + angular, self._columns[column.index]
+        order = np.argsort(groups, kind="stable")
+        for rows in np.split(order, np.flatnonzero(np.diff(groups[order])) + 1):
+            code, is_angle = divmod(int(groups[rows[0]]), 2)
+            dimension: Dimension = "angle" if is_angle else "length"
+            unit = "" if units[code] in EMPTY else _for(units[code], dimension)
+            # In a field book one cell cannot be the unit of both the angle and the distance.
+            if (
+                self.header.shape == "book"
+                and len(self.header.values) > 1
+                and dimension_of(unit) not in (dimension, "")
+            ):
+                unit = ""
+            if len(rows) == len(self):
+                yield rows, texts, self.lines, dimension, unit
+            else:
+                at = rows.tolist()
+                yield rows, [texts[row] for row in at], [self.lines[row] for row in at], dimension, unit
+
+
+def filled(texts: list[str]) -> Bools:
+    return np.fromiter(map(bool, texts), bool, len(texts))
+
+
+def _for(unit: str, dimension: Dimension) -> str:
+    """Of `m/gon`, the part that measures `dimension`."""
+    parts = unit.split("/")
+    fitting = [part for part in parts if dimension_of(part) == dimension]
+    return fitting[0].strip() if len(fitting) == 1 and all(map(dimension_of, parts)) else unit

@@ -1,0 +1,104 @@
+"""The words that people use for columns, kinds and marks."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from ...network import Kind
+
+
+def _meanings(**spellings: str) -> dict[str, str]:
+    return {word: meaning for meaning, words in spellings.items() for word in [key(meaning), *words.split()]}
+
+
+@lru_cache(maxsize=4096)
+def key(text: str) -> str:
+    """A word without case, spaces or punctuation: `Std. Dev.` is `stddev`."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold().replace("δ", "d").replace("∆", "d"))
+
+
+# `dist` is kept apart from `distance`: beside other columns it may mean a slope distance or a levelled line.
+_MEASURED = _meanings(
+    distance="horizontaldistance horizontaldist horizdist hordist hzdist hzdistance hdist hd",
+    direction="directions dir hz hzangle ha horizontaldirection horizontalcircle richtung",
+    angle="angles ang horizontalangle winkel",
+    azimuth="azimuths az azi azimut bearing bearings brg",
+    height_difference="heightdifferences heightdiff dh dz du deltah deltaz dheight delev level levelling leveling "
+    "elevationdifference elevdiff höhenunterschied",
+    slope_distance="slopedistances slopedist slope sdist sdistance schrägstrecke",
+    zenith_angle="zenithangles zenith zen za zangle zenithdistance va vz verticalangle zenitwinkel",
+    vector_east="de deast deltae",
+    vector_north="dn dnorth deltan",
+    vector_height="vectorup",
+    coordinate_east="",
+    coordinate_north="",
+    coordinate_height="",
+) | dict.fromkeys(["distance", "distances", "dist", "strecke"], "dist")
+
+KINDS = {word: Kind[meaning.upper()] if meaning != "dist" else Kind.DISTANCE for word, meaning in _MEASURED.items()}
+KINDS |= {"sd": Kind.SLOPE_DISTANCE, "v": Kind.ZENITH_ANGLE, "d": Kind.DISTANCE, "side": Kind.DISTANCE}
+
+SIGMAS = "sigma sigmas sig σ stdev stddev std standarddeviation stderr standarderror accuracy precision stdabw"
+COLUMNS = _MEASURED | _meanings(
+    point="points pt pnt pointid pointname pointno pointnr pointnumber ptid ptno ptname benchmark punkt punktnummer",
+    name="",
+    id="no nr num number obsid obsno",
+    east="e easting eastings rechtswert ost",
+    north="n northing northings hochwert nord",
+    height="h z elevation elev altitude rl höhe",
+    x="xcoord xcoordinate",
+    y="ycoord ycoordinate",
+    dx="deltax",
+    dy="deltay",
+    fixed="fix isfixed held hold control known status",
+    datum="",
+    kind="type obstype observationtype measurementtype art",
+    station="at stn sta stationid stationname standpoint occupied standpunkt",
+    origin="from frompoint fromid fromstation start von",
+    back="backsight bs backpoint backstation",
+    target="to topoint toid tostation targetid targetname targetpoint tgt foresight fs fore end nach ziel zielpunkt",
+    value="values val measured measuredvalue measurement observed observedvalue observation obs reading wert messwert",
+    sigma=SIGMAS,
+    sd="",
+    v="",
+    unit="units einheit",
+    set="setid setno round series satz",
+    used="use active include included enabled",
+    sense="rotation",
+    instrument_height="hi ih instheight instrheight fromdh",
+    target_height="ht th hr reflectorheight prismheight rodheight todh",
+    length="linelength len",
+    setting="",
+    first="",
+    second="",
+    correlation="",
+    remark="remarks comment comments note notes description desc code date time observer bemerkung",
+)
+del COLUMNS["origin"]
+AXIS_LETTERS = {"e": "east", "n": "north", "h": "height", "u": "height", "z": "height", "x": "x", "y": "y"}
+
+_YES = "yes y true t 1 x on ja j oui si sí wahr vrai fixed fix held control known used"
+_NO = "no n false 0 off nein non falsch faux free new unknown adjust adjusted approximate unused"
+_TICKS = {"": None, "-": None, "✓": True, "✔": True, "!": True}
+_FLAGS = {word: word in _YES.split() for word in f"{_YES} {_NO}".split()}
+SENSES = dict.fromkeys(["", "clockwise", "cw"], 1) | dict.fromkeys(["anticlockwise", "counterclockwise", "ccw"], -1)
+TOTALS = ("total", "totals", "sum", "summe")
+SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z]+(?:/0)?[!?]|#{3,})(?![^\s,;|])")
+
+
+def flag(text: str) -> bool | None:
+    """Yes or no; None for an empty cell. Raises `ValueError` for any other word."""
+    if text in _TICKS:
+        return _TICKS[text]
+    word = re.sub(r"[.,]0*$", "", unicodedata.normalize("NFKC", text).casefold())
+    if word not in _FLAGS:
+        raise ValueError(f"'{text}' is neither yes nor no")
+    return _FLAGS[word]
+
+
+def is_flag(text: str) -> bool:
+    try:
+        flag(text)
+    except ValueError:
+        return False
+    return True

@@ -1,0 +1,152 @@
+"""Excel workbooks. Each sheet becomes lines of CSV, and is read like any other table."""
+
+import datetime
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+from ..errors import InputError, Problem
+from ..progress import Cancelled, advance
+from . import limits
+from .draft import Draft
+
+_SAVE_AS = "Save it as .xlsx or CSV"
+_SMALL = 4 * 2**20
+
+
+def recognises(data: bytes) -> bool:
+    """Any zip or Office file, so that each gets its own message."""
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def read(data: bytes, draft: Draft) -> None:
+    from .tables import read_sheets
+
+    if not data.startswith(b"PK"):
+        draft.problem(0, "this is an old .xls workbook, one with a password, or another Office file", _SAVE_AS)
+        return
+    try:
+        # openpyxl warns of styles and extensions that it leaves out; none of them holds a cell.
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            sheets = _sheets(data, draft)
+    except (InputError, Cancelled):
+        raise
+    except Exception as error:  # For a damaged file, openpyxl passes on whatever its parsers raise.
+        cause = f"The workbook is damaged or cut off ({type(error).__name__})"
+        raise InputError(Problem(cause, "Open it in a spreadsheet and save it again", draft.file)) from error
+    read_sheets(sheets, draft)
+
+
+def _sheets(data: bytes, draft: Draft) -> list[tuple[str, list[str]]]:
+    import openpyxl
+
+    # A program that writes formulas stores no values for them, and such a cell must not pass as empty.
+    views = [True, False] if _inspect(data, draft) else [True]
+    books = [
+        openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=view, keep_links=False) for view in views
+    ]
+    sheets, cells = [], 0
+    for same in zip(*(book.worksheets for book in books), strict=True):
+        if same[0].sheet_state != "visible":
+            draft.warn(0, f"the hidden sheet {same[0].title} was left out")
+            continue
+        lines: list[str] = []
+        for row, formulas in _rows(same):
+            cells += len(row) + 1
+            if len(lines) >= limits.LINES or cells > limits.CELLS:
+                limits.refuse(
+                    draft.file, 0, f"The workbook has more than {limits.LINES:,} rows or {limits.CELLS:,} cells"
+                )
+            texts = [
+                _text(formula if cell.value is None and cell.data_type == "n" else cell)
+                for cell, formula in zip(row, formulas, strict=True)
+            ]
+            lines.append(",".join(texts).rstrip(","))
+            if len(lines[-1]) > limits.LINE_BYTES:
+                limits.refuse(draft.file, len(lines), f"The row is longer than {limits.LINE_BYTES:,} characters")
+            if len(lines) % 1000 == 0:
+                advance(None)
+        sheets.append((str(same[0].title), [*lines, ""]))
+    return sheets
+
+
+def _inspect(data: bytes, draft: Draft) -> bool:
+    """Refuse what would unpack or nest without bounds. Return whether there are formulas."""
+    import zipfile
+    from xml.parsers import expat
+
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    # zipfile never gives more than the stated size, so the statement can be trusted.
+    size = sum(member.file_size for member in archive.infolist())
+    if size > limits.UNPACKED_BYTES or size > max(_SMALL, limits.PACKING * len(data)):
+        limits.refuse(draft.file, 0, f"The workbook would unpack to {size / 2**20:,.0f} MB, which is too much")
+    if "[Content_Types].xml" not in archive.namelist() or not any(
+        n.endswith("workbook.xml") for n in archive.namelist()
+    ):
+        raise InputError(Problem("This is a zip archive, but not an Excel workbook", _SAVE_AS, draft.file))
+    depth, formulas = 0, False
+
+    def opened(name: str, _: object) -> None:
+        nonlocal depth, formulas
+        depth += 1
+        formulas = formulas or name == "f" or name.endswith(":f")
+        if depth > limits.NESTING:
+            limits.refuse(draft.file, 0, f"The workbook's XML is nested more than {limits.NESTING} deep")
+
+    def closed(name: str) -> None:
+        nonlocal depth
+        depth -= 1
+
+    def declared(*_: object) -> None:
+        raise ValueError("a document type")
+
+    for member in archive.infolist():
+        if re.search(r"(?:sheets/[^/]*|sharedStrings|styles|workbook)\.xml$", member.filename):
+            parser = expat.ParserCreate()
+            parser.StartElementHandler, parser.EndElementHandler = opened, closed
+            parser.StartDoctypeDeclHandler = declared
+            with archive.open(member) as stream:
+                while piece := stream.read(2**20):
+                    parser.Parse(piece)
+                    advance(None)
+    return formulas
+
+
+def _rows(views: tuple[Any, ...]) -> Iterator[tuple[Any, Any]]:
+    """Each row's cells with their values, and with their formulas."""
+    for view in views:
+        # Some programs state a wrong size, and openpyxl would stop there.
+        view.reset_dimensions()
+    for same in zip(*(view.iter_rows() for view in views), strict=True):
+        yield same[0], same[-1]
+
+
+def _text(cell: Any) -> str:
+    """A cell as CSV."""
+    value = cell.value
+    if value is None or isinstance(value, bool):
+        return {None: "", True: "yes", False: "no"}[value]
+    if isinstance(value, int | float):
+        return _number(value, cell.number_format or "")
+    if isinstance(value, datetime.time):
+        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
+    if isinstance(value, datetime.timedelta):
+        # Degrees, minutes and seconds typed with colons become a time.
+        minutes, seconds = divmod(round(abs(value.total_seconds()), 6), 60)
+        return f"{'-' * (value.total_seconds() < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    if isinstance(value, datetime.date):
+        return "#DATE!"
+    text = " ".join(str(value).splitlines())
+    return '"' + text.replace('"', '""') + '"' if "," in text or '"' in text else text
+
+
+def _number(value: float, pattern: str) -> str:
+    """All its digits. A format that only adds zeros is kept, as 001 and 1.10 may be ids."""
+    if zeros := re.fullmatch(r"(0+)(?:\.(0+))?", pattern):
+        decimals = len(zeros[2] or "")
+        shown = f"{value:0{len(pattern)}.{decimals}f}"
+        if float(shown) == value and (len(zeros[1]) > 1 or not float(value).is_integer()):
+            return shown
+    return str(value) if isinstance(value, int) else f"{value:.15g}"
