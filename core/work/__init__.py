@@ -1,0 +1,8 @@
+"""The work in hand, and what keeps it: history, project file and journal."""
+
+from .opening import load
+from .project import Project
+from .recent import recent_files
+from .work import SaveConflict, Work
+
+__all__ = ["Project", "SaveConflict", "Work", "load", "recent_files"]

@@ -1,0 +1,88 @@
+"""Edits and settings as records. The names here are part of the stored formats, and never change."""
+
+import re
+from dataclasses import MISSING, fields
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Ints, ranges
+from ..formats import limits
+from ..methods.options import CHOICES
+from ..network import edits
+from ..network.edits.base import runs
+from .project import Settings
+from .records import Reader, each, fields_of, flag, many, number, one_of, optional, text, whole
+
+EDITS: dict[str, type[edits.Edit]] = {
+    "fix": edits.FixObservations,
+    "use": edits.UseObservations,
+    "set-values": edits.SetValues,
+    "set-target": edits.SetTarget,
+    "set-sigmas": edits.SetSigmas,
+    "scale-sigmas": edits.ScaleSigmas,
+    "scale-kinds": edits.ScaleKinds,
+    "add-centring": edits.AddCentring,
+    "add-observation": edits.AddObservation,
+    "delete-observations": edits.DeleteObservations,
+    "fix-points": edits.FixPoints,
+    "free-points": edits.FreePoints,
+    "move-point": edits.MovePoint,
+    "add-point": edits.AddPoint,
+    "delete-points": edits.DeletePoints,
+}
+_NAMES = {kind: name for name, kind in EDITS.items()}
+_RUN = re.compile(r"([0-9]{1,9})(?:-([0-9]{1,9}))?")
+
+
+def _rows(value: Any) -> Ints:
+    """From `1-9 14`, counted from 1."""
+    matches = [_RUN.fullmatch(word) for word in text(value).split()]
+    spans = np.array([(int(match[1]), int(match[2] or match[1])) for match in matches if match]).reshape(-1, 2)
+    counts = spans[:, 1] - spans[:, 0] + 1
+    if not matches or not all(matches) or (counts < 1).any() or counts.sum() > limits.OBSERVATIONS:
+        raise ValueError("observation numbers such as 1-9 14 belong here")
+    return ranges(spans[:, 0] - 1, counts)
+
+
+_POSITION = each(*[optional(number)] * 3)
+_FIELDS: dict[str, Reader] = {
+    "rows": _rows,
+    "end": one_of("target", "back"),
+    "position": _POSITION,
+    "positions": many(_POSITION),
+    **dict.fromkeys(["fixed", "used", "free"], flag),
+    **dict.fromkeys(["kind", "point", "id"], text),
+    **dict.fromkeys(["kinds", "points", "ids"], many(text)),
+    **dict.fromkeys(["values", "factors", "added"], many(number)),
+    **dict.fromkeys(["constant", "proportional", "factor", "instrument", "target", "value", "sigma"], number),
+    **dict.fromkeys(["instrument_height", "target_height"], number),
+}
+_SETTINGS: dict[str, Reader] = {
+    "angle_unit": one_of("gon", "deg", "dms"),
+    **{name: one_of(*choices) for name, choices in CHOICES.items()},
+    "robust": flag,
+    "groups": many(each(text, whole)),
+    "cuts": many(each(text, whole)),
+}
+
+
+def edit_record(edit: edits.Edit) -> dict[str, Any]:
+    record = {"do": _NAMES[type(edit)], **{field.name: getattr(edit, field.name) for field in fields(edit)}}
+    if isinstance(edit, edits.RowEdit):
+        record["rows"] = " ".join(runs(np.array(edit.rows)))
+    return record
+
+
+def read_edit(record: Any) -> edits.Edit:
+    name = record.get("do") if type(record) is dict else None
+    if type(name) is not str or name not in EDITS:
+        raise ValueError("this is no known edit")
+    own = fields(EDITS[name])
+    readers = {"do": text, **{field.name: _FIELDS[field.name] for field in own}}
+    values = fields_of(record, readers, [field.name for field in own if field.default is MISSING])
+    return EDITS[values.pop("do")](**values)
+
+
+def read_settings(record: Any) -> Settings:
+    return fields_of(record, _SETTINGS)

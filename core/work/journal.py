@@ -1,0 +1,187 @@
+"""The journal: unsaved steps, on disk at once. docs/formats/project.md describes it.
+
+Each workbench writes a file of its own and holds its lock. The system takes the lock from a process that dies,
+so a journal whose lock is free was left behind.
+"""
+
+import os
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..files import WriteError, write_atomically
+from ..network.edits import Edit, RowEdit
+from .changes import edit_record, read_edit, read_settings
+from .marks import marks_of
+from .project import Change, Project, Settings, Step
+from .recent import state_folder
+from .records import dump, fields_of, many, parse, text, to_bytes, whole
+
+VERSION = 1
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Files whose opening brings a journal back."""
+
+    paths: tuple[str, ...]
+    fingerprint: str
+    held: int = 0
+    """How many of the journal's first steps these files hold themselves."""
+
+
+@dataclass(frozen=True)
+class Entry:
+    change: Change
+    text: str
+    marks: str = ""
+
+
+class Journal:
+    def __init__(self, path: Path | None = None) -> None:
+        from filelock import FileLock
+
+        self.path = path or state_folder() / "journals" / f"{os.urandom(8).hex()}.jsonl"
+        self._lock = FileLock(self.path.with_suffix(".lock"), thread_local=False)
+        self._origins: tuple[Origin, ...] | None = None
+        self._steps: tuple[Step, ...] = ()
+
+    def claim(self) -> bool:
+        """Take the lock, unless a running workbench has it."""
+        from filelock import Timeout
+
+        with suppress(Timeout):
+            if not self._lock.is_locked:
+                self._lock.acquire(blocking=False)
+        return self._lock.is_locked
+
+    def record(self, origins: tuple[Origin, ...], project: Project) -> None:
+        """Bring the file up to the project's steps. After a `WriteError`, the next call writes it all again."""
+        afresh = origins != self._origins or not project.steps or not self.path.exists()
+        kept = 0 if afresh else common_steps(self._steps, project.steps)
+        records = [_record(project, place) for place in range(kept, len(project.steps))]
+        self._origins = None
+        try:
+            if afresh:
+                for folder in (self.path.parent.parent, self.path.parent):
+                    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+                self.claim()
+                header = {"format": VERSION, "process": os.getpid(), "origins": list(map(asdict, origins))}
+                write_atomically(self.path, _lines([{**header, "settings": project.rewound(0).settings}, *records]))
+            else:
+                with self.path.open("ab") as file:
+                    file.write(_lines([{"undo": True}] * (len(self._steps) - kept) + records))
+                    file.flush()
+                    os.fsync(file.fileno())
+        except OSError as error:
+            raise WriteError(self.path, error) from error
+        self._origins, self._steps = origins, project.steps
+
+    def release(self) -> None:
+        """Leave the file for a later workbench."""
+        self._lock.release()
+
+    def discard(self) -> None:
+        with suppress(OSError):
+            self.path.unlink()
+        self.release()
+        with suppress(OSError):
+            self.path.with_suffix(".lock").unlink()
+
+
+@dataclass
+class Found:
+    """Another workbench's journal of the same files."""
+
+    journal: Journal
+    origin: Origin
+    process: int
+    settings: Settings
+    """Those before the first step."""
+    running: bool
+    time: float
+    held: int
+    entries: list[Entry] = field(default_factory=list)
+    damaged_line: int = 0
+
+    @property
+    def edits(self) -> int:
+        """How many edits the files do not hold."""
+        return sum(isinstance(entry.change, Edit) for entry in self.entries[self.held :])
+
+
+def find_journals(paths: tuple[str, ...]) -> list[Found]:
+    """The journals of these files, newest first. Those that were left behind are claimed."""
+    found = []
+    with suppress(OSError):
+        for path in (state_folder() / "journals").glob("*.jsonl"):
+            # What cannot be read may be a newer misclose's, so it stays.
+            with suppress(OSError, ValueError):
+                found += _read(Journal(path), paths)
+    return sorted(found, key=lambda each: -each.time)
+
+
+def common_steps(first: Sequence[Step], second: Sequence[Step]) -> int:
+    pairs = enumerate(zip(first, second, strict=False))
+    return next((place for place, (one, other) in pairs if one is not other), min(len(first), len(second)))
+
+
+def _lines(records: list[dict[str, Any]]) -> bytes:
+    return to_bytes("".join(f"{dump(record)}\n" for record in records))
+
+
+def _record(project: Project, place: int) -> dict[str, Any]:
+    step = project.steps[place]
+    if not isinstance(step.change, Edit):
+        return {"text": step.text, "settings": step.change}
+    record = {"text": step.text, "edit": edit_record(step.change)}
+    if isinstance(step.change, RowEdit):
+        record["marks"] = marks_of(project.rewound(place).network, np.array(step.change.rows))
+    return record
+
+
+def _origin(record: Any) -> Origin:
+    readers = {"paths": many(text), "fingerprint": text, "held": whole}
+    return Origin(**fields_of(record, readers, readers))
+
+
+def _read(journal: Journal, paths: tuple[str, ...]) -> list[Found]:
+    readers = {"format": whole, "process": whole, "origins": many(_origin), "settings": read_settings}
+    with journal.path.open("rb") as file:
+        header, empty = fields_of(parse(file.readline()), readers, readers), not file.read(1)
+    origin = next((origin for origin in header["origins"] if origin.paths == paths), None)
+    if header["format"] != VERSION or (origin is None and not empty):
+        return []
+    running = not journal.claim()
+    # Read again, now that nobody else can write.
+    time, lines = journal.path.stat().st_mtime, journal.path.read_bytes().split(b"\n")[1:]
+    if not running and not any(lines):
+        journal.discard()
+        return []
+    if origin is None:
+        journal.release()
+        return []
+    found = Found(journal, origin, header["process"], header["settings"], running, time, origin.held)
+    # A line with no end was torn by the crash, before its edit was shown as done.
+    for number, line in enumerate(lines[:-1], 2):
+        try:
+            _replay(found, parse(line))
+        except ValueError:
+            found.damaged_line = number
+            break
+    return [found]
+
+
+def _replay(found: Found, record: Any) -> None:
+    if record == {"undo": True} and found.entries:
+        found.entries.pop()
+        found.held = min(found.held, len(found.entries))
+        return
+    entry = fields_of(record, {"text": text, "edit": read_edit, "settings": read_settings, "marks": text}, ("text",))
+    if ("edit" in entry) == ("settings" in entry):
+        raise ValueError("a step is an edit or a change of settings")
+    found.entries.append(Entry(entry.get("edit", entry.get("settings")), entry["text"], entry.get("marks", "")))

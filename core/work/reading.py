@@ -1,0 +1,213 @@
+"""Reading the project file. It holds results, so a fault stops the reading: nothing is guessed or skipped."""
+
+import codecs
+import math
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NoReturn
+
+import numpy as np
+
+from ..arrays import Sparse
+from ..display import plain
+from ..errors import InputError, Problem
+from ..formats import limits
+from ..network import Frame, Kind, Network, Observations, Points, Source
+from ..network.edits import Edit
+from ..network.rules import broken_rules
+from ..progress import advance
+from ..units import parse_value
+from .changes import read_edit, read_settings
+from .project import PLACINGS, Project
+from .records import Reader, each, fields_of, flag, number, one_of, optional, parse, text, whole
+from .writing import AXES, SIGNATURE, VERSION
+
+_MEND = "Mend the line, or go back to an earlier copy of the file"
+
+
+def _axes(value: Any) -> list[bool]:
+    if not set(named := text(value).split()) <= set(AXES):
+        raise ValueError(f"some of {', '.join(AXES)} belong here")
+    return [axis in named for axis in AXES]
+
+
+_KINDS = {kind.label: (int(kind), kind.dimension) for kind in Kind}
+_ORIGIN: dict[str, Reader] = {"source": whole, "line": whole}
+_POINT = {"id": text, **dict.fromkeys(AXES, number), "fixed": _axes, "datum": _axes, **_ORIGIN}
+_OBSERVATION = {
+    "kind": one_of(*_KINDS),
+    **dict.fromkeys(["from", "back", "to", "value", "sigma"], text),
+    "set": whole,
+    **dict.fromkeys(["fixed", "used", "anticlockwise"], flag),
+    **dict.fromkeys(["instrument_height", "target_height", "length"], number),
+    **_ORIGIN,
+}
+_FRAME = {"scale": number, "refraction": optional(number), "a_priori": flag}
+_CORRELATION = each(whole, whole, number)
+
+
+def is_project(start: bytes) -> bool:
+    """From a file's first bytes."""
+    return start.removeprefix(codecs.BOM_UTF8).startswith(SIGNATURE.encode())
+
+
+def read_project(data: bytes, file: str) -> Project:
+    """Raises `InputError` with the line of the first fault."""
+    return _Reading(file).project(data)
+
+
+class _Reading:
+    def __init__(self, file: str) -> None:
+        self.file = file
+        self.line = 1
+        self.once: dict[str, dict[str, Any]] = {}
+        self.sources: list[Source] = []
+        self.warnings: list[str] = []
+        self.index: dict[str, int] = {}
+        self.points: list[tuple[Any, ...]] = []
+        self.rows: list[tuple[Any, ...]] = []
+        self.row_lines: list[int] = []
+        self.correlations: dict[tuple[int, int], float] = {}
+        self.correlation_line = 0
+        self.edits: list[tuple[int, Edit]] = []
+
+    def refuse(self, cause: str, remedy: str = _MEND) -> NoReturn:
+        raise InputError(Problem(plain(cause[:300]), remedy, self.file, self.line))
+
+    def project(self, data: bytes) -> Project:
+        self.read_records(self.lines(data))
+        settings = self.once.get("settings", {})
+        project = Project(self.network()).begun_with(
+            {name: settings[name] for name in settings if name not in PLACINGS}
+        )
+        for self.line, edit in self.edits:  # noqa: B020
+            try:
+                project = project.edited([edit])
+            except InputError as error:
+                self.refuse(f"the edit cannot be made: {error.problems[0].cause}")
+        # These name rows of the edited network, so they come last, and undoing takes them back first.
+        return project.edited([{name: settings[name] for name in PLACINGS if name in settings}])
+
+    def lines(self, data: bytes) -> list[str]:
+        if len(data) > 4 * limits.FILE_BYTES or data.count(b"\n") > 4 * limits.LINES:
+            limits.refuse(self.file, 0, "the project file is larger than any that misclose writes")
+        first = data.removeprefix(codecs.BOM_UTF8)[:80].split(b"\n")[0].strip()
+        if not (match := re.fullmatch(SIGNATURE.encode() + rb" ([1-9][0-9]*)", first)):
+            self.refuse(f"this is no project file, which begins with '{SIGNATURE} {VERSION}'", "Check the file's name")
+        if int(match[1]) > VERSION:
+            cause = f"the project has format {int(match[1])}, and this misclose reads up to format {VERSION}"
+            self.refuse(cause, "Install a newer misclose")
+        try:
+            return data.decode().rstrip().split("\n")
+        except UnicodeDecodeError as error:
+            self.line = data.count(b"\n", 0, error.start) + 1
+            self.refuse("the text is not UTF-8", "Save the file as UTF-8")
+
+    def read_records(self, lines: list[str]) -> None:
+        takers: dict[str, Callable[[Any], None]] = {
+            "settings": lambda record: self.take_once("settings", dict(read_settings(record))),
+            "frame": self.take_frame,
+            "source": self.take_source,
+            "warning": lambda record: self.warnings.append(text(record)),
+            "point": self.take_point,
+            "observation": self.take_observation,
+            "correlation": self.take_correlation,
+            "edit": lambda record: self.edits.append((self.line, read_edit(record))),
+        }
+        for self.line, line in enumerate(lines[1:], 2):
+            if self.line % 5000 == 0:
+                advance(self.line / len(lines))
+            word, _, rest = line.strip().partition(" ")
+            if self.line == len(lines) and (word, rest) == ("end", ""):
+                return
+            if not word or word.startswith("#") or self.line == len(lines):
+                continue
+            if word not in takers:
+                self.refuse("text follows the end" if word == "end" else f"'{word[:40]}' begins no record")
+            try:
+                takers[word](parse(rest))
+            except ValueError as error:
+                self.refuse(f"{word}: {error}")
+        self.refuse("the file is cut off: its last line is not 'end'", "Copy it again, or go back to an earlier copy")
+
+    def take_once(self, name: str, record: dict[str, Any]) -> None:
+        if self.once.setdefault(name, record) is not record:
+            raise ValueError("there is one already")
+
+    def take_frame(self, record: Any) -> None:
+        self.take_once("frame", frame := fields_of(record, _FRAME))
+        if frame.get("scale", 1) <= 0:
+            raise ValueError("the scale must be above 0")
+
+    def take_source(self, record: Any) -> None:
+        self.sources.append(Source(**fields_of(record, {"path": text, "sha256": text}, ("path", "sha256"))))
+
+    def take_point(self, record: Any) -> None:
+        point = fields_of(record, _POINT, ("id",))
+        if not point["id"] or point["id"] in self.index:
+            raise ValueError(f"the id '{point['id']}' is empty or taken")
+        fixed, datum = (point.get(mark, [False] * 3) for mark in ("fixed", "datum"))
+        if any(held and axis not in point for held, axis in zip(fixed, AXES, strict=True)):
+            raise ValueError("a coordinate is fixed but not given")
+        self.index[point["id"]] = len(self.points)
+        self.points.append(([point.get(axis, math.nan) for axis in AXES], fixed, datum, *self.origin(point)))
+
+    def take_observation(self, record: Any) -> None:
+        row = fields_of(record, _OBSERVATION, ("kind", "from", "value", "sigma"))
+        kind, dimension = _KINDS[row["kind"]]
+        try:
+            ends = [self.index[row[end]] if end in row else -1 for end in ("from", "back", "to")]
+        except KeyError as error:
+            raise ValueError(f"the point {error} is not listed above") from None
+        numbers = (parse_value(row["value"], dimension), parse_value(row["sigma"], dimension))
+        marks = (row.get("fixed", False), row.get("used", True), -1 if row.get("anticlockwise") else 1)
+        lengths = (row.get("instrument_height", 0.0), row.get("target_height", 0.0), row.get("length", math.nan))
+        self.rows.append((kind, *ends, *numbers, row.get("set", 0) - 1, *marks, *lengths, *self.origin(row)))
+        self.row_lines.append(self.line)
+
+    def take_correlation(self, record: Any) -> None:
+        first, second, coefficient = _CORRELATION(record)
+        if not 1 <= first < second <= len(self.rows) or (first - 1, second - 1) in self.correlations:
+            raise ValueError("it must name a new pair of the observations above, the lower number first")
+        if not abs(coefficient) < 1:
+            raise ValueError("the coefficient must lie between -1 and 1")
+        self.correlations[first - 1, second - 1] = coefficient
+        self.correlation_line = self.correlation_line or self.line
+
+    def origin(self, record: dict[str, Any]) -> tuple[int, int]:
+        if record.get("source", 0) > len(self.sources):
+            raise ValueError(f"source {record['source']} is not listed above")
+        return record.get("source", 0) - 1, record.get("line", 0)
+
+    def network(self) -> Network:
+        if not self.rows:
+            self.refuse("the project has no observations")
+        observations = Observations(*map(np.array, zip(*self.rows, strict=True)))
+        for cause, rows in broken_rules(observations):
+            self.line = self.row_lines[rows[0]]
+            self.refuse(f"observation: {cause}")
+        points = Points(tuple(self.index), *map(np.array, zip(*self.points, strict=True)))
+        frame = dict(self.once.get("frame", {}))
+        network = Network(points, observations, self.correlation(), a_priori=frame.pop("a_priori", False))
+        return replace(network, frame=Frame(**frame), sources=tuple(self.sources), warnings=tuple(self.warnings))
+
+    def correlation(self) -> Sparse | None:
+        if not self.correlations:
+            return None
+        from scipy import sparse
+        from scipy.sparse.linalg import splu
+
+        size = len(self.rows)
+        upper = sparse.csr_array((list(self.correlations.values()), np.array(list(self.correlations)).T), (size, size))
+        both = (upper + upper.T).tocsr()
+        # With the pivots kept on the diagonal, they are all positive just where the matrix is positive definite.
+        try:
+            factor = splu((both + sparse.eye_array(size)).tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0)
+            possible = (factor.U.diagonal() > 0).all() and (factor.perm_r == factor.perm_c).all()
+        except RuntimeError:
+            possible = False
+        if not possible:
+            self.line = self.correlation_line
+            self.refuse("the correlations from here on contradict one another")
+        return both

@@ -1,0 +1,253 @@
+"""The work in hand: a plain object that knows no terminal, and adjusts nothing."""
+
+import hashlib
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, Problem
+from ..files import WriteError, same_file, write_atomically
+from ..formats import ReadOptions
+from ..methods.options import Options
+from ..network import Network
+from ..network.edits import Edit
+from .journal import Found, Journal, Origin, common_steps, find_journals
+from .opening import AnyPath, is_example, load
+from .project import PLACINGS, Change, Project, Settings, Step
+from .reading import is_project
+from .recent import remember
+from .recovery import carried_over, fingerprint, recovery_messages, restored, unsaved_work
+from .writing import SUFFIX, project_bytes
+
+
+class SaveConflict(InputError):
+    """Saving would replace a project that this workbench has not seen. Ask, then save with `overwrite`."""
+
+
+class Work:
+    """A network, its settings and their history. Every step is in the journal before its call returns."""
+
+    def __init__(self, project: Project, names: tuple[str, ...]) -> None:
+        """Use `open`."""
+        self._project = self._saved = project
+        self._names = names
+        self._undone: list[Step] = []
+        self._messages: list[str] = []
+        self._journal = Journal()
+        self._journal_failed = False
+        self._offer: Found | None = None
+        self._taken: list[Found] = []
+        self.project_path = project.inputs[0] if project.checksum else None
+        self._origin = Origin(tuple(sorted(map(str, project.inputs[: len(names)]))), fingerprint(project))
+        self._checksum = project.checksum
+        self._in_file = project.steps
+
+    @classmethod
+    def open(
+        cls,
+        *paths: AnyPath,
+        read_options: ReadOptions | None = None,
+        settings: Settings | None = None,
+        edits: Callable[[Network], Iterable[Edit]] | None = None,
+    ) -> "Work":
+        """Open field files, examples or a project, with the unsaved steps that an earlier workbench left.
+
+        `settings` and `edits` are those of the command line. They hold, but do not count as unsaved work.
+        """
+        given = dict(settings or {})
+        if read_options and read_options.angle_unit:
+            given["angle_unit"] = read_options.angle_unit
+        work = cls(load(*paths, read_options=read_options).begun_with(given), tuple(map(os.fspath, paths)))
+        opened = work._project
+        requested = list(edits(opened.network)) if edits else []
+        work._project = work._saved = opened.edited(requested)
+        if work._recover():
+            # The journal has these edits already if it began with the same command line.
+            if edits and any(edit not in work._project.edits for edit in requested):
+                work._project = work._project.edited(edits(work.network))
+            work._project = work._project.edited([given])
+        work._record(quietly=not work.unsaved)
+        if not any(map(is_example, work._names)):
+            remember(opened.inputs[: len(paths)])
+        return work
+
+    @property
+    def network(self) -> Network:
+        return self._project.network
+
+    @property
+    def options(self) -> Options:
+        return self._project.options
+
+    @property
+    def log(self) -> tuple[str, ...]:
+        """Each edit that is in force, in words."""
+        return self._project.log
+
+    @property
+    def title(self) -> str:
+        return self.project_path.name if self.project_path else " + ".join(map(os.path.basename, self._names))
+
+    @property
+    def inputs(self) -> tuple[Path, ...]:
+        """The files that no output may replace."""
+        return (*self._project.inputs, *filter(None, [self.project_path]))
+
+    @property
+    def unsaved(self) -> bool:
+        """Trying another method or unit on field files is no work to lose. In a project, it is."""
+        now, saved = self._project.settings, self._saved.settings
+        changed = any(now[name] != saved[name] for name in (now if self.project_path else PLACINGS))
+        return changed or self._project.edits != self._saved.edits
+
+    def take_messages(self) -> list[str]:
+        """What the user should be told, once."""
+        messages, self._messages = self._messages, []
+        return messages
+
+    def apply(self, edit: Edit) -> str:
+        """Make an edit and return it in words. Raises `InputError`, and then nothing has changed."""
+        return self._take(edit)
+
+    def change(self, **settings: Any) -> str:
+        """Change fields of `Options`, or `angle_unit`, as one step."""
+        return self._take(settings)
+
+    def undo(self) -> str | None:
+        """Take back the last step and return it in words; None if there is none."""
+        if not self._project.steps:
+            return None
+        self._undone.append(self._project.steps[-1])
+        self._project = self._project.rewound(-1)
+        self._record()
+        return self._undone[-1].text
+
+    def redo(self) -> str | None:
+        if not self._undone:
+            return None
+        self._project = replace(self._project, steps=(*self._project.steps, self._undone.pop()))
+        self._record()
+        return self._project.steps[-1].text
+
+    @property
+    def question(self) -> str | None:
+        """To be put to the user, where a journal was left for files that have changed since."""
+        if self._offer is None:
+            return None
+        cause = f"{self.title} has changed, or was read differently, since the {unsaved_work(self._offer)}"
+        return f"{cause}. Restore them all the same?"
+
+    def answer(self, restore: bool) -> None:
+        """Restore the steps where they still fit, or discard them. With no answer, they wait for the next time."""
+        if self._offer is None:
+            return
+        found, self._offer = self._offer, None
+        if restore:
+            self._project, missed = carried_over(self._project, found)
+            self._undone.clear()
+            self._messages += recovery_messages(found, missed)
+            self._taken.append(found)
+            self._record()
+        else:
+            found.journal.discard()
+
+    @property
+    def save_path(self) -> Path:
+        """Where `save` writes unless told otherwise: the project, or a new one beside the first file."""
+        first = self._names[0]
+        return self.project_path or Path(first).with_suffix(SUFFIX)
+
+    def save(self, path: AnyPath | None = None, overwrite: bool = False) -> Path:
+        """Write the project file, whose name ends in `.misclose`. After an `InputError` the work is as it was."""
+        name = os.path.expanduser(self.save_path if path is None else path)
+        if not os.path.basename(name) or os.path.isdir(name):
+            raise InputError(Problem(f"'{name}' names no file", f"Give a name such as {self.save_path.name}"))
+        target = Path(name if name.lower().endswith(SUFFIX) else name + SUFFIX)
+        content = project_bytes(self._project)
+        self._check_replaceable(target, overwrite)
+        write_atomically(target, content)
+        self.project_path = Path(os.path.realpath(target))
+        self._saved, self._in_file = self._project, self._project.steps
+        self._checksum = hashlib.sha256(content).hexdigest()
+        self._record(quietly=True)
+        remember([self.project_path])
+        return target
+
+    def close(self, discard: bool = True) -> None:
+        """End the work. Unless told otherwise, its unsaved steps are discarded."""
+        for journal in (self._journal, *(found.journal for found in self._taken)):
+            journal.discard() if discard else journal.release()
+        if self._offer is not None:
+            self._offer.journal.release()
+
+    def _take(self, change: Change) -> str:
+        project = self._project.edited([change])
+        if project is self._project:
+            return "no change"
+        self._project = project
+        self._undone.clear()
+        self._record()
+        return project.steps[-1].text
+
+    def _recover(self) -> bool:
+        """Look for other workbenches' journals, and restore the newest that was left behind, if it fits."""
+        journals = find_journals(self._origin.paths)
+        for found in journals:
+            if found.running:
+                edits = f", with {unsaved_work(found)}" if found.entries else ""
+                where = f"{self.title} is open in another workbench too (process {found.process}){edits}"
+                hint = " To take them over, kill that process and open the file again." if edits else ""
+                self._messages.append(f"{where}. Each keeps its own edits.{hint}")
+        left = []
+        for found in journals:
+            if not found.running:
+                left.append(found) if found.entries or found.damaged_line else found.journal.discard()
+        if not left:
+            return False
+        newest, *older = left
+        for found in older:
+            found.journal.release()
+            self._messages.append(f"Another workbench left {unsaved_work(found)}, kept for the next opening.")
+        if newest.origin.fingerprint != self._origin.fingerprint:
+            self._offer = newest
+            return False
+        self._project, missed = restored(self._project, newest)
+        self._in_file = self._project.steps[: newest.held]
+        self._messages[:0] = recovery_messages(newest, missed)
+        self._taken.append(newest)
+        return True
+
+    def _record(self, quietly: bool = False) -> None:
+        """Field files still bring the journal back after a save, since the user may well open them again."""
+        origins = () if self._project.checksum else (self._origin,)
+        if self.project_path and self._checksum:
+            held = common_steps(self._in_file, self._project.steps)
+            origins += (Origin((str(self.project_path),), self._checksum, held),)
+        try:
+            self._journal.record(origins, self._project if self.unsaved else self._project.rewound(0))
+        except WriteError as error:
+            if not quietly and not self._journal_failed:
+                cause = f"The journal in {self._journal.path.parent} {error.problems[0].cause}"
+                self._messages.append(f"{cause}. Your edits are kept here, but a hang-up would lose them: save soon.")
+                self._journal_failed = True
+            return
+        self._journal_failed = False
+        # Only now are the restored steps safe without the journal that they came from.
+        while self._taken:
+            self._taken.pop().journal.discard()
+
+    def _check_replaceable(self, target: Path, overwrite: bool) -> None:
+        if not os.path.isfile(target):
+            return
+        try:
+            old = target.read_bytes()
+        except OSError as error:
+            raise WriteError(target, error) from error
+        if old and not is_project(old):
+            raise InputError(Problem("this file is no project, so it stays", "Choose another name", str(target)))
+        ours = self.project_path is not None and same_file(target, self.project_path)
+        if not overwrite and not (ours and hashlib.sha256(old).hexdigest() == self._checksum):
+            cause = "another program or workbench has changed this project" if ours else "this project exists already"
+            raise SaveConflict(Problem(cause, "Replace it, or choose another name", str(target)))
