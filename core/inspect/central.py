@@ -1,0 +1,80 @@
+"""Hubeny's table of a central system (1950).
+
+The radii r run from the centre to the points of the ring. The side sᵢ joins point i to the one before it, and
+αᵢ is the angle that it subtends at the centre.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import TURN, Floats, Ints
+from ..methods.result import Result
+from ..network import HEIGHT
+from .sides import Side, adjusted_length, conditions_of, cross, measured_side
+
+
+@dataclass(frozen=True, eq=False)
+class CentralTable:
+    """One row for each point of the ring. The coefficients are at the measured values, in radians a metre."""
+
+    centre: int
+    ring: Ints
+    radii: tuple[Side, ...]
+    sides: tuple[Side, ...]
+    angles: Floats
+    """From 0 to a full turn. One over half a turn folds back: the centre lies outside its figure."""
+    radius_coefficients: Floats
+    side_coefficients: Floats
+    misclosure: float
+    adjusted_radii: Floats
+    adjusted_sides: Floats
+    adjusted_angles: Floats
+
+
+def central_table(result: Result, row: int) -> CentralTable:
+    """The table of a `central_system` condition."""
+    conditions = conditions_of(result)
+    rows, coefficients = conditions.terms(row)
+    centre, *ring = conditions.points(row).tolist()
+    ring = ring[:-1] if ring[0] == ring[-1] else ring
+    pairs = [(centre, point) for point in ring] + list(zip(np.roll(ring, 1).tolist(), ring, strict=True))
+    after = np.array([adjusted_length(result, *pair) for pair in pairs])
+    sides = [
+        measured_side(result, *pair, rows) or Side(length, 0, ()) for pair, length in zip(pairs, after, strict=True)
+    ]
+    before, folds, n = np.array([side.length for side in sides]), folds_round(result, centre, ring), len(ring)
+
+    # The angles count in the sense in which the condition sums them.
+    stated = [coefficients[np.isin(rows, side.rows)].sum() for side in sides]
+    folds *= np.sign(np.concatenate(fan(after[:n], after[n:], folds)[1:]) @ stated)
+    angles, of_radii, of_sides = fan(before[:n], before[n:], folds)
+    return CentralTable(
+        centre=centre,
+        ring=np.array(ring),
+        radii=tuple(sides[:n]),
+        sides=tuple(sides[n:]),
+        angles=angles,
+        radius_coefficients=of_radii,
+        side_coefficients=of_sides,
+        misclosure=float(angles.sum() - TURN * round(angles.sum() / TURN)),
+        adjusted_radii=after[:n],
+        adjusted_sides=after[n:],
+        adjusted_angles=fan(after[:n], after[n:], folds)[0],
+    )
+
+
+def folds_round(result: Result, centre: int, ring: list[int]) -> Floats:
+    """The sign of each sin α: +1 where a point lies clockwise of the one before it."""
+    spokes = result.xyz[ring, :HEIGHT] - result.xyz[centre, :HEIGHT]
+    return np.where(cross(np.roll(spokes, 1, axis=0), spokes) < 0, -1.0, 1.0)
+
+
+def fan(radii: Floats, sides: Floats, folds: Floats) -> tuple[Floats, Floats, Floats]:
+    """α by equation 5b, and the derivatives of Σα by the radii and the sides, equations 12a and 12b."""
+    before = np.roll(radii, 1)
+    cosine = np.clip((before**2 + radii**2 - sides**2) / (2 * before * radii), -1, 1)
+    angles = folds * np.arccos(cosine)
+    double_area = np.where(abs(cosine) < 1, before * radii * np.sin(angles), np.nan)
+    of_radii = (before * cosine - radii) / double_area + np.roll((radii * cosine - before) / double_area, -1)
+    return angles % TURN, of_radii, sides / double_area

@@ -1,0 +1,127 @@
+"""Komel's graphic adjustment (1903): orient the sets, then let the rays pull the points until they rest.
+
+For rays from known points it is rigorous. Reciprocal sights make it an approximation, because they orient the sets
+without regard to where the points lie. Nothing here starts from the rigorous coordinates: the rigorous adjustment
+says which points the rays determine, gives the precision, and is what the outcome is compared with.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ... import progress
+from ...arrays import Bools, Floats
+from ...errors import AdjustmentError, listing
+from ...kinds import Equations
+from ...network import HEIGHT, Network
+from ..options import Options
+from ..result import Result
+from ..settle import fresh_footing
+from .account import distance_from, left_out, orientation_log, sweep_log
+from .balance import Balance, balance
+from .orientation import Orientation, orient
+from .pointings import RAY_KINDS, Pointings, pointings_of
+
+_INSTEAD = "Adjust by conditions or by coordinates instead."
+_FAR = 3
+"""Sigmas."""
+_ASTRAY = 0.01
+"""Points whose rays miss them by this many radians may have come to rest at a wrong place."""
+
+
+def adjust_graphically(rigorous: Result) -> Result:
+    """The graphic adjustment of the network of a complete rigorous result."""
+    network, observations = rigorous.network, rigorous.network.observations
+    sights = observations.of(*RAY_KINDS)
+    notes = left_out(network, rigorous.used & ~sights, "")
+    notes += left_out(network, rigorous.used & sights & observations.fixed, "fixed ")
+    by_rays = _of_rays_alone(rigorous, rigorous.used & sights & ~observations.fixed)
+    if network.correlation is not None and network.correlation[np.flatnonzero(by_rays.used)].nnz:
+        notes.append("The graphic method takes the rays as uncorrelated.")
+
+    pointings = pointings_of(observations, by_rays.used)
+    free = by_rays.fit.columns[:, :HEIGHT] >= 0
+    orientation, rest = _settle(network, pointings, free)
+    xyz = np.where(network.points.fixed, network.points.xyz, np.nan)
+    xyz[:, :HEIGHT][free] = rest.xy[free]
+    residual = np.bincount(pointings.row, pointings.sign * rest.residual, len(observations))
+    equations = Equations(observations, len(xyz), network.frame)
+    parameters = equations.oriented(xyz, observations.value + residual, by_rays.used)
+
+    log = [*orientation_log(network, pointings, orientation, rest), *sweep_log(rest)]
+    for other in dict.fromkeys([by_rays, rigorous]):
+        assert other.quality is not None
+        sigmas, words = distance_from(network, (xyz - other.xyz)[:, :HEIGHT], other.quality.sigma_xyz[:, :HEIGHT])
+        which = "" if by_rays is rigorous else " of the same rays" if other is by_rays else " of all observations"
+        log.append(f"distance from the rigorous result{which}: {words}")
+        if sigmas > _FAR:
+            notes.append(f"The graphic result lies far from the rigorous one{which}: {words}. {_INSTEAD}")
+    log.append("precision and tests are those of the rigorous adjustment of the same rays")
+    return replace(
+        by_rays,
+        network=network,
+        options=rigorous.options,
+        xyz=xyz,
+        parameters=parameters,
+        residual=np.where(by_rays.used, residual, np.nan),
+        discrepancy=np.where(by_rays.used, residual, equations.misfit(parameters, observations.value)),
+        weighted_squares=float(residual @ (by_rays.fit.weight @ residual)),
+        iterations=rest.drawings,
+        warnings=(*by_rays.warnings, *notes),
+        agreement=float(np.nanmax(abs(residual - by_rays.residual) / observations.sigma)),
+        log=(*rigorous.log, *log),
+    )
+
+
+def _of_rays_alone(rigorous: Result, rays: Bools) -> Result:
+    """The rigorous result of the rays, once it is clear that the method applies to them."""
+    from ..adjust import adjust  # which calls this package
+
+    network, result = rigorous.network, rigorous
+    if not rays.any():
+        raise AdjustmentError(f"The graphic method needs directions, angles or azimuths that are not fixed. {_INSTEAD}")
+    if not np.array_equal(rays, rigorous.used):
+        alone = replace(network, observations=replace(network.observations, used=rays))
+        try:
+            result = adjust(alone, Options(method="coordinates"), rigorous)
+        except AdjustmentError as error:
+            cause = f"The graphic method uses only the rays, and they do not determine the points. {_INSTEAD}"
+            raise AdjustmentError(cause) from error
+    if result.defect:
+        loose = np.unique(np.concatenate([result.fit.unknowns.point[part.columns] for part in result.fit.parts]))
+        raise AdjustmentError(
+            f"The graphic method works from known points, and the rays do not tie {listing(network.names(loose), 6)} "
+            "to two of them. Fix two points, or adjust by conditions or by coordinates."
+        )
+    if (result.fit.columns < 0).all():
+        raise AdjustmentError(f"The graphic method finds new points, and the rays determine none. {_INSTEAD}")
+    return result
+
+
+def _settle(network: Network, pointings: Pointings, free: Bools) -> tuple[Orientation, Balance]:
+    """Work from the start coordinates; where those given mislead, from ones computed afresh."""
+    outcomes, failure = [], AdjustmentError("no start coordinates were found")
+    for trust_given in (True, False):
+        start = fresh_footing(network, trust_given).start[:, :HEIGHT]
+        if np.isnan(start[free]).any():
+            continue
+        try:
+            outcomes.append(_from(np.where(free, start, network.points.xyz[:, :HEIGHT]), pointings, free))
+        except AdjustmentError as error:
+            failure = error
+            continue
+        if abs(outcomes[-1][1].residual).max() < _ASTRAY:
+            break
+    if not outcomes:
+        raise AdjustmentError(f"The graphic method fails: {failure}. Look for a gross error. {_INSTEAD}")
+    return min(outcomes, key=lambda outcome: outcome[1].drawings[-1].weighted_squares)
+
+
+def _from(start: Floats, pointings: Pointings, free: Bools) -> tuple[Orientation, Balance]:
+    # Grid coordinates of millions of metres would leave rounding forces that never rest.
+    origin = start[pointings.station[0]]
+    progress.stage("orienting the sets")
+    orientation = orient(pointings, start - origin, ~free.any(axis=1))
+    progress.stage("relaxing the points")
+    rest = balance(pointings, orientation, start - origin, free)
+    return orientation, replace(rest, xy=rest.xy + origin)

@@ -1,0 +1,80 @@
+"""What the graphic method did, in words."""
+
+import numpy as np
+
+from ...arrays import TURN, Bools, Floats
+from ...display import Display, plain
+from ...errors import listing
+from ...network import Kind, Network
+from .balance import Balance
+from .orientation import Orientation
+from .pointings import Pointings
+
+_MOST_SETS = 40
+_LOGGED_SWEEPS = (1, 2, 3, 10, 30, 100, 300, 1_000, 3_000, 10_000)
+
+
+def left_out(network: Network, rows: Bools, reason: str) -> list[str]:
+    """One sentence for each kind among the observations that the method cannot use."""
+    kinds, sentences = network.observations.kind, []
+    for kind in np.unique(kinds[rows]):
+        numbers = np.flatnonzero(rows & (kinds == kind))
+        names = [network.describe(row) for row in numbers[:6]] + [""] * (len(numbers) - 6)
+        what = Kind(kind).label.replace("_", " ") + "s"
+        sentences.append(f"The graphic method cannot use {reason}{what}, and leaves out {listing(names, 6)}.")
+    return sentences
+
+
+def orientation_log(network: Network, pointings: Pointings, orientation: Orientation, rest: Balance) -> list[str]:
+    display, sets = Display(network.angle_unit), len(orientation.value)
+    one_way = len(pointings.reciprocal) - pointings.reciprocal.sum()
+    lines = [f"rays: {one_way:,} sighted one way, {pointings.reciprocal.sum():,} both ways with double weight"]
+    if not sets:
+        return [*lines, "orientations: none needed, as all rays are azimuths"]
+    lines.append(f"orientations in {network.angle_unit}, in the order found; at rest after {orientation.sweeps} sweeps")
+    final = (orientation.value + rest.turn) % TURN
+    for number in orientation.order[:_MOST_SETS]:
+        first = pointings.first[number]
+        row, station = pointings.row[first], plain(network.points.ids[pointings.station[first]])
+        name = f"{station} (angle {row + 1})" if network.observations.kind[row] == Kind.ANGLE else station
+        if orientation.known_sights[number]:
+            basis = f"known points: {orientation.known_sights[number]}"
+        elif orientation.outer_sights[number]:
+            basis = f"outer directions: {orientation.outer_sights[number]}"
+        else:
+            basis = "provisional, then turned"
+        lines.append(f"  {name:<8} {display.value(final[number], 'angle', 1):>13}  {basis}")
+    if sets > _MOST_SETS:
+        lines.append(f"  and {sets - _MOST_SETS:,} more sets")
+    sizes = np.bincount(orientation.group)
+    for group in np.flatnonzero(sizes > 1)[:_MOST_SETS]:
+        turns = rest.turn[orientation.group == group]
+        least, most = (display.small_with_unit(turn, "angle", signed=True) for turn in (turns.min(), turns.max()))
+        amount = least if least == most else f"{least} to {most}, varying smoothly across the network"
+        lines.append(f"{sizes[group]:,} sets, tied by reciprocal sights, turned together by {amount}")
+    return lines
+
+
+def sweep_log(rest: Balance) -> list[str]:
+    lines = []
+    for number, (drawing, moves) in enumerate(zip(rest.drawings, rest.sweeps, strict=True), 1):
+        if not moves:
+            continue
+        lines.append(f"drawing {number} of the error figures: points move by up to {_size(drawing.largest_step)}")
+        shown = [sweep for sweep in _LOGGED_SWEEPS if sweep < len(moves) and number == 1] + [len(moves)]
+        lines += [f"  sweep {sweep:,}: largest move {_size(moves[sweep - 1])}" for sweep in shown]
+    return [*lines, f"at rest after {sum(map(len, rest.sweeps)):,} sweeps: the forces balance at every point"]
+
+
+def distance_from(network: Network, shift: Floats, sigma: Floats) -> tuple[float, str]:
+    """The largest shift of a coordinate in sigmas, and the shifts in words."""
+    length = np.nan_to_num(np.hypot(*shift.T))
+    ratio = np.nan_to_num(abs(shift) / np.maximum(sigma, 1e-5)).max(axis=1)
+    if length.max() < 1e-6:
+        return 0.0, "less than 0.001 mm"
+    farthest, worst = (plain(network.points.ids[values.argmax()]) for values in (length, ratio))
+    return ratio.max(), f"at most {_size(length.max())} (at {farthest}) and {ratio.max():.2f} σ (at {worst})"
+
+
+def _size(metres: float) -> str:
+    return f"{metres * 1e3:.3f} mm"
