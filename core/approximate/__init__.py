@@ -1,35 +1,82 @@
-"""Start coordinates: one module per strategy."""
+"""Start coordinates, where the given ones are missing, coincident or far off."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Bools, Floats
-from ..kinds import misfit, needed
-from ..network import Network
+from ..network import HEIGHT, Kind, Network, Observations
+from ..solve.threads import one_thread
+from .construction import Construction
+from .given import GROSS, Judge
+from .wording import of_doubts, of_far_off
 
 
 @dataclass(frozen=True, eq=False)
 class Start:
     xyz: Floats
+    """East, north and height; NaN where no observation needs one, or none could be found."""
     local: Bools
+    """The points in a frame of our own choosing, since nothing ties them to given coordinates."""
     warnings: tuple[str, ...] = ()
 
 
 def start_coordinates(network: Network, trust_given: bool = True) -> Start:
-    wanted = needed(network.observations, len(network.points))
-    xyz = np.where(wanted, network.points.xyz, np.nan)
-    missing = wanted & np.isnan(xyz)
-    local = np.full(len(xyz), bool(np.isnan(xyz).all()))
-    if 0 < missing.sum() < 40:
-        from scipy.optimize import least_squares
+    """Coordinates near enough for the adjustment to converge. Directions and angles must run clockwise.
 
-        def misfits(values: Floats) -> Floats:
-            xyz[missing] = values
-            errors = misfit(network.observations, xyz, network.frame)
-            return (errors / np.where(network.observations.angular, 1e-3, 1))[network.observations.used]
+    Given coordinates that fit the observations are kept. Without `trust_given`, those that are not fixed or observed
+    only settle what the control leaves open.
+    """
+    observations, points = network.observations, network.points
+    if not observations.used.all():
+        observations = observations.take(observations.used)
+    judge = Judge(observations, len(points), network.frame)
+    observed = _observed(observations, len(points))
+    control = np.where(points.fixed, points.xyz, observed)
+    given = np.where(judge.wanted, np.where(np.isnan(control), points.xyz, control), np.nan)
+    placeholder = judge.coincident(given)[:, None] & np.isnan(control) & np.isfinite(given)
+    placeholder[:, HEIGHT] = False
+    given[placeholder] = np.nan
+    misfits = judge.misfits(given)
+    if trust_given and (misfits <= GROSS).all():
+        return Start(given, np.zeros(len(points), bool))
 
-        centre = np.nan_to_num(np.fmax.reduce(xyz))[np.nonzero(missing)[1]]
-        starts = centre + np.random.default_rng(0).normal(0, 1000, (12, len(centre)))
-        xyz[missing] = min((least_squares(misfits, x, max_nfev=60) for x in starts), key=lambda fit: fit.cost).x
-    return Start(xyz, local)
+    slack = judge.slack(given, misfits) if trust_given else 0.0
+
+    def construct(known: Floats, slack: float) -> Construction:
+        with one_thread():
+            return Construction(observations, network.frame, judge.wanted, known, given, slack)
+
+    known = given if trust_given else control
+    first = construct(known, slack)
+    xyz, local, doubts = first.xyz, first.local, first.doubts
+    # First the points next to a misfit are computed afresh from the others, and if that fails, all from the control.
+    for afresh in (False, True) if trust_given else ():
+        misfits = judge.misfits(xyz)
+        wrong = misfits > GROSS if afresh else ~(misfits <= GROSS)
+        fewer = control if afresh else np.where(judge.coordinates_of(wrong) & ~points.fixed, np.nan, given)
+        if wrong.any() and (np.isnan(fewer) & np.isfinite(known)).any():
+            known, other = fewer, construct(fewer, 0.0 if afresh else slack)
+            taken = judge.mend(xyz, other.xyz)
+            xyz, local = np.where(taken[:, None], other.xyz, xyz), np.where(taken, other.local, local)
+            doubts = [doubt for doubt in doubts if not taken[list(doubt.points)].any()]
+            doubts += [doubt for doubt in other.doubts if taken[list(doubt.points)].any()]
+
+    xyz = np.where(judge.wanted, xyz, np.nan)
+    far_off = judge.moved(np.where(np.isnan(observed), points.xyz, np.nan), xyz)
+    # Given coordinates that lie near the result have settled the side of their point.
+    sided = np.isfinite(given[:, :HEIGHT]).all(axis=1) & ~far_off
+    doubts = [doubt for doubt in doubts if not sided[list(doubt.points)].any()]
+    return Start(xyz, local, (*of_far_off(network, far_off), *of_doubts(network, doubts)))
+
+
+def _observed(observations: Observations, points: int) -> Floats:
+    """The observed coordinates; the median where one was observed more than once."""
+    rows = np.flatnonzero(observations.kind >= Kind.COORDINATE_EAST)
+    rows = rows[np.argsort(observations.value[rows])]
+    slots = 3 * observations.station[rows] + observations.kind[rows] - Kind.COORDINATE_EAST
+    order = np.argsort(slots, kind="stable")
+    slots, starts, counts = np.unique(slots[order], return_index=True, return_counts=True)
+    xyz = np.full(3 * points, np.nan)
+    xyz[slots] = observations.value[rows[order[starts + counts // 2]]]
+    return xyz.reshape(-1, 3)

@@ -1,0 +1,96 @@
+"""Compute all missing coordinates from the known ones. Heights, the plane and space help each other in turn."""
+
+import numpy as np
+
+from ..arrays import Bools, Floats
+from ..network import EAST, HEIGHT, NORTH, Frame, Kind, Observations
+from .heights import Levels, level
+from .mirrors import Doubt
+from .plane import place_in_plane
+from .reduction import plane_evidence, rises
+from .space import Space
+
+
+class Construction:
+    """The `known` coordinates stay, and may be off by `slack`. `hints` only settle what the observations leave open."""
+
+    def __init__(
+        self, observations: Observations, frame: Frame, wanted: Bools, known: Floats, hints: Floats, slack: float
+    ) -> None:
+        self.xyz = known.copy()
+        self.local = np.zeros(len(known), bool)
+        self.doubts: list[Doubt] = []
+        self._observations, self._frame, self._wanted = observations, frame, wanted
+        self._hints, self._slack = np.where(np.isnan(known), hints, known), slack
+        if observations.of(Kind.SLOPE_DISTANCE, Kind.ZENITH_ANGLE).any():
+            self._in_space()
+        else:
+            self._plane(loose=True)
+            self._heights(loose=True)
+        self.xyz = np.where(np.isnan(self.xyz) & wanted, hints, self.xyz)
+
+    def _in_space(self) -> None:
+        """Each step assumes more than those before it, and whatever it gains, they get to go on from."""
+        space = Space(self._observations, self._frame, self.xyz, self._wanted, self._hints)
+
+        def free_in_space() -> None:
+            points = space.place_together(free=True)
+            self.local[points] |= np.isnan(self._hints[points]).all()
+
+        steps = [
+            lambda: self._heights(loose=False),
+            lambda: self._plane(loose=False),
+            lambda: space.place_each(guess=False),
+            lambda: space.place_together(free=False),
+            lambda: space.place_each(guess=True),
+            lambda: self._plane(loose=True),
+            lambda: self._heights(loose=True),
+            free_in_space if np.isnan(self.xyz).any(axis=1).sum() > len(self.xyz) - 3 else lambda: None,
+            lambda: self._plane(loose=True, flat=True),
+        ]
+        number, left = 0, self._missing().sum()
+        while left and number < len(steps):
+            steps[number]()
+            before, left = left, self._missing().sum()
+            number = 0 if left < before and number else number + 1
+        if space.twofold:
+            self.doubts.append(Doubt(tuple(space.twofold)))
+
+    def _missing(self) -> Bools:
+        return self._wanted & np.isnan(self.xyz)
+
+    def _levels(self) -> Levels:
+        observations = self._observations
+        rise, sigma = rises(observations, self._frame, self.xyz)
+        return level(observations.station, observations.target, rise, sigma + self._slack, self.xyz[:, HEIGHT])
+
+    def _heights(self, loose: bool) -> None:
+        if not self._missing()[:, HEIGHT].any():
+            return
+        if loose:
+            self.xyz[:, HEIGHT], local = self._levels().placed(self._hints[:, HEIGHT])
+            self.local |= local
+        else:
+            self.xyz[:, HEIGHT] = self._levels().absolute()
+
+    def _plane(self, loose: bool, flat: bool = False) -> None:
+        missing = np.append(self._missing()[:, :HEIGHT].any(axis=1), False)
+        if not missing.any():
+            return
+        # Only the new points' observations matter, and those that orient the stations which see them.
+        every = self._observations
+        rows = missing[every.ends].any(axis=1)
+        rows |= every.of(Kind.DIRECTION, Kind.ANGLE) & np.isin(every.station, every.station[rows])
+        observations = every.take(rows)
+        rise = np.full(len(observations), np.nan)
+        if observations.of(Kind.SLOPE_DISTANCE, Kind.ZENITH_ANGLE).any():
+            rise = self._levels().between(observations.station, observations.target)
+        evidence = plane_evidence(observations, self._frame, self.xyz, rise, flat)
+        reached = (evidence.ties > 0)[:, None]
+        known, hints = (np.where(reached, xyz[:, :HEIGHT], np.nan) for xyz in (self.xyz, self._hints))
+        plane = place_in_plane(evidence, known, np.where(missing[:-1, None], hints, np.nan), self._slack, loose)
+        points, places = list(plane.places), np.array(list(plane.places.values()), complex)
+        for axis, values in ((EAST, places.imag), (NORTH, places.real)):
+            self.xyz[points, axis] = np.where(np.isnan(self.xyz[points, axis]), values, self.xyz[points, axis])
+        self.local[list(plane.local)] = True
+        self.doubts += plane.doubts
