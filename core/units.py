@@ -41,8 +41,9 @@ _SIGNS |= {"'": "arcmin", "′": "arcmin"}
 _BASE: dict[Dimension, str] = {"length": "meter", "angle": "radian", "ratio": "dimensionless"}
 _ARTICLE: dict[Dimension, str] = {"length": "a length", "angle": "an angle", "ratio": "a ratio"}
 
-_NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
-_WITH_UNIT = re.compile(rf"({_NUMBER})\s*([^\d\s.,+-][^\d]*)?")
+NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
+_WITH_UNIT = re.compile(rf"({NUMBER})\s*([^\d\s.,+-][^\d]*)?")
+_QUADRANT = re.compile(r"([NS])\s*(\d.*?)\s*([EW])")
 _DMS = re.compile(
     r"""([-+]?)\s*(\d+)\s*(?:[°ºd:-]|\s)\s*(\d+(?:[.,]\d*)?)\s*
         (?:(?:['′’m:-]|\s)\s*(?:(\d+(?:[.,]\d*)?)\s*(?:["″”s]|''|′′|’’)?)?)?""",
@@ -91,7 +92,7 @@ def factor(unit: str, dimension: Dimension) -> float:
 def parse_number(text: str) -> float:
     """A finite number with a decimal point or comma."""
     text = text.strip().replace("−", "-")
-    if not re.fullmatch(_NUMBER, text) or not math.isfinite(number := float(text.replace(",", "."))):
+    if not re.fullmatch(NUMBER, text) or not math.isfinite(number := float(text.replace(",", "."))):
         raise ValueError(f"'{text}' is not a finite number")
     return number
 
@@ -107,9 +108,28 @@ def parse_dms(text: str) -> float | None:
     return math.radians(degrees + minutes / 60 + seconds / 3600) * (-1 if match[1] == "-" else 1)
 
 
+def parse_packed(text: str) -> float:
+    """Degrees, minutes and seconds packed into one number: 133.4800 is 133°48'00"."""
+    number = parse_number(text)
+    if abs(number) >= 1000:
+        raise ValueError(f"'{text}' has too many degrees")
+    # Rounding keeps 0.48 from becoming 47 minutes and 99.999 seconds.
+    degrees, rest = divmod(round(abs(number) * 10_000, 7), 10_000)
+    minutes, seconds = divmod(rest, 100)
+    if minutes >= 60 or seconds >= 60:
+        raise ValueError(f"'{text}' has minutes or seconds over 59")
+    return math.copysign(math.radians(degrees + minutes / 60 + seconds / 3600), number)
+
+
 def parse_value(text: str, dimension: Dimension, unit: str = "") -> float:
     """A length or an angle. A unit in the text comes before `unit`; one of them must be there."""
     text = text.strip().replace("−", "-")
+    if dimension == "angle" and (quadrant := _QUADRANT.fullmatch(text.upper())):
+        angle = parse_value(quadrant[2].lower(), "angle", unit)
+        if angle > math.pi / 2 + 1e-12:
+            raise ValueError(f"the bearing '{text}' is more than a right angle")
+        from_north = angle if quadrant[1] == "N" else math.pi - angle
+        return from_north if quadrant[3] == "E" else (-from_north) % (2 * math.pi)
     if match := _WITH_UNIT.fullmatch(text):
         unit = match[2] or unit
         if not unit:
@@ -118,12 +138,12 @@ def parse_value(text: str, dimension: Dimension, unit: str = "") -> float:
         if dimension == "angle" and unit.lower() == "dms" and not number.is_integer():
             raise ValueError(f"'{text}' may be decimal degrees, or degrees, minutes and seconds packed together")
         return number * factor(unit, dimension)
-    angle = parse_dms(text)
-    if angle is None or (dimension != "angle" and not re.search("[°º]", text)):
+    sexagesimal = parse_dms(text)
+    if sexagesimal is None or (dimension != "angle" and not re.search("[°º]", text)):
         raise ValueError(f"'{text}' is not {_ARTICLE[dimension]}")
     if dimension != "angle":
         raise ValueError(f"'{text}' is an angle, but {_ARTICLE[dimension]} belongs here")
-    return angle
+    return sexagesimal
 
 
 def magnitude(value: "str | pint.Quantity[Any]", dimension: Dimension) -> float:

@@ -27,15 +27,18 @@ def read(*paths: str | os.PathLike[str], options: ReadOptions | None = None) -> 
     """One network from files of any format, or from examples by name. Raises `InputError` with every fault found."""
     if not paths:
         raise InputError(Problem("No file was named", "Name a file or an example"))
-    draft = Draft(options)
-    for path in map(os.fspath, paths):
+    draft, whole = Draft(options), True
+    for path in paths:
         stage("reading")
         try:
-            _read_file(path, draft)
+            _read_file(os.fspath(path), draft)
         except InputError as error:
             if len(draft.problems) >= limits.PROBLEMS:
                 raise
             draft.problems.extend(error.problems)
+            whole = False
+    if not whole:
+        raise draft.faults.error()
     network = draft.network()
     if draft.options.plane:
         from .plane import to_plane

@@ -91,7 +91,7 @@ def missing_reductions(network: Network, scale_given: bool) -> list[str]:
         if matters.any():
             longest = observations.value[matters].max()
             warnings.append(
-                f"The control looks like grid coordinates, and a scale error of 100 ppm would be {longest / 10:,.0f} mm "
+                f"The control looks like grid coordinates, and a scale error of 100 ppm is {longest / 10:,.0f} mm "
                 f"on a distance of {longest:,.0f} m. Give --scale, or --scale 1 if the distances are reduced already."
             )
     return warnings

@@ -29,11 +29,11 @@ def guess(sample: bytes) -> str | None:
     """The likeliest code page, or None where not even the Western one decodes the sample."""
     for page, alphabets in _ALPHABETS.items():
         words = _foreign(sample, page)
-        if words is None or any(word[1:] not in (word[1:].lower(), word[1:].upper()) for word in words):
+        if words is None or any(word not in (word.lower(), word.upper(), word.capitalize()) for word in words):
             continue
         if page not in _NOT_LATIN and any(len(word) > 4 for word in words):
             continue
-        if page in _NOT_LATIN and re.search(rb"[a-z]{2}[\xc0-\xff]|[\xc0-\xff][a-z]{2}", sample):
+        if page in _NOT_LATIN and re.search(rb"[a-z\xb0\xb1\xb5\xb7][\xc0-\xff]|[\xc0-\xff][a-z]", sample):
             continue
         if any(set("".join(words)) <= set(letters + letters.upper()) for letters in alphabets):
             return page

@@ -62,7 +62,9 @@ class Correlations:
             axis=1
         )
         faults = RowFaults(self._faults, part, line)
-        faults.refuse(~usable, lambda _: "the covariance matrix is not finite and positive definite", _REMEDY)
+        faults.refuse(
+            np.asarray(~usable), lambda _: "the covariance matrix is not finite and positive definite", _REMEDY
+        )
         part, line, rows, roots = part[usable], line[usable], rows[usable], np.sqrt(variance[usable])
         sigma[rows] = roots
         coefficients = matrices[usable] / (roots[:, :, None] * roots[:, None, :])

@@ -219,15 +219,16 @@ class Draft:
         return Frame(scale, refraction)
 
     def _settle_listed(self, points: Points, observations: Observations) -> None:
-        """A list is control if the network has no other, and the list leaves something to be found."""
+        """A list is control if it leaves something to be found, and the network has no other control."""
         numbers, (_, part, line, _) = [entry[0] for entry in self._listed], self._listed[0]
         choice = self.options.control
         if choice is None:
             unlisted = np.setdiff1d(observations.ends, [-1, *numbers])
             tied = observations.of(Kind.COORDINATE_EAST, Kind.COORDINATE_NORTH, Kind.COORDINATE_HEIGHT).any()
-            if not len(unlisted) or points.fixed[numbers].any(axis=1).all():
+            known = points.fixed[numbers].any(axis=1).all()
+            if not known and not len(unlisted):
                 choice, other, role = "free", "fixed", "start coordinates"
-            elif not (tied or points.fixed.any() or points.datum.any()):
+            elif known or not (tied or points.fixed.any() or points.datum.any()):
                 choice, other, role = "fixed", "free", "fixed control"
             else:
                 cause = "the list does not say whether its points are fixed control or start coordinates"

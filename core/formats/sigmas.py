@@ -26,8 +26,8 @@ def with_sigmas(observations: Observations, options: ReadOptions, faults: RowFau
     kilometres = np.where(with_length, observations.length / 1000, 1.0)
 
     def defaults(of_distance: Accuracy, of_angle: float, of_levelling: float) -> Floats:
-        choices = [of_distance.at(observations.value), of_angle, of_levelling * np.sqrt(kilometres)]
-        return np.select([distance, angular, level], choices, _POSITION)
+        of_length = np.where(level, of_levelling * np.sqrt(kilometres), _POSITION)
+        return np.where(angular, of_angle, np.where(distance, of_distance.at(observations.value), of_length))
 
     asked = defaults(
         options.sigma_distance or _DISTANCE,

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 SPACES = " "
 SEPARATORS = (";", "\t", ",", "|", SPACES)
 Span = tuple[int, int]
+PLAIN_NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d+)?|\.\d+)")
 
 _QUOTED = r'"(?:[^"]|"")*"(?!\S)'
 # A unit or a bracket after one space belongs to the word before it.
@@ -24,6 +25,11 @@ def split(line: str, separator: str) -> list[str]:
         return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
     except csv.Error:
         return [cell.strip() for cell in line.split(separator)]
+
+
+def numbers_in(line: str, separator: str) -> int:
+    """How many cells of the line are plain numbers."""
+    return sum(bool(PLAIN_NUMBER.fullmatch(text)) for text in split(line, separator))
 
 
 def opens_quote(line: str, separator: str) -> bool:

@@ -1,21 +1,14 @@
-"""Finding a table's header, and working out from it what each column holds."""
+"""Working out from a table's header what each column holds."""
 
-import re
 from dataclasses import dataclass, field, replace
-from typing import Literal
 
 from ...errors import listing
 from ...network import Kind
 from ..draft import Draft
-from . import cells
-from .titles import Title, dimension_of, title
+from .heading import MEASURED, Heading, Shape
+from .titles import Title, dimension_of
 
-Shape = Literal["points", "observations", "book", "settings", "correlations", "broken"]
-"""`observations` has a row for each; a field `book` has a column for each kind."""
-
-NUMBER = re.compile(r"[-+−]?[.,]?\d[^A-Za-z]*(?:[eE][-+]?\d+)?")
 _KINDS = {kind.label: kind for kind in Kind}
-_VALUES = {*_KINDS, "dist", "dx", "dy", "sd"}
 _LINE = {"station", "back", "target", "set", "fixed", "used", "sense", "instrument_height", "target_height", "unit"}
 _ROLES: dict[Shape, set[str]] = {
     "points": {"point", "east", "north", "height", "fixed", "datum", "unit"},
@@ -25,67 +18,6 @@ _ROLES: dict[Shape, set[str]] = {
     "correlations": {"first", "second", "correlation"},
 }
 _AXES = {"east", "north", "height"}
-
-
-@dataclass(frozen=True)
-class Heading:
-    """A line that names columns."""
-
-    separator: str
-    titles: tuple[Title, ...]
-    spans: tuple[cells.Span, ...] = ()
-
-    @property
-    def roles(self) -> set[str]:
-        return {each.role for each in self.titles} - {"", "remark"}
-
-    @property
-    def shape(self) -> Shape:
-        roles = self.roles
-        if roles >= _ROLES["settings"]:
-            return "settings"
-        if roles >= _ROLES["correlations"]:
-            return "correlations"
-        if roles & {"station", "origin"} and roles & {"target", "point"} and roles & {"value", *_VALUES}:
-            if "value" in roles:
-                return "observations" if "kind" in roles else "broken"
-            return "book"
-        if roles & {"target", "value", "back", *_VALUES} and not roles & {"east", "x", "height"}:
-            return "broken"
-        named = roles & {"point", "name", "station", "id"}
-        return "points" if named and "target" not in roles else "broken"
-
-    def split(self, line: str) -> list[str]:
-        return cells.aligned(line, self.spans) if self.spans else cells.split(line, self.separator)
-
-
-def heading(line: str) -> Heading | None:
-    """The line as a heading, with the separator that makes most sense of it; None if it names no columns."""
-    readings: list[tuple[str, list[str], tuple[cells.Span, ...]]]
-    readings = [(mark, cells.split(line, mark), ()) for mark in cells.SEPARATORS[:-1] if mark in line]
-    if not readings or (" " in line and all(mark == "\t" for mark, _, _ in readings)):
-        readings += [(cells.SPACES, *reading) for reading in cells.titles(line)]
-    found = [
-        Heading(mark, tuple(map(title, texts)), spans)
-        for mark, texts, spans in readings
-        if not any(NUMBER.fullmatch(text) for text in texts)
-    ]
-    best = max(found, key=lambda each: len(each.roles), default=None)
-    if best is None:
-        return None
-    known, filled = (sum(bool(getattr(each, part)) for each in best.titles) for part in ("role", "text"))
-    if best.shape == "broken":
-        # Prose and rows of data hold such words too, so an incomplete heading needs more of them.
-        enough = best.roles & {"kind", "station", "origin", "target", "value", "fixed"} or best.roles >= {
-            "east",
-            "north",
-        }
-        return best if enough and len(best.roles) >= (3 if best.spans else 2) and 2 * known >= filled else None
-    if best.roles == {"point"} and filled == 1:
-        return best if best.titles[0].text.lower() == "point" else None
-    if best.shape == "points" and not best.roles & {*_AXES, "x", "y", "fixed", "datum"}:
-        return best if "point" in best.roles and known == filled and not best.spans else None
-    return best
 
 
 @dataclass(frozen=True)
@@ -149,7 +81,7 @@ def _explain(found: Heading, line: int, draft: Draft) -> None:
         missing = ["point"]
     else:
         needed = {"kind": "kind", "station": "from", "target": "to", "value": "value"}
-        given = roles | ({"kind", "value"} if roles & _VALUES and "value" not in roles else set())
+        given = roles | ({"kind", "value"} if roles & MEASURED and "value" not in roles else set())
         missing = [name for role, name in needed.items() if role not in given]
     unknown = [repr(each.text) for each in found.titles if each.text and not each.role]
     remedy = f"Add it, or rename {listing(unknown)}" if unknown else "Add it"
@@ -180,7 +112,7 @@ def _line_names(found: Heading, line: int, draft: Draft) -> dict[str, str]:
     if found.shape != "book":
         return names | {"dist": "length"}
     zenith = bool(roles & {"zenith_angle", "v"})
-    measured = roles & _VALUES - {"sd"}
+    measured = roles & MEASURED - {"sd"}
     names |= {"v": "zenith_angle", "dist": "distance"}
     if not roles & {"direction", "slope_distance", "sd"}:
         # Without a circle reading or a slope distance beside it, v is a residual.

@@ -3,13 +3,23 @@
 import math
 import re
 from collections.abc import Callable
-from decimal import Decimal
 from typing import TypeVar
 
 import numpy as np
 
 from ...arrays import Floats
-from ...units import Accuracy, AngleUnit, Dimension, factor, parse_accuracy, parse_dms, parse_number, parse_value
+from ...units import (
+    NUMBER,
+    Accuracy,
+    AngleUnit,
+    Dimension,
+    factor,
+    parse_accuracy,
+    parse_dms,
+    parse_number,
+    parse_packed,
+    parse_value,
+)
 from ..draft import Draft
 from .titles import PACKED
 from .vocabulary import SPREADSHEET_ERROR
@@ -117,7 +127,7 @@ class Numbers:
                 raise ValueError(f"'{text}' looks like degrees, minutes and seconds, but the unit is {unit}")
             return parse_value(text, "angle", "deg" if unit == PACKED else unit)
         if unit == PACKED:
-            return _unpacked(text)
+            return parse_packed(text)
         if not unit:
             self._ask_unit(line, f"the angle {text}")
             return 1.0
@@ -178,19 +188,7 @@ def _plain(joined: str, count: int, dimension: Dimension, unit: str) -> Floats |
 
 
 def _is_number(text: str) -> bool:
-    return bool(re.fullmatch(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?", text))
-
-
-def _unpacked(text: str) -> float:
-    """133.4800 is 133°48'00". Decimal keeps 0.48 from becoming 47 minutes and 99.99 seconds."""
-    number = Decimal(repr(parse_number(text)))
-    if abs(number) >= 1000:
-        raise ValueError(f"'{text}' has too many degrees")
-    degrees, rest = divmod(abs(number) * 10_000, 10_000)
-    minutes, seconds = divmod(rest, 100)
-    if minutes >= 60 or seconds >= 60:
-        raise ValueError(f"'{text}' has minutes or seconds over 59")
-    return math.copysign(math.radians(degrees + minutes / 60 + seconds / 3600), number)
+    return bool(re.fullmatch(NUMBER, text))
 
 
 def _remedy(text: str) -> str:

@@ -92,7 +92,8 @@ class ObservationTables:
             self.labels.append((rows.texts("id"), place[:, 0]))
         roles = rows.header.values
         vector = {axis: roles.index(f"vector_{axis}") for axis in AXES if f"vector_{axis}" in roles}
-        correlate(rows, *({axis: table[:, at] for axis, at in vector.items()} for table in (place, sigma)))
+        places = {axis: place[:, at] for axis, at in vector.items()}
+        correlate(rows, places, {axis: sigma[:, at] for axis, at in vector.items()})
 
     def _fill_down(self, rows: Rows) -> None:
         """A field book names a station, and the height of the instrument on it, once."""

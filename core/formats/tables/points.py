@@ -50,7 +50,7 @@ class PointTables:
         if rows.header.sigmas or rows.header.pairs:
             _observe(rows, ids, xyz, given & ~fixed)
         elif not {"fixed", "datum"} & rows.header.columns.keys():
-            self.unmarked += compress(entries, given.any(axis=1))
+            self.unmarked += compress(entries, np.any(given, axis=1))
 
     def _note_repeats(self, rows: Rows, entries: list[tuple[str, int, list[float]]]) -> None:
         differs, first = np.zeros(len(rows), bool), ""
@@ -77,7 +77,7 @@ def _marks(rows: Rows, role: str, given: Bools) -> tuple[Bools, Bools]:
 
     marks = rows.words(role, meaning, (False,) * 4, _REMEDY)
     whole = np.where(given.any(axis=1, keepdims=True), given, [True, True, role == "datum"])
-    return marks[:, 1:] | (marks[:, :1] & whole), marks[:, 1:].any(axis=1)
+    return marks[:, 1:] | (marks[:, :1] & whole), np.any(marks[:, 1:], axis=1)
 
 
 def _observe(rows: Rows, ids: list[str], xyz: Floats, free: Bools) -> None:
@@ -90,4 +90,4 @@ def _observe(rows: Rows, ids: list[str], xyz: Floats, free: Bools) -> None:
     first = rows.draft.observations(line, kind=kind, station=station, value=xyz[observed], sigma=sigma[observed])
     place = np.where(observed, first - 1 + np.cumsum(observed).reshape(-1, 3), -1)
     correlate(rows, dict(zip(AXES, place.T, strict=True)), dict(zip(AXES, sigma.T, strict=True)))
-    rows.faults.warn(observed.any(axis=1), "coordinates with sigmas were taken as observations: weighted control")
+    rows.faults.warn(np.any(observed, axis=1), "coordinates with sigmas were taken as observations: weighted control")

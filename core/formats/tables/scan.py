@@ -3,14 +3,16 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import islice, repeat
+from itertools import islice
 
 from ...progress import advance
 from .. import limits
 from ..draft import Draft
 from . import cells
-from .header import NUMBER, Header, Heading, heading, interpret
-from .titles import Title, title, unit_named
+from .columns import columns
+from .header import Header, interpret
+from .heading import NUMBER, Heading, heading, list_heading
+from .titles import unit_named
 from .vocabulary import KINDS, SPREADSHEET_ERROR, is_flag, key
 
 _BATCH = 20_000
@@ -20,7 +22,6 @@ _MOST_BREAKS = 50
 _FRACTION = re.compile(r"\d[.,]\d")
 _COMMENT = re.compile(r'\s*#|"#\s|"#[^"]*"[,;\t]*$')
 _NOTHING = re.compile(r'[\W_]*$|```\w*\s*$|"?sep=.?"?[,;]*$')
-_PLAIN_NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d+)?|\.\d+)")
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,8 @@ class Scanner:
         self.found = True
         numbered = enumerate(islice(self._lines, start, None), start + 1)
         for number, line in numbered:
+            if len(line) > limits.COLUMNS:
+                self._check_width(number, line)
             usual = _FRACTION.search(line) and "#" not in line and '"' not in line
             if not usual:
                 if not self._rows and self._header is None and self._takes_units(line):
@@ -80,6 +83,7 @@ class Scanner:
         above: list[tuple[int, str]] = []
         commented: tuple[int, Heading] | None = None
         for number, line in enumerate(self._lines, 1):
+            self._check_width(number, line)
             if self._is_void(number, line):
                 # numpy and others write the header as a comment.
                 found = heading(line.lstrip("# ")) if line.startswith("#") and not above and number < 50 else None
@@ -89,7 +93,7 @@ class Scanner:
                     )
                 continue
             if found := heading(line):
-                if commented and any(_numbers_in(text, commented[1].separator) for _, text in above):
+                if commented and any(cells.numbers_in(text, commented[1].separator) for _, text in above):
                     break
                 self._skip_titles(above, found.separator)
                 self._heading, self._heading_line = found, number
@@ -101,7 +105,7 @@ class Scanner:
             self._heading_line, self._heading = commented
             return self._heading_line
         for at, (number, line) in enumerate(above):
-            if found := _list_heading([text for _, text in above[at : at + 20]]):
+            if found := list_heading([text for _, text in above[at : at + 20]]):
                 if at and len(cells.split(above[at - 1][1], found.separator)) == len(
                     cells.split(line, found.separator)
                 ):
@@ -110,6 +114,10 @@ class Scanner:
                 self._heading, self._heading_line = found, number
                 return number - 1
         return 0
+
+    def _check_width(self, number: int, line: str) -> None:
+        if any(line.rstrip(mark + " ").count(mark) >= limits.COLUMNS for mark in cells.SEPARATORS[:-1]):
+            limits.refuse(self._draft.file, number, f"The line has more than {limits.COLUMNS:,} columns")
 
     def _is_void(self, number: int, line: str) -> bool:
         if _COMMENT.match(line) and not SPREADSHEET_ERROR.match(line.lstrip('" ')):
@@ -149,7 +157,7 @@ class Scanner:
         joined = line
         for count, more in enumerate(self._lines[number : number + _MOST_BREAKS], 1):
             # A stray quote must not swallow the rows below it.
-            if more.split('"')[0].count(separator) >= 2 and _numbers_in(more.split('"')[0], separator):
+            if more.split('"')[0].count(separator) >= 2 and cells.numbers_in(more.split('"')[0], separator):
                 break
             joined += "\n" + more
             if not cells.opens_quote(joined, separator):
@@ -176,7 +184,7 @@ class Scanner:
     def _skip_titles(self, titles: list[tuple[int, str]], separator: str) -> None:
         doubtful = []
         for number, line in titles:
-            texts, numbers = cells.split(line, separator), _numbers_in(line, separator)
+            texts, numbers = cells.split(line, separator), cells.numbers_in(line, separator)
             if separator != cells.SPACES and numbers and (numbers > 1 or any(key(text) in KINDS for text in texts)):
                 self._draft.problem(
                     number, "a row of data stands above the header", "Move it below, or start it with #"
@@ -192,84 +200,11 @@ class Scanner:
         rows, numbers, self._rows, self._numbers = self._rows, self._numbers, [], []
         if not rows:
             return
-        if len(self._heading.titles) > limits.COLUMNS:
-            limits.refuse(self._draft.file, self._heading_line, f"The table has more than {limits.COLUMNS:,} columns")
         self._header = self._header or interpret(self._heading, self._heading_line, self._draft)
         if self._header.shape == "broken":
             return
-        separator, width = self._heading.separator, len(self._heading.titles)
         # Wide tables come in smaller pieces, as short rows are filled up with empty cells.
-        step = max(1, 20 * _BATCH // width)
+        step = max(1, 20 * _BATCH // len(self._heading.titles))
         for start in range(0, len(rows), step):
             some, lines = rows[start : start + step], numbers[start : start + step]
-            joined = separator.join(some)
-            if self._heading.spans or '"' in joined or set(map(str.count, some, repeat(separator))) != {width - 1}:
-                flat = [cell for pair in zip(lines, some, strict=True) for cell in self._fitted(*pair)]
-            else:
-                flat = joined.split(separator)
-                if re.search(r"\s", joined.replace(separator, "")):
-                    flat = list(map(str.strip, flat))
-            block = Block(self._header, lines, [flat[column::width] for column in range(width)])
-            self._check_unnamed(block)
-            yield block
-
-    def _fitted(self, number: int, line: str) -> list[str]:
-        """One cell for each title."""
-        assert self._heading is not None
-        texts, titles = self._heading.split(line), self._heading.titles
-        if self._heading.separator == "\t" and len(texts) != len(titles):
-            # Runs of tabs may only line the columns up.
-            filled, named = [text for text in texts if text], [each for each in titles if each.text]
-            if len(filled) == len(named):
-                return [filled.pop(0) if each.text else "" for each in titles]
-        extra = [text for text in texts[len(titles) :] if text]
-        if extra and not extra[0].startswith("#") and titles[-1].role != "remark":
-            self._too_many(number, extra[0])
-        return texts[: len(titles)] + [""] * (len(titles) - len(texts))
-
-    def _check_unnamed(self, block: Block) -> None:
-        """A cell beyond the last title shows that a row has slipped."""
-        titles = block.header.heading.titles
-        named = max(index for index, each in enumerate(titles) if each.text or each.role)
-        for column in block.columns[named + 1 :][:1]:
-            for number, text in zip(block.lines, column, strict=True):
-                if NUMBER.fullmatch(text) or (text and is_flag(text)):
-                    self._too_many(number, text)
-
-    def _too_many(self, number: int, text: str) -> None:
-        assert self._heading is not None
-        remedies = {
-            ",": "Name the column, or put a number with a decimal comma in quotes",
-            cells.SPACES: "Name the column, or put two spaces between columns",
-        }
-        remedy = remedies.get(self._heading.separator, "Name the column, or remove the cell")
-        self._draft.problem(number, f"'{text[:40]}' stands beyond the last column of the header", remedy)
-
-
-def _numbers_in(line: str, separator: str) -> int:
-    return sum(bool(_PLAIN_NUMBER.fullmatch(text)) for text in cells.split(line, separator))
-
-
-def _list_heading(rows: list[str]) -> Heading | None:
-    """Titles for a bare list that starts with these rows: an id, one to three numbers, then a mark or a remark."""
-
-    def numbers(texts: list[str]) -> int:
-        return next((at for at, text in enumerate([*texts[1:], ""]) if not _PLAIN_NUMBER.fullmatch(text)))
-
-    separator = max(cells.SEPARATORS, key=lambda mark: numbers(cells.split(rows[0], mark)))
-    table = [cells.split(row, separator) or [""] for row in rows]
-    counts = list(map(numbers, table))
-    if (
-        not counts[0]
-        or max(counts) > 4
-        or key(table[0][0]) in KINDS.keys() - {"d", "v"}
-        or 2 * counts.count(0) > len(rows)
-    ):
-        return None
-    if counts[0] == 1 and (max(counts) > 1 or (any(table[0][2:]) and not _FRACTION.search(table[0][1]))):
-        return None
-    roles = ["point", *{1: ["height"], 2: ["x", "y"]}.get(max(counts), ["x", "y", "height"])]
-    after = [texts[len(roles)] for texts in table if texts[len(roles) :] and texts[len(roles)]]
-    marked = after and all(is_flag(text) and len(text) > 1 for text in after)
-    titles = [Title("", role) for role in [*roles, *(["fixed"] if marked else [])]]
-    return Heading(separator, (*titles, title("remark")))
+            yield Block(self._header, lines, columns(self._heading, some, lines, self._draft))

@@ -1,0 +1,106 @@
+"""Knowing a header when it comes, and the shape of the table below it."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+from ...network import Kind
+from .. import limits
+from ..roster import AXES
+from . import cells
+from .titles import Title, title
+from .vocabulary import KINDS, is_flag, key
+
+Shape = Literal["points", "observations", "book", "settings", "correlations", "broken"]
+"""`observations` has a row for each; a field `book` has a column for each kind."""
+
+NUMBER = re.compile(r"[-+−]?[.,]?\d[^A-Za-z]*(?:[eE][-+]?\d+)?")
+MEASURED = {*(kind.label for kind in Kind), "dist", "dx", "dy", "sd"}
+"""The roles of the columns that make a table a field book."""
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A line that names columns."""
+
+    separator: str
+    titles: tuple[Title, ...]
+    spans: tuple[cells.Span, ...] = ()
+
+    @property
+    def roles(self) -> set[str]:
+        return {each.role for each in self.titles} - {"", "remark"}
+
+    @property
+    def shape(self) -> Shape:
+        roles = self.roles
+        if roles >= {"setting", "value"}:
+            return "settings"
+        if roles >= {"first", "second", "correlation"}:
+            return "correlations"
+        if roles & {"station", "origin"} and roles & {"target", "point"} and roles & {"value", *MEASURED}:
+            if "value" in roles:
+                return "observations" if "kind" in roles else "broken"
+            return "book"
+        if roles & {"target", "value", "back", *MEASURED} and not roles & {"east", "x", "height"}:
+            return "broken"
+        named = roles & {"point", "name", "station", "id"}
+        return "points" if named and "target" not in roles else "broken"
+
+    def split(self, line: str) -> list[str]:
+        return cells.aligned(line, self.spans) if self.spans else cells.split(line, self.separator)
+
+
+def heading(line: str) -> Heading | None:
+    """The line as a heading, with the separator that makes most sense of it; None if it names no columns."""
+    readings: list[tuple[str, list[str], tuple[cells.Span, ...]]]
+    # Spreadsheets fill a line up with separators, as far as any cell was ever used.
+    readings = [
+        (mark, cells.split(line.rstrip(mark + " "), mark), ()) for mark in cells.SEPARATORS[:-1] if mark in line
+    ]
+    if not readings or (" " in line and all(mark == "\t" for mark, _, _ in readings)):
+        readings += [(cells.SPACES, *reading) for reading in cells.titles(line)]
+    found = [
+        Heading(mark, tuple(map(title, texts)), spans)
+        for mark, texts, spans in readings
+        if len(texts) <= limits.COLUMNS and not any(map(NUMBER.fullmatch, texts))
+    ]
+    best = max(found, key=lambda each: len(each.roles), default=None)
+    if best is None:
+        return None
+    if best.shape in ("points", "broken") and any(each.text.lower() in ("yes", "no") for each in best.titles[1:]):
+        return None  # The row of a point without coordinates, such as `Z,,,no`.
+    known, filled = (sum(bool(getattr(each, part)) for each in best.titles) for part in ("role", "text"))
+    if best.shape == "broken":
+        # Prose and rows of data hold such words too, so an incomplete heading needs more of them.
+        telling = best.roles & {"kind", "station", "origin", "target", "value", "fixed"}
+        enough = telling or best.roles >= {"east", "north"}
+        return best if enough and len(best.roles) >= (3 if best.spans else 2) and 2 * known >= filled else None
+    if best.roles == {"point"} and filled == 1:
+        return best if best.titles[0].text.lower() == "point" else None
+    if best.shape == "points" and not best.roles & {*AXES, "x", "y", "fixed", "datum"}:
+        return best if "point" in best.roles and known == filled and not best.spans else None
+    return best
+
+
+def list_heading(rows: list[str]) -> Heading | None:
+    """Titles for a bare list that starts with these rows: an id, one to three numbers, then a mark or a remark."""
+
+    def numbers(texts: list[str]) -> int:
+        return next(at for at, text in enumerate([*texts[1:], ""]) if not cells.PLAIN_NUMBER.fullmatch(text))
+
+    separator = max(cells.SEPARATORS, key=lambda mark: numbers(cells.split(rows[0], mark)))
+    table = [cells.split(row, separator) or [""] for row in rows]
+    counts = list(map(numbers, table))
+    first, most = table[0], max(counts)
+    # A fourth number is a code, unless the commas may be decimal ones.
+    if most > (3 if separator == "," and "." not in rows[0] else 4) or 2 * counts.count(0) > len(rows):
+        return None
+    if not counts[0] or (len(first[0]) > 2 and key(first[0]) in KINDS):
+        return None
+    if counts[0] == 1 and (most > 1 or first[1].isdigit()):
+        return None  # A title such as `Job 12`, rather than a benchmark.
+    roles = ["point", *{1: ["height"], 2: ["x", "y"]}.get(most, ["x", "y", "height"])]
+    after = [text for texts in table for text in texts[len(roles) : len(roles) + 1] if text]
+    marked = after and all(is_flag(text) and len(text) > 1 for text in after)
+    return Heading(separator, tuple(Title("", role) for role in [*roles, *(["fixed"] if marked else []), "remark"]))
