@@ -19,7 +19,7 @@ from ..quality.statistics import critical_value
 from .sides import cross, placed_points
 
 _MOST_RAYS_COMBINED = 12
-_MOST_TRIANGLES = 10
+_MOST_TRIANGLES = 6
 _PARALLEL = 1e-4
 """The sine of the flattest angle at which two rays still make a corner."""
 

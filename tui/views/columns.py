@@ -1,0 +1,38 @@
+"""Columns that several views share."""
+
+from collections.abc import Iterable
+
+from ...core.arrays import Floats, Ints
+from ...core.display import Display, numbers
+from ...core.network import Kind, Network
+from ...core.reports.document import Column, words
+from ...core.reports.wording import SHORT_KIND_NAMES
+
+
+def figures(title: str, values: Floats, decimals: int, unit: str = "", signed: bool = False) -> Column:
+    return Column(title, numbers(values, decimals, signed), unit)
+
+
+def joined(network: Network, points: Iterable[int], by: str = "-") -> str:
+    return by.join(network.points.ids[point] for point in points if point >= 0)
+
+
+def observation_name(network: Network, row: int) -> str:
+    """`A-B` for a distance, else with the kind: `dir A-B`, and `angle B-A-C` for an angle at A."""
+    observations = network.observations
+    ends = joined(network, observations.ends[row, [2, 0, 1]])
+    return ends if observations.kind[row] == Kind.DISTANCE else f"{SHORT_KIND_NAMES[observations.kind[row]]} {ends}"
+
+
+def observation_names(title: str, network: Network, rows: Ints) -> Column:
+    digits = len(str(rows.max() + 1))
+    return words(title, [f"{row + 1:>{digits}} {observation_name(network, row)}" for row in rows.tolist()])
+
+
+def small_of_rows(title: str, network: Network, rows: Ints, values: Floats, display: Display, signed: bool) -> Column:
+    """Sigmas or residuals of observations. Where lengths and angles mix, each cell has its unit."""
+    dimensions = [network.observations.dimension(row) for row in rows.tolist()]
+    mixed = len(set(dimensions)) > 1
+    show = display.small_with_unit if mixed else display.small
+    cells = [show(value, dimension, signed) for value, dimension in zip(values.tolist(), dimensions, strict=True)]
+    return Column(title, cells, "" if mixed else display.small_unit(dimensions[0]))

@@ -1,0 +1,84 @@
+"""The detail of a condition: the view of the paper that treats its figure, or else its terms."""
+
+import math
+
+import numpy as np
+from rich.text import Text
+
+from ...core.display import Display, number
+from ...core.errors import InputError
+from ...core.inspect.quadrilaterals import quadrilateral_among
+from ...core.inspect.sides import conditions_of
+from ...core.methods.result import Result
+from ...core.reports.document import Column
+from ...core.reports.wording import condition_points, shown_terms
+from . import danial, hubeny, rinner
+from .columns import figures, observation_names, small_of_rows
+from .page import Page
+
+_MEANINGS = {
+    "triangle": "The angles of the triangle must sum to half a turn.",
+    "horizon": "The angles round the station must close.",
+    "pole": "Carried round the pole by the sine law, a side must come back to its own length.",
+    "angle_sides": "The measured angle must be the one that the sides of its triangle make.",
+    "base": "Carried through the triangles by the sine law, one known length must give the other.",
+    "azimuth": "Carried through the angles, one known bearing must give the other.",
+    "traverse_angle": "Carried along the traverse, the bearing must close.",
+    "traverse_east": "Carried along the traverse, the east coordinate must close.",
+    "traverse_north": "Carried along the traverse, the north coordinate must close.",
+    "repeat": "The same quantity, measured again or known, must be the same.",
+    "level_loop": "The height differences must close, round the loop or between the benchmarks.",
+    "vector_loop": "The vectors must close, round the loop or between the known points.",
+}
+
+
+def condition_detail(result: Result, row: int, display: Display, width: int) -> list[Text]:
+    """What there is to say of one condition beyond its equation, in lines of at most `width` cells."""
+    page, conditions = Page(width), conditions_of(result)
+    figure = conditions.figure[row]
+    if figure == "central_system":
+        hubeny.central_system(page, result, row, display)
+    elif figure == "quadrilateral":
+        try:
+            rinner.quadrilateral(
+                page, quadrilateral_among(result, conditions.points(row), conditions.terms(row)[0]), display
+            )
+        except InputError as error:
+            page.say(str(error))
+    elif figure != "virtual_work":
+        _terms(page, result, row, display)
+    if figure in ("central_system", "quadrilateral", "virtual_work") or conditions.cut[row] >= 0:
+        danial.virtual_work(page, result, row, display)
+    return page.lines
+
+
+def _terms(page: Page, result: Result, row: int, display: Display) -> None:
+    network, observations, conditions = result.network, result.network.observations, conditions_of(result)
+    figure, dimension = conditions.figure[row], conditions.dimension[row]
+    misclosure, sigma = conditions.misclosure[row], conditions.sigma[row]
+    page.heading(f"{figure.replace('_', ' ').capitalize()} {condition_points(network, conditions, row, most=30)}")
+    if figure in _MEANINGS:
+        page.say(_MEANINGS[figure])
+    summary = (
+        f"w = {display.small_with_unit(misclosure, dimension, True)}, σ {display.small_with_unit(sigma, dimension)}"
+    )
+    page.say(summary + (f", w/σ {number(misclosure / sigma, 1, True)}" if sigma else ""))
+    if figure == "pole":
+        page.say(f"In the logarithm tables' unit, 1e-6 lg, that is {number(misclosure * 1e6 / math.log(10), 2, True)}.")
+
+    rows, coefficients = conditions.terms(row)
+    sigmas, residuals = np.where(observations.fixed, 0, observations.sigma)[rows], result.residual[rows]
+    taken = coefficients * residuals * display.small_factor(dimension)
+    page.table(
+        [
+            observation_names("observation", network, rows),
+            Column(
+                "measured", [display.value(observations.value[r], observations.dimension(r)) for r in rows.tolist()]
+            ),
+            small_of_rows("σ", network, rows, sigmas, display, signed=False),
+            figures("b", shown_terms(network, conditions, row, display)[1], 3, signed=True),
+            small_of_rows("v", network, rows, residuals, display, signed=True),
+            figures("b·v", taken, 1, display.small_unit(dimension), signed=True),
+        ]
+    )
+    page.say(f"The terms b·v sum to {display.small_with_unit(coefficients @ residuals, dimension, True)}, against w.")

@@ -1,0 +1,179 @@
+"""Komel's error figure of a point: drawn to scale, and in numbers."""
+
+from itertools import zip_longest
+
+import numpy as np
+from rich.text import Text
+
+from ...core.arrays import Floats
+from ...core.display import Display, number
+from ...core.inspect import ErrorFigure, error_figure
+from ...core.methods.result import Result
+from ...core.reports.document import Column, words
+from ...core.reports.wording import count
+from ..lines import ACCENT, BAD, QUIET, shortened
+from .columns import figures
+from .drawing import drawing, ray_style
+from .page import Page
+
+_PANEL = 36
+_SIDE_BY_SIDE = 70
+
+
+def error_figure_view(
+    result: Result,
+    point: int,
+    display: Display,
+    width: int,
+    height: int,
+    ascii: bool = False,
+    selected: int = -1,
+    construction: bool = False,
+) -> list[Text]:
+    """The drawing with its table of rays, in exactly `height` lines. `construction` adds the four-ray one."""
+    figure = error_figure(result, result.network.points.ids[point])
+    beside = width >= _SIDE_BY_SIDE
+    panel_width = min(_PANEL + (width - _SIDE_BY_SIDE) // 5, 50) if beside else width
+    panel = _panel(figure, display, panel_width, height if beside else height // 2, selected, construction)
+    size = (width - panel_width - 1, height) if beside else (width, height - len(panel))
+    picture = drawing(figure, *size, ascii, selected, construction)
+    if beside:
+        return [Text.assemble(left, " ", right) for left, right in zip_longest(picture, panel, fillvalue=Text())][
+            :height
+        ]
+    return (picture + panel)[:height]
+
+
+def error_figure_text(result: Result, point: int, display: Display, width: int) -> list[Text]:
+    """The forces, the triangles with Jordan's ratio, and the construction for four rays."""
+    figure, page = error_figure(result, result.network.points.ids[point]), Page(width)
+    page.heading(f"Error figure of {figure.name} (Komel)")
+    _verdict(page, figure)
+    weights, lengths = _weights(figure), np.array([ray.length for ray in figure.rays])
+    used = np.array([1.0 if ray.used else np.nan for ray in figure.rays])
+    page.heading("Balance of forces")
+    page.say("h is how far a ray of length d passes to the right of the best point. It pulls with the force p·h/d².")
+    page.table(
+        [
+            words("ray", [ray.name for ray in figure.rays]),
+            Column("bearing", [display.value(ray.bearing, "angle") for ray in figure.rays], display.unit("angle")),
+            figures("d", lengths, 1, "m"),
+            figures("p", weights, 2),
+            figures("h", figure.miss * 1e3, 1, "mm", signed=True),
+            figures("force", used * weights * figure.miss / lengths**2 * 1e9, 2, "mm/km²", signed=True),
+            words("", ["excluded" if not ray.used else "both ways" * ray.both_ways for ray in figure.rays]),
+        ],
+        [ray_style(figure, number, -1) for number in range(len(figure.rays))],
+    )
+    if figure.others:
+        page.say(f"Not in the figure, as they are no rays: {count(figure.others, 'observation')} at {figure.name}.")
+    if figure.triangles:
+        _triangles(page, figure, lengths**2 / weights)
+    if figure.construction:
+        page.heading("Construction for four rays")
+        page.say(
+            "Move each ray by the mean distance of its three triangles' best points, and resolve the four triangles "
+            "again. The lines through the old and the new best points meet in the best point."
+        )
+        shifts = figures("moved right by", figure.construction.shifts * 1e3, 1, "mm", signed=True)
+        page.table([words("ray", [ray.name for ray in figure.rays]), shifts])
+        page.say(f"They meet at {_place(figure, figure.construction.meeting)}.")
+    return page.lines
+
+
+def _panel(figure: ErrorFigure, display: Display, width: int, height: int, selected: int, four: bool) -> list[Text]:
+    head, table, foot = Page(width), Page(width), Page(width)
+    used = sum(ray.used for ray in figure.rays)
+    head.heading(shortened(f"{figure.name}: {count(used, 'ray')}, {count(figure.triangle_count, 'triangle')}", width))
+    _verdict(foot, figure)
+    if four and figure.construction:
+        foot.say("Dotted: the moved rays, with their best points o. The lines 1-o … 4-o meet in *.", ACCENT)
+    elif four:
+        foot.say("The construction takes four rays, no two in line; here the forces find the best point.", ACCENT)
+    foot.say(f"* best point, + adjusted {figure.name} if elsewhere. Triangles' best points:", QUIET)
+    for place, triangle in enumerate(figure.triangles):
+        foot.say(shortened(f"{place + 1} {_names(figure, triangle.rays.tolist())}", width), QUIET)
+
+    room = max(height - len(head.lines) - 3 - min(len(foot.lines), height // 3), 1)
+    first = max(min(selected - room // 2, len(figure.rays) - room), 0)
+    shown = range(len(figure.rays))[first : first + room]
+    rays, miss, test = [figure.rays[ray] for ray in shown], figure.miss[shown], figure.test[shown]
+    lengths = np.array([ray.length for ray in rays])
+    signs = (">" if ray == selected else "!" if ray == figure.suspect else " " for ray in shown)
+    # Names give way, so that the table stays in one piece.
+    names = [sign + shortened(ray.name, max(width - 29, 4)) for sign, ray in zip(signs, rays, strict=True)]
+    table.table(
+        [
+            words(" ray", names),
+            figures("p", _weights(figure)[shown], 1),
+            figures("h", miss * 1e3, 1, "mm", signed=True),
+            figures("h/d", miss / lengths * display.small_factor("angle"), 1, display.small_unit("angle"), signed=True),
+            Column("test", [number(t, 1, True) if ray.used else "out" for t, ray in zip(test, rays, strict=True)]),
+        ],
+        [ray_style(figure, ray, selected) for ray in shown],
+    )
+    table.say(
+        f"rays {first + 1} to {shown[-1] + 1} of {len(figure.rays)}" if len(shown) < len(figure.rays) else "", QUIET
+    )
+    return [*head.lines, *table.lines, *foot.lines][:height]
+
+
+def _verdict(page: Page, figure: ErrorFigure) -> None:
+    if figure.best is None:
+        page.say("The used rays do not cross, so there is no best point.")
+        return
+    place = _place(figure, figure.best)
+    for text in [f"Best point {place}"] if len(place) + 11 <= page.width else ["Best point", place]:
+        page.say(text)
+    if (apart := float(np.hypot(*figure.best))) >= 5e-5:
+        page.say(f"{number(apart * 1e3, 1)} mm from the adjusted point")
+    if figure.suspect is not None:
+        page.say(f"! Suspect: the ray from {figure.rays[figure.suspect].name}", BAD)
+    else:
+        page.say("No ray stands out." if np.isfinite(figure.test).sum() > 3 else "Too few rays to single one out.")
+
+
+def _triangles(page: Page, figure: ErrorFigure, give: Floats) -> None:
+    triangles = figure.triangles
+    page.heading(count(figure.triangle_count, "error triangle"))
+    page.say("The best point is the mean of their best points, each weighted by its share of the determinants.")
+    if len(triangles) < figure.triangle_count:
+        page.say(f"Here are {len(triangles)} weighty ones.")
+    places = figure.origin + np.array([triangle.best for triangle in triangles])
+    page.table(
+        [
+            words("rays", [f"{n} {_names(figure, triangle.rays.tolist())}" for n, triangle in enumerate(triangles, 1)]),
+            figures("east", places[:, 0], 4, "m"),
+            figures("north", places[:, 1], 4, "m"),
+            figures("share", np.array([100 * triangle.share for triangle in triangles]), 1, "%"),
+        ]
+    )
+    page.heading("Jordan's ratio")
+    page.say("A triangle's best point lies at distances from its sides s that go as d²·s/p.")
+    ratios = [give[triangle.rays] * triangle.sides / 1e3 for triangle in triangles]
+    names = [f"{n} {figure.rays[ray].name}" for n, triangle in enumerate(triangles, 1) for ray in triangle.rays]
+    page.table(
+        [
+            words("side", names),
+            figures("s", np.concatenate([triangle.sides for triangle in triangles]) * 1e3, 1, "mm"),
+            figures("d²·s/p", np.concatenate(ratios), 2, "km²·mm"),
+            figures("distance", np.concatenate([triangle.distances for triangle in triangles]) * 1e3, 2, "mm"),
+        ]
+    )
+
+
+def _weights(figure: ErrorFigure) -> Floats:
+    """p, where an ordinary sight one way has 1."""
+    weights = np.array([ray.weight for ray in figure.rays])
+    singles = np.sort(weights / [1 + ray.both_ways for ray in figure.rays])
+    relative: Floats = weights / singles[len(singles) // 2]
+    return relative
+
+
+def _names(figure: ErrorFigure, rays: list[int]) -> str:
+    return " ".join(sorted(figure.rays[ray].name for ray in rays))
+
+
+def _place(figure: ErrorFigure, place: Floats) -> str:
+    east, north = figure.origin + place
+    return f"E {number(east, 4)} N {number(north, 4)}"
