@@ -1,0 +1,116 @@
+"""Details of what is selected, the error figure, and Rinner's geometry."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from ...core.display import letters, number
+from ...core.errors import InputError, Problem
+from ...core.network import edits
+from ...core.reports.wording import condition_points, equation
+from ..dialogs.page import Page
+from ..dialogs.prompt import Prompt
+from ..lines import BAD, QUIET, STRONG, Line, from_rich, wrapped
+from ..state import State
+from . import editing, methods, reviewing
+
+if TYPE_CHECKING:
+    from ..app import Workbench
+
+
+def detail(app: Workbench) -> None:
+    if app.state.lead == "conditions":
+        _condition(app)
+    elif app.state.lead == "points":
+        error_figure(app)
+    elif app.desk.observations.cursor() is not None:
+        suspect = reviewing.selected_suspect(app)
+
+        def make() -> Page:
+            state, row = app.state, app.state.selected["observations"]
+            explained = reviewing.explanation_of(app, suspect).lines(state.display) if suspect else []
+            title = state.network.describe(row)
+            return Page(title[0].upper() + title[1:], partial(_observation, state, row, explained))
+
+        app.wait_for("Explaining", make, app.show)
+
+
+def error_figure(app: Workbench) -> None:
+    from ..dialogs.figure import ErrorFigure
+
+    def toggle(rows: tuple[int, ...]) -> None:
+        editing.apply(app, edits.toggle_used(app.state.network, rows))
+
+    if app.desk.points.cursor() is None:
+        raise InputError(Problem("No point is selected"))
+    app.show(ErrorFigure(app.state, app.ascii, toggle, partial(editing.undo, app), app.show))
+
+
+def measure(app: Workbench, name: str) -> None:
+    """One of the geometric queries, on the marked points unless the user types others."""
+    from ..views import QUERIES
+
+    query = next(query for query in QUERIES if query.id == name)
+    result, display = app.state.complete, app.state.display
+    assert result
+
+    def answer(text: str) -> None:
+        page = Page(query.title, lambda width: from_rich(query.answer(result, text, display, width)))
+        page.lines(page.inner_width(app.size))
+        app.show(page)
+
+    marked = " ".join(result.network.points.ids[point] for point in sorted(app.desk.points.marked))
+    app.show(Prompt(query.title, query.prompt, answer, marked))
+
+
+def _condition(app: Workbench) -> None:
+    from ..views import condition_detail
+
+    solution, row = methods.selected_condition(app)
+    result, display = app.state.complete, app.state.display
+    assert result
+
+    def lines(width: int) -> list[Line]:
+        whole = wrapped(equation(result.network, solution.conditions, row, display), width, STRONG, indent=4)
+        return [*whole, [], *from_rich(condition_detail(result, row, display, width))]
+
+    offers = {"G": ("move to a group", partial(methods.move_condition, app))}
+    if solution.conditions.cut[row] >= 0:
+        offers["C"] = "choose the cut", partial(methods.choose_cut, app)
+    page = Page(f"Condition {letters(row)}", lines, offers)
+    app.wait_for("Working out the condition", partial(page.lines, page.inner_width(app.size)), lambda _: app.show(page))
+
+
+def _observation(state: State, row: int, explained: list[str], width: int) -> list[Line]:
+    result, quality, display = state.complete, state.quality, state.display
+    assert result and quality
+    observations = state.network.observations
+    dimension = observations.dimension(row)
+    small = partial(display.small_with_unit, dimension=dimension)
+    unit = "" if display.unit(dimension) == "dms" else display.unit(dimension)
+    adjusted = display.value(observations.value[row] + result.residual[row], dimension, 1)
+    facts = {
+        "from": state.network.place(row),
+        "measured": f"{display.value(observations.value[row], dimension, 1)} {unit}",
+        "sigma": "fixed" if observations.fixed[row] else small(observations.sigma[row]),
+        "residual": small(result.residual[row], signed=True) if result.used[row] else "",
+        "computed − measured": "" if result.used[row] else small(result.discrepancy[row], signed=True),
+        "adjusted": f"{adjusted} {unit} ± {small(quality.sigma_adjusted[row])}" if result.used[row] else "not used",
+        "redundancy number": number(quality.redundancy[row], 3),
+        "test value": (test := number(quality.test[row], 2, True)) and f"{test}, critical {quality.critical:.2f}",
+        "smallest detectable error": small(quality.detectable[row]),
+        "which moves its points by": display.small_with_unit(quality.effect[row], "length"),
+    }
+    lines = [line for name, fact in facts.items() if fact for line in wrapped(f"{name:27}{fact}", width, indent=27)]
+    if explained:
+        lines += [[], *wrapped(explained[0], width, BAD, 2), *wrapped("\n".join(explained[1:]), width, indent=2)]
+    if state.solution and len(held := state.solution.conditions.holding(row)):
+        conditions = state.solution.conditions
+        lines += [[], [("Its conditions", STRONG)]]
+        for condition in held.tolist():
+            figure = f"{conditions.figure[condition]} {condition_points(result.network, conditions, condition, None)}"
+            lines += wrapped(figure, width, QUIET, 4) + wrapped(
+                equation(result.network, conditions, condition, display), width, indent=4
+            )
+    return lines

@@ -1,0 +1,100 @@
+"""Find what is wrong: suspects and their slips, control that has moved, sigmas that are off."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from ..dialogs.menu import Choice, Menu
+from ..dialogs.page import Page
+from ..lines import BAD, KEY, wrapped
+from .editing import apply
+
+if TYPE_CHECKING:
+    from ...core.quality.assessment import Suspect
+    from ...core.review import Components, ControlCheck, Explanation
+    from ..app import Workbench
+
+
+def next_suspect(app: Workbench, step: int = 1) -> None:
+    state, suspects = app.state, app.state.suspects
+    if not suspects:
+        app.say("There are no suspects.")
+        return
+    rows = [suspect.row for suspect in suspects]
+    here = state.selected["observations"]
+    seen = here in rows and state.explained == here
+    place = (rows.index(here) + step) % len(rows) if seen else min(step, 0) % len(rows)
+    suspect = suspects[place]
+
+    def tell(explanation: Explanation) -> None:
+        if app.desk.active != "map":
+            app.desk.activate("observations")
+        app.desk.observations.reveal(suspect.row)
+        state.explained = suspect.row
+        if len(explanation.failing):
+            state.selected["conditions"] = int(explanation.failing[0])
+        first, *rest = explanation.lines(state.display)
+        offers = "x excludes it" + " · c corrects it" * bool(explanation.slips) + " · n goes on" * (len(rows) > 1)
+        app.say(
+            f"Suspect {place + 1} of {len(rows)}: {first}",
+            BAD,
+            *((line, "") for line in rest),
+            (offers, KEY),
+            stays=True,
+        )
+
+    app.wait_for("Explaining", partial(explanation_of, app, suspect), tell)
+
+
+def correct(app: Workbench) -> None:
+    suspect = selected_suspect(app)
+    if suspect is None:
+        app.say("The selected observation is no suspect. Press n for the next one.")
+        return
+
+    def offer(explanation: Explanation) -> None:
+        slips = enumerate(explanation.slips, 1)
+        choices = [Choice(slip.text, partial(apply, app, slip.edit), key=str(number)) for number, slip in slips]
+        if choices:
+            app.show(Menu(f"Correct {app.state.network.describe(suspect.row)}", choices))
+        else:
+            app.say("None of the usual slips fits. Press e to type a value, or x to exclude it.")
+
+    app.wait_for("Explaining", partial(explanation_of, app, suspect), offer)
+
+
+def selected_suspect(app: Workbench) -> Suspect | None:
+    return next((suspect for suspect in app.state.suspects if suspect.row == app.state.selected["observations"]), None)
+
+
+def explanation_of(app: Workbench, suspect: Suspect) -> Explanation:
+    from ...core.review import explain
+
+    assert app.state.complete
+    return explain(app.state.complete, suspect)
+
+
+def test_control(app: Workbench) -> None:
+    from ...core.review import check_control
+
+    def show(check: ControlCheck) -> None:
+        if moved := [freed.point for freed in check.points if freed.moved]:
+            app.desk.activate("points")
+            app.desk.points.reveal(moved[0])
+        text = "\n".join(check.lines(app.state.display))
+        app.show(Page("Fixed points, each freed in turn", partial(wrapped, text, indent=2)))
+
+    assert app.state.complete
+    app.wait_for("Testing the fixed points", partial(check_control, app.state.complete), show)
+
+
+def estimate_variances(app: Workbench) -> None:
+    from ...core.review import variance_components
+
+    def show(components: Components) -> None:
+        offers = {"y": ("apply them", partial(apply, app, components.edit))} if components.edit else {}
+        app.show(Page("Variance components", partial(wrapped, "\n".join(components.lines()), indent=2), offers))
+
+    assert app.state.complete
+    app.wait_for("Estimating variances", partial(variance_components, app.state.complete), show)

@@ -1,0 +1,111 @@
+"""The screen: it places the panes, the bars, the note and the dialog, and has them draw."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from textual.app import ComposeResult
+from textual.geometry import Region, Size
+from textual.screen import Screen
+
+from . import layout
+from .bars import Header, Tabs, VerdictBar
+from .dialogs.dialog import Dialog
+from .lines import Line, Span, capped, wrapped
+from .panes.conditions import ConditionsPane
+from .panes.log import LogPane
+from .panes.map import MapPane
+from .panes.normals import NormalsPane
+from .panes.observations import ObservationsPane
+from .panes.pane import Pane
+from .panes.points import PointsPane
+from .sheet import Sheet
+from .state import State
+
+
+@dataclass(frozen=True)
+class Note:
+    """A message above the verdict bar. It goes with the next key, unless it `stays` until Esc or another note."""
+
+    paragraphs: tuple[Span, ...]
+    stays: bool = False
+
+
+class Desk(Screen[None], inherit_bindings=False):
+    DEFAULT_CSS = "Desk { overflow: hidden hidden; layers: panes dialog; } Desk > #dialog { layer: dialog; }"
+
+    def __init__(self, ascii: bool) -> None:
+        super().__init__()
+        self.observations, self.conditions = ObservationsPane(ascii), ConditionsPane(ascii)
+        self.normals, self.map, self.points = NormalsPane(ascii), MapPane(ascii), PointsPane(ascii)
+        self.panes: dict[str, Pane] = {
+            "observations": self.observations,
+            "conditions": self.conditions,
+            "normals": self.normals,
+            "log": LogPane(ascii),
+            "map": self.map,
+            "points": self.points,
+        }
+        self._header, self._tabs, self._verdict = Header(ascii), Tabs(ascii), VerdictBar(ascii)
+        self._note, self._dialog = Sheet(ascii), Sheet(ascii)
+        self._dialog.id = "dialog"
+        self.active, self.zoomed = "observations", False
+        self._lower = "normals"
+
+    @property
+    def pane(self) -> Pane:
+        return self.panes[self.active]
+
+    def compose(self) -> ComposeResult:
+        yield from (self._header, self._tabs, *self.panes.values(), self._note, self._verdict, self._dialog)
+
+    def open(self, state: State) -> None:
+        self.active, self.zoomed, self._lower = "observations", False, "normals"
+        for pane in self.panes.values():
+            pane.open(state)
+
+    def activate(self, name: str) -> None:
+        self.active = name
+        if name not in ("observations", "conditions"):
+            self._lower = name
+        if self.pane.SUBJECT:
+            self.pane.state.lead = self.pane.SUBJECT
+
+    def draw(
+        self,
+        terminal: Size,
+        state: State | None,
+        note: Note | None,
+        dialog: Dialog | None,
+        hints: list[tuple[str, str]],
+    ) -> None:
+        width, height = max(terminal.width, 20), max(terminal.height, 8)
+        single = state is not None and (self.zoomed or not layout.is_grid(terminal))
+        notes = self._note_lines(note, width, min(height // 3, 9))
+        self._header.place(Region(0, 0, width, 1))
+        self._header.draw(state)
+        self._tabs.place(Region(0, 1, width, 1) if single else Region())
+        self._tabs.draw([pane.TITLE for pane in self.panes.values()], self.pane.TITLE)
+        self._note.place(Region(0, height - 1 - len(notes), width, len(notes)))
+        self._note.show(notes)
+        self._verdict.place(Region(0, height - 1, width, 1))
+        self._verdict.draw(state, hints)
+        rows = [{self.active: 100}] if single else layout.rows_of_panes(terminal, self._lower)
+        regions = (
+            layout.arrange(rows, Region(0, 1 + single, width, height - 3 - single), len(notes) - 1) if state else {}
+        )
+        for name, pane in self.panes.items():
+            pane.place(regions.get(name, Region()))
+        # A filter may move its table's selection, which the other panes then mark.
+        for name in sorted(regions, key=lambda name: name != self.active):
+            if regions[name]:
+                self.panes[name].draw(active=name == self.active)
+        room = Region(0, 1, width, height - 2 - (len(notes) if note or not state else 0))
+        area, lines = dialog.draw(room) if dialog else (Region(), [])
+        self._dialog.place(area)
+        self._dialog.show(lines)
+
+    def _note_lines(self, note: Note | None, width: int, most: int) -> list[Line]:
+        paragraphs = note.paragraphs if note else (("", ""),)
+        lines = [line for text, style in paragraphs for line in wrapped(self._note.spelt(text), width - 2, style, 2)]
+        return [[(" ", ""), *line] for line in capped(lines, most, "press M to read all of it")]

@@ -1,0 +1,1 @@
+"""What lies over the panes and takes the keys: prompts, menus, questions and pages of text."""

@@ -1,0 +1,47 @@
+"""Dialogs are plain objects that take one key at a time.
+
+A poor link delivers `w`, `5`, `enter` and `x` in one packet. Textual's own screens and inputs each queue their keys,
+so those typed ahead can reach the wrong one; here a key has done its work before the next is looked at.
+"""
+
+from textual.geometry import Region, Size
+
+from ..lines import ACCENT, QUIET, STRONG, Line, framed
+from ..scrolling import Window
+
+CANCEL = ("escape", "ctrl+c")
+
+
+class Dialog:
+    WIDTH = 100
+
+    def __init__(self, title: str, hint: str) -> None:
+        self.title, self.hint = title, hint
+        self.closed = False
+        self.window = Window()
+
+    def press(self, key: str) -> None:
+        """Take a character, or the name of another key."""
+        raise NotImplementedError
+
+    def paste(self, text: str) -> None:
+        """Pasted text is never taken for keys."""
+
+    def body(self, width: int, height: int) -> list[Line]:
+        """At most `height` lines."""
+        raise NotImplementedError
+
+    def inner_width(self, terminal: Size) -> int:
+        return max(min(self.WIDTH, terminal.width) - 4, 1)
+
+    def top(self, free: int) -> int:
+        """How many of the free lines lie above the dialog."""
+        return free // 3
+
+    def draw(self, room: Region) -> tuple[Region, list[Line]]:
+        width = self.inner_width(room.size)
+        body = [[(" ", ""), *line] for line in self.body(width, max(room.height - 2, 1))]
+        width, height = width + 4, len(body) + 2
+        area = Region((room.width - width) // 2, room.y + max(self.top(room.height - height), 0), width, height)
+        title, hint = (self.title, f"reverse {STRONG} {ACCENT}"), [(self.hint, QUIET)]
+        return area, framed(body, width, height, title, [], hint, ACCENT, self.window.thumb(height - 2))

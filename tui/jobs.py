@@ -1,0 +1,69 @@
+"""Work in a thread, which shows its stage and can be cancelled."""
+
+import threading
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import TypeAlias
+
+from ..core.errors import MiscloseError
+from ..core.progress import Cancelled, listening
+
+Post: TypeAlias = Callable[[Callable[[], None]], object]
+"""Has a function called in the screen's thread."""
+
+
+class Job:
+    """`work` returns what the screen is to do next. Nothing more is heard of a job once it is cancelled."""
+
+    def __init__(
+        self, title: str, work: Callable[[], Callable[[], None]], failed: Callable[[Exception], None], post: Post
+    ) -> None:
+        self._title, self._work, self._failed, self._post = title, work, failed, post
+        self._stage: tuple[str, float | None] = ("", None)
+        self._started = time.monotonic()
+        self.cancelled = False
+        # Quitting does not wait for a daemon, as it would for one of Textual's workers.
+        self._thread = threading.Thread(target=self._run, daemon=True)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def cancel(self) -> None:
+        self.cancelled = True
+
+    def join(self) -> None:
+        self._thread.join()
+
+    @property
+    def progress(self) -> str:
+        """The stage, once the work has taken a second."""
+        if time.monotonic() - self._started < 1:
+            return ""
+        stage, fraction = self._stage
+        return self._title + (f": {stage}" if stage else "") + ("" if fraction is None else f" {fraction:.0%}")
+
+    def tell(self, action: Callable[[], None]) -> None:
+        self._post(lambda: None if self.cancelled else action())
+
+    def _listen(self, stage: str, fraction: float | None) -> None:
+        if self.cancelled:
+            raise Cancelled
+        self._stage = stage, fraction
+
+    def _run(self) -> None:
+        try:
+            with listening(self._listen):
+                self.tell(self._work())
+        except Cancelled:
+            pass
+        except Exception as error:  # Whatever went wrong, the user's work must stay open.
+            self.tell(partial(self._failed, error))
+
+
+def reason(error: Exception) -> str:
+    if isinstance(error, MiscloseError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "There is not enough memory."
+    return f"A fault in misclose: {type(error).__name__}: {error}"

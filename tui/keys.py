@@ -1,0 +1,167 @@
+"""The one table of keys. Bindings, help, the palette, the bar's hints and docs/keys.md all come from it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING
+
+from .commands import editing, helping, inspecting, looking, methods, opening, reviewing, saving
+
+if TYPE_CHECKING:
+    from .app import Workbench
+
+
+@dataclass(frozen=True)
+class Command:
+    keys: str
+    """Separated by spaces; empty for a command that only the palette offers."""
+    title: str
+    run: Callable[[Workbench], None]
+    help: str = ""
+    hint: str = ""
+    """Its name in the verdict bar."""
+    adjusted: bool = False
+    """Whether it waits for the whole result of the network as it is now."""
+    in_palette: bool = True
+
+    @property
+    def sentence(self) -> str:
+        return f"{self.title}: {self.help}" if self.help else self.title
+
+    def perform(self, app: Workbench) -> None:
+        if self.adjusted:
+            app.when_adjusted(partial(self.run, app))
+        else:
+            self.run(app)
+
+
+def _pane(key: str, title: str, name: str) -> Command:
+    return Command(key, title, partial(looking.go_to, name=name))
+
+
+def _move(keys: str, title: str) -> Command:
+    return Command(keys, title, partial(looking.move, key=keys.split()[0]), in_palette=False)
+
+
+def _measure(name: str, title: str, help: str) -> Command:
+    return Command("", title, partial(inspecting.measure, name=name), help, adjusted=True)
+
+
+# fmt: off
+TABLE: dict[str, tuple[Command, ...]] = {
+    "Edit": (
+        Command("f", "Fix or free", editing.fix, "the observation, or in the points pane the point", "fix"),
+        Command("w", "Weight", editing.reweight, "type a sigma, 2mm+2ppm or a factor such as x2", "weight"),
+        Command("x", "Exclude or include", editing.exclude, "the observation stays in the table", "exclude"),
+        Command("e", "Edit the value", editing.edit_value, "or in the points pane the coordinates", "edit"),
+        Command("u", "Undo", editing.undo, hint="undo"),
+        Command("U", "Redo", editing.redo),
+        Command("", "Add an observation", editing.add_observation),
+        Command("", "Add a point", editing.add_point),
+        Command("", "Delete the observation", editing.delete_observations, "or the marked ones"),
+        Command("", "Delete the point", editing.delete_points, "or the marked ones, with their observations"),
+        Command("", "Centring errors", editing.add_centring, "add the instrument's and the target's to the sigmas"),
+    ),
+    "Review": (
+        Command("n", "Next suspect", reviewing.next_suspect, "go to it and explain it", "suspect", True),
+        Command("N", "Previous suspect", partial(reviewing.next_suspect, step=-1), adjusted=True),
+        Command("c", "Correct the suspect", reviewing.correct, "choose from the slips that fit", adjusted=True),
+        Command("enter", "Detail", inspecting.detail, "of the observation, condition or point", "detail", True),
+        Command("F", "Error figure", inspecting.error_figure, "of the point; x excludes a ray", "figure", True),
+        Command("", "Test the fixed points", reviewing.test_control, "free each, to find moved control", adjusted=True),
+        Command("", "Variance components", reviewing.estimate_variances, "estimate and apply by kind", adjusted=True),
+    ),
+    "Adjust": (
+        Command("g", "Next grouping", methods.next_grouping, "single, two-group, by-kind, by-area", "group"),
+        Command("m", "Next method", methods.next_method, "conditions, coordinates, graphic", "method"),
+        Command("a", "Angle unit", methods.next_angle_unit, "gon, deg, dms"),
+        Command("G", "Move the condition", methods.move_condition, "to another group", "move", True),
+        Command("V", "Virtual work or figures", methods.switch_conditions, "how conditions are found", "virtual work"),
+        Command("C", "Choose the cut", methods.choose_cut, "of a condition by virtual work", "cut", True),
+        Command("R", "Robust on or off", methods.switch_robust, "down-weight blunders", "robust"),
+        Command("A", "Adjust again", looking.adjust_again, "after cancelling"),
+    ),
+    "Panes": (
+        _pane("1", "Observations", "observations"),
+        _pane("2", "Conditions", "conditions"),
+        _pane("3", "Normal equations", "normals"),
+        _pane("4", "Iteration log", "log"),
+        _pane("5", "Map", "map"),
+        _pane("6", "Points", "points"),
+        Command("tab", "Next pane", looking.next_pane),
+        Command("shift+tab", "Previous pane", partial(looking.next_pane, step=-1), in_palette=False),
+        Command("z", "Zoom the pane", looking.zoom_pane, "fill the screen with it, or go back"),
+        Command("p", "Pattern or numbers", looking.switch_pattern, "of the normal equations", "pattern"),
+        Command("r", "Reduced equations", looking.switch_reduced, "go to them, or back", "reduced", True),
+    ),
+    "Rows": (
+        _move("down j", "Down"),
+        _move("up k", "Up"),
+        _move("left h", "Columns to the left"),
+        _move("right l", "Columns to the right"),
+        _move("pagedown", "A page down"),
+        _move("pageup", "A page up"),
+        _move("home", "First row"),
+        _move("end", "Last row"),
+        Command("/", "Filter", looking.filter_rows, "by point, kind, state or a comparison such as test>3", "filter"),
+        Command("o", "Sort", looking.sort_rows, "by any column"),
+        Command("space", "Mark the row", looking.mark_row, "f, w, x and G act on all marked rows"),
+        Command("v", "Mark a range", looking.mark_range, "from the nearest marked row to this one"),
+        Command("*", "Mark all", looking.mark_all, "that pass the filter, or unmark them"),
+        Command("escape", "Back", looking.back, "cancel long work; clear the message, marks, filter or zoom"),
+    ),
+    "Map (the arrows pan it)": (
+        Command("+ =", "Zoom in", partial(looking.zoom_map, factor=2), hint="in"),
+        Command("-", "Zoom out", partial(looking.zoom_map, factor=0.5), hint="out"),
+        Command(".", "Zoom to the selection", looking.close_in, hint="selection"),
+        Command("0", "Show the whole network", looking.fit_map, hint="all"),
+        Command("]", "Larger ellipses", partial(looking.scale_ellipses, steps=1)),
+        Command("[", "Smaller ellipses", partial(looking.scale_ellipses, steps=-1)),
+    ),
+    "Geometry": (
+        _measure("triangle", "Area of a triangle", "with dF and its sigma"),
+        _measure("polygon", "Area of a polygon", "with its sigma from the full covariance"),
+        _measure("arc-section", "Arc section", "the point error of two distances"),
+        _measure("line", "Distance and bearing", "between any two points, with sigmas"),
+        _measure("quadrilateral", "Braced quadrilateral", "Rinner's condition of its six sides"),
+    ),
+    "Files and help": (
+        Command("s", "Save", saving.save, "the project: network, edits and settings"),
+        Command("S", "Save as", saving.save_as),
+        Command("E", "Export", saving.export, "a report, a table or a drawing"),
+        Command("O", "Open", opening.start, "a file, a recent one or an example"),
+        Command("M", "Last message", helping.last_message, "in full"),
+        Command("?", "Help", helping.keys, hint="help"),
+        Command(":", "Command palette", helping.palette, "every command, by its name", in_palette=False),
+        Command("q ctrl+c", "Quit", opening.leave, "asks if there is unsaved work"),
+    ),
+}
+# fmt: on
+
+SIGNS = {
+    ">": "the selected row",
+    "•": "belongs to the row selected in another table",
+    "*": "marked",
+    "!": "a suspect, or a condition that fails",
+    "?": "cannot be told from a suspect",
+    "=": "fixed",
+    "x": "excluded; its v in brackets is computed minus measured",
+    "-": "left out, because its point is not determined",
+    "…": "pending",
+}
+
+COMMANDS = tuple(command for commands in TABLE.values() for command in commands)
+_BY_KEY = {key: command for command in COMMANDS for key in command.keys.split()}
+
+
+def press(app: Workbench, key: str) -> None:
+    if command := _BY_KEY.get("space" if key == " " else key):
+        command.perform(app)
+
+
+def hints(app: Workbench) -> list[tuple[str, str]]:
+    """The keys that are of most use just now, with their names."""
+    keys = dict.fromkeys([*["n"] * bool(app.state.suspects), *app.desk.pane.HINTS.split(), "?"])
+    return [(key, _BY_KEY[key].hint) for key in keys]

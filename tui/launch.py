@@ -1,0 +1,42 @@
+"""Start the workbench on a real terminal."""
+
+from __future__ import annotations
+
+import asyncio
+import gc
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from .app import Workbench
+from .commands.opening import Request
+
+if TYPE_CHECKING:
+    from ..core.formats.options import ReadOptions
+    from ..core.network import Network
+    from ..core.network.edits import Edit
+
+
+def run(
+    paths: Sequence[str],
+    read_options: ReadOptions,
+    settings: Mapping[str, Any],
+    edits: Callable[[Network], Iterable[Edit]] | None,
+    ascii: bool,
+) -> int:
+    """Run until the user quits, and return the exit code. `settings` are the fields of `Options` that were given."""
+    app = Workbench(Request(tuple(paths), read_options, settings, edits), ascii)
+    # Keys should not wait long for a thread that adjusts, nor for the collector to search the libraries again.
+    sys.setswitchinterval(0.001)
+    gc.freeze()
+    asyncio.run(_run(app))
+    return app.return_code or 0
+
+
+async def _run(app: Workbench) -> None:
+    if sys.platform != "win32":
+        from .terminal import TolerantDriver, end_on_signals
+
+        app.driver_class = TolerantDriver
+        end_on_signals(lambda code: app.exit(return_code=code))
+    await app.run_async()

@@ -1,0 +1,35 @@
+"""Which panes show where, for a size of terminal."""
+
+from itertools import accumulate, pairwise
+
+from textual.geometry import Region, Size
+
+_TABLES = {"observations": 56, "conditions": 44}
+_SOLUTION = {"normals": 56, "log": 44}
+_PLAN = {"points": 56, "map": 44}
+
+
+def is_grid(terminal: Size) -> bool:
+    return terminal.width >= 120 and terminal.height >= 36
+
+
+def rows_of_panes(terminal: Size, lower: str) -> list[dict[str, int]]:
+    """Rows of panes with their shares of the width. `lower` is the pane below the tables that was chosen last."""
+    if terminal.width >= 190:
+        return [{"observations": 38, "conditions": 29, "map": 33}, {"normals": 38, "log": 29, "points": 33}]
+    if terminal.height >= 54:
+        return [_TABLES, _SOLUTION, _PLAN]
+    if lower == "points" or (lower == "map" and terminal.width < 150):
+        return [_TABLES, _PLAN]
+    return [_TABLES, _SOLUTION if terminal.width < 150 else {"normals": 38, "log": 29, "map": 33}]
+
+
+def arrange(rows: list[dict[str, int]], area: Region, spare: int) -> dict[str, Region]:
+    """The panes' regions. The last row gives up `spare` lines to a note, so that the others stay still."""
+    tops = [area.y + area.height * row // len(rows) for row in range(len(rows))] + [area.bottom - spare]
+    regions = {}
+    for shares, (top, bottom) in zip(rows, pairwise(tops), strict=True):
+        edges = [area.x + area.width * share // 100 for share in accumulate(shares.values(), initial=0)]
+        for name, (left, right) in zip(shares, pairwise(edges), strict=True):
+            regions[name] = Region(left, top, right - left, max(bottom - top, 0))
+    return regions

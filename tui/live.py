@@ -1,0 +1,92 @@
+"""Re-adjust after each edit: first a preview within milliseconds, then the whole adjustment."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Callable
+from functools import partial
+from queue import Empty, SimpleQueue
+from typing import TYPE_CHECKING
+
+from ..core.progress import advance
+from .jobs import Job, Post, reason
+
+if TYPE_CHECKING:
+    from ..core.methods.result import Result
+    from .state import State, Step
+
+_MOMENT = 0.03
+"""Seconds that nobody notices. What comes within them is drawn together with the key that asked for it."""
+
+
+class Live:
+    """Keeps a `State`'s result up to date. A newer request supersedes an older one."""
+
+    def __init__(self, state: State, post: Post, after_paint: Post) -> None:
+        self.state, self._post, self._after_paint = state, post, after_paint
+        self._reports: SimpleQueue[Callable[[], None]] = SimpleQueue()
+        self._seconds = 0.0
+        self.job: Job | None = None
+
+    def request(self, step: Step | None = None) -> None:
+        """Adjust the network as it is now. The effect is noted in `step`."""
+        state, older = self.state, self.job
+        network, options, complete, before = state.network, state.work.options, state.complete, state.result
+        quick = self._seconds < _MOMENT
+        painted = threading.Event()
+
+        def effect_on(result: Result) -> str:
+            if step is None or before is None:
+                return ""
+            from ..core.review import effect
+
+            return effect(before, result)
+
+        def show_preview(result: Result, effect: str) -> None:
+            state.take(result, step, effect)
+            self._after_paint(painted.set)
+
+        def work() -> Callable[[], None]:
+            from ..core.methods.adjust import adjust
+
+            early = None
+            if complete is not None and complete.options == options and not quick:
+                from ..core.methods.preview import preview
+
+                early = preview(complete, network)
+            if early is not None:
+                job.tell(partial(show_preview, early, effect_on(early)))
+                # The adjustment would take turns with the painting, and so delay it.
+                painted.wait(0.25)
+            if older is not None:
+                older.join()
+            advance(None)
+            started = time.perf_counter()
+            result = adjust(network, options, previous=complete)
+            self._seconds = time.perf_counter() - started
+            return partial(state.take, result, step, effect_on(result))
+
+        if older is not None:
+            older.cancel()
+        state.expect()
+        self.job = job = Job("Adjusting", work, lambda error: state.fail(reason(error), step), self._report)
+        self._reports = SimpleQueue()
+        job.start()
+        if complete is not None:
+            self._collect(_MOMENT)
+
+    def cancel(self) -> None:
+        if self.job is not None:
+            self.job.cancel()
+
+    def _report(self, action: Callable[[], None]) -> None:
+        self._reports.put(action)
+        self._post(self._collect)
+
+    def _collect(self, patience: float = 0) -> None:
+        try:
+            action = self._reports.get(timeout=patience)
+        except Empty:
+            return
+        action()

@@ -1,0 +1,1 @@
+"""The six panes. Each draws a part of the `State`."""

@@ -1,0 +1,114 @@
+"""Pane 2: the conditions, and the selected one as an equation."""
+
+import numpy as np
+
+from ...core.arrays import Bools, Floats, owners
+from ...core.display import letters
+from ...core.reports.wording import condition_factors, condition_points, equation
+from ..lines import BAD, Line, shortened
+from .filtering import beginning, named, ranks
+from .table import Column, Table, numeric
+
+
+class ConditionsPane(Table):
+    TITLE = "2 Conditions"
+    SUBJECT = "conditions"
+    HINTS = "enter g G V C"
+    FILTER_HINT = "a point, a figure, failing, ratio>2, group=2, terms>10; ! for not"
+    FOOTER = 3
+
+    def count(self) -> int:
+        return len(self.state.solution.conditions) if self.state.solution else 0
+
+    def body(self, width: int, height: int) -> list[Line]:
+        return super().body(width, height) if self.count() else self.no_conditions(width)
+
+    def make_columns(self) -> list[Column]:
+        solution, result, display = self.state.solution, self.state.complete, self.state.display
+        if solution is None or result is None:
+            return []
+        conditions, network = solution.conditions, result.network
+        factors = condition_factors(conditions, display)
+        unit_width = max(len(display.small_unit(dimension)) for dimension in set(conditions.dimension))
+        narrow = self.area.width < 70
+        figures = {name: _short(name) if narrow else name for name in set(conditions.figure)}
+        room = self.area.width - 26 - len(letters(len(conditions))) - max(map(len, figures.values())) - 5 * (not narrow)
+
+        def points(row: int) -> str:
+            whole = condition_points(network, conditions, row, most=4)
+            return shortened(whole, max(room, 8))
+
+        def small(title: str, values: Floats, signed: bool, name: str) -> Column:
+            def cell(row: int) -> str:
+                dimension = conditions.dimension[row]
+                unit = display.small_unit(dimension)
+                return display.small_with_unit(values[row], dimension, signed) + " " * (
+                    unit_width - len(unit) + (unit == '"')
+                )
+
+            return Column(title, cell, lambda: values * factors, worst_first=signed, name=name)
+
+        def first_points() -> Floats:
+            return ranks(network.points.ids)[conditions.point_numbers[conditions.point_starts[:-1]]].astype(float)
+
+        return [
+            Column("", letters, lambda: np.arange(len(conditions)), left=True, name="label"),
+            Column(
+                "gr" if narrow else "group", lambda row: str(solution.group[row]), lambda: solution.group, name="group"
+            ),
+            Column(
+                "figure",
+                lambda row: figures[conditions.figure[row]],
+                lambda: np.unique(conditions.figure, return_inverse=True)[1],
+                left=True,
+            ),
+            Column("points", points, first_points, left=True),
+            small("misclosure", conditions.misclosure, True, "w"),
+            numeric("w/σ", self._ratios(), 1, signed=True, name="ratio"),
+            small("σ", conditions.sigma, False, "sigma"),
+            numeric("terms", np.diff(conditions.coefficients.indptr).astype(float), 0),
+        ]
+
+    def matching(self, word: str) -> Bools:
+        assert self.state.solution and self.state.complete
+        conditions, points = self.state.solution.conditions, self.state.complete.network.points
+        matches = np.zeros(len(conditions), bool)
+        matches[owners(conditions.point_starts)[named(points, word)[conditions.point_numbers]]] = True
+        if word in points.index:
+            return matches
+        figures = {name for name in set(conditions.figure) if word.lower() in f"{name} {_short(name)}"}
+        matches |= np.array([figure in figures for figure in conditions.figure])
+        return matches | self._failing() if beginning(word, ["failing"])[0] else matches
+
+    def sign(self, row: int) -> tuple[str, str]:
+        return ("!", BAD) if self._failing()[row] else (" ", "")
+
+    def footer(self, row: int, width: int) -> list[Line]:
+        assert self.state.solution and self.state.complete
+        network, conditions = self.state.complete.network, self.state.solution.conditions
+        return self.prose(equation(network, conditions, row, self.state.display), width, "", indent=4)
+
+    def _ratios(self) -> Floats:
+        assert self.state.solution
+        conditions = self.state.solution.conditions
+        blank = np.full(len(conditions), np.nan)
+        return np.divide(conditions.misclosure, conditions.sigma, out=blank, where=conditions.sigma > 0)
+
+    def _failing(self) -> Bools:
+        def make() -> Bools:
+            from ...core.quality.statistics import critical_value
+
+            return abs(self._ratios()) > critical_value(self.count())
+
+        return self.kept("failing", None, make)
+
+
+def _short(figure: str) -> str:
+    """A figure's name for a narrow pane."""
+    names = {
+        "central_system": "central",
+        "quadrilateral": "quad",
+        "virtual_work": "virtual",
+        "angle_sides": "ang_sides",
+    }
+    return names.get(figure, figure.replace("traverse", "trav"))

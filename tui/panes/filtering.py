@@ -1,0 +1,56 @@
+"""The words of a filter, and the order of point ids."""
+
+import operator
+import re
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from ...core.arrays import Bools, Floats, Ints
+from ...core.network import Points
+from ...core.units import parse_number
+
+_COMPARISON = re.compile(r"([^<>=]+)(<=|>=|<|>|=)(.*)")
+_OPERATORS = {"<": operator.lt, ">": operator.gt, "<=": operator.le, ">=": operator.ge, "=": np.isclose}
+
+
+def compared(word: str, columns: Mapping[str, Callable[[], Floats | Ints]]) -> Bools | None:
+    """The rows that pass a word such as `test>3`; None for a word of another kind."""
+    match = _COMPARISON.fullmatch(word)
+    if not match or match[1].lower() not in columns:
+        return None
+    values = columns[match[1].lower()]()
+    try:
+        limit = parse_number(match[3])
+    except ValueError:  # The number is still being typed.
+        return np.ones(len(values), bool)
+    return np.asarray(_OPERATORS[match[2]](values, limit), bool)
+
+
+def named(points: Points, word: str) -> Bools:
+    """The point with this id, or else all whose ids hold the word. One more entry, False, answers to the index −1."""
+    found = np.zeros(len(points) + 1, bool)
+    if word in points.index:
+        found[points.index[word]] = True
+    else:
+        folded, word = _folded(points.ids), word.casefold()
+        found[:-1] = [name == word for name in folded] if word in folded else [word in name for name in folded]
+    return found
+
+
+def beginning(word: str, names: Sequence[str]) -> Bools:
+    """The names of kinds or states that a word abbreviates."""
+    return np.array([name.lower().startswith(word.lower()) for name in names], bool)
+
+
+@lru_cache(1)
+def ranks(ids: tuple[str, ...]) -> Ints:
+    """Each id's place when P2 comes before P10. One more entry, the last place, answers to the index −1."""
+    keys = [re.sub(r"\d+", lambda digits: digits[0].zfill(20), name) for name in _folded(ids)]
+    return np.append(np.argsort(sorted(range(len(ids)), key=keys.__getitem__)), len(ids)).astype(np.int64)
+
+
+@lru_cache(1)
+def _folded(ids: tuple[str, ...]) -> list[str]:
+    return [name.casefold() for name in ids]

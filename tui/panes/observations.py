@@ -1,0 +1,145 @@
+"""Pane 1: the observations, with their residuals and tests."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...core.arrays import Bools, Floats, Ints
+from ...core.display import number
+from ...core.reports.wording import KIND_NAMES, SHORT_KIND_NAMES, small_factors
+from ...core.units import Dimension
+from ..lines import BAD, HELD, QUIET, WARNING, Line, shortened
+from .filtering import beginning, named, ranks
+from .table import Column, Table, numeric
+
+_STATES = {"x": "excluded", "!": "suspect", "?": "twin of a suspect", "-": "left out", "=": "fixed"}
+
+
+def part_name(group: int) -> str:
+    """v′, v″ and so on, for groups counted from 1."""
+    return "v" + ("′", "″", "‴")[group - 1] if group <= 3 else f"v({group})"
+
+
+class ObservationsPane(Table):
+    TITLE = "1 Observations"
+    SUBJECT = "observations"
+    HINTS = "f w x g u"
+    FILTER_HINT = "a point, A-B, a kind, #7, suspect, fixed, excluded, test>3, r<0.1; ! for not"
+
+    def count(self) -> int:
+        return len(self.state.network.observations)
+
+    def make_columns(self) -> list[Column]:
+        state = self.state
+        observations, quality, result = state.network.observations, state.quality, state.aligned
+        factors, small = small_factors(state.network, state.display), self._units(state.display.small_unit)
+        kinds = KIND_NAMES if self.area.width >= 100 else SHORT_KIND_NAMES
+        blank = np.full(len(observations), np.nan)
+        sigma = np.where(observations.fixed, 0, observations.sigma * factors)
+        residual = np.where(result.used, result.residual, result.discrepancy) * factors if result else blank
+
+        def sigma_cell(row: int) -> str:
+            return "fixed" if observations.fixed[row] else number(sigma[row], 1 if sigma[row] >= 0.95 else 2)
+
+        def residual_cell(row: int) -> str:
+            text = number(residual[row], 1, signed=True)
+            return f"({text})" if text and result and not result.used[row] else text
+
+        columns = [
+            Column("#", lambda row: str(row + 1), lambda: np.arange(1, len(observations) + 1)),
+            Column("kind", lambda row: kinds[observations.kind[row]], lambda: observations.kind, left=True),
+            self._ids("at", observations.station),
+            *([self._ids("back", observations.back)] if (observations.back >= 0).any() else []),
+            self._ids("to", observations.target),
+            self._values("measured", observations.value),
+            Column("σ", sigma_cell, lambda: sigma, small, name="sigma"),
+            Column("v", residual_cell, lambda: residual, small, worst_first=True),
+            numeric("r", quality.redundancy if quality else blank, 2, pending=state.pending),
+            numeric("test", quality.test if quality else blank, 1, signed=True, pending=state.pending),
+        ]
+        for group, part in enumerate(self._parts(), 1):
+            columns.append(numeric(part_name(group), part * factors, 1, small, True, f"v{group}", state.pending))
+        detectable = quality.detectable * factors if quality else blank
+        return [
+            *columns,
+            self._values("adjusted", observations.value + result.residual if result else blank),
+            numeric("detectable", detectable, 1, small, pending=state.pending),
+            Column("line", lambda row: str(observations.line[row] or ""), lambda: observations.line),
+        ]
+
+    def matching(self, word: str) -> Bools:
+        network = self.state.network
+        observations = network.observations
+        if word.startswith("#") and word not in network.points.index:
+            return (
+                np.arange(1, len(observations) + 1) == int(word[1:]) if word[1:].isdecimal() else observations.kind >= 0
+            )
+        ends = observations.ends
+        matches: Bools = named(network.points, word)[ends].any(axis=1)
+        if word in network.points.index:
+            return matches
+        index = network.points.index
+        for first, second in ((word[:at], word[at + 1 :]) for at, sign in enumerate(word) if sign == "-"):
+            if first in index and second in index:
+                matches |= (ends == index[first]).any(axis=1) & (ends == index[second]).any(axis=1)
+        matches |= (beginning(word, KIND_NAMES) | beginning(word, SHORT_KIND_NAMES))[observations.kind]
+        suspect = np.isin(np.arange(len(observations)), list(self._signs()))
+        states = {"fixed": observations.fixed, "excluded": ~observations.used, "suspects": suspect}
+        for name in np.array(list(states))[beginning(word, list(states))]:
+            matches |= states[name]
+        if "." in word:
+            matches |= np.array([word in source.path for source in network.sources] + [False])[observations.source]
+        return matches
+
+    def sign(self, row: int) -> tuple[str, str]:
+        observations, result = self.state.network.observations, self.state.aligned
+        if not observations.used[row]:
+            return "x", QUIET
+        if row in self._signs():
+            return self._signs()[row]
+        if result and not self.state.pending and not self.state.stale and not result.used[row]:
+            return "-", QUIET
+        return ("=", HELD) if observations.fixed[row] else (" ", "")
+
+    def footer(self, row: int, width: int) -> list[Line]:
+        state, observations = self.state, self.state.network.observations
+        display, dimension, result = state.display, observations.dimension(row), state.aligned
+        facts = [_STATES[sign]] if (sign := self.sign(row)[0]) in _STATES else []
+        if result and result.used[row] and not state.pending and (parts := self._parts()):
+            shares = [f"{part_name(n)} {display.small(part[row], dimension, True)}" for n, part in enumerate(parts, 1)]
+            facts.append("  ".join([*shares, f"v {display.small_with_unit(result.residual[row], dimension, True)}"]))
+        return self.caption(state.network.place(row), facts, width)
+
+    def _signs(self) -> dict[int, tuple[str, str]]:
+        def make() -> dict[int, tuple[str, str]]:
+            twins = {twin: ("?", WARNING) for suspect in self.state.suspects for twin in suspect.twins}
+            return twins | {suspect.row: ("!", BAD) for suspect in self.state.suspects}
+
+        return self.kept("signs", None, make)
+
+    def _parts(self) -> list[Floats]:
+        solution = self.state.solution
+        grouped = solution and self.state.linked and len(solution.groups) > 1
+        return [group.residual for group in solution.groups] if solution and grouped else []
+
+    def _units(self, unit: Callable[[Dimension], str]) -> str:
+        angular = self.state.network.observations.angular
+        return ",".join([unit("length")] * (not angular.all()) + [unit("angle")] * bool(angular.any()))
+
+    def _ids(self, title: str, points: Ints) -> Column:
+        ids, longest = self.state.network.points.ids, max(self.area.width // 7, 8)
+
+        def cell(row: int) -> str:
+            return shortened(ids[points[row]], longest) if points[row] >= 0 else ""
+
+        return Column(title, cell, lambda: ranks(ids)[points], left=True)
+
+    def _values(self, title: str, values: Floats) -> Column:
+        observations, display = self.state.network.observations, self.state.display
+        per_radian = (200 if display.angle_unit == "gon" else 180) / np.pi
+        return Column(
+            title,
+            lambda row: display.value(values[row], observations.dimension(row)),
+            lambda: values * np.where(observations.angular, per_radian, 1),
+            self._units(display.unit),
+        )

@@ -1,0 +1,210 @@
+"""A table that formats only the rows in view, with a filter, a sort order and marked rows."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from rich.cells import cell_len
+
+from ...core.arrays import Bools, Floats, Ints
+from ...core.display import number, plain
+from ..lines import ACCENT, CURSOR, QUIET, STRONG, WARNING, Line, aligned, fitted, spread
+from ..scrolling import clamped
+from ..state import State, Subject
+from .filtering import compared
+from .pane import Pane
+
+PENDING = "…"
+_HEADER = 2
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    cell: Callable[[int], str]
+    values: Callable[[], Floats | Ints]
+    """What all rows are sorted and compared by, in the unit shown."""
+    unit: str = ""
+    left: bool = False
+    worst_first: bool = False
+    """Sorted and compared by size, the largest first."""
+    name: str = ""
+    """How to type a title that is not on the keyboard."""
+
+
+def numeric(
+    title: str,
+    values: Floats,
+    decimals: int,
+    unit: str = "",
+    signed: bool = False,
+    name: str = "",
+    pending: bool = False,
+) -> Column:
+    def cell(row: int) -> str:
+        return PENDING if pending else number(values[row], decimals, signed)
+
+    return Column(title, cell, lambda: values, unit, worst_first=signed, name=name)
+
+
+class Table(Pane):
+    SUBJECT: ClassVar[Subject]
+    FILTER_HINT: ClassVar[str]
+    FOOTER: ClassVar[int] = 1
+
+    def open(self, state: State) -> None:
+        super().open(state)
+        self.filter = ""
+        self.sorting: tuple[str, bool] | None = None
+        """A column's title, and whether its usual order is reversed."""
+        self.marked: set[int] = set()
+        self._skipped = 0
+        self._widths: dict[tuple[str, str], int] = {}
+        self._more = False
+
+    def count(self) -> int:
+        raise NotImplementedError
+
+    def make_columns(self) -> list[Column]:
+        """The most important first: those that do not fit are reached by scrolling sideways."""
+        raise NotImplementedError
+
+    def matching(self, word: str) -> Bools:
+        raise NotImplementedError
+
+    def footer(self, row: int, width: int) -> list[Line]:
+        raise NotImplementedError
+
+    def sign(self, row: int) -> tuple[str, str]:
+        """A character that tells a row's condition, and the row's style."""
+        raise NotImplementedError
+
+    def columns(self) -> list[Column]:
+        return self.kept("columns", self.area.width, self.make_columns)
+
+    def order(self) -> Ints:
+        """The rows that pass the filter, as they are sorted."""
+        return self.kept("order", (self.filter, self.sorting), self._make_order)
+
+    def cursor(self) -> int | None:
+        """The selected row's place in `order`. A row that the filter hides hands the selection to the next."""
+        order, row = self.order(), self.state.selected[self.SUBJECT]
+        if not len(order):
+            return None
+        place = int(np.argmin((order - row) % self.count())) if row >= len(order) or order[row] != row else row
+        self.state.selected[self.SUBJECT] = int(order[place])
+        return place
+
+    def chosen(self) -> Ints:
+        """The rows that an edit acts on: the marked ones, or else the selected one."""
+        if self.marked:
+            return np.array(sorted(self.marked), np.int64)
+        place = self.cursor()
+        return self.order()[:0] if place is None else self.order()[place : place + 1]
+
+    def reveal(self, row: int) -> None:
+        if row not in self.order():
+            self.filter = ""
+        self.state.select(self.SUBJECT, row)
+
+    def move(self, down: int, right: int = 0) -> None:
+        if right < 0 or self._more:
+            self._skipped = max(self._skipped + right, 0)
+        if down and (place := self.cursor()) is not None:
+            if abs(down) == self.window.height:
+                self.window.scroll(down)
+            self.state.select(self.SUBJECT, int(self.order()[clamped(place + down, len(self.order()))]))
+
+    def point_at(self, line: int) -> None:
+        if 0 <= line - _HEADER < min(self.window.height, len(self.order()) - self.window.top):
+            self.state.select(self.SUBJECT, int(self.order()[self.window.top + line - _HEADER]))
+
+    def status(self) -> Line:
+        notes = [f"{len(self.marked):,} marked"] * bool(self.marked) + [f"/{self.filter}"] * bool(self.filter)
+        own = [(" · ".join(notes), WARNING)] if notes else []
+        common = super().status()
+        return [*own, (" · ", QUIET), *common] if own and common else own + common
+
+    def position(self) -> str:
+        place, shown = self.cursor(), len(self.order())
+        if place is None:
+            return ""
+        rows = f"{place + 1:,}/{shown:,}" + (f" of {self.count():,}" if shown < self.count() else "")
+        return "‹ " * bool(self._skipped) + rows + " more ›" * self._more
+
+    def body(self, width: int, height: int) -> list[Line]:
+        place, order = self.cursor(), self.order()
+        if place is None:
+            self.window.lay(0, 1)
+            return self.prose("No row passes the filter. Esc clears it." if self.filter else "There are none.", width)
+        footer = self.FOOTER if height >= 8 else 0
+        rows = order[self.window.lay(len(order), height - _HEADER - footer, place)].tolist()
+        shown = self._fitting(rows, width - 3)
+        titles = [aligned(self._heading(column), size, column.left) for column, size, _ in shown]
+        units = [aligned(column.unit, size, column.left) for column, size, _ in shown]
+        lines = [[("   " + " ".join(titles), STRONG)], [("   " + " ".join(units), QUIET)]]
+        linked, selected = np.isin(rows, self.state.marks(self.SUBJECT)), int(order[place])
+        for line, row in enumerate(rows):
+            sign, style = self.sign(row)
+            mark = "*" if row in self.marked else "•" if linked[line] else " "
+            style = WARNING if row in self.marked else style or (ACCENT if linked[line] else "")
+            if row == selected:
+                style += f" {CURSOR if self.active else STRONG}"
+            cells = " ".join(aligned(cells[line], size, column.left) for column, size, cells in shown)
+            lines.append(fitted([(f"{'>' if row == selected else ' '}{mark}{sign}{cells}", style)], width, style))
+        below = self.footer(selected, width) if footer else []
+        room = height - len(lines)
+        if len(below) > room:
+            below = [*below[: room - 1], spread(below[room - 1], [(" … enter", QUIET)], width)]
+        return lines + [[]] * (room - len(below)) + below
+
+    def caption(self, place: str, facts: list[str], width: int) -> list[Line]:
+        """A footer that says where a row comes from. A long path keeps its end."""
+        rest = "".join(f" · {fact}" for fact in facts)
+        room = max(width - 1 - cell_len(rest), width // 2)
+        return [[(f" {place if len(place) <= room else '…' + place[1 - room :]}{rest}", QUIET)]]
+
+    def _heading(self, column: Column) -> str:
+        if self.sorting is None or self.sorting[0] != (column.title or column.name):
+            return column.title
+        return column.title + ("▼" if column.worst_first != self.sorting[1] else "▲")
+
+    def _fitting(self, rows: list[int], width: int) -> list[tuple[Column, int, list[str]]]:
+        """Whole columns with their widths and cells. The first stays while the others scroll."""
+        first, *others = self.columns()
+        self._skipped, self._more = clamped(self._skipped, len(others)), False
+        shown: list[tuple[Column, int, list[str]]] = []
+        for column in [first, *others[self._skipped :]]:
+            cells = [plain(column.cell(row)) for row in rows]
+            needed = max(map(cell_len, [self._heading(column), column.unit, *cells]))
+            # A column does not shrink while the user scrolls, unless a blunder that widened it is far behind.
+            key = column.title, column.unit
+            known = self._widths.get(key, 0)
+            size = self._widths[key] = known if needed <= known <= needed + 2 or PENDING in cells else needed
+            size = max(size, needed)
+            if size > width and len(shown) > 1:
+                self._more = True
+                break
+            shown.append((column, size, cells))
+            width -= size + 1
+        return shown
+
+    def _make_order(self) -> Ints:
+        passing = np.ones(self.count(), bool)
+        if not len(passing):
+            return np.flatnonzero(passing)
+        by_name = {name.lower(): column for column in self.columns() for name in (column.title, column.name) if name}
+        for word in self.filter.split():
+            negated, word = (True, word[1:]) if word.startswith("!") and len(word) > 1 else (False, word)
+            matches = compared(word, {name: _sizes(column) for name, column in by_name.items()})
+            passing &= (self.matching(word) if matches is None else matches) ^ negated
+        rows = np.flatnonzero(passing)
+        if self.sorting and (column := by_name.get(self.sorting[0].lower())):
+            values = _sizes(column)()[rows]
+            rows = rows[np.argsort(-values if column.worst_first != self.sorting[1] else values, kind="stable")]
+        return rows
+
+
+def _sizes(column: Column) -> Callable[[], Floats | Ints]:
+    return (lambda: abs(column.values())) if column.worst_first else column.values

@@ -1,0 +1,194 @@
+"""What the panes draw: the work in hand, its latest result and what is selected. It needs no terminal."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from ..core.arrays import Floats, Ints
+from ..core.display import Display
+
+if TYPE_CHECKING:
+    from ..core.methods.result import ConditionSolution, Result
+    from ..core.network import Network
+    from ..core.quality.assessment import Quality, Suspect
+    from ..core.work import Work
+
+Subject = Literal["observations", "conditions", "points"]
+NO_ROWS: Ints = np.zeros(0, np.int64)
+
+
+@dataclass
+class Step:
+    """An edit as the log lists it."""
+
+    text: str
+    effect: str = ""
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A grouping that was tried on the network as it is now."""
+
+    sizes: tuple[int, ...]
+    fill: int
+    seconds: float
+    residual: Floats
+
+
+class State:
+    def __init__(self, work: Work) -> None:
+        self.work = work
+        self.result: Result | None = None
+        """The last good result, which may be a preview."""
+        self.complete: Result | None = None
+        """The last result that is no preview."""
+        self.pending = False
+        self.stale = ""
+        """Why the result does not belong to the network as it is now."""
+        self.sigma0_before: float | None = None
+        self.steps = [Step(text) for text in work.log]
+        self.trials: dict[str, Trial] = {}
+        self.revision = 0
+        """Grows with every change but that of the selection, so that panes know what they may keep."""
+        self.selected: dict[Subject, int] = {"observations": 0, "conditions": 0, "points": 0}
+        self.lead: Subject = "observations"
+        """The table whose selection the other panes mark."""
+        self.explained = -1
+        """The suspect that was explained last, since the latest result."""
+        self.aligned: Result | None = None
+        """`result`, unless rows were added or deleted since."""
+        self.linked = False
+        """Whether `complete` has the rows of the network as it is now."""
+
+    @property
+    def network(self) -> Network:
+        return self.work.network
+
+    @property
+    def display(self) -> Display:
+        return Display(self.network.angle_unit)
+
+    @property
+    def solution(self) -> ConditionSolution | None:
+        """The conditions of `complete`, if it has any."""
+        solution = self.complete.by_conditions if self.complete else None
+        return solution if solution and len(solution.conditions) else None
+
+    @property
+    def quality(self) -> Quality | None:
+        """That of `complete`: out of date while an adjustment is pending."""
+        return self.complete.quality if self.complete and self.linked else None
+
+    @property
+    def suspects(self) -> tuple[Suspect, ...]:
+        used = self.network.observations.used
+        return tuple(suspect for suspect in self.quality.suspects if used[suspect.row]) if self.quality else ()
+
+    @property
+    def xyz(self) -> Floats:
+        return self.aligned.xyz if self.aligned else self.network.points.xyz
+
+    def expect(self) -> None:
+        """The network or the options changed, and a result will follow."""
+        self.pending, self.stale, self.explained = True, "", -1
+        self.sigma0_before = self.result.sigma0 if self.result else None
+        self._changed()
+
+    def take(self, result: Result, step: Step | None, effect: str) -> None:
+        earlier, self.result = self.complete, result
+        if step is not None:
+            step.effect = effect
+        if result.quality is not None:
+            self.complete, self.pending = result, False
+            self._note_trial(earlier, result)
+            self._find_condition(earlier)
+        self._changed()
+        if earlier is None:
+            self.select(self.lead, self.selected[self.lead])
+
+    def fail(self, why: str, step: Step | None = None) -> None:
+        self.result, self.pending, self.stale, self.sigma0_before = self.complete, False, why, None
+        if step is not None:
+            step.effect = "not adjustable"
+        self._changed()
+
+    def select(self, subject: Subject, row: int) -> None:
+        """Select a row, and in the other tables one that belongs to it."""
+        self.lead, self.selected[subject] = subject, row
+        for other in ("observations", "conditions"):
+            if other != subject and len(rows := self.marks(other)) and self.selected[other] not in rows:
+                self.selected[other] = int(rows[0])
+        if subject != "points" and len(self.network.observations):
+            ends = [end for end in self.network.observations.ends[self.selected["observations"]].tolist() if end >= 0]
+            self.selected["points"] = next((end for end in ends if not self.network.points.fixed[end].any()), ends[0])
+
+    def marks(self, subject: Subject) -> Ints:
+        """The rows of one table that belong to the selected row of the leading table."""
+        row, observations = self.selected[self.lead], self.network.observations
+        conditions = self.solution.conditions if self.solution and self.linked else None
+        if not len(observations):
+            return NO_ROWS
+        match self.lead, subject:
+            case "observations", "conditions" if conditions:
+                return conditions.holding(row)
+            case "observations", "points":
+                ends: Ints = observations.ends[row]
+                return ends[ends >= 0]
+            case "conditions", "observations" if conditions:
+                return conditions.terms(row)[0]
+            case "conditions", "points" if conditions:
+                return conditions.points(row)
+            case "points", "observations":
+                return np.flatnonzero(observations.ends.ravel() == row) // 3
+        return NO_ROWS
+
+    def touch(self) -> None:
+        self.revision += 1
+
+    def _changed(self) -> None:
+        network = self.network
+        self.aligned = self.result if self.result and same_rows(self.result.network, network) else None
+        self.linked = self.complete is not None and same_rows(self.complete.network, network)
+        counts = len(network.observations), len(self.solution.conditions) if self.solution else 0, len(network.points)
+        for subject, count in zip(list(self.selected), counts, strict=True):
+            self.selected[subject] = max(min(self.selected[subject], count - 1), 0)
+        self.touch()
+
+    def _note_trial(self, earlier: Result | None, result: Result) -> None:
+        if earlier and not (
+            same_numbers(earlier.network, result.network)
+            and (earlier.options.conditions, earlier.options.robust)
+            == (result.options.conditions, result.options.robust)
+        ):
+            self.trials.clear()
+        if solution := self.solution:
+            sizes = tuple(group.rows.stop - group.rows.start for group in solution.groups)
+            name = result.options.grouping + "*" * bool(result.options.groups)
+            self.trials[name] = Trial(sizes, solution.fill, solution.seconds, result.residual)
+
+    def _find_condition(self, earlier: Result | None) -> None:
+        """Groupings and edits reorder the conditions; the selected one stays selected."""
+        old = earlier.by_conditions.conditions if earlier and earlier.by_conditions else None
+        if not old or not self.solution:
+            return
+        row, new = self.selected["conditions"], self.solution.conditions
+        terms = old.terms(row)[0]
+        if len(terms) and terms[0] < new.coefficients.shape[1]:
+            key = old.key(row)
+            self.selected["conditions"] = next((n for n in new.holding(terms[0]).tolist() if new.key(n) == key), row)
+
+
+def same_rows(first: Network, second: Network) -> bool:
+    """Whether a row of one network is the same observation or point in the other."""
+    one, other = first.observations, second.observations
+    return first.points.ids == second.points.ids and all(
+        getattr(one, name) is getattr(other, name) or np.array_equal(getattr(one, name), getattr(other, name))
+        for name in ("kind", "station", "target", "back", "line")
+    )
+
+
+def same_numbers(first: Network, second: Network) -> bool:
+    return first.points is second.points and first.observations is second.observations

@@ -1,0 +1,63 @@
+"""What a terminal at the far end of a poor link needs: tolerant input, and a prompt end when the link drops."""
+
+import asyncio
+import codecs
+import os
+import select
+import signal
+import threading
+from collections.abc import Callable
+
+from textual._xterm_parser import XTermParser
+from textual.drivers.linux_driver import LinuxDriver
+
+_PATIENCE = 0.05
+"""Seconds to wait for the rest of a character or an escape sequence."""
+_LAST_WORDS = 0.5
+"""Seconds in which a terminal that is still there can be put back as it was."""
+
+
+def _as_latin_1(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("latin-1"), error.end
+
+
+codecs.register_error("misclose-latin-1", _as_latin_1)
+
+
+class TolerantDriver(LinuxDriver):
+    """Textual's own input loop stops at a byte that is not UTF-8, and spins once the terminal is gone."""
+
+    def run_input_thread(self) -> None:
+        parser, decoder = XTermParser(), codecs.getincrementaldecoder("utf-8")("misclose-latin-1")
+        silent = 0
+        while not self.exit_event.is_set():
+            data = b""
+            if select.select([self.fileno], [], [], _PATIENCE)[0] and not (data := self._read()):
+                os.kill(os.getpid(), signal.SIGHUP)
+                return
+            silent = 0 if data else silent + 1
+            # A Latin-1 letter looks like the start of a UTF-8 character, until nothing follows it.
+            text = decoder.decode(data, final=silent > 4)
+            for message in [*(parser.feed(text) if text else ()), *parser.tick()]:
+                self.process_message(message)
+
+    def _read(self) -> bytes:
+        try:
+            return os.read(self.fileno, 4096)
+        except OSError:
+            return b""
+
+
+def end_on_signals(leave: Callable[[int], None]) -> None:
+    """Call `leave(exit code)` on a hang-up. Every edit is in the journal already, so nothing needs to be waited for."""
+
+    def end(number: int) -> None:
+        # Writing to a dead terminal can block for ever.
+        watchdog = threading.Timer(_LAST_WORDS, os._exit, [128 + number])
+        watchdog.daemon = True
+        watchdog.start()
+        leave(128 + number)
+
+    for number in (signal.SIGHUP, signal.SIGTERM, signal.SIGINT):
+        asyncio.get_running_loop().add_signal_handler(number, end, number)
