@@ -19,6 +19,8 @@ __all__ = ["ReadOptions", "read"]
 _FORMATS = [
     "xlsx",
     "gama",
+    "gsi",
+    "starnet",
     "tables",
 ]
 

@@ -117,6 +117,7 @@ class Contents:
         sigma = np.where(np.isnan(given), sigma, given)
         for _, row, variances, _ in self.matrices:
             sigma[row : row + len(variances)] = np.sqrt(variances)
+        sigma[self.fixed] = given[self.fixed]
         return sigma
 
     def _place_points(self, marks: Ints, ends: Ints, needs: Bools) -> None:

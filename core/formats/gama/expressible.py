@@ -1,0 +1,83 @@
+"""A network restated in what Gama can express, with a note of each change."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import TURN, Bools, Floats
+from ...display import plain
+from ...errors import InputError, Problem, listing
+from ...kinds import evaluate
+from ...network import Frame, Kind, Network
+from .schema import TURNING
+
+
+def refuse(cause: str, remedy: str = "Write CSV instead, which keeps everything") -> InputError:
+    return InputError(Problem(cause, remedy))
+
+
+def with_gama_ids(network: Network, notes: list[str]) -> Network:
+    """Gama joins runs of blanks in an id, and XML holds no control characters."""
+    ids = network.points.ids
+    written = tuple(plain(re.sub(r"[ \t\r\n]+", " ", name).strip(" ")) or "?" for name in ids)
+    changed = [(old, new) for old, new in zip(ids, written, strict=True) if old != new]
+    if len(set(written)) < len(ids):
+        names = listing(ascii(old) for old, _ in changed)
+        raise refuse(f"Gama would take one of the ids {names} for another point", "Rename it")
+    notes += [f"The id {old!a} is written as '{new}'." for old, new in changed]
+    return replace(network, points=replace(network.points, ids=written))
+
+
+def in_one_sense(network: Network, notes: list[str]) -> tuple[Network, bool]:
+    """The network with one sense of rotation, and whether that is clockwise."""
+    observations = network.observations
+    backwards = observations.sense < 0
+    if not backwards.any() or backwards[observations.of(*TURNING)].all():
+        return network, not backwards.any()
+    notes.append(f"Anticlockwise directions and angles are written clockwise: {backwards.sum():,}.")
+    correlation = network.correlation
+    if correlation is not None:
+        correlation = correlation.multiply(observations.sense[:, None]).multiply(observations.sense).tocsr()
+    turned = observations.changed(backwards, value=-observations.value[backwards] % TURN, sense=1)
+    return replace(network, observations=turned, correlation=correlation), True
+
+
+def in_flat_frame(network: Network, xyz: Floats, notes: list[str]) -> Network:
+    """Gama knows no scale factor and no refraction, so they go into the values."""
+    observations, frame = network.observations, network.frame
+    if frame == Frame():
+        return network
+    level = observations.of(Kind.DISTANCE)
+    scaled = {name: getattr(observations, name)[level] * frame.scale for name in ("value", "sigma")}
+    observations = observations.changed(level, **scaled)
+    sloped = observations.of(Kind.SLOPE_DISTANCE, Kind.ZENITH_ANGLE)
+    if sloped.any():
+        sights = observations.take(sloped)
+        correction = evaluate(sights, xyz, Frame()) - evaluate(sights, xyz, frame)
+        if np.isnan(correction[sights.used]).any():
+            cause = (
+                "Slope distances and zenith angles cannot be reduced for Gama without the coordinates of their points"
+            )
+            raise refuse(cause, "Remove the observations to undetermined points, or write CSV instead")
+        observations = observations.changed(sloped, value=sights.value + np.nan_to_num(correction))
+    if frame.scale != 1:
+        notes.append(f"The values are reduced to the grid with the scale factor {frame.scale!r}.")
+    if frame.refraction is not None and sloped.any():
+        notes.append(f"The values are corrected for curvature and for refraction with k = {frame.refraction!r}.")
+    return replace(network, observations=observations, frame=Frame())
+
+
+def datum_marks(network: Network) -> Bools:
+    """Gama must be told which points hold a free network; misclose takes those with coordinates if none is marked."""
+    points = network.points
+    for marks, role in ((points.fixed, "fixed"), (points.datum, "marked for the datum")):
+        if (single := marks[:, 0] != marks[:, 1]).any():
+            names = listing(network.names(single))
+            raise refuse(f"Gama cannot have only east or only north {role}, as at {names}")
+    marks = points.datum.copy()
+    for axes in (slice(0, 2), slice(2, 3)):
+        if not marks[:, axes].any():
+            given = ~np.isnan(points.xyz[:, axes]).any(axis=1) & ~points.fixed[:, axes].any(axis=1)
+            marks[given if given.any() else slice(None), axes] = True
+    return marks

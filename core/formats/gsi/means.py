@@ -1,0 +1,138 @@
+"""Faces and rounds reduced to means, and how the pointings scatter about them.
+
+With f = +1 in face I and −1 in face II, a reading is the mean, plus f times the set-up's collimation or index
+error, plus what is left: its deviation.
+"""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+from statistics import fmean, median
+
+from ...display import Display
+from ...errors import listing
+from ...network import Kind
+from ..draft import Draft
+from .rounds import turn
+from .setups import Pointing
+
+READINGS = {
+    Kind.DIRECTION: "direction",
+    Kind.SLOPE_DISTANCE: "slope",
+    Kind.DISTANCE: "level",
+    Kind.ZENITH_ANGLE: "zenith",
+    Kind.HEIGHT_DIFFERENCE: "rise",
+}
+_STANDS_OUT = 6
+"""Times the usual scatter. Pointing errors have longer tails than the normal distribution."""
+_SMALLEST = {"angle": math.pi / 200 * 1e-3, "length": 0.002}
+"""No smaller deviation stands out: readings rounded to 1 mm often agree exactly."""
+_NAMED = 10
+
+
+@dataclass
+class Series:
+    """Repeated readings of one quantity."""
+
+    kind: Kind
+    station: str
+    pointings: list[Pointing]
+    mean: float = math.nan
+    deviations: list[float] = field(default_factory=list)
+
+    def offsets(self) -> list[float]:
+        """The readings minus the first, so that directions on both sides of zero can be averaged."""
+        readings = [getattr(pointing, READINGS[self.kind]) for pointing in self.pointings]
+        offsets = [reading - readings[0] for reading in readings]
+        return list(map(turn, offsets)) if self.kind == Kind.DIRECTION else offsets
+
+    def faces(self, offsets: list[float]) -> list[list[float]]:
+        """The offsets of each face that was used."""
+        pairs = list(zip(self.pointings, offsets, strict=True))
+        return list(filter(None, ([offset for each, offset in pairs if each.face == face] for face in (1, -1))))
+
+
+def reduce(station: str, sights: list[list[Pointing]]) -> list[Series]:
+    """The means of one set-up. Slope distances and zenith angles are kept apart by their heights."""
+    found = []
+    for sight in sights:
+        for kind, reading in READINGS.items():
+            groups: dict[tuple[float, ...], list[Pointing]] = defaultdict(list)
+            lifted = kind in (Kind.SLOPE_DISTANCE, Kind.ZENITH_ANGLE)
+            for pointing in sight:
+                if not math.isnan(getattr(pointing, reading)):
+                    groups[(pointing.instrument_height, pointing.target_height) if lifted else ()].append(pointing)
+            found += [Series(kind, station, pointings) for pointings in groups.values()]
+    halves = defaultdict(list)
+    for series in found:
+        if series.kind.dimension == "angle" and len(faces := series.faces(series.offsets())) == 2:
+            halves[series.kind].append((median(faces[0]) - median(faces[1])) / 2)
+    errors = {kind: median(half) for kind, half in halves.items()}
+    for series in found:
+        error = errors.get(series.kind, 0.0)
+        offsets = [offset - each.face * error for each, offset in zip(series.pointings, series.offsets(), strict=True)]
+        # Each face has equal weight however often it was read, so that the errors of the axes cancel.
+        centre = fmean(map(fmean, series.faces(offsets)))
+        series.mean = getattr(series.pointings[0], READINGS[series.kind]) + centre
+        series.mean = series.mean % math.tau if series.kind == Kind.DIRECTION else series.mean
+        series.deviations = [offset - centre for offset in offsets]
+    return found
+
+
+def report(found: list[Series], draft: Draft) -> None:
+    """The scatter of each kind of reading, and the pointings that stand out from it."""
+    display = Display(draft.options.angle_unit or draft.angle_unit or "gon")
+    summaries, outliers = [], []
+    for kind in READINGS:
+        repeated = [series for series in found if series.kind == kind and series.pointings[1:]]
+        if not repeated:
+            continue
+        squares = sum(deviation**2 for series in repeated for deviation in series.deviations)
+        scatter = math.sqrt(squares / sum(len(series.deviations) - 1 for series in repeated))
+        widest = max(repeated, key=_spread)
+        sizes = (display.small_with_unit(size, kind.dimension) for size in (scatter, _spread(widest)))
+        summaries.append(
+            "{} {} (largest spread {}, ".format(kind.label.replace("_", " "), *sizes)
+            + f"{widest.station}-{widest.pointings[0].target})"
+        )
+        outliers += _outliers(repeated, display)
+    if summaries:
+        pointings = len({pointing.line for series in found for pointing in series.pointings})
+        draft.warn(
+            0,
+            f"{pointings:,} pointings were reduced to {len(found):,} means. "
+            f"The standard deviation of one pointing is: {'; '.join(summaries)}",
+        )
+    outliers.sort(reverse=True)
+    for _, line, text in outliers[:_NAMED]:
+        draft.warn(line, text)
+    if lines := sorted({line for _, line, _ in outliers[_NAMED:]}):
+        draft.warn(0, f"more pointings stand out less, on line {listing(lines, 30)}")
+
+
+def _spread(series: Series) -> float:
+    return max(series.deviations) - min(series.deviations)
+
+
+def _outliers(repeated: list[Series], display: Display) -> list[tuple[float, int, str]]:
+    """The worst pointing of each series, if it stands out: by how many times the limit, its line, and the words."""
+
+    def standardised(series: Series) -> list[float]:
+        return [abs(deviation) / math.sqrt(1 - 1 / len(series.deviations)) for deviation in series.deviations]
+
+    kind = repeated[0].kind
+    # From the median, so that the outliers do not hide themselves.
+    usual = 1.4826 * median(size for series in repeated for size in standardised(series))
+    limit, found = max(_STANDS_OUT * usual, _SMALLEST[kind.dimension]), []
+    for series in repeated:
+        size, worst = max((size, at) for at, size in enumerate(standardised(series)))
+        if size <= limit:
+            continue
+        count, pointing = len(series.pointings), series.pointings[worst]
+        gap = display.small_with_unit(series.deviations[worst] * count / (count - 1), kind.dimension, signed=True)
+        others = f"line {series.pointings[1 - worst].line}" if count == 2 else f"the other {count - 1} pointings"
+        text = (
+            f"the {kind.label.replace('_', ' ')} {series.station}-{pointing.target} stands out by {gap} from {others}"
+        )
+        found.append((size / limit, pointing.line, f"{text}. It is in the mean; start its line with # to drop it"))
+    return found

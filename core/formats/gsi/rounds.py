@@ -1,0 +1,95 @@
+"""Which pointings of a set-up belong together: positions of the circle, and ids that name more than one point."""
+
+import math
+from collections import defaultdict
+from statistics import fmean
+
+from .setups import Pointing, Setup
+
+_GON = math.pi / 200
+_SHIFT = 0.02 * _GON
+"""A larger change of all directions is a new position of the circle."""
+_APART = 0.05
+"""Metres, and gon: pointings that differ by more than both together are not to one point."""
+_RECENT = 20
+"""How many of an id's earlier points a pointing is compared with. A whole survey may have one id."""
+
+
+def turn(angle: float) -> float:
+    """The same angle between −π and π."""
+    return math.remainder(angle, math.tau)
+
+
+def _same_range(one: Pointing, other: Pointing) -> bool:
+    return not abs(one.reach - other.reach) > _APART + 1e-4 * one.reach
+
+
+def _same_point(one: Pointing, other: Pointing) -> bool:
+    reach = one.reach if one.reach > 0 else other.reach
+    width = _APART * _GON + (_APART / reach if reach > 0 else 0)
+    lifted = one.target_height - one.instrument_height != other.target_height - other.instrument_height
+    steep = (
+        abs(one.offset()[2] - other.offset()[2]) > width * reach if lifted else abs(one.zenith - other.zenith) > width
+    )
+    return _same_range(one, other) and not steep and not abs(turn(one.direction - other.direction)) > width
+
+
+def align_circle(setup: Setup) -> list[list[Pointing]]:
+    """Bring rounds for which the circle was turned to its first position; return the pointings of each position.
+
+    The circle was turned where two different targets in a row, each at its old distance, change by one angle.
+    """
+    pointings = [pointing for pointing in setup.pointings if not math.isnan(pointing.direction)]
+    first: dict[str, Pointing] = {}
+    positions: list[list[Pointing]] = [[]]
+    shift = 0.0
+
+    def change(pointing: Pointing) -> float:
+        known = first.get(pointing.target)
+        same = known is not None and _same_range(known, pointing)
+        return turn(pointing.direction - shift - known.direction) if known and same else math.nan
+
+    for at, pointing in enumerate(pointings):
+        step = change(pointing)
+        if abs(step) > _SHIFT:
+            later = (each for each in pointings[at + 1 : at + _RECENT] if each.target != pointing.target)
+            witness = next((each for each in later if each.target in first), None)
+            if witness and abs(turn(change(witness) - step)) < max(_SHIFT / 2, min(abs(step) / 4, 2 * _SHIFT)):
+                shift += step
+                positions.append([])
+        pointing.direction = (pointing.direction - shift) % math.tau
+        first.setdefault(pointing.target, pointing)
+        positions[-1].append(pointing)
+    return positions
+
+
+def refine_circle(positions: list[list[Pointing]], sights: list[list[Pointing]]) -> None:
+    """Each turn of the circle came from one pointing. Fit it to all of them, by turns with the targets' means."""
+    position_of = {pointing.line: number for number, position in enumerate(positions) for pointing in position}
+    for _ in range(20 if positions[1:] else 0):
+        errors = defaultdict(list)
+        for sight in sights:
+            aimed = [pointing for pointing in sight if pointing.line in position_of]
+            offsets = [turn(pointing.direction - aimed[0].direction) for pointing in aimed]
+            mean = fmean(offsets) if offsets[1:] else math.nan
+            for pointing, offset in zip(aimed, offsets, strict=True) if offsets[1:] else ():
+                errors[position_of[pointing.line]].append(offset - mean)
+        shifts = {number: fmean(found) for number, found in errors.items()}
+        for number, shift in shifts.items():
+            for pointing in positions[number]:
+                pointing.direction -= shift - shifts.get(0, 0.0)
+        if all(abs(shift) < 1e-10 for shift in shifts.values()):
+            return
+
+
+def points_by_id(setup: Setup) -> dict[str, list[list[Pointing]]]:
+    """For each id, its pointings grouped by the point that they hit: the most measured point first."""
+    found: dict[str, list[list[Pointing]]] = defaultdict(list)
+    for pointing in setup.pointings:
+        groups = found[pointing.target]
+        group = next((each for each in groups[-_RECENT:] if _same_point(each[0], pointing)), None)
+        if group is None:
+            groups.append([pointing])
+        else:
+            group.append(pointing)
+    return {name: sorted(groups, key=len, reverse=True) for name, groups in found.items()}

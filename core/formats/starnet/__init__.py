@@ -1,0 +1,30 @@
+"""STAR*NET's data files (`.dat`)."""
+
+import re
+
+from ..draft import Draft
+from ..text import lines, preview
+
+# Stricter than the reader, since a bare list of points called A, B, C and D also starts its lines with codes.
+_TELLING = re.compile(
+    r"""\.(?:[a-z]+|[23][a-z]*)(?:\s|$)
+      | (?:[ABDLMV]|BM|DV|SS)[\s,]+[^\s,]+[-:/_][^\s,]+[\s,]+[-+NS]?[\d.?]
+      | C[\s,]+[^\s,]+(?:[\s,]+[-+]?[\d.]+){2}
+      | E[\s,]+[^\s,]+[\s,]+[-+]?[\d.]+[\s,]*[!*&'\#]
+      | E\s+[a-z]\S*\s+[-+]?[\d.]+
+      | (?:TB|TE|DB|DE|DN|DM|T)(?:[\s,]|$)""",
+    re.VERBOSE | re.IGNORECASE,
+)
+_OPTION = re.compile(r"\.(?:units?|order|[23]d)(?:\s|$)", re.IGNORECASE)
+
+
+def recognises(data: bytes) -> bool:
+    stripped = (line.strip() for line in preview(data).split("\n", 2000)[:2000])
+    records = [line for line in stripped if line and not line.startswith("#")][:200]
+    return any(map(_OPTION.match, records)) or 2 * sum(bool(_TELLING.match(line)) for line in records) > len(records)
+
+
+def read(data: bytes, draft: Draft) -> None:
+    from .records import Reader
+
+    Reader(draft).read(lines(data, draft))

@@ -1,0 +1,119 @@
+"""The values, sigmas and marks of one line, and their way into the draft."""
+
+import math
+from dataclasses import dataclass, replace
+
+from ...network import Kind
+from ..draft import Draft
+from .settings import Fault, Settings, number
+
+_KINDS = {"angle": Kind.ANGLE, "direction": Kind.DIRECTION, "bearing": Kind.AZIMUTH, "level": Kind.HEIGHT_DIFFERENCE}
+_DISTANCES = (Kind.DISTANCE, Kind.SLOPE_DISTANCE)
+
+
+@dataclass(frozen=True, slots=True)
+class Measurement:
+    kind: Kind
+    value: float
+    sigma: float
+    mark: str = ""
+    heights: tuple[float, float] = (0.0, 0.0)
+    length: float = math.nan
+    scale: float | None = None
+
+    def as_azimuth(self, azimuth: float) -> "Measurement":
+        """An angle turned from a fixed bearing is an azimuth with the angle's sigma."""
+        return replace(self, kind=Kind.AZIMUTH, value=azimuth % math.tau)
+
+
+@dataclass(frozen=True, slots=True)
+class Sight:
+    line: int
+    measurement: Measurement
+    station: str
+    target: str | None
+    back: str | None
+    set: int
+
+
+def measurements(settings: Settings, fields: tuple[str, ...], words: list[str]) -> list[Measurement]:
+    """What a line holds after its stations. The field `rest` is a distance, and in 3D a vertical observation too."""
+    kinds = [kind for field in fields for kind in _kinds(settings, field)]
+    heights, count = (0.0, 0.0), len(kinds)
+    if len(words) > count and "/" in words[-1] and "level" not in fields and settings.spatial():
+        instrument, _, target = words[-1].partition("/")
+        heights, words = (settings.length(instrument), settings.length(target)), words[:-1]
+    if len(words) not in (count, 2 * count):
+        names = ", ".join(kind.label.replace("_", " ") for kind in kinds)
+        remedy = f"Write {names}; then a sigma or mark for each, or for none"
+        remedy += ". Check .2D and .3D" if "rest" in fields or "distance" in fields else ""
+        raise Fault(f"The line has {len(words)} values and sigmas where {count} or {2 * count} belong", remedy)
+    found = []
+    for kind, text, mark in zip(kinds, words, words[count:] or "&&&", strict=False):
+        if text == "?":
+            continue
+        given = mark not in "!*&"
+        if kind.dimension == "angle":
+            value, unit = settings.bearing(text) if kind == Kind.AZIMUTH else settings.angle(text)
+            sigma = unit * number(mark, "a sigma") if given else math.nan
+            # A negative angle was turned anticlockwise.
+            value += math.tau if value < 0 and kind != Kind.ZENITH_ANGLE else 0
+        else:
+            value, sigma = settings.length(text), settings.length(mark) if given else math.nan
+            value += heights[0] - heights[1] if kind == Kind.HEIGHT_DIFFERENCE else 0
+        lifted = heights if kind in (Kind.SLOPE_DISTANCE, Kind.ZENITH_ANGLE) else (0.0, 0.0)
+        found.append(Measurement(kind, value, sigma, mark, lifted, scale=settings.scale))
+    return found
+
+
+def _kinds(settings: Settings, field: str) -> list[Kind]:
+    if field in _KINDS:
+        return [_KINDS[field]]
+    sloped = settings.sloped()
+    distance = Kind.SLOPE_DISTANCE if sloped else Kind.DISTANCE
+    vertical = Kind.ZENITH_ANGLE if sloped else Kind.HEIGHT_DIFFERENCE
+    if field != "vertical":
+        return [distance, vertical] if field == "rest" and settings.spatial() else [distance]
+    if not settings.spatial():
+        raise Fault("A vertical observation stands among 2D data", "Write .3D before it")
+    return [vertical]
+
+
+def store(sights: list[Sight], draft: Draft) -> None:
+    """Add a file's observations. The network has one scale factor; distances under another are converted to it."""
+    distances = [sight for sight in sights if sight.measurement.kind in _DISTANCES]
+    scaled = [sight for sight in distances if sight.measurement.scale is not None]
+    if scaled and draft.options.scale is not None:
+        draft.warn(scaled[0].line, "--scale replaces the file's .SCALE")
+    elif scaled and draft.scale == 1:
+        draft.scale = scaled[0].measurement.scale or 1.0
+        draft.warn(0, f"the scale factor {draft.scale:.10g} of .SCALE is that of the whole network")
+    converted = []
+    for sight in sights:
+        each, ratio = sight.measurement, 1.0
+        if scaled and draft.options.scale is None and each.kind in _DISTANCES:
+            ratio = (each.scale or 1.0) / draft.scale
+        if ratio != 1:
+            converted.append(sight)
+        draft.observation(
+            each.kind,
+            sight.line,
+            sight.station,
+            sight.target,
+            each.value * ratio,
+            each.sigma * ratio,
+            back=sight.back,
+            set=sight.set,
+            fixed=each.mark == "!",
+            used=each.mark != "*",
+            instrument_height=each.heights[0],
+            target_height=each.heights[1],
+            length=each.length,
+        )
+    sloped = [sight.line for sight in converted if sight.measurement.kind == Kind.SLOPE_DISTANCE]
+    if sloped:
+        cause = f"The slope distance is not under the network's scale factor, {draft.scale:.10g}"
+        draft.problem(sloped[0], cause, "Write one .SCALE before all distances, or give --scale")
+    elif converted:
+        text = f"{len(converted):,} of the distances are under another .SCALE, and were converted to {draft.scale:.10g}"
+        draft.warn(converted[0].line, text)

@@ -1,0 +1,221 @@
+"""The data lines: a code, stations, values, then sigmas or marks, then instrument and target heights."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+from ...errors import listing
+from ...network import HEIGHT, Kind
+from ...progress import advance
+from ..draft import Draft
+from .measurements import Measurement, Sight, measurements, store
+from .settings import Fault, Settings, number
+
+_END = re.compile("[#'‘’]")
+_WORD = re.compile(r"[!*&]|[^\s!*&]+")
+# A comma between digits is not taken as a separator: 100,5 would become a value and a sigma.
+_COMMA = re.compile(r"(?<!\d),|,(?!\d)")
+_SPATIAL = re.compile(
+    r"\s*(?:D?V\s|(?:[DMT]|BM|DM|SS)\s.*\s[-+]?[\d.]+/[-+]?[\d.]+\s*$|(?:[MT]|BM|DM|SS)(?:\s+\S+){3}\s+\d+-\d+-\d)",
+    re.IGNORECASE,
+)
+
+
+@dataclass
+class _Traverse:
+    line: int
+    back: str | float | None
+    """The backsight, or the bearing to it."""
+    station: str | None = None
+    leg: tuple[int, list[Measurement]] | None = None
+    """The line and measurements at `station`, which wait for the next line to name their target."""
+
+
+class Reader:
+    def __init__(self, draft: Draft) -> None:
+        self.draft = draft
+        self.settings = Settings(draft, False)
+        self.sights: list[Sight] = []
+        self.traverse: _Traverse | None = None
+        self.set: tuple[int, str, int] | None = None
+        """The line, station and number of the open set of directions."""
+        self.records: dict[str, Callable[[int, list[str]], None]] = {
+            "C": self._coordinates,
+            "E": self._elevation,
+            "D": partial(self._between, 2, ("distance",)),
+            "V": partial(self._between, 2, ("vertical",)),
+            "DV": partial(self._between, 2, ("distance", "vertical")),
+            "A": partial(self._between, 3, ("angle",)),
+            "B": partial(self._between, 2, ("bearing",)),
+            "M": partial(self._between, 3, ("angle", "rest")),
+            "SS": partial(self._between, 3, ("angle", "rest")),
+            "BM": partial(self._between, 2, ("bearing", "rest")),
+            "L": self._levelled,
+            "DB": self._begin_set,
+            "DN": partial(self._direction, ("direction",)),
+            "DM": partial(self._direction, ("direction", "rest")),
+            "DE": self._end_set,
+            "TB": self._begin_traverse,
+            "T": self._leg,
+            "TE": self._end_traverse,
+        }
+
+    def read(self, lines: list[str]) -> None:
+        texts = [_END.split(line, 1)[0] for line in lines]
+        self.settings.looks_spatial = any(map(_SPATIAL.match, texts))
+        skipped: list[int] = []
+        for line, text in enumerate(texts, 1):
+            if line % 5000 == 0:
+                advance(line / len(texts))
+            words = text.replace(",", " ") if re.match(r"\s*[A-Za-z]{1,2},", text) else _COMMA.sub(" ", text)
+            code, *rest = words.split() or [""]
+            try:
+                if code.startswith("."):
+                    self.settings.take(line, code, rest)
+                elif code and not self.settings.reading:
+                    skipped.append(line)
+                elif code:
+                    self._record(line, code.upper(), rest)
+            except Fault as fault:
+                self.draft.problem(line, *fault.args)
+        self._finish(skipped)
+
+    def _record(self, line: int, code: str, words: list[str]) -> None:
+        if code not in self.records:
+            remedy = f"Use {', '.join(self.records)}, or start a comment with #"
+            raise Fault(f"The record '{code[:20]}' is not read", remedy)
+        if not words and code not in ("DE", "TB"):
+            raise Fault(f"The record {code} names no station", "Complete the line, or remove it")
+        self.records[code](line, words[:1] + _WORD.findall(" ".join(words[1:])))
+
+    def _finish(self, skipped: list[int]) -> None:
+        remedy = "Add it, and check that the file is not cut off"
+        if self.set:
+            self.draft.problem(self.set[0], "The set of directions that begins here has no DE", remedy)
+        if self.traverse:
+            self.draft.problem(self.traverse.line, "The traverse that begins here has no TE", remedy)
+        store(self.sights, self.draft)
+        if skipped:
+            self.draft.warn(skipped[0], f"{len(skipped):,} of the data lines are under .DATA OFF and were not read")
+        if self.settings.assumed:
+            defaults = listing(self.settings.assumed)
+            self.draft.warn(0, f"STAR*NET's project file is not read, so the reader assumed {defaults}")
+        spellings: dict[str, str] = {}
+        twins = [name for name in self.draft.roster.ids if spellings.setdefault(name.lower(), name) != name]
+        if twins:
+            pairs = listing(f"{spellings[name.lower()]}/{name}" for name in twins)
+            self.draft.warn(0, f"ids that differ only in letter case are different points: {pairs}")
+
+    def _add(self, line: int, found: list[Measurement], station: str, target: str | None, back: str | None) -> None:
+        for name in filter(None, (station, back if any(each.kind == Kind.ANGLE for each in found) else None, target)):
+            self.draft.number(name, line)
+        for each in found:
+            number = self.set[2] if self.set and each.kind == Kind.DIRECTION else -1
+            self.sights.append(Sight(line, each, station, target, back if each.kind == Kind.ANGLE else None, number))
+
+    def _coordinates(self, line: int, words: list[str]) -> None:
+        name, *values = words
+        count = {2: 2, 4: 2, 3: 3, 6: 3}.get(len(values))
+        # In 3D, `C 1 100 200 50 !` has lost two marks; its height is no sigma.
+        if count is None or (len(values) == 4 and values[2] not in "!*&" and self.settings.spatial()):
+            remedy = "Write two or three coordinates, then a sigma or mark for each of them or for none"
+            raise Fault(f"The point {name[:40]} has {len(values)} values and marks", remedy)
+        self._place(line, name, self.settings.axes()[:count], values)
+
+    def _elevation(self, line: int, words: list[str]) -> None:
+        if len(words) not in (2, 3):
+            raise Fault("The record E has too few or too many values", "Write the station, its height and a mark")
+        self._place(line, words[0], (HEIGHT,), words[1:])
+
+    def _place(self, line: int, name: str, axes: tuple[int, ...], words: list[str]) -> None:
+        """A coordinate with a sigma is an observation; without one it is a start value."""
+        xyz, fixed, observed = [math.nan] * 3, [False] * 3, []
+        for axis, text, mark in zip(axes, words, words[len(axes) :] or "***", strict=False):
+            xyz[axis] = self.settings.length(text)
+            sigma = math.nan if mark in "!*&" else self.settings.length(mark)
+            fixed[axis] = mark == "!" or sigma == 0
+            if not (fixed[axis] or math.isnan(sigma)):
+                observed.append(Measurement(Kind(Kind.COORDINATE_EAST + axis), xyz[axis], sigma))
+        self.draft.point(name, line, xyz, fixed)
+        self._add(line, observed, name, None, None)
+
+    def _between(self, count: int, fields: tuple[str, ...], line: int, words: list[str]) -> None:
+        station, *back, target = self.settings.stations(words[0], count)
+        self._add(line, measurements(self.settings, fields, words[1:]), station, target, back[0] if back else None)
+
+    def _levelled(self, line: int, words: list[str]) -> None:
+        station, target = self.settings.stations(words[0], 2)
+        length = math.nan
+        if len(words) > 2 and words[2] not in "!*&":
+            text = words.pop(2)
+            length = math.nan if text == "?" or not number(text, "a length") else self.settings.length(text)
+            self.settings.assumed["the third item of L is a length, not a number of turns"] = None
+        found = measurements(self.settings, ("level",), words[1:])
+        self._add(line, [replace(each, length=length) for each in found], station, target, None)
+
+    def _begin_set(self, line: int, words: list[str]) -> None:
+        self.set = (line, words[0], self.draft.new_set())
+        _nothing_more("DB", words[1:])
+
+    def _direction(self, fields: tuple[str, ...], line: int, words: list[str]) -> None:
+        if not self.set:
+            raise Fault("The direction is in no set", "Begin the set with DB and its station")
+        self._add(line, measurements(self.settings, fields, words[1:]), self.set[1], words[0], None)
+
+    def _end_set(self, _line: int, words: list[str]) -> None:
+        self.set = None
+        _nothing_more("DE", words)
+
+    def _begin_traverse(self, line: int, words: list[str]) -> None:
+        if self.traverse:
+            self.draft.problem(self.traverse.line, "The traverse that begins here has no TE", "Add it")
+        self.traverse = _Traverse(line, words[0] if words else None)
+        if words and self.settings.is_bearing(words[0]):
+            self.traverse.back = self.settings.bearing(words[0])[0]
+        _nothing_more("TB", words[1:])
+
+    def _arrive(self, station: str) -> _Traverse:
+        """Complete the leg that ends at `station`."""
+        traverse = self.traverse
+        if not traverse:
+            raise Fault("The line is in no traverse", "Begin the traverse with TB")
+        if traverse.station:
+            line, found = traverse.leg or (0, [])
+            back = traverse.back
+            if isinstance(back, float):
+                found = [each.as_azimuth(back + each.value) if each.kind == Kind.ANGLE else each for each in found]
+            if found:
+                self._add(line, found, traverse.station, station, back if isinstance(back, str) else None)
+            traverse.back = traverse.station
+        traverse.station, traverse.leg = station, None
+        return traverse
+
+    def _leg(self, line: int, words: list[str]) -> None:
+        traverse = self._arrive(words[0])
+        found = measurements(self.settings, ("angle", "rest"), words[1:])
+        if traverse.back is None and any(each.kind == Kind.ANGLE for each in found):
+            raise Fault("The angle has no backsight", "Name one after TB, or write ? for the angle")
+        traverse.leg = (line, found)
+
+    def _end_traverse(self, line: int, words: list[str]) -> None:
+        started = self.traverse is not None and self.traverse.station is not None
+        back = self._arrive(words[0]).back
+        self.traverse = None
+        if not started:
+            raise Fault("The traverse has no T line", "Add its legs, or remove it")
+        if len(words) == 2:
+            raise Fault("The closing angle has no foresight", "Write a station or a bearing after it")
+        if len(words) > 2 and isinstance(back, str):
+            found = measurements(self.settings, ("angle",), [words[1], *words[3:]])
+            if self.settings.is_bearing(words[2]):
+                bearing = self.settings.bearing(words[2])[0]
+                self._add(line, [each.as_azimuth(bearing - each.value) for each in found], words[0], back, None)
+            else:
+                self._add(line, found, words[0], words[2], back)
+
+
+def _nothing_more(code: str, words: list[str]) -> None:
+    if words:
+        raise Fault(f"'{words[0][:40]}' is not read on a {code} line", "Remove it, or start a description with '")

@@ -1,0 +1,221 @@
+"""The inline options, and values as the options in force have them read.
+
+STAR*NET keeps its defaults in a project file, so each default that a value depends on is noted for the user.
+"""
+
+import math
+import re
+from collections.abc import Iterable
+
+from ...errors import listing
+from ...units import factor, parse_dms
+from ..draft import Draft
+
+_LENGTHS = {
+    "METERS": "m",
+    "METRES": "m",
+    "FEETUS": "usft",
+    "FEETINT": "ft",
+    "KILOMETERS": "km",
+    "CENTIMETERS": "cm",
+    "MILLIMETERS": "mm",
+}
+_READ = ("UNITS", "ORDER", "DELTA", "2D", "3D", "SCALE", "SEPARATOR", "PACKED", "DATA", "INSTRUMENT")
+_LISTING_ONLY = ("COPYINPUT", "ECHO", "LIST", "PTOLERANCE", "RELATIVE")
+_REFUSED = {
+    "3REDUCE": "Write .3D and give --plane",
+    "CURVE": "Remove it and give --refraction",
+    "REFRACTION": "Remove it and give --refraction",
+    "INCLUDE": "Remove it and name both files",
+    "MULTIPLIER": "Write .UNITS in its place",
+    "MAPMODE": "Write the courses as BM records",
+}
+_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+_PACKED = re.compile(r"([-+]?\d+)\.(\d*)", re.ASCII)
+_QUADRANT = re.compile(r"([NS])(\d.*)([EW])", re.IGNORECASE)
+SEXAGESIMAL = re.compile(r"[-+]?\d+-\d+-\d+\.?\d*|[-+]?\d+-\d+\.?\d*", re.ASCII)
+
+
+class Fault(Exception):
+    """What is wrong with a line: the arguments of `Draft.problem` that follow the line."""
+
+
+def number(text: str, what: str) -> float:
+    if not _NUMBER.fullmatch(text) or not math.isfinite(value := float(text)):
+        raise Fault(f"'{text[:40]}' is not {what}", "Write a number with a decimal point, and check the line's order")
+    return value
+
+
+def _keyword(word: str, keywords: Iterable[str], option: str) -> str:
+    """The first keyword that `word` abbreviates."""
+    for keyword in keywords:
+        if keyword.startswith(word.upper()):
+            return keyword
+    raise Fault(f"'{word[:40]}' is not known after .{option}", f"Write one of {', '.join(keywords)}")
+
+
+class Settings:
+    """None stands for what the file has not said."""
+
+    def __init__(self, draft: Draft, looks_spatial: bool) -> None:
+        self.draft, self.looks_spatial = draft, looks_spatial
+        self.length_unit: str | None = None
+        self.gons: bool | None = None
+        self.north_first: bool | None = None
+        self.at_first: bool | None = None
+        self.three_dimensions: bool | None = None
+        self.delta: bool | None = None
+        self.scale: float | None = None
+        self.separator = "-"
+        self.packed = False
+        self.reading = True
+        self.assumed: dict[str, None] = {}
+
+    def take(self, line: int, word: str, arguments: list[str]) -> None:
+        """Follow an option such as `.UNITS Meters GONS`."""
+        names = [name for name in (*_READ, *_LISTING_ONLY, *_REFUSED) if name.startswith(word[1:].upper())]
+        if not self.reading and names != ["DATA"]:
+            return
+        if len(names) > 1:
+            raise Fault(f"The option {word} may be any of {listing(names)}", "Write more of its name")
+        if not names or names[0] in _REFUSED:
+            remedy = _REFUSED[names[0]] if names else "Apply it to the values, then remove it"
+            raise Fault(f"The option {word[:40]} is not read, and could change the meaning of the data", remedy)
+        name = names[0]
+        if name == "UNITS":
+            self._units(line, arguments)
+        elif name == "ORDER":
+            self._order(arguments)
+        elif name in ("2D", "3D"):
+            if arguments:
+                raise Fault(f"'{arguments[0][:40]}' is not read after .{name}", "Remove it; --plane reduces 3D data")
+            self.three_dimensions = name == "3D"
+        elif name == "SCALE":
+            self.scale = number(" ".join(arguments), "a scale factor") if arguments else None
+            if not 0.5 <= (1 if self.scale is None else self.scale) <= 2:
+                self.scale = None
+                raise Fault("The scale factor is far from 1", "Give grid over ground, such as 0.9996")
+        elif name == "SEPARATOR":
+            self.separator = arguments[0] if arguments else "-"
+        elif name == "INSTRUMENT":
+            self.draft.warn(line, "the sigmas of an .INSTRUMENT are in STAR*NET's library, and are not applied")
+        elif name not in _LISTING_ONLY:
+            self._switch(name, arguments)
+
+    def _units(self, line: int, arguments: list[str]) -> None:
+        if not arguments:
+            self.length_unit = self.gons = None
+        for word in arguments:
+            keyword = _keyword(word, (*_LENGTHS, "DMS", "GONS", "MILLIGONS"), "UNITS")
+            if keyword == "FEETUS" and len(word) <= len("FEET"):
+                self.draft.warn(line, f"'{word}' was taken as US survey feet. Write FeetUS or FeetInt")
+            if keyword in _LENGTHS:
+                self.length_unit = _LENGTHS[keyword]
+            elif keyword != "MILLIGONS":
+                self.gons = keyword == "GONS"
+
+    def _order(self, arguments: list[str]) -> None:
+        if not arguments:
+            self.north_first = self.at_first = None
+        for word in arguments:
+            keyword = _keyword(word.replace("-", ""), ("NE", "EN", "ATFROMTO", "FROMATTO"), "ORDER")
+            if keyword in ("NE", "EN"):
+                self.north_first = keyword == "NE"
+            else:
+                self.at_first = keyword == "ATFROMTO"
+
+    def _switch(self, name: str, arguments: list[str]) -> None:
+        word = " ".join(arguments).upper()
+        if word not in ("ON", "OF", "OFF"):
+            raise Fault(f"The option .{name} says neither ON nor OFF", "Write one of them")
+        setattr(self, {"DELTA": "delta", "PACKED": "packed", "DATA": "reading"}[name], word == "ON")
+
+    def _stated(self, setting: bool | None, default: bool, words: str) -> bool:
+        if setting is None:
+            self.assumed[words] = None
+        return default if setting is None else setting
+
+    def spatial(self) -> bool:
+        words = "3D data (.3D)" if self.looks_spatial else "2D data (.2D)"
+        return self._stated(self.three_dimensions, self.looks_spatial, words)
+
+    def sloped(self) -> bool:
+        """Whether distances are slope distances, with zenith angles."""
+        return self.spatial() and not self._stated(self.delta, False, "slope distances and zenith angles (.DELTA OFF)")
+
+    def axes(self) -> tuple[int, int, int]:
+        """The axis of each coordinate, in the order of the file."""
+        if self.north_first is None and self.draft.options.axes:
+            north_first = self.draft.options.axes == "ne"
+        else:
+            north_first = self._stated(self.north_first, True, "north before east (.ORDER NE)")
+        return (1, 0, 2) if north_first else (0, 1, 2)
+
+    def stations(self, text: str, count: int) -> list[str]:
+        """From and to; or at, from and to."""
+        names = text.split(self.separator)
+        if len(names) != count or not all(names):
+            example = self.separator.join("ABC"[:count])
+            remedy = f"Write them as {example}; if ids hold '{self.separator}', choose another with .SEPARATOR"
+            raise Fault(f"'{text[:60]}' does not name {count} stations", remedy)
+        if count == 3 and not self._stated(self.at_first, True, "angles as at-from-to (.ORDER AtFromTo)"):
+            names[:2] = names[1::-1]
+        return names
+
+    def length(self, text: str) -> float:
+        if self.length_unit is None:
+            self.assumed["metres (.UNITS Meters)"] = None
+        return number(text, "a length") * factor(self.length_unit or "m", "length")
+
+    def in_gons(self) -> bool:
+        return self.draft.options.angle_unit == "gon" if self.gons is None else self.gons
+
+    def angle(self, text: str) -> tuple[float, float]:
+        """The angle, and the unit of its sigma."""
+        if SEXAGESIMAL.fullmatch(text):
+            if self.gons:
+                raise Fault(f"'{text[:40]}' is in degrees, but .UNITS says GONS", "Write .UNITS DMS before it")
+            return self._sexagesimal(text)
+        value, options = number(text, "an angle"), self.draft.options
+        if self.in_gons():
+            self.draft.angle_unit = self.draft.angle_unit or "gon"
+            return value * factor("gon", "angle"), factor("mgon", "angle")
+        if self.gons is None and not self.packed and value and not (options.angle_unit or options.degrees):
+            cause, remedy = f"The angle '{text}' has no unit", "Write .UNITS GONS or DMS, or give --angle-unit"
+            raise Fault(cause, remedy, "angle_unit", ("gon", "deg"))
+        if (parts := _PACKED.fullmatch(text)) and (self.packed or options.degrees == "packed"):
+            digits = parts[2].ljust(4, "0")
+            return self._sexagesimal(f"{parts[1]}-{digits[:2]}-{digits[2:4]}.{digits[4:]}")
+        if options.degrees != "decimal" and not value.is_integer():
+            cause = f"'{text}' may be decimal degrees, or degrees, minutes and seconds packed together"
+            raise Fault(cause, "Write it as D-M-S, or give --degrees", "degrees", ("packed", "decimal"))
+        return math.radians(value), factor("arcsec", "angle")
+
+    def _sexagesimal(self, text: str) -> tuple[float, float]:
+        try:
+            angle = parse_dms(text)
+        except ValueError as error:
+            raise Fault(str(error), "Check its digits") from None
+        assert angle is not None
+        self.draft.angle_unit = self.draft.angle_unit or "dms"
+        return angle, factor("arcsec", "angle")
+
+    def bearing(self, text: str) -> tuple[float, float]:
+        """An azimuth, or a quadrant bearing such as N45-30-40W, and the unit of its sigma."""
+        quadrant = _QUADRANT.fullmatch(text)
+        if not quadrant:
+            return self.angle(text)
+        angle, unit = self.angle(quadrant[2])
+        if angle > math.pi / 2 + 1e-12:
+            raise Fault(f"The bearing '{text}' is more than a quarter turn", "Check its digits")
+        angle = angle if quadrant[1].upper() == "N" else math.pi - angle
+        return (angle if quadrant[3].upper() == "E" else -angle % math.tau), unit
+
+    def is_bearing(self, text: str) -> bool:
+        """Whether the end of a traverse names a bearing rather than a station."""
+        angle = quadrant[2] if (quadrant := _QUADRANT.fullmatch(text)) else text
+        if text in self.draft.roster.index:
+            return False
+        if SEXAGESIMAL.fullmatch(angle):
+            return angle.count("-") > 1 or bool(quadrant)
+        return bool(_PACKED.fullmatch(angle)) and (self.in_gons() or self.packed or bool(quadrant))
