@@ -1,33 +1,29 @@
 """Numbers and users' text as they are shown, on screen and in reports."""
 
 import math
-import re
 from dataclasses import dataclass
 
+import numpy as np
+
+from .arrays import Floats
+from .characters import plain as plain
+from .characters import to_ascii as to_ascii
 from .units import AngleUnit, Dimension
 
-_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _PER_RADIAN = {"gon": 200 / math.pi, "deg": 180 / math.pi, "dms": 180 / math.pi}
-
-_ASCII = {"σ": "s", "α": "a", "μ": "u", "π": "pi", "χ": "chi", "Σ": "sum ", "Δ": "d", "°": "d", "′": "'", "″": '"'}
-_ASCII |= {"‴": "'''", "·": ".", "…": "..", "−": "-", "–": "-", "—": "-", "→": "->", "√": "sqrt ", "×": "x", "±": "+-"}
-_ASCII |= {"ᵀ": "'", "ᵢ": "i", "²": "2", "≈": "~", "≤": "<=", "≥": ">=", "“": '"', "”": '"', "‘": "'", "’": "'"}
-_ASCII_TABLE = str.maketrans(_ASCII)
-
-
-def plain(text: str) -> str:
-    """Users' text with the characters that would steer a terminal replaced."""
-    return _CONTROL.sub("?", text)
-
-
-def to_ascii(text: str) -> str:
-    """Text with the trade's signs spelt in ASCII. Other letters, as in users' ids, stay."""
-    return text if text.isascii() else text.replace(" · ", " | ").translate(_ASCII_TABLE)
 
 
 def number(value: float, decimals: int, signed: bool = False) -> str:
     """Fixed notation with no negative zero; empty where the value does not exist."""
     return f"{value:{'+' if signed else ''}z.{decimals}f}" if math.isfinite(value) else ""
+
+
+def numbers(values: Floats, decimals: int, signed: bool = False) -> list[str]:
+    """`number` for a whole column, several times faster."""
+    shown = np.where(np.isfinite(values), np.where(abs(values) < 0.5 / 10**decimals, 0.0, values), np.nan)
+    sign = "+" if signed else ""
+    text = (f"%{sign}.{decimals}f," * len(shown)) % tuple(shown.tolist())
+    return text.replace(f"{sign}nan", "").split(",")[:-1]
 
 
 def dms(angle: float, decimals: int = 1) -> str:
@@ -61,6 +57,10 @@ class Display:
     def small_unit(self, dimension: Dimension) -> str:
         return {"length": "mm", "angle": "cc" if self.angle_unit == "gon" else '"', "ratio": "ppm"}[dimension]
 
+    def factor(self, dimension: Dimension) -> float:
+        """Whole units per metre, per radian or per 1. Under `dms` they are decimal degrees."""
+        return _PER_RADIAN[self.angle_unit] if dimension == "angle" else 1.0
+
     def small_factor(self, dimension: Dimension) -> float:
         """Small units per metre, per radian or per 1."""
         angle = _PER_RADIAN[self.angle_unit] * (1e4 if self.angle_unit == "gon" else 3600)
@@ -68,11 +68,15 @@ class Display:
 
     def value(self, value: float, dimension: Dimension, extra: int = 0) -> str:
         """A measured or adjusted value, without its unit, to 0.1 mm, 1 cc or 0.1″ and `extra` more decimals."""
-        if dimension != "angle" or not math.isfinite(value):
-            return number(value, 4 + extra)
-        if self.angle_unit == "dms":
+        if dimension == "angle" and self.angle_unit == "dms" and math.isfinite(value):
             return dms(value, 1 + extra)
-        return number(value * _PER_RADIAN[self.angle_unit], (4 if self.angle_unit == "gon" else 5) + extra)
+        return number(value * self.factor(dimension), self._decimals(dimension) + extra)
+
+    def values(self, values: Floats, dimension: Dimension, extra: int = 0) -> list[str]:
+        """`value` for a whole column."""
+        if dimension == "angle" and self.angle_unit == "dms":
+            return [self.value(value, dimension, extra) for value in values.tolist()]
+        return numbers(values * self.factor(dimension), self._decimals(dimension) + extra)
 
     def small(self, value: float, dimension: Dimension, signed: bool = False, decimals: int = 1) -> str:
         """A sigma, residual or misclosure, without its unit."""
@@ -81,3 +85,6 @@ class Display:
     def small_with_unit(self, value: float, dimension: Dimension, signed: bool = False) -> str:
         text, unit = self.small(value, dimension, signed), self.small_unit(dimension)
         return text and (text + unit if unit == '"' else f"{text} {unit}")
+
+    def _decimals(self, dimension: Dimension) -> int:
+        return 5 if dimension == "angle" and self.angle_unit != "gon" else 4

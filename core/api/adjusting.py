@@ -1,0 +1,150 @@
+"""Adjusting a survey, and what comes of it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+from .. import progress, reports
+from ..display import Display
+from ..methods import adjust as methods
+from ..methods.options import ConditionStyle, Grouping, Method, Options
+from ..reports import columns, text
+from ..reports.report import Report, pick
+from ..reports.wording import verdict
+from . import records
+from .survey import Survey
+
+if TYPE_CHECKING:
+    from ..inspect import ArcSection, Line, PolygonArea, Quadrilateral, TriangleArea
+    from ..methods.result import Result
+
+
+def options_for(survey: Survey, **given: Any) -> Options:
+    """What is given comes before the settings that a project saved."""
+    return replace(survey._project.options, **{name: value for name, value in given.items() if value is not None})
+
+
+def adjust(
+    survey: Survey,
+    *,
+    method: Method | None = None,
+    grouping: Grouping | None = None,
+    conditions: ConditionStyle | None = None,
+    robust: bool | None = None,
+) -> Adjustment:
+    """Adjust by least squares. The options are the command line's. Raises `AdjustmentError` where that fails."""
+    options = options_for(survey, method=method, grouping=grouping, conditions=conditions, robust=robust)
+    return Adjustment(survey, methods.adjust(survey._project.network, options))
+
+
+def write(adjustment: Adjustment, path: str | os.PathLike[str], *, ascii: bool = False) -> None:
+    """Write the output that the file's extension names, atomically and never over an input. Raises `InputError`."""
+    project = adjustment.survey._project
+    reports.write(adjustment._result, path, edits=project.log, ascii=ascii, protect=project.inputs)
+
+
+class Adjustment:
+    """The result of `adjust`."""
+
+    def __init__(self, survey: Survey, result: Result) -> None:
+        self.survey = survey
+        self._result = result
+        self._report = Report(result, Display(result.network.angle_unit), survey.edits)
+
+    def __repr__(self) -> str:
+        return f"<Adjustment: {verdict(self._result)}>"
+
+    @property
+    def sigma0(self) -> float | None:
+        """√(vᵀPv / redundancy): 1 means that the stated sigmas were right. None with no redundancy."""
+        return self._result.sigma0
+
+    @property
+    def passed(self) -> bool | None:
+        """Whether σ0 passes the global test. None with no redundancy."""
+        test = self._result.global_test
+        return None if test is None else test.passed
+
+    @property
+    def redundancy(self) -> int:
+        return self._result.redundancy
+
+    @property
+    def defect(self) -> int:
+        return self._result.defect
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self._result.warnings
+
+    @cached_property
+    def points(self) -> Mapping[str, records.Point]:
+        """Every fixed or determined point, by its id."""
+        ids = pick(self._result.network.points.ids, self._report.listed)
+        rows = zip(ids, columns.records(columns.points(self._report)), strict=True)
+        return MappingProxyType({id: records.point(id, row) for id, row in rows})
+
+    @cached_property
+    def observations(self) -> tuple[records.Observation, ...]:
+        """In file order, with those that were left out."""
+        rows = columns.records(columns.observations(self._report))
+        return tuple(records.observation(number, row) for number, row in enumerate(rows, 1))
+
+    @cached_property
+    def conditions(self) -> tuple[records.Condition, ...]:
+        """Empty unless the adjustment was by conditions."""
+        measured = self._result.network.observations
+        dimensions = [measured.dimension(row) for row in range(len(measured))]
+        return tuple(records.condition(row, dimensions) for row in columns.records(columns.conditions(self._report)))
+
+    @property
+    def suspects(self) -> tuple[records.Observation, ...]:
+        """The flagged observations, worst first."""
+        return tuple(self.observations[suspect.row] for suspect in self._report.quality.suspects)
+
+    def text(self, *, ascii: bool = False) -> str:
+        """The report that `misclose adjust` prints."""
+        progress.stage("writing")
+        return text.render(replace(self._report, ascii=ascii))
+
+    def json(self) -> str:
+        """The result that `misclose adjust --json` prints."""
+        from ..reports import json
+
+        progress.stage("writing")
+        return json.render(self._report).decode("ascii")
+
+    def line_between(self, start: str, end: str) -> Line:
+        """The adjusted distance and bearing between any two points, with their sigmas."""
+        from ..inspect import line_between
+
+        return line_between(self._result, start, end)
+
+    def triangle_area(self, a: str, b: str, c: str) -> TriangleArea:
+        """Heron's area from the sides, and how their errors go into it."""
+        from ..inspect import triangle_area
+
+        return triangle_area(self._result, a, b, c)
+
+    def polygon_area(self, *corners: str) -> PolygonArea:
+        """The area within adjusted points, given in order round the polygon, and its sigma."""
+        from ..inspect import polygon_area
+
+        return polygon_area(self._result, *corners)
+
+    def arc_section(self, point: str, first: str, second: str) -> ArcSection:
+        """How well the distances from `first` and `second` alone would fix `point`."""
+        from ..inspect import arc_section
+
+        return arc_section(self._result, point, first, second)
+
+    def quadrilateral(self, a: str, b: str, c: str, d: str) -> Quadrilateral:
+        """Rinner's condition between the six sides of four points."""
+        from ..inspect import quadrilateral
+
+        return quadrilateral(self._result, a, b, c, d)

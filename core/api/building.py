@@ -1,0 +1,118 @@
+"""Surveys from quantities, with no file."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import KW_ONLY, dataclass, replace
+
+import numpy as np
+
+from ..display import plain
+from ..errors import InputError, Problem
+from ..formats.draft import Draft
+from ..network import Kind, Source
+from ..network.edits.base import kind_named
+from ..units import AngleUnit
+from ..work import Project
+from .reading import read_options
+from .survey import Survey
+from .values import Value, size
+
+
+@dataclass(frozen=True)
+class GivenPoint:
+    """Control if `fixed`; else start coordinates. Points with no coordinates need not be given."""
+
+    id: str
+    east: Value | None = None
+    north: Value | None = None
+    height: Value | None = None
+    fixed: bool = False
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """One observation. `kind` is as in the JSON result; an observed coordinate has no `target`."""
+
+    kind: str
+    station: str
+    target: str | None
+    value: Value
+    sigma: Value
+    _: KW_ONLY
+    back: str | None = None
+    """An angle runs clockwise from here to `target`."""
+    set: int | str | None = None
+    """Directions from one station with the same `set` share an orientation."""
+    fixed: bool = False
+    instrument_height: Value | None = None
+    target_height: Value | None = None
+    length: Value | None = None
+    """Of a levelled line."""
+
+
+def build(
+    measurements: Iterable[Measurement], points: Iterable[GivenPoint] = (), *, angle_unit: AngleUnit = "gon"
+) -> Survey:
+    """A survey that is checked as a file is. In an `InputError`, the line is the place in its list, from 1."""
+    draft = Draft(read_options({"angle_unit": angle_unit}))
+    draft.begin(Source("points", ""))
+    for line, point in enumerate(points, 1):
+        with _noting(draft, line):
+            xyz = [_length(value, math.nan) for value in (point.east, point.north, point.height)]
+            if point.fixed and all(map(math.isnan, xyz)):
+                raise InputError(Problem(f"the fixed point {point.id} has no coordinates", "Give them"))
+            draft.point(_id(point.id), line, xyz, [point.fixed and not math.isnan(value) for value in xyz])
+    draft.begin(Source("measurements", ""))
+    sets: dict[tuple[str, int | str | None], int] = {}
+    for line, measurement in enumerate(measurements, 1):
+        with _noting(draft, line):
+            _add(draft, line, measurement, sets)
+    network = draft.network()
+    unfiled = {
+        name: replace(table, source=np.full(len(table), -1))
+        for name, table in (("points", network.points), ("observations", network.observations))
+    }
+    return Survey(Project(replace(network, sources=(), **unfiled)))
+
+
+def _add(draft: Draft, line: int, given: Measurement, sets: dict[tuple[str, int | str | None], int]) -> None:
+    kind = kind_named(given.kind)
+    if kind == Kind.DIRECTION and (given.station, given.set) not in sets:
+        sets[given.station, given.set] = draft.new_set()
+    draft.observation(
+        kind,
+        line,
+        _id(given.station),
+        None if given.target is None else _id(given.target),
+        size(given.value, kind.dimension, "the value"),
+        size(given.sigma, kind.dimension, "the sigma"),
+        back=None if given.back is None else _id(given.back),
+        set=sets[given.station, given.set] if kind == Kind.DIRECTION else -1,
+        fixed=given.fixed,
+        instrument_height=_length(given.instrument_height, 0.0),
+        target_height=_length(given.target_height, 0.0),
+        length=_length(given.length, math.nan),
+    )
+
+
+@contextmanager
+def _noting(draft: Draft, line: int) -> Iterator[None]:
+    """Note a fault and go on, so that all are reported together."""
+    try:
+        yield
+    except InputError as error:
+        for problem in error.problems:
+            draft.problem(line, problem.cause, problem.remedy)
+
+
+def _length(value: Value | None, usual: float) -> float:
+    return usual if value is None else size(value, "length", "the length")
+
+
+def _id(name: object) -> str:
+    if not isinstance(name, str) or not name.strip() or plain(name) != name:
+        raise InputError(Problem(f"{name!r} cannot be a point's id", "Give text without control characters"))
+    return name

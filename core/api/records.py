@@ -1,0 +1,163 @@
+"""A result's points, observations and conditions as records of quantities. None marks a value that does not exist."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..network import Kind
+from ..units import Dimension
+from .values import Quantity, finite, if_any, with_unit
+
+Row = dict[str, Any]
+"""A row of `reports.columns`."""
+
+
+@dataclass(frozen=True)
+class Ellipse:
+    """The semi-axes at one sigma and at 95%, and the azimuth of the major one."""
+
+    major: Quantity
+    minor: Quantity
+    azimuth: Quantity
+    major_95: Quantity
+    minor_95: Quantity
+
+
+@dataclass(frozen=True)
+class Point:
+    id: str
+    east: Quantity | None
+    north: Quantity | None
+    height: Quantity | None
+    sigma_east: Quantity | None
+    sigma_north: Quantity | None
+    sigma_height: Quantity | None
+    ellipse: Ellipse | None
+    fixed: bool
+    unchecked: bool
+    """Whether an error could move the point without leaving a residual."""
+
+
+@dataclass(frozen=True)
+class Observation:
+    number: int
+    """From 1, as the edits and the reports count."""
+    kind: str
+    station: str
+    back: str | None
+    target: str | None
+    value: Quantity
+    sigma: Quantity
+    """Exactly 0 where the observation is fixed."""
+    residual: Quantity | None
+    """Adjusted minus measured."""
+    adjusted: Quantity | None
+    sigma_adjusted: Quantity | None
+    detectable: Quantity | None
+    """The smallest error that the test finds four times in five."""
+    effect: Quantity | None
+    """How far such an error moves the observation's own points."""
+    redundancy: float | None
+    test: float | None
+    flagged: bool
+    fixed: bool
+    used: bool
+
+
+@dataclass(frozen=True)
+class Condition:
+    """Σ coefficient · residual + misclosure = 0."""
+
+    figure: str
+    points: tuple[str, ...]
+    misclosure: Quantity
+    sigma: Quantity
+    coefficients: dict[int, Quantity]
+    """By the observation's number."""
+    group: int
+    correlate: Quantity
+
+
+@dataclass(frozen=True)
+class Misclosure:
+    """A condition before any adjustment."""
+
+    figure: str
+    points: tuple[str, ...]
+    misclosure: Quantity
+    sigma: Quantity
+    tolerance: Quantity
+    over: bool
+    length: Quantity | None
+    """Of a traverse or a levelling loop."""
+    observations: tuple[int, ...]
+    """Their numbers."""
+
+
+@dataclass(frozen=True)
+class Traverse:
+    points: tuple[str, ...]
+    length: Quantity
+    linear_misclosure: Quantity
+    ratio: float
+    """The N of 1:N."""
+
+
+def _sizes(row: Row, dimension: Dimension, *names: str) -> dict[str, Any]:
+    return {name: if_any(row[name], dimension) for name in names}
+
+
+def point(id: str, row: Row) -> Point:
+    ellipse = None
+    if finite(row["ellipse_major"]) is not None:
+        axes = {
+            name: with_unit(row[f"ellipse_{name}"], "length") for name in ("major", "minor", "major_95", "minor_95")
+        }
+        ellipse = Ellipse(azimuth=with_unit(row["ellipse_azimuth"], "angle"), **axes)
+    sizes = _sizes(row, "length", "east", "north", "height", "sigma_east", "sigma_north", "sigma_height")
+    return Point(id, ellipse=ellipse, fixed=row["fixed"], unchecked=row["unchecked"], **sizes)
+
+
+def observation(number: int, row: Row) -> Observation:
+    dimension = Kind[row["kind"].upper()].dimension
+    return Observation(
+        number,
+        row["kind"],
+        row["from"],
+        row["back"],
+        row["to"],
+        **_sizes(row, dimension, "value", "sigma", "residual", "adjusted", "sigma_adjusted", "detectable"),
+        effect=if_any(row["effect"], "length"),
+        redundancy=finite(row["redundancy"]),
+        test=finite(row["test"]),
+        flagged=row["flagged"],
+        fixed=row["fixed"],
+        used=row["used"],
+    )
+
+
+def condition(row: Row, dimensions: list[Dimension]) -> Condition:
+    """`dimensions` are those of the observations."""
+    own = row["dimension"]
+    return Condition(
+        row["figure"],
+        tuple(row["points"]),
+        **_sizes(row, own, "misclosure", "sigma"),
+        coefficients={
+            index + 1: with_unit(value, own) / with_unit(1.0, dimensions[index]) for index, value in row["terms"]
+        },
+        group=row["group"],
+        correlate=row["correlate"] / with_unit(1.0, own),
+    )
+
+
+def misclosure(row: Row) -> Misclosure:
+    return Misclosure(
+        row["figure"],
+        tuple(row["points"]),
+        **_sizes(row, row["dimension"], "misclosure", "sigma", "tolerance"),
+        over=row["over"],
+        length=if_any(row["length"], "length"),
+        observations=tuple(index + 1 for index, _ in row["terms"]),
+    )

@@ -1,0 +1,158 @@
+"""What `misclose check` prints: each misclosure with its tolerance, worst first, as text or as JSON."""
+
+import math
+
+import numpy as np
+
+from ..display import Display, letters, numbers, plain
+from ..errors import listing
+from . import columns
+from .document import Block, Column, Equation, Item, Section, Table, notes, small, words
+from .report import pick, shown_ids, title_of
+from .sections.conditions import point_lists, small_units
+from .text import lay_out
+from .tolerances import Judgement
+from .wording import condition_factors, count, equation, figure_points, sizes
+
+_MOST_EQUATIONS = 10
+_MOST_COMMON = 8
+
+
+def text(judged: Judgement, edits: tuple[str, ...], ascii: bool) -> str:
+    network, bar = judged.network, _verdict(judged)
+    display = Display(network.angle_unit)
+    sections = [
+        Section("", [bar, *_meaning(judged)]),
+        Section("", [f"{title_of(network)}   {sizes(network, judged.conditions)}"]),
+        Section("Warnings", [Item(plain(warning)) for warning in judged.warnings]),
+        Section("Edits", [Item(plain(edit)) for edit in edits]),
+        _traverses(judged, display),
+        _loops(judged, display),
+        _misclosures(judged, display),
+        Section("", [bar] if len(judged.conditions) else []),
+    ]
+    return lay_out([section for section in sections if section.blocks], ascii)
+
+
+def json(judged: Judgement, edits: tuple[str, ...]) -> bytes:
+    from .json import document, sources, texts
+
+    rows = columns.records(misclosures(judged))
+    place = np.argsort(judged.order).tolist()
+    return document(
+        {
+            "passed": judged.passed,
+            "critical_value": judged.sigmas,
+            "level_tolerance": judged.level_tolerance,
+            "warnings": texts(judged.warnings),
+            "conditions": [rows[row] for row in judged.order.tolist()],
+            "traverses": [
+                {
+                    "points": traverse.points,
+                    "conditions": [place[row] for row in traverse.rows],
+                    "length": traverse.length,
+                    "east": traverse.east,
+                    "north": traverse.north,
+                    "linear_misclosure": traverse.linear,
+                    "ratio": traverse.ratio,
+                }
+                for traverse in judged.traverses
+            ],
+            "edits": texts(edits),
+            "sources": sources(judged.network),
+        }
+    )
+
+
+def misclosures(judged: Judgement) -> columns.Columns:
+    """In the order of the conditions."""
+    known = columns.figures(judged.network, judged.conditions)
+    terms = known.pop("terms")
+    judgement = {"tolerance": judged.tolerance, "over": judged.over, "length": judged.length}
+    return {**known, **{name: column.tolist() for name, column in judgement.items()}, "terms": terms}
+
+
+def _verdict(judged: Judgement) -> str:
+    total = len(judged.conditions)
+    if not total:
+        return "UNCHECKED  no redundancy  nothing is checked"
+    over = int(judged.over.sum())
+    worst = f"the worst takes {judged.share[judged.order[0]]:,.0%} of its tolerance"
+    return f"{'FAIL' if over else 'PASS'}  {over:,} of {count(total, 'misclosure')} over  {worst}"
+
+
+def _meaning(judged: Judgement) -> list[str]:
+    if not len(judged.conditions):
+        return ["The observations meet in no condition, so a wrong one would not show. Measure more."]
+    said = [f"The tolerance is {judged.sigmas:.2f} times a misclosure's sigma."]
+    if judged.level_tolerance is not None:
+        said.append(f"For a levelling loop it is {1e3 * judged.level_tolerance:g} mm·√km.")
+    if 0 < len(common := judged.common()) <= _MOST_COMMON:
+        names = listing(plain(judged.network.describe(row)) for row in common.tolist())
+        said.append(f"Every misclosure that is over holds the {names}.")
+    if not judged.passed:
+        said.append("To find the error, run `misclose adjust --robust`.")
+    return said
+
+
+def _misclosures(judged: Judgement, display: Display) -> Section:
+    conditions, rows = judged.conditions, judged.order
+    if not len(rows):
+        return Section("Misclosures", [])
+    factors = condition_factors(conditions, display)
+    table = [
+        words("", [letters(row) for row in rows.tolist()]),
+        words("figure", pick(conditions.figure, rows)),
+        words("points", pick(point_lists(conditions, shown_ids(judged.network)), rows)),
+        Column("misclosure", numbers((conditions.misclosure * factors)[rows], 1, signed=True)),
+        Column("tolerance", numbers((judged.tolerance * factors)[rows], 1)),
+        words("", pick(small_units(conditions, display), rows)),
+        Column("taken", [f"{share}%" for share in numbers(100 * judged.share[rows], 0)]),
+        notes({"OVER": judged.over[rows]}),
+    ]
+    blocks: list[Block] = [Table(table)]
+    if failing := rows[judged.over[rows]][:_MOST_EQUATIONS].tolist():
+        blocks.append("The worst as equations, in which v7 stands for the residual of observation 7:")
+        blocks += [Equation(equation(judged.network, conditions, row, display)) for row in failing]
+    return Section("Misclosures", blocks)
+
+
+def _traverses(judged: Judgement, display: Display) -> Section:
+    found = judged.traverses
+    if not found:
+        return Section("Traverses", [])
+    length, east, north, linear = np.array([(each.length, each.east, each.north, each.linear) for each in found]).T
+    table = [
+        words("points", [plain(figure_points("traverse", each.points, 6)) for each in found]),
+        Column("length", numbers(length, 1), "m"),
+        small("east", east, "length", display, signed=True),
+        small("north", north, "length", display, signed=True),
+        small("linear", linear, "length", display),
+        Column("ratio", [_one_in(each.ratio) for each in found]),
+        notes({"OVER": np.array([judged.over[list(each.rows)].any() for each in found])}),
+    ]
+    return Section("Traverses", [Table(table)])
+
+
+def _one_in(ratio: float) -> str:
+    return f"1:{math.floor(ratio):,}" if ratio < 1e9 else "closes" if ratio > 0 else ""
+
+
+def _loops(judged: Judgement, display: Display) -> Section:
+    conditions = judged.conditions
+    rows = judged.order[
+        (np.array(conditions.figure, str) == "level_loop")[judged.order] & (judged.length > 0)[judged.order]
+    ]
+    if not len(rows):
+        return Section("Levelling loops", [])
+    root, ids = np.sqrt(judged.length[rows] / 1000), shown_ids(judged.network)
+    table = [
+        words("points", [figure_points("level_loop", pick(ids, conditions.points(row)), 6) for row in rows.tolist()]),
+        Column("length", numbers(root**2, 3), "km"),
+        small("misclosure", conditions.misclosure[rows], "length", display, signed=True),
+        small("tolerance", judged.tolerance[rows], "length", display),
+        Column("misclosure", numbers(1e3 * abs(conditions.misclosure[rows]) / root, 1), "mm·√km"),
+        Column("tolerance", numbers(1e3 * judged.tolerance[rows] / root, 1), "mm·√km"),
+        notes({"OVER": judged.over[rows]}),
+    ]
+    return Section("Levelling loops", [Table(table)])

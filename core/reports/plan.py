@@ -1,0 +1,76 @@
+"""What a plan of the network shows, whatever it is drawn in."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..errors import InputError, Problem
+from .report import Report
+
+# The largest usual ellipse, as a share of a usual line.
+_ELLIPSE_SHARE = 0.22
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    xy: Floats
+    """East and north of every point of the network."""
+    points: Ints
+    """The points that are drawn."""
+    lines: dict[str, Ints]
+    """Pairs of points: `excluded`, `measured` and `suspect`, in the order of drawing."""
+    ellipses: Ints
+    """The points that have one."""
+    magnification: float
+    """How many times their size the ellipses are drawn."""
+    line_length: float
+    """A usual distance between neighbours, by which marks and labels are sized."""
+
+
+def round_down(value: float) -> float:
+    """To 1, 2 or 5 times a power of ten."""
+    power = 10.0 ** math.floor(math.log10(value))
+    return power * max(step for step in (1, 2, 5) if step == 1 or step * power <= value)
+
+
+def positions(report: Report) -> Floats:
+    """A levelled point is drawn where its file puts it."""
+    xy = np.full((len(report.network.points), 2), np.nan)
+    adjusted, given = report.xyz[report.listed, :2], report.network.points.xyz[report.listed, :2]
+    xy[report.listed] = np.where(np.isnan(adjusted), given, adjusted)
+    return xy
+
+
+def can_draw(report: Report) -> bool:
+    return bool(np.isfinite(positions(report)).all(axis=1).any())
+
+
+def plan_of(report: Report) -> Plan:
+    if not can_draw(report):
+        raise InputError(Problem("no point has an east and a north, so there is no plan to draw", "Write CSV instead"))
+    xy = positions(report)
+    drawn = np.isfinite(xy).all(axis=1)
+    suspect = _lines(report, report.quality.flagged, drawn)
+    measured = np.setdiff1d(_lines(report, report.result.used, drawn), suspect, assume_unique=True)
+    excluded = np.setdiff1d(_lines(report, ~report.result.used, drawn), np.concatenate([suspect, measured]))
+    keys = {"excluded": excluded, "measured": measured, "suspect": suspect}
+    lines = {name: np.column_stack(np.divmod(key, len(xy))) for name, key in keys.items()}
+
+    pairs = np.concatenate(list(lines.values()))
+    lengths = np.linalg.norm(xy[pairs[:, 0]] - xy[pairs[:, 1]], axis=1)
+    line_length = float(np.median(lengths[lengths > 0])) if lengths.any() else 1.0
+    major = report.quality.ellipses.major
+    ellipses = np.flatnonzero(drawn & (major > 0))
+    usual = float(np.percentile(major[ellipses], 90)) if len(ellipses) else 1.0
+    magnification = round_down(_ELLIPSE_SHARE * line_length / usual)
+    return Plan(xy, np.flatnonzero(drawn), lines, ellipses, magnification, line_length)
+
+
+def _lines(report: Report, rows: Bools, drawn: Bools) -> Ints:
+    """The lines that some observations run along, each as one number."""
+    ends = report.network.observations.ends[rows]
+    pairs = np.sort(np.concatenate([ends[:, [0, 1]], ends[:, [0, 2]]]), axis=1)
+    pairs = pairs[(pairs[:, 0] >= 0) & drawn[pairs].all(axis=1)]
+    return np.unique(pairs[:, 0] * len(drawn) + pairs[:, 1])

@@ -1,0 +1,96 @@
+"""What every output is made from: a complete result, how to show it, and the columns derived from it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import PurePath
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..conditions.table import Conditions
+from ..display import Display, plain
+from ..errors import InputError, Problem, listing
+from ..methods.result import Result
+from ..network import Network
+from ..quality.assessment import Quality
+from .unchecked import unchecked_points
+
+
+def title_of(network: Network) -> str:
+    """The names of a network's files."""
+    return plain(listing((PurePath(source.path).name for source in network.sources), 3)) or "network"
+
+
+def shown_ids(network: Network) -> list[str]:
+    """The ids fit for a terminal, and one empty name more, which the point number −1 picks."""
+    return [*map(plain, network.points.ids), ""]
+
+
+def pick(names: list[str] | tuple[str, ...], numbers: Ints) -> list[str]:
+    return [names[number] for number in numbers.tolist()]
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    result: Result
+    display: Display
+    edits: tuple[str, ...] = ()
+    """Every edit made since the files were read, in words."""
+    ascii: bool = False
+    """Whether plain text must do without σ, ° and the like."""
+
+    @property
+    def network(self) -> Network:
+        return self.result.network
+
+    @property
+    def quality(self) -> Quality:
+        if self.result.quality is None:
+            raise InputError(Problem("the adjustment is still running", "Try again when it has finished"))
+        return self.result.quality
+
+    @property
+    def conditions(self) -> Conditions | None:
+        return None if self.result.by_conditions is None else self.result.by_conditions.conditions
+
+    @cached_property
+    def ids(self) -> list[str]:
+        return shown_ids(self.network)
+
+    @cached_property
+    def xyz(self) -> Floats:
+        """The coordinates that are adjusted or fixed; NaN for the others, which were at most a first guess."""
+        points = self.network.points
+        return np.where(self.result.fit.columns >= 0, self.result.xyz, np.where(points.fixed, points.xyz, np.nan))
+
+    @cached_property
+    def listed(self) -> Ints:
+        """The points that are fixed or determined."""
+        return np.flatnonzero(np.isfinite(self.xyz).any(axis=1))
+
+    @cached_property
+    def fixed(self) -> Bools:
+        """The points of which no coordinate is adjusted."""
+        fixed: Bools = self.network.points.fixed.any(axis=1) & (self.result.fit.columns < 0).all(axis=1)
+        return fixed
+
+    @cached_property
+    def unchecked(self) -> Bools:
+        return unchecked_points(self.result)
+
+    @cached_property
+    def sigma(self) -> Floats:
+        """Each observation's sigma as the adjustment took it: exactly 0 where it is fixed."""
+        return np.where(self.network.observations.fixed, 0.0, self.network.observations.sigma)
+
+    @cached_property
+    def residual(self) -> Floats:
+        return self.of_used(self.result.residual)
+
+    @cached_property
+    def adjusted(self) -> Floats:
+        return self.network.observations.value + self.residual
+
+    def of_used(self, column: Floats) -> Floats:
+        """A column of the observations, with NaN for those that were left out."""
+        return np.where(self.result.used, column, np.nan)

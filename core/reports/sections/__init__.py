@@ -1,0 +1,30 @@
+"""What the text and the HTML report say, with what needs a decision first."""
+
+from collections.abc import Callable
+
+from ..document import Section
+from ..report import Report
+from . import conditions, observations, points, summary
+
+
+def findings(report: Report) -> list[Section]:
+    return _filled(report, summary.warnings, summary.suspects, summary.datum, summary.edits)
+
+
+def tables(report: Report) -> list[Section]:
+    return _filled(
+        report,
+        points.coordinates,
+        observations.residuals,
+        conditions.misclosures,
+        conditions.groups,
+        points.precision,
+        points.lines,
+        observations.reliability,
+        summary.computation,
+        summary.sources,
+    )
+
+
+def _filled(report: Report, *makers: Callable[[Report], Section]) -> list[Section]:
+    return [section for make in makers if (section := make(report)).blocks]

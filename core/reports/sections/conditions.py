@@ -1,0 +1,92 @@
+"""The conditions, and what each group of them contributes."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from ...arrays import Floats
+from ...conditions.table import Conditions
+from ...display import Display, letters, numbers
+from ...quality.statistics import critical_value
+from ..document import Block, Column, Equation, Section, Table, notes, small, words
+from ..report import Report, pick
+from ..wording import condition_factors, equation, figure_points
+from .observations import by_dimension
+
+# Beyond these the equations and the parts of v would fill pages that nobody reads.
+_MOST_EQUATIONS = 100
+_MOST_PARTS = 6
+_PARTS = ("v′", "v″", "v‴")
+
+
+def point_lists(conditions: Conditions, ids: list[str], most: int | None = 4) -> list[str]:
+    """The points of every condition."""
+    names = pick(ids, conditions.point_numbers)
+    spans = zip(conditions.figure, pairwise(conditions.point_starts.tolist()), strict=True)
+    return [figure_points(figure, names[start:stop], most) for figure, (start, stop) in spans]
+
+
+def small_units(conditions: Conditions, display: Display) -> list[str]:
+    units = {dimension: display.small_unit(dimension) for dimension in set(conditions.dimension)}
+    return [units[dimension] for dimension in conditions.dimension]
+
+
+def in_sigmas(conditions: Conditions) -> Floats:
+    """w/σ; NaN for a condition of fixed observations alone."""
+    return conditions.misclosure / np.where(conditions.sigma > 0, conditions.sigma, np.nan)
+
+
+def misclosures(report: Report) -> Section:
+    solution, display = report.result.by_conditions, report.display
+    if solution is None or not len(conditions := solution.conditions):
+        return Section("Conditions", [])
+    factors, ratio = condition_factors(conditions, display), in_sigmas(conditions)
+    over = abs(ratio) > critical_value(len(conditions))
+    columns = [
+        words("", [letters(row) for row in range(len(conditions))]),
+        Column("group", list(map(str, solution.group.tolist())) if len(solution.groups) > 1 else []),
+        words("figure", conditions.figure),
+        words("points", point_lists(conditions, report.ids)),
+        Column("misclosure", numbers(conditions.misclosure * factors, 1, signed=True)),
+        Column("σ", numbers(conditions.sigma * factors, 1)),
+        words("", small_units(conditions, display)),
+        Column("w/σ", numbers(ratio, 1, signed=True)),
+        notes({"OVER": over}),
+    ]
+    blocks: list[Block] = [Table(columns, over)]
+    if len(conditions) <= _MOST_EQUATIONS:
+        blocks.append(f"As equations, with each v in {_residual_units(report)}:")
+        blocks += [Equation(equation(report.network, conditions, row, display)) for row in range(len(conditions))]
+    else:
+        blocks.append("The equations are in the JSON result, and in a CSV file of the conditions.")
+    return Section("Conditions", blocks)
+
+
+def _residual_units(report: Report) -> str:
+    angular = report.network.observations.angular[report.result.used]
+    units = [report.display.small_unit("length")] * int(not angular.all())
+    return " or ".join(units + ["cc" if report.display.angle_unit == "gon" else "arc seconds"] * int(angular.any()))
+
+
+def groups(report: Report) -> Section:
+    solution, display = report.result.by_conditions, report.display
+    if solution is None or len(parts := solution.groups) < 2:
+        return Section("Groups", [])
+    squares = np.array([group.weighted_squares for group in parts])
+    shares = [
+        Column("group", [str(number + 1) for number in range(len(parts))]),
+        words("holds", [group.title for group in parts]),
+        Column("vᵀPv", numbers(squares, 3)),
+        Column("share", numbers(100 * squares / (squares.sum() or np.nan), 1), "%"),
+    ]
+    blocks: list[Block] = [Table(shares)]
+    if len(parts) <= _MOST_PARTS:
+        titles = _PARTS if len(parts) <= len(_PARTS) else [f"v({number + 1})" for number in range(len(parts))]
+        named = {title: group.residual for title, group in zip(titles, parts, strict=False)}
+    else:
+        joining = parts[-1].residual
+        named = {f"v(1…{len(parts) - 1})": report.residual - joining, f"v({len(parts)})": joining}
+    for dimension, rows, names in by_dimension(report, report.result.used):
+        columns = {**named, "v": report.residual}.items()
+        blocks.append(Table([*names, *(small(name, v[rows], dimension, display, True) for name, v in columns)]))
+    return Section("Groups", blocks)

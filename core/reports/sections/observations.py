@@ -1,0 +1,82 @@
+"""The observations. Angles and lengths get a table each, so that a column has one unit."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...arrays import TURN, Bools, Ints
+from ...display import numbers
+from ...network import Kind
+from ...units import Dimension
+from ..document import Block, Column, Section, Table, notes, small, whole, words
+from ..report import Report, pick
+from ..wording import SHORT_KIND_NAMES
+
+
+def by_dimension(report: Report, wanted: Bools) -> Iterator[tuple[Dimension, Ints, list[Column]]]:
+    """The wanted angles, then the wanted lengths: their rows, and the columns that name them."""
+    measured = report.network.observations
+    parts: dict[Dimension, Bools] = {"angle": measured.angular, "length": ~measured.angular}
+    for dimension, members in parts.items():
+        if len(rows := np.flatnonzero(wanted & members)):
+            names = [
+                Column("#", list(map(str, (rows + 1).tolist()))),
+                words("kind", pick(SHORT_KIND_NAMES, measured.kind[rows])),
+                words("at" if dimension == "angle" else "from", pick(report.ids, measured.station[rows])),
+                words("back", pick(report.ids, measured.back[rows])),
+                words("to", pick(report.ids, measured.target[rows])),
+            ]
+            yield dimension, rows, names
+
+
+def residuals(report: Report) -> Section:
+    measured, quality, display, used = report.network.observations, report.quality, report.display, report.result.used
+    redundancy, test = report.of_used(quality.redundancy), report.of_used(quality.test)
+    # A reading of 0 that is corrected downwards is shown just below the full turn, as an instrument would.
+    on_circle = measured.of(Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH) & (measured.value >= 0) & (measured.value < TURN)
+    adjusted = np.where(on_circle & (abs(report.adjusted) > 1e-7), report.adjusted % TURN, report.adjusted)
+    marks = {
+        "SUSPECT": quality.flagged,
+        "fixed": used & measured.fixed,
+        "unchecked": used & ~measured.fixed & np.isnan(test) & (report.result.redundancy > 0),
+        "excluded": ~measured.used,
+        "left out": measured.used & ~used,
+    }
+    blocks: list[Block] = []
+    for dimension, rows, names in by_dimension(report, np.ones_like(used)):
+        columns = [
+            whole("measured", measured.value[rows], dimension, display),
+            small("σ", report.sigma[rows], dimension, display),
+            small("v", report.residual[rows], dimension, display, signed=True),
+            whole("adjusted", adjusted[rows], dimension, display),
+            Column("r", numbers(redundancy[rows], 2)),
+            Column("test", numbers(test[rows], 1, signed=True)),
+            notes({note: marked[rows] for note, marked in marks.items()}),
+        ]
+        blocks.append(Table([*names, *columns], quality.flagged[rows]))
+    legend = "v is adjusted minus measured."
+    if report.result.redundancy:
+        legend += (
+            " r is the share of an error that shows in v."
+            f" In 95% of clean networks no test value exceeds {quality.critical:.2f}."
+        )
+    return Section("Observations", [*blocks, legend])
+
+
+def reliability(report: Report) -> Section:
+    quality, display = report.quality, report.display
+    if not report.result.redundancy:
+        return Section("Reliability", [])
+    blocks: list[Block] = []
+    for dimension, rows, names in by_dimension(report, report.result.used):
+        columns = [
+            small("σ adjusted", quality.sigma_adjusted[rows], dimension, display),
+            small("detectable", quality.detectable[rows], dimension, display),
+            small("effect", quality.effect[rows], "length", display),
+        ]
+        blocks.append(Table([*names, *columns]))
+    legend = (
+        "The test finds an error of the detectable size four times in five."
+        " The effect is how far such an error moves the observation's own points."
+    )
+    return Section("Reliability", [*blocks, legend])

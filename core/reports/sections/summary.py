@@ -1,0 +1,107 @@
+"""The verdict and the findings in words, and the record of how the result was made."""
+
+import numpy as np
+
+from ... import review
+from ...display import number, numbers, plain
+from ...errors import listing
+from ...network import Kind
+from ..document import Block, Column, Item, Section, Table
+from ..report import Report, pick
+from ..wording import count
+
+# Each explanation tries the usual slips, and nobody reads more of them: the table marks the rest.
+_MOST_EXPLAINED = 20
+
+
+def meaning(report: Report) -> list[str]:
+    """What the verdict means, and what it does not cover."""
+    result = report.result
+    test, sigma0 = result.global_test, result.sigma0
+    if test is None or sigma0 is None:
+        return ["The network has no redundancy, so nothing is checked: a wrong observation would not show."]
+    if test.passed:
+        said = ["The residuals fit the stated sigmas."]
+    elif sigma0 > test.upper:
+        said = ["The residuals are larger than the stated sigmas allow: look for a blunder, or raise the sigmas."]
+    else:
+        said = ["The residuals are smaller than the stated sigmas lead one to expect: the sigmas may be too large."]
+    if len(unchecked := np.flatnonzero(report.unchecked)):
+        said.append(f"Nothing checks {count(len(unchecked), 'point')}: {listing(pick(report.ids, unchecked), 6)}.")
+    return said
+
+
+def warnings(report: Report) -> Section:
+    return Section("Warnings", [Item(plain(warning)) for warning in report.result.warnings])
+
+
+def suspects(report: Report) -> Section:
+    found = report.quality.suspects
+    blocks: list[Block] = []
+    for suspect in found[:_MOST_EXPLAINED]:
+        first, *rest = map(plain, review.explain(report.result, suspect).lines(report.display))
+        blocks.append(Item(first, rest))
+    if len(found) > _MOST_EXPLAINED:
+        blocks.append(f"{len(found) - _MOST_EXPLAINED:,} more are marked among the observations.")
+    return Section("Suspects", blocks)
+
+
+def datum(report: Report) -> Section:
+    blocks: list[Block] = [Item(plain(line)) for line in report.result.datum]
+    frame = report.network.frame
+    if frame.scale != 1:
+        blocks.append(Item(f"Distances are brought to the grid by the scale factor {frame.scale:.10g}."))
+    if frame.refraction is not None:
+        blocks.append(Item(f"Sights are corrected for curvature, and for refraction with k = {frame.refraction:g}."))
+    return Section("Datum", blocks)
+
+
+def edits(report: Report) -> Section:
+    return Section("Edits", [Item(plain(edit)) for edit in report.edits])
+
+
+def computation(report: Report) -> Section:
+    result = report.result
+    blocks: list[Block] = [
+        f"Redundancy {result.redundancy:,}, datum defect {result.defect}, vᵀPv {number(result.weighted_squares, 3)}.",
+        *_count_of_sides(report),
+        *_agreement(report),
+        *(Item(plain(line)) for line in result.log),
+    ]
+    if result.iterations:
+        squares = np.array([iteration.weighted_squares for iteration in result.iterations])
+        columns = [
+            Column("iteration", [str(step + 1) for step in range(len(squares))]),
+            Column("largest step", [f"{iteration.largest_step:.1e}" for iteration in result.iterations]),
+            Column("vᵀPv", numbers(squares, 3)),
+        ]
+        blocks.append(Table(columns))
+    return Section("Computation", blocks)
+
+
+def _count_of_sides(report: Report) -> list[str]:
+    """Hubeny's count of the conditions in a network of distances."""
+    measured = report.network.observations.take(report.result.used)
+    if not len(measured) or not measured.of(Kind.DISTANCE).all():
+        return []
+    sides, points = len(measured), len(np.union1d(measured.station, measured.target))
+    surplus = sides - 2 * points + 3
+    said = f"A network of distances: S − 2p + 3 = {sides} − 2·{points} + 3 = {surplus}."
+    if other := report.result.redundancy - surplus:
+        said += f" That is for one rigid, free figure; fixed coordinates or further parts add {other}."
+    return [said]
+
+
+def _agreement(report: Report) -> list[str]:
+    agreement = report.result.agreement
+    if agreement is None:
+        return []
+    if report.result.options.method == "graphic":
+        return [f"The graphic residuals lie at most {agreement:.2f} σ from the rigorous ones."]
+    apart = "less than 1e-06" if agreement < 1e-6 else f"at most {agreement:.2g}"
+    return [f"The residuals by conditions and by coordinates differ by {apart} σ."]
+
+
+def sources(report: Report) -> Section:
+    found = report.network.sources
+    return Section("Sources", [Item(plain(source.path), [f"SHA-256 {plain(source.sha256)}"]) for source in found])

@@ -1,0 +1,130 @@
+"""The plan as SVG: lines, points, magnified ellipses, suspects, a scale bar and a key."""
+
+from collections.abc import Iterator
+from html import escape
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from .plan import Plan, plan_of, round_down
+from .report import Report, title_of
+
+_WIDTH, _MARGIN, _KEY = 900, 56, 48
+_LEAST_HEIGHT, _MOST_HEIGHT = 160, 720
+_FONT = 12
+_INK, _BLUE, _RED = "#1c2733", "#1668b8", "#c62828"
+# Presentation attributes, not a style sheet: CAD and office programs ignore those.
+_LINES = {
+    "excluded": 'stroke="#b08800" stroke-dasharray="5 4"',
+    "measured": 'stroke="#9aa7b4"',
+    "suspect": f'stroke="{_RED}" stroke-width="2.5"',
+}
+_ELLIPSES = f'fill="{_BLUE}" fill-opacity=".14" stroke="{_BLUE}"'
+_MARKS = {
+    "fixed": (f'fill="{_INK}"', "m0 {a}l{b} {c}h{d}z", {"a": -2.2, "b": 1.9, "c": 3.3, "d": -3.8}),
+    "adjusted": (f'fill="{_INK}"', "m{a} 0a{b} {b} 0 1 0 {c} 0a{b} {b} 0 1 0 -{c} 0", {"a": -0.8, "b": 0.8, "c": 1.6}),
+    "unchecked": (f'fill="#fff" stroke="{_INK}"', "m-{a} -{a}h{b}v{b}h-{b}z", {"a": 0.9, "b": 1.8}),
+}
+_MARK_SIZE = 3.0
+
+
+def render(report: Report) -> str:
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{drawing(report)}\n'
+
+
+def drawing(report: Report) -> str:
+    """The `svg` element alone, as a web page embeds it."""
+    plan = plan_of(report)
+    low, high = _extent(report, plan)
+    span = np.maximum(high - low, 1e-3 * plan.line_length)
+    scale = float(min((_WIDTH - 2 * _MARGIN) / span[0], _MOST_HEIGHT / span[1]))
+    height = round(max(span[1] * scale, _LEAST_HEIGHT)) + _MARGIN
+    at = (plan.xy - (low + high) / 2) * [scale, -scale] + [_WIDTH / 2, height / 2]
+    # In a dense network everything shrinks, to be read by zooming in.
+    size = float(np.clip(plan.line_length * scale / 45, 0.05, 1))
+    held = report.network.points.fixed[:, :2].any(axis=1) | report.fixed
+    kinds = {"adjusted": ~held & ~report.unchecked, "unchecked": ~held & report.unchecked, "fixed": held}
+    points = {name: plan.points[members[plan.points]] for name, members in kinds.items()}
+    parts = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {height + _KEY}" role="img"'
+        f' font-family="Helvetica, Arial, sans-serif" font-size="{_FONT}" fill="{_INK}">',
+        f"<title>{escape(title_of(report.network))}</title>",
+        '<rect width="100%" height="100%" fill="#fff"/>',
+        f'<g stroke-width="{size:.2f}">',
+        *(_lines(name, at[pairs]) for name, pairs in plan.lines.items() if len(pairs)),
+        _ellipses(report, plan, at, scale),
+        *(_marks(name, at[members], size) for name, members in points.items() if len(members)),
+        "</g>",
+        *_labels(report, np.concatenate([points["fixed"], points["adjusted"], points["unchecked"]]), at, size),
+        *_key(plan, [name for name, members in points.items() if len(members)], scale, height + _KEY / 2),
+        "</svg>",
+    ]
+    return "\n".join(parts)
+
+
+def _extent(report: Report, plan: Plan) -> tuple[Floats, Floats]:
+    """The corners of what is drawn. One huge ellipse must not shrink the network to a dot."""
+    reach = np.minimum(np.nan_to_num(report.quality.ellipses.major[plan.points]) * plan.magnification, plan.line_length)
+    xy = plan.xy[plan.points]
+    return (xy - reach[:, None]).min(axis=0), (xy + reach[:, None]).max(axis=0)
+
+
+def _lines(name: str, ends: Floats) -> str:
+    path = "M%.2f %.2fL%.2f %.2f" * len(ends) % tuple(ends.ravel().tolist())
+    return f'<path class="{name}" fill="none" {_LINES[name]} d="{path}"/>'
+
+
+def _marks(name: str, at: Floats, size: float) -> str:
+    style, shape, lengths = _MARKS[name]
+    shape = shape.format_map({key: f"{length * size * _MARK_SIZE:.2f}" for key, length in lengths.items()})
+    path = f"M%.2f %.2f{shape}" * len(at) % tuple(at.ravel().tolist())
+    return f'<path class="{name}" {style} d="{path}"/>'
+
+
+def _ellipses(report: Report, plan: Plan, at: Floats, scale: float) -> str:
+    ellipses, rows = report.quality.ellipses, plan.ellipses
+    axes = np.column_stack([ellipses.minor[rows], ellipses.major[rows]]) * plan.magnification * scale
+    # SVG draws nothing for an axis of 0, and its turns run clockwise like an azimuth.
+    values = np.column_stack([np.maximum(axes, 0.01), at[rows], np.degrees(ellipses.azimuth[rows])])
+    shape = '<ellipse rx="%.2f" ry="%.2f" transform="translate(%.2f %.2f)rotate(%.1f)"/>\n'
+    return f'<g class="ellipses" {_ELLIPSES}>\n{shape * len(rows) % tuple(values.ravel().tolist())}</g>'
+
+
+def _labels(report: Report, points: Ints, at: Floats, size: float) -> Iterator[str]:
+    """Each name at the first free corner of its point. A name that finds none is left out."""
+    font = _FONT * size
+    taken: set[tuple[int, int]] = set()
+    yield f'<g class="labels" font-size="{font:.2f}">'
+    for point, (x, y) in zip(points.tolist(), at[points].tolist(), strict=True):
+        name = report.ids[point]
+        width, gap = 0.62 * font * len(name), 0.55 * font
+        for left, base in ((x + gap, y - gap), (x + gap, y + 1.3 * font), (x - gap - width, y - gap)):
+            across = range(int(2 * left / font), int(2 * (left + width) / font) + 1)
+            cells = {
+                (column, row) for column in across for row in range(int(2 * base / font) - 1, int(2 * base / font) + 1)
+            }
+            if left >= 0 and left + width <= _WIDTH and taken.isdisjoint(cells):
+                taken |= cells
+                yield f'<text x="{left:.2f}" y="{base:.2f}">{escape(name)}</text>'
+                break
+    yield "</g>"
+
+
+def _key(plan: Plan, marks: list[str], scale: float, y: float) -> Iterator[str]:
+    metres = round_down(130 / scale)
+    x = 16 + metres * scale
+    yield f'<path fill="none" stroke="{_INK}" d="M16 {y - 4}v4H{x:.2f}v-4"/>'
+    yield f'<text x="16" y="{y + 15}">{metres:,.10g} m</text>'
+    yield f'<path d="M{_WIDTH - 22} 26l5 18l-5 -4l-5 4z"/><text x="{_WIDTH - 22}" y="21" text-anchor="middle">N</text>'
+    x += 36
+    entries = [*marks, *(name for name in ("excluded", "suspect") if len(plan.lines[name]))]
+    for name in entries:
+        if name in _MARKS:
+            yield _marks(name, np.array([[x + 4, y]]), 1).replace(f'class="{name}"', 'class="key"')
+        else:
+            yield _lines(name, np.array([[x - 8, y, x + 12, y]])).replace(f'class="{name}"', 'class="key"')
+        yield f'<text x="{x + 16:.0f}" y="{y + 4}">{name}</text>'
+        x += 44 + 6 * len(name)
+    if len(plan.ellipses):
+        yield f'<ellipse cx="{x + 2:.0f}" cy="{y}" rx="9" ry="5" {_ELLIPSES}/>'
+        yield f'<text x="{x + 16:.0f}" y="{y + 4}">standard ellipse × {plan.magnification:,.10g}</text>'

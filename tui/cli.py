@@ -1,0 +1,157 @@
+"""The `misclose` command. What a command does not need, it does not import."""
+
+from __future__ import annotations
+
+import gc
+import os
+import shlex
+import sys
+import textwrap
+from argparse import Namespace
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from .. import core, datasets
+from ..core.errors import AdjustmentError, InputError, Problem, listing
+from . import console
+from .arguments import parse
+
+if TYPE_CHECKING:
+    from ..core.api.reading import Reading
+
+_DONE, _FAILED, _REFUSED, _INTERRUPTED = 0, 1, 2, 130
+_SETTINGS = ("method", "grouping", "conditions", "robust")
+
+
+def main() -> int:
+    """The program. What concerns the whole process is set here, and nowhere in the library."""
+    # Starting BLAS threads takes longer than most adjustments, and they slow the solver's small blocks.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and reports make many objects and no garbage, and the last collection would only delay the exit.
+    gc.set_threshold(200_000)
+    status = run(sys.argv[1:])
+    gc.freeze()
+    return status
+
+
+def run(words: Sequence[str]) -> int:
+    """Carry out a command line and return its exit status. Only Python's development mode shows a traceback."""
+    try:
+        arguments = parse(words)
+        commands = {"open": _open, "adjust": _adjust, "check": _check, "examples": _examples}
+        return commands[arguments.command](arguments)
+    except SystemExit as ending:
+        # argparse has printed the help, but perhaps only into its buffer.
+        console.out("")
+        return int(ending.code or 0)
+    except InputError as error:
+        message, status = str(error), _REFUSED
+    except AdjustmentError as error:
+        message, status = str(error), _FAILED
+    except KeyboardInterrupt:
+        message, status = "cancelled.", _INTERRUPTED
+    except MemoryError:
+        message, status = "out of memory. Try --method coordinates, or adjust the network in parts.", _FAILED
+    except Exception as error:
+        if sys.flags.dev_mode:
+            raise
+        message = f"internal error: {type(error).__name__}: {error}\nPYTHONDEVMODE=1 shows where it arose."
+        status = _FAILED
+    console.complain(message)
+    return status
+
+
+def _adjust(arguments: Namespace) -> int:
+    with console.showing_progress():
+        from ..core.reports import check_target
+
+        survey = _survey(arguments)
+        for path in arguments.output:
+            check_target(path, survey._project.network, survey._project.inputs)
+        adjustment = core.adjust(survey, **_settings(arguments))
+        for path in arguments.output:
+            core.write(adjustment, path, ascii=arguments.ascii)
+        answer = _answer(adjustment, arguments)
+    console.out(answer)
+    return _DONE
+
+
+def _check(arguments: Namespace) -> int:
+    with console.showing_progress():
+        options = {name: getattr(arguments, name) for name in ("tolerance", "level_tolerance", "conditions")}
+        check = core.check(_survey(arguments), **options)
+        answer = _answer(check, arguments)
+    console.out(answer)
+    return _DONE if check.passed else _FAILED
+
+
+def _examples(arguments: Namespace) -> int:
+    names = datasets.names()
+    if arguments.name is None:
+        indent = max(map(len, names)) + 2
+        entries = (f"{name:{indent}}{datasets.summary(name)}" for name in names)
+        lines = [textwrap.fill(entry, 79, subsequent_indent=" " * indent) for entry in entries]
+        console.out(
+            "\n".join([*lines, "", "Open one with `misclose NAME`, or print it with `misclose examples NAME`.\n"])
+        )
+    elif arguments.name in names:
+        console.out(datasets.path(arguments.name).read_text("utf-8"))
+    else:
+        raise InputError(
+            Problem(f"there is no example '{arguments.name}'", f"Choose from {listing(names, len(names))}")
+        )
+    return _DONE
+
+
+def _open(arguments: Namespace) -> int:
+    if arguments.version:
+        from importlib.metadata import version
+
+        console.out(f"misclose {version('misclose')}\n")
+        return _DONE
+    if not (console.is_terminal(sys.stdin) and console.is_terminal(sys.stdout)):
+        files = shlex.join(arguments.files) or "FILE"
+        raise InputError(Problem("the workbench needs a terminal", f"For a report, run `misclose adjust {files}`"))
+
+    from ..core.api.reading import read_options
+    from ..core.api.values import size
+    from ..core.review import requested_edits
+    from . import launch
+
+    instrument, target = (size(error, "length", "the centring error") for error in _centring(arguments))
+    edits = partial(requested_edits, fix=arguments.fix, exclude=arguments.exclude, centring=(instrument, target))
+    return launch.run(arguments.files, read_options(_reading(arguments)), _settings(arguments), edits, arguments.ascii)
+
+
+def _survey(arguments: Namespace) -> core.Survey:
+    survey = core.read(*arguments.files, **_reading(arguments))
+    for what in arguments.fix:
+        survey = survey.fix(what)
+    for what in arguments.exclude:
+        survey = survey.exclude(what)
+    if arguments.centring_instrument or arguments.centring_target:
+        survey = survey.add_centring(*_centring(arguments))
+    return survey
+
+
+def _reading(arguments: Namespace) -> Reading:
+    from ..core.api.reading import Reading
+
+    options: Any = {name: getattr(arguments, name) for name in Reading.__optional_keys__}
+    return Reading(**options)
+
+
+def _settings(arguments: Namespace) -> dict[str, Any]:
+    """Only those that were given, so that a project keeps its own otherwise."""
+    return {name: value for name in _SETTINGS if (value := getattr(arguments, name)) is not None}
+
+
+def _centring(arguments: Namespace) -> tuple[str, str]:
+    return arguments.centring_instrument or "0mm", arguments.centring_target or "0mm"
+
+
+def _answer(outcome: core.Adjustment | core.Check, arguments: Namespace) -> str:
+    if arguments.json:
+        return outcome.json()
+    return outcome.text(ascii=arguments.ascii or not console.shows_signs(sys.stdout))

@@ -1,0 +1,103 @@
+"""Standard output and standard error for the one-shot commands, whatever they are connected to."""
+
+import locale
+import os
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import TextIO
+
+from ..core import progress
+from ..core.characters import plain, to_ascii
+from ..core.errors import InputError, Problem
+
+_PATIENCE = 1.0
+"""Seconds of work before progress is shown."""
+_PAUSE = 0.2
+_SIGNS = "σ′″…√ᵀ"
+
+
+def is_terminal(stream: TextIO | None) -> bool:
+    return stream is not None and not stream.closed and stream.isatty()
+
+
+def shows_signs(stream: TextIO | None) -> bool:
+    """Whether σ and the like will arrive whole."""
+    try:
+        _SIGNS.encode(getattr(stream, "encoding", None) or "utf-8")
+    except UnicodeError:
+        return False
+    # Python writes UTF-8 in the C locale. That suits a file or a pipe, but the terminal may not follow.
+    return not is_terminal(stream) or os.name == "nt" or locale.getencoding().lower() in ("utf-8", "utf8")
+
+
+def out(text: str) -> None:
+    """Print the answer. A reader that has seen enough, like `head`, is no failure; a full disk is."""
+    try:
+        _write(sys.stdout, text)
+    except OSError as error:
+        # What is still buffered must not fail again as the program ends.
+        with suppress(OSError), open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            raise InputError(Problem(f"the output cannot be written: {error.strerror}", "Send it elsewhere")) from None
+
+
+def complain(message: str) -> None:
+    """Print an error, which may quote users' text."""
+    lines = "".join(f"misclose: {plain(line)}\n" for line in message.split("\n"))
+    with suppress(OSError):
+        _write(sys.stderr, lines if shows_signs(sys.stderr) else to_ascii(lines))
+
+
+def _write(stream: TextIO | None, text: str) -> None:
+    """A letter that the encoding lacks comes out as an escape, so that different ids stay different."""
+    if stream is not None:
+        if not text.isascii():
+            encoding = stream.encoding or "utf-8"
+            text = text.encode(encoding, "backslashreplace").decode(encoding)
+        stream.write(text)
+        stream.flush()
+
+
+@contextmanager
+def showing_progress() -> Iterator[None]:
+    """On a terminal's standard error, one line with the stage of long work, wiped when the work ends."""
+    if not is_terminal(sys.stderr):
+        yield
+        return
+    line = _ProgressLine()
+    # A thread, since one long step may pass the first second without reporting.
+    watcher = threading.Thread(target=line.watch, daemon=True)
+    watcher.start()
+    try:
+        with progress.listening(line.hear):
+            yield
+    finally:
+        line.finished.set()
+        watcher.join()
+
+
+class _ProgressLine:
+    def __init__(self) -> None:
+        self.finished = threading.Event()
+        self._state: tuple[str, float | None] = ("starting", None)
+        self._shown = ""
+
+    def hear(self, stage: str, fraction: float | None) -> None:
+        self._state = (stage, fraction)
+
+    def watch(self) -> None:
+        wait = _PATIENCE
+        while not self.finished.wait(wait):
+            stage, fraction = self._state
+            self._show(f"misclose: {stage}{'' if fraction is None else f' {fraction:.0%}'} (Ctrl-C cancels)")
+            wait = _PAUSE
+        self._show("")
+
+    def _show(self, text: str) -> None:
+        if text != self._shown:
+            with suppress(OSError):
+                _write(sys.stderr, f"\r{text:{len(self._shown)}}" + "\r" * (not text))
+            self._shown = text
