@@ -1,5 +1,7 @@
 """Array types, and the few array operations that every part needs."""
 
+from collections.abc import Sequence
+from itertools import chain
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -33,3 +35,22 @@ def ranges(starts: Ints, counts: Ints) -> Ints:
 def owners(starts: Ints) -> Ints:
     """For each item of the runs that `starts` marks, the number of its run."""
     return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+
+
+def distinct(keys: Ints) -> Ints:
+    """The different values of keys that are not negative, ascending. Faster than the hash table of `np.unique`."""
+    keys = np.sort(keys)
+    return keys[np.diff(keys, prepend=-1) > 0]
+
+
+def lookup(table: Ints, keys: Ints) -> Ints:
+    """Where each key stands in an ascending table; −1 where it does not."""
+    if not len(table):
+        return np.full(keys.shape, -1)
+    found = np.minimum(np.searchsorted(table, keys), len(table) - 1)
+    return np.where(table[found] == keys, found, -1)
+
+
+def joined(runs: Sequence[Sequence[int]]) -> tuple[Ints, Ints]:
+    """Lists as their starts and their items."""
+    return starts_of(np.array([len(run) for run in runs], np.int64)), np.fromiter(chain.from_iterable(runs), np.int64)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Sparse
+from ..arrays import Floats, Ints, Sparse, ranges, starts_of
 from ..units import Dimension
 
 
@@ -54,6 +54,25 @@ class Conditions:
     def key(self, row: int) -> str:
         """A name that the condition keeps from one adjustment to the next."""
         return f"{self.figure[row]}-{zlib.crc32(self.terms(row)[0].astype('<i8').tobytes()):08x}"
+
+    def resolve(self, choices: dict[str, int]) -> dict[int, int]:
+        """The user's choices by key, as choices by row. Those for conditions that are gone are passed over."""
+        figures = {key.rpartition("-")[0] for key in choices}
+        keys = ((row, self.key(row)) for row, figure in enumerate(self.figure if choices else ()) if figure in figures)
+        return {row: choices[key] for row, key in keys if key in choices}
+
+    def take(self, rows: Ints) -> "Conditions":
+        counts, listed = np.diff(self.point_starts)[rows], rows.tolist()
+        return Conditions(
+            tuple(self.figure[row] for row in listed),
+            tuple(self.dimension[row] for row in listed),
+            starts_of(counts),
+            self.point_numbers[ranges(self.point_starts[rows], counts)],
+            self.coefficients[rows],
+            self.misclosure[rows],
+            self.sigma[rows],
+            self.cut[rows],
+        )
 
     @cached_property
     def _by_observation(self) -> Sparse:

@@ -1,7 +1,7 @@
 """Slope distances and zenith angles, from the instrument to the target.
 
-With d the horizontal distance, the line of sight rises by u = Δh + lift − (1 − k) d² / 2R, where the last
-term, curvature and refraction, is optional. Then s = √(d² + u²) and z = atan2(d, u).
+With d the horizontal distance and u = Δh + target height − instrument height: s = √(d² + u²), and
+z = atan2(d, u) + (1 − k) d / 2R. The last term, curvature and refraction, is optional.
 """
 
 import numpy as np
@@ -12,27 +12,22 @@ from .distance import DISTANCE
 from .sight import EARTH_RADIUS, Model, Sights, between, reciprocal
 
 
-def _line_of_sight(sights: Sights) -> tuple[Floats, Floats, Floats, Floats, Floats]:
-    """d, u, du/dd, and the derivatives of d by the target's east and north."""
-    level, (_, _, by_east, by_north) = DISTANCE.measure(sights)
-    refraction = sights.frame.refraction
-    drop = level * (0.0 if refraction is None else (1 - refraction) / EARTH_RADIUS)
-    return level, sights.span(HEIGHT) + sights.lift - drop * level / 2, -drop, by_east, by_north
-
-
 def _slope_distance(sights: Sights) -> tuple[Floats, list[Floats]]:
-    level, rise, bend, by_east, by_north = _line_of_sight(sights)
+    level, (_, _, by_east, by_north) = DISTANCE.measure(sights)
+    rise = sights.span(HEIGHT) + sights.lift
     length = np.hypot(level, rise)
     inverse = reciprocal(length)
-    by_level = (level + rise * bend) * inverse
-    return length, between(by_level * by_east, by_level * by_north, rise * inverse)
+    return length, between(level * inverse * by_east, level * inverse * by_north, rise * inverse)
 
 
 def _zenith_angle(sights: Sights) -> tuple[Floats, list[Floats]]:
-    level, rise, bend, by_east, by_north = _line_of_sight(sights)
+    level, (_, _, by_east, by_north) = DISTANCE.measure(sights)
+    rise = sights.span(HEIGHT) + sights.lift
+    refraction = sights.frame.refraction
+    bend = 0.0 if refraction is None else (1 - refraction) / (2 * EARTH_RADIUS)
     inverse = reciprocal(level * level + rise * rise)
-    by_level = (rise - level * bend) * inverse
-    return np.arctan2(level, rise), between(by_level * by_east, by_level * by_north, -level * inverse)
+    by_level = rise * inverse + bend
+    return np.arctan2(level, rise) + bend * level, between(by_level * by_east, by_level * by_north, -level * inverse)
 
 
 SLOPE_DISTANCE = Model(2, (EAST, NORTH, HEIGHT), _slope_distance)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ..arrays import Bools, Floats, Ints, Sparse
@@ -13,15 +14,31 @@ from ..quality.statistics import global_test
 from .options import Options
 
 if TYPE_CHECKING:
+    from ..conditions.system import System
     from ..conditions.table import Conditions
+    from ..solve.blocks import Reduction
     from ..solve.fit import Fit
+    from ..solve.unknowns import Unknowns
 
 
 @dataclass(frozen=True)
 class Iteration:
     largest_step: float
-    """The largest change in this iteration: of a residual by conditions, of a coordinate otherwise."""
+    """In metres: the largest move of a coordinate, or by conditions of a target as its residual changes."""
     weighted_squares: float
+
+
+@dataclass(frozen=True, eq=False)
+class Footing:
+    """What an adjustment stands on, and the next one can use again."""
+
+    start: Floats
+    """The start coordinates."""
+    local: Bools
+    """The points whose start coordinates are in a frame of our own."""
+    warnings: tuple[str, ...]
+    unknowns: Unknowns | None = None
+    conditions: System | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,17 +64,27 @@ class ConditionSolution:
     group: Ints
     """Each condition's group, from 1."""
     groups: tuple[Group, ...]
-    normals: Sparse
-    """B Q Bᵀ."""
+    covariance: Sparse
+    """Q."""
     correlate: Floats
-    fill: int
-    """How many numbers the factors hold."""
+    reduction: Reduction
     seconds: float
-    """The time that the block reduction took."""
+    """The time that one block reduction took."""
+
+    @property
+    def fill(self) -> int:
+        """How many numbers the factors hold."""
+        return self.reduction.fill
+
+    @cached_property
+    def normals(self) -> Sparse:
+        """B Q Bᵀ."""
+        coefficients = self.conditions.coefficients
+        return coefficients @ self.covariance @ coefficients.T.tocsr()
 
     def reduced_normals(self, rows: Ints, columns: Ints) -> Floats:
         """A window of the normals of one group, reduced by the groups before it."""
-        raise NotImplementedError
+        return self.reduction.window(rows, columns)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +108,9 @@ class Result:
     warnings: tuple[str, ...]
     fit: Fit
     """The adjustment by coordinates, which every run makes."""
+    footing: Footing
+    parameters: Floats
+    """The coordinates and orientations by that adjustment, as `Equations` lays them out."""
     quality: Quality | None
     """None only in a preview, whose quality is still pending."""
     by_conditions: ConditionSolution | None = None

@@ -19,15 +19,18 @@ class GlobalTest:
 
 @dataclass(frozen=True)
 class Suspect:
-    """An observation that is probably wrong, given that the suspects before it are left out."""
+    """An observation that is probably wrong. Its test and size are those with all other suspects left out."""
 
     row: int
     test: float
     size: float
     """The estimated error: measured minus true."""
     sigma0_without: float | None
+    """Without it and the suspects before it."""
     twins: tuple[int, ...] = ()
     """Observations that the data cannot tell from this one."""
+    twin_sizes: tuple[float, ...] = ()
+    """The error of each twin, if it is the wrong one."""
 
 
 @dataclass(frozen=True, eq=False)

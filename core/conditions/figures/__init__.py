@@ -1,0 +1,42 @@
+"""The classical figures. Each module finds the candidates of its figure; the finder picks independent ones."""
+
+from collections.abc import Callable
+
+from ...arrays import Bools
+from ..batch import Batch
+from ..plan import Plan
+from . import angle_sides, base, bearings, central_system, loops, pole, traverse, triangle
+
+Search = Callable[[Plan, Bools], list[Batch]]
+"""Takes the points that still lack conditions. Candidates elsewhere do no harm, but cost time."""
+
+SEARCHES: tuple[Search, ...] = (
+    base.measured,
+    loops.find,
+    bearings.at_stations,
+    triangle.find,
+    angle_sides.find,
+    bearings.across_stations,
+    central_system.find,
+    pole.find,
+    traverse.find,
+    base.chains,
+)
+"""In order of preference."""
+
+ORDER = (
+    ("triangle",),
+    ("horizon",),
+    ("pole",),
+    ("central_system",),
+    ("quadrilateral",),
+    ("angle_sides",),
+    ("base",),
+    ("azimuth",),
+    ("traverse_angle", "traverse_east", "traverse_north"),
+    ("repeat",),
+    ("level_loop",),
+    ("vector_loop",),
+    ("virtual_work",),
+)
+"""The order in which conditions are listed."""

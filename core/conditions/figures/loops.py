@@ -1,0 +1,47 @@
+"""Height differences or vectors round a loop, or between benchmarks: Σ ±Δ − (end − start) = 0."""
+
+import numpy as np
+
+from ...arrays import Bools, joined
+from ...network import EAST, HEIGHT, NORTH, Kind
+from ..batch import Batch, Runs, linear, sums
+from ..cycles import short_cycles
+from ..plan import Plan
+from ..survey import Survey
+
+_KINDS = {
+    EAST: (Kind.VECTOR_EAST, Kind.COORDINATE_EAST),
+    NORTH: (Kind.VECTOR_NORTH, Kind.COORDINATE_NORTH),
+    HEIGHT: (Kind.VECTOR_HEIGHT, Kind.COORDINATE_HEIGHT, Kind.HEIGHT_DIFFERENCE),
+}
+
+
+def find(plan: Plan, wanted: Bools) -> list[Batch]:
+    return [batch for axis in _KINDS for batch in _loops(plan.survey, axis, wanted)]
+
+
+def _loops(survey: Survey, axis: int, wanted: Bools) -> list[Batch]:
+    observations, rows = survey.observations, survey.rows(*_KINDS[axis])
+    if not len(rows):
+        return []
+    # All benchmarks are one node, the datum, and an observed coordinate is a difference from it.
+    station, target = observations.station[rows], observations.target[rows]
+    ends = np.array([np.where(target < 0, -1, station), np.where(target < 0, station, target)])
+    nodes = np.where((ends < 0) | survey.network.points.fixed[ends, axis], survey.count, ends)
+    arrival = survey.arrival[rows]
+    nearer_first = np.lexsort((-survey.rank[ends].min(axis=0), survey.rank[arrival])).argsort()
+    cycles = short_cycles(nodes[0], nodes[1], nearer_first, wanted[arrival])
+
+    walks, places, datum = [], ends.T.tolist(), (nodes == survey.count).T.tolist()
+    for walk in cycles.walks():
+        start = next((step for step, (edge, forward) in enumerate(walk) if datum[edge][not forward]), 0)
+        walk = walk[start:] + walk[:start]
+        points = [places[walk[0][0]][not walk[0][1]], *(places[edge][forward] for edge, forward in walk)]
+        walks.append([point for point in points if point >= 0])
+    coefficients, points_of = cycles.sums(rows, np.ones(len(rows)), len(observations)), Runs(*joined(walks))
+    levelled = observations.of(Kind.HEIGHT_DIFFERENCE, Kind.COORDINATE_HEIGHT)[rows[cycles.edges]]
+    level = sums(1.0 - levelled, cycles.starts) == 0
+    return [
+        linear(figure, "length", coefficients[which], points_of.take(which))
+        for figure, which in (("level_loop", np.flatnonzero(level)), ("vector_loop", np.flatnonzero(~level)))
+    ]

@@ -1,0 +1,83 @@
+"""Sort conditions into the groups of a block reduction."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, Sparse, owners
+from ..network import Kind
+from ..solve.structure import ones
+from ..solve.weights import block_pattern
+from .survey import Survey
+
+_AREA = 60
+"""About so many conditions make a neighbourhood, until there are `_AREAS` of them."""
+_AREAS = 64
+
+
+def two_group(survey: Survey, coefficients: Sparse, triangle: Bools, positions: Floats) -> Ints:
+    """Dimow: group 1 is a large set of conditions that share no observation, triangle sums first.
+
+    In each round, every condition joins that ranks first in all its observations; fewer rivals rank higher.
+    """
+    pattern = ones(coefficients)
+    if survey.network.correlation is not None:
+        pattern = ones(pattern @ block_pattern(survey.network.correlation))
+    group, waiting = np.full(len(triangle), 2), np.arange(len(triangle))
+    # Ties are broken at random: in file order, a long chain would take as many rounds as it has links.
+    chance = np.random.default_rng(0).random(len(triangle))
+    while len(waiting):
+        running = waiting[triangle[waiting]] if triangle[waiting].any() else waiting
+        rows = pattern[running]
+        rivals = rows @ (rows.sum(axis=0) - 1) + chance[running]
+        best = np.full(pattern.shape[1], np.inf)
+        np.minimum.at(best, rows.indices, rivals[owners(rows.indptr)])
+        winners = running[np.minimum.reduceat(best[rows.indices], rows.indptr[:-1]) == rivals]
+        group[winners] = 1
+        waiting = waiting[pattern[waiting] @ pattern[winners].sum(axis=0) == 0]
+    return group
+
+
+def by_kind(survey: Survey, coefficients: Sparse, triangle: Bools, positions: Floats) -> Ints:
+    """Angle conditions, then side conditions, then ties to control: those that a move of the control would upset."""
+    observations, starts = survey.observations, coefficients.indptr[:-1]
+    size = abs(coefficients.data)
+    sums = np.logical_and.reduceat(observations.angular[coefficients.indices] & (abs(size - 1) < 1e-9), starts)
+    reactions = coefficients @ survey.jacobian[:, np.flatnonzero(survey.network.points.fixed.ravel())]
+    tied = abs(reactions).sum(axis=1) > 1e-7 * (abs(coefficients) @ survey.norm)
+    tied |= np.logical_or.reduceat(observations.kind[coefficients.indices] >= Kind.COORDINATE_EAST, starts)
+    return np.where(tied, 3, np.where(sums, 1, 2))
+
+
+def by_area(survey: Survey, coefficients: Sparse, triangle: Bools, positions: Floats) -> Ints:
+    """Group 1 is neighbourhoods that share no observation, and group 2 the conditions that join them."""
+    areas = [np.arange(len(positions))]
+    while len(areas) < max(2, min(len(positions) // _AREA, _AREAS)):
+        areas = [half for area in areas for half in _halves(area, positions)]
+    area = np.empty(len(positions), np.int64)
+    for number, members in enumerate(areas):
+        area[members] = number
+    # An observation belongs to the area of its shortest condition.
+    condition = owners(coefficients.indptr)
+    order = np.lexsort((area[condition], np.diff(coefficients.indptr)[condition]))[::-1]
+    home = np.zeros(coefficients.shape[1], np.int64)
+    home[coefficients.indices[order]] = area[condition[order]]
+    inside = np.logical_and.reduceat(home[coefficients.indices] == area[condition], coefficients.indptr[:-1])
+    return np.where(inside, 1, 2)
+
+
+def _halves(members: Ints, positions: Floats) -> list[Ints]:
+    along = positions[members, positions[members].std(axis=0).argmax()]
+    return np.array_split(members[np.argsort(along, kind="stable")], 2)
+
+
+def single(survey: Survey, coefficients: Sparse, triangle: Bools, positions: Floats) -> Ints:
+    return np.ones(len(triangle), np.int64)
+
+
+GROUPINGS: dict[str, Callable[[Survey, Sparse, Bools, Floats], Ints]] = {
+    "single": single,
+    "two-group": two_group,
+    "by-kind": by_kind,
+    "by-area": by_area,
+}

@@ -1,0 +1,136 @@
+"""A network as the search for conditions sees it."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Bools, Floats, Ints, Sparse, distinct
+from ..network import Kind, Network
+from ..solve.datum import row_norms
+from ..solve.fit import Fit
+
+_HUB = 40
+"""A point with this many neighbours is swept first, so that its observations do not all arrive at once."""
+
+
+class Survey:
+    """The used observations, at coordinates that give the network its shape.
+
+    The coordinates tell how each figure folds, and which observations depend on which. A line sweeps across the
+    points; an observation arrives with the last of its points, and a condition with the last of its observations.
+    """
+
+    def __init__(self, network: Network, used: Bools, parameters: Floats, fit: Fit) -> None:
+        equations = fit.unknowns.equations
+        xyz = equations.xyz(parameters)
+        self.network, self.observations = network, network.observations
+        self.used, self.xyz, self.fit = used, xyz, fit
+        self.count = len(network.points)
+        self.known = network.points.fixed[:, :2].all(axis=1)
+        """The points that are fixed in the plane."""
+        self.values = self.observations.value + equations.misfit(parameters, self.observations.value)
+        """What each observation would be if it were free of error at these coordinates."""
+        self.jacobian = equations.jacobian(xyz)
+        """The derivatives by every parameter, fixed ones too."""
+        self.jacobian.data[~np.repeat(used, np.diff(self.jacobian.indptr))] = 0
+        self.norm = row_norms(self.jacobian, np.arange(self.jacobian.shape[1]) < xyz.size)
+        """Dividing by this turns each observation into metres of movement, whatever its kind and weight."""
+
+    @cached_property
+    def design(self) -> Sparse:
+        """A, in metres of movement. An orientation is scaled to move the targets as far as a coordinate does."""
+        design = sparse.diags_array(1 / self.norm) @ self.jacobian[:, self.fit.unknowns.parameters]
+        turning = self.fit.unknowns.axis < 0
+        counts = np.bincount(design.indices, minlength=len(turning))
+        sums = np.bincount(design.indices, abs(design.data), len(turning))
+        design.data /= np.where(turning, sums / np.maximum(counts, 1), 1.0)[design.indices]
+        return design
+
+    @cached_property
+    def original(self) -> Ints:
+        """For each observation, the used one before it that measures the same quantity; −1 for the first."""
+        observations, rows = self.observations, np.flatnonzero(self.used)
+        kind, (station, target, back) = observations.kind[rows], observations.ends[rows].T
+        lift = (observations.target_height - observations.instrument_height)[rows]
+        lift = np.where((kind == Kind.SLOPE_DISTANCE) | (kind == Kind.ZENITH_ANGLE), lift, 0.0)
+        swap = (station > target) & (target >= 0) & ~np.isin(kind, (Kind.DIRECTION, Kind.ANGLE, Kind.ZENITH_ANGLE))
+        station, target = np.where(swap, target, station), np.where(swap, station, target)
+        ends = station * (self.count + 1) + np.maximum(target, back) + 1
+        third = np.where(kind == Kind.DIRECTION, observations.set[rows], np.minimum(target, back))
+        keys = np.array([np.where(swap, -lift, lift), third * len(Kind) + kind, ends])
+        order = np.lexsort(keys)
+        again = (np.diff(keys[:, order]) == 0).all(axis=0)
+        original = np.full(len(observations), -1)
+        original[rows[order[1:][again]]] = rows[order[:-1][again]]
+        return original
+
+    @cached_property
+    def active(self) -> Bools:
+        """The observations that figures are built from: of a repeated quantity, only the first."""
+        active: Bools = self.used & (self.original < 0)
+        return active
+
+    def rows(self, *kinds: Kind) -> Ints:
+        return np.flatnonzero(self.active & self.observations.of(*kinds))
+
+    @cached_property
+    def neighbours(self) -> Sparse:
+        """Which points share an observation."""
+        ends = self.observations.ends[self.active]
+        first, second = np.tile(ends[:, 0], 2), ends[:, 1:].T.ravel()
+        first, second = np.divmod(distinct(self.line_key(first, second)[second >= 0]), self.count)
+        links = (np.ones(2 * len(first)), (np.concatenate([first, second]), np.concatenate([second, first])))
+        return sparse.csr_array(links, shape=(self.count, self.count))
+
+    @cached_property
+    def rank(self) -> Ints:
+        """Each point's turn in the sweep, which runs along the network's own long axis."""
+        reached = np.diff(self.neighbours.indptr) > 0
+        places = self.fit.unknowns.layout
+        along = np.zeros(self.count)
+        if reached.any():
+            places = places - places[reached].mean(axis=0)
+            along = places @ np.linalg.eigh(places[reached].T @ places[reached])[1][:, -1]
+            along *= np.sign((along[reached] ** 3).sum()) or 1
+        return _ranks(np.lexsort((along, np.diff(self.neighbours.indptr) < _HUB)))
+
+    @cached_property
+    def arrival(self) -> Ints:
+        """The point with which each observation arrives."""
+        ends = self.observations.ends
+        last: Ints = ends[np.arange(len(ends)), np.where(ends >= 0, self.rank[ends], -1).argmax(axis=1)]
+        return last
+
+    @cached_property
+    def name_rank(self) -> Ints:
+        """Each point's place among the sorted ids. Figures start from it, so that row order does not show."""
+        return _ranks(np.array(sorted(range(self.count), key=self.network.points.ids.__getitem__), np.int64))
+
+    def line_key(self, first: Ints, second: Ints) -> Ints:
+        keys: Ints = np.minimum(first, second) * self.count + np.maximum(first, second)
+        return keys
+
+    def length(self, first: Ints, second: Ints) -> Floats:
+        lengths: Floats = np.hypot(*self._span(first, second))
+        return lengths
+
+    def bearing(self, first: Ints, second: Ints) -> Floats:
+        bearings: Floats = np.arctan2(*self._span(first, second))
+        return bearings
+
+    def selector(self, rows: Ints, factors: Floats) -> Sparse:
+        """A matrix with a row for each of `rows` that picks that observation, times a factor; empty for −1."""
+        there = rows >= 0
+        starts = np.concatenate([[0], np.cumsum(there)])
+        return sparse.csr_array((factors[there], rows[there], starts), shape=(len(rows), len(self.used)))
+
+    def _span(self, first: Ints, second: Ints) -> tuple[Floats, Floats]:
+        east, north = self.xyz[:, 0], self.xyz[:, 1]
+        return east[second] - east[first], north[second] - north[first]
+
+
+def _ranks(order: Ints) -> Ints:
+    ranks = np.empty_like(order)
+    ranks[order] = np.arange(len(order))
+    return ranks

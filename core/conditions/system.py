@@ -1,0 +1,144 @@
+"""All the conditions of a network as one system, which outlives edits of values and weights."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, Ints, Sparse, distinct, owners, starts_of, wrap
+from ..solve.normals import Layout
+from .batch import Batch, Runs
+from .figures import ORDER
+from .finder import find_conditions, positions
+from .forces import balanced
+from .cut_gap import exact_gaps
+from .survey import Survey
+from .table import Conditions
+from .virtual_work import cut_bars
+
+_LISTED = {figure: place for place, figures in enumerate(ORDER) for figure in figures}
+_SAME_SHAPE = 1e-4
+"""While no observation has changed by this part of its sight, the figures fold as they did."""
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """The rows are those of the batches, one batch after another."""
+
+    survey: Survey
+    figures: bool
+    batches: list[Batch]
+    layouts: dict[bytes, Layout] = field(default_factory=dict)
+    """The orderings of the normals that have been needed so far, by the rows that they are for."""
+
+    @classmethod
+    def of(cls, survey: Survey, redundancy: int, figures: bool, earlier: "System | None" = None) -> "System":
+        """`earlier` is the system of a network that differs only in values, sigmas and what is fixed or used."""
+        if earlier and earlier.figures == figures and (moved := earlier._moved_to(survey)):
+            return moved
+        return cls(survey, figures, find_conditions(survey, redundancy, figures))
+
+    @cached_property
+    def positions(self) -> Floats:
+        return positions(self.survey, self.batches)
+
+    @cached_property
+    def closed(self) -> Sparse:
+        """B at the survey's coordinates."""
+        return self._stacked([batch.coefficients for batch in self.batches])
+
+    @property
+    def pattern(self) -> Sparse:
+        return self._stacked([batch.pattern for batch in self.batches])
+
+    @cached_property
+    def figure(self) -> np.ndarray[tuple[int], np.dtype[np.object_]]:
+        return np.repeat(np.array([batch.figure for batch in self.batches], object), self._sizes)
+
+    @cached_property
+    def listing(self) -> Ints:
+        """The rows in the order in which they are shown: by figure, and then by their observations."""
+        place = np.repeat(np.array([_LISTED[batch.figure] for batch in self.batches], np.int64), self._sizes)
+        rows, starts = self.closed.indices, self.closed.indptr
+        return np.lexsort((rows[starts[1:] - 1], rows[starts[:-1]], place))
+
+    def evaluate(self, departure: Floats) -> tuple[Floats, Sparse]:
+        """The misclosures and B, where the observations depart so far from the survey's coordinates."""
+        parts = [batch.evaluate(departure) for batch in self.batches]
+        return np.concatenate([np.zeros(0), *(part[0] for part in parts)]), self._stacked([part[1] for part in parts])
+
+    def table(self, departure: Floats, covariance: Sparse, cuts: dict[str, int]) -> tuple[Conditions, Floats]:
+        """The conditions for measured values that depart so far, and the factor that the user's cuts put on each."""
+        survey, coefficients = self.survey, self.closed.copy()
+        dimension = np.repeat(np.array([batch.dimension for batch in self.batches], object), self._sizes)
+        cut = np.where(self.figure == "virtual_work", cut_bars(survey, coefficients), -1)
+        points = Runs(
+            starts_of(np.concatenate([self._sizes[:0], *(np.diff(batch.points.starts) for batch in self.batches)])),
+            np.concatenate([self._sizes[:0], *(batch.points.items for batch in self.batches)]),
+        )
+        nothing = np.zeros(len(cut))
+        table = Conditions(tuple(self.figure), (), points.starts, points.items, coefficients, nothing, nothing, cut)
+        for row, observation in table.resolve(cuts).items():
+            if cut[row] >= 0 and observation in table.terms(row)[0]:
+                cut[row], dimension[row] = observation, survey.observations.dimension(observation)
+        factor, rows = np.ones(len(cut)), np.flatnonzero(cut >= 0)
+        if len(rows):
+            factor[rows] = 1 / coefficients[rows, cut[rows]]
+            dimension[rows] = np.where(survey.observations.angular[cut[rows]], "angle", "length").astype(object)
+            coefficients.data *= factor[owners(coefficients.indptr)]
+
+        sigma = np.sqrt((coefficients @ covariance).multiply(coefficients).sum(axis=1))
+        misclosure = factor * np.concatenate([nothing[:0], *(batch.misclosure(departure) for batch in self.batches)])
+        # Sides that form no triangle have no misclosure by the formula, but still have one to the first order.
+        misclosure = np.where(np.isfinite(misclosure), misclosure, coefficients @ departure)
+        misclosure = exact_gaps(survey, coefficients, cut, departure, misclosure, sigma)
+        misclosure = np.where(dimension == "angle", wrap(misclosure), misclosure)
+        return replace(table, dimension=tuple(dimension), misclosure=misclosure, sigma=sigma), factor
+
+    @property
+    def _sizes(self) -> Ints:
+        return np.array([len(batch) for batch in self.batches], np.int64)
+
+    def _stacked(self, parts: list[Sparse]) -> Sparse:
+        stacked = sparse.vstack([sparse.csr_array((0, len(self.survey.used))), *parts], format="csr")
+        stacked.sort_indices()
+        return stacked
+
+    def _moved_to(self, survey: Survey) -> "System | None":
+        """The same conditions at slightly other coordinates; None if they no longer serve."""
+        if not np.array_equal(self.survey.used, survey.used):
+            return None
+        shift, angular = survey.values - self.survey.values, survey.observations.angular
+        shift = np.where(survey.used, np.where(angular, wrap(shift), shift), 0.0)
+        if (abs(shift) > _SAME_SHAPE * np.where(angular, 1, np.maximum(abs(survey.values), 10))).any():
+            return None
+        batches = []
+        for batch in self.batches:
+            if batch.figure != "virtual_work":
+                batches.append(replace(batch, closed=batch.closed + batch.terms @ shift))
+            elif (terms := _rebalanced(survey, batch.terms)) is not None:
+                batches.append(replace(batch, terms=terms))
+            else:
+                return None
+        return System(survey, self.figures, batches, self.layouts)
+
+
+def _rebalanced(survey: Survey, coefficients: Sparse) -> Sparse | None:
+    """New forces in the same bars. Each condition gets its own copy of its points, and all are solved at once."""
+    design, unknowns = survey.design[coefficients.indices], survey.fit.unknowns
+    keys = owners(coefficients.indptr)[owners(design.indptr)] * len(unknowns) + design.indices
+    columns = distinct(keys)
+    shape = (coefficients.nnz, len(columns))
+    design = sparse.csr_array((design.data, np.searchsorted(columns, keys), design.indptr), shape=shape)
+    condition, unknown = np.divmod(columns, len(unknowns))
+    places = unknowns.layout[unknowns.point[unknown]]
+    places = (places - places.min(axis=0, initial=0)) / (np.ptp(unknowns.layout) + 1) + 2.0 * condition[:, None]
+    before = coefficients.data * survey.norm[coefficients.indices]
+    before /= np.maximum.reduceat(abs(before), coefficients.indptr[:-1])[owners(coefficients.indptr)]
+    forces = balanced(design, places, np.ones(len(before)), before)
+    if forces is None or abs(forces - before).max() > 0.1:
+        return None
+    moved = coefficients.copy()
+    moved.data = forces / survey.norm[coefficients.indices]
+    return moved

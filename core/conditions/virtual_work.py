@@ -1,0 +1,159 @@
+"""Danial's virtual work (1979): a condition is a set of forces in the bars that leaves every point in balance, Aᵀb = 0.
+
+Cut a surplus bar and load it with +1; the forces in the bars that hold its ends are the other coefficients.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import blas, lapack
+
+from .. import progress
+from ..arrays import Bools, Floats, Ints, Sparse, distinct, owners, ranges, starts_of
+from ..network import Kind
+from .batch import Batch, Runs, linear
+from .survey import Survey
+
+_NOTHING = 1e-10
+"""What is left of a bar that others determine, or of a force that is zero, is below this."""
+_LAST = 2.0**-200
+"""A weight that makes pivoting leave a bar until the end, and changes none of its digits."""
+
+Forces = tuple[Ints, Floats]
+"""Observations, and their coefficients in metres of movement."""
+
+
+def nearby(survey: Survey, points: Ints, reach: int) -> list[Batch]:
+    """Express the surplus observations that arrive with each point by earlier ones among `reach` points near it."""
+    rows = np.flatnonzero(survey.active)
+    rows = rows[np.argsort(survey.arrival[rows], kind="stable")]
+    starts = starts_of(np.bincount(survey.arrival[rows], minlength=survey.count))
+    counts, ends, places = np.diff(starts), survey.observations.ends, survey.fit.unknowns.layout
+    remoteness = np.full(survey.count + 1, np.inf)
+    remoteness[-1] = 0
+    found: list[Forces] = []
+    for number, point in enumerate(points.tolist()):
+        if number % 32 == 0:
+            progress.advance(number / len(points))
+        region, hops = _region(survey, point, reach)
+        distance = np.hypot(*(places[region] - places[point]).T)
+        remoteness[region] = hops + distance / (distance.max() or 1.0)
+        earlier = rows[ranges(starts[region[1:]], counts[region[1:]])]
+        own = rows[starts[point] : starts[point + 1]]
+        far = remoteness[ends[earlier]]
+        far = far.max(axis=1) + 0.3 * far[:, :2].min(axis=1)
+        earlier, far = earlier[np.isfinite(far)], far[np.isfinite(far)]
+        found += surplus(survey, earlier, 10.0 ** (-4 * far / max(far.max(initial=0), 4)), own)
+        remoteness[region] = np.inf
+    return batches(survey, found)
+
+
+def _region(survey: Survey, point: int, reach: int) -> tuple[Ints, Floats]:
+    """The point, all its earlier neighbours, and their earlier neighbours up to `reach` in all; and their hops."""
+    graph, rank, places = survey.neighbours, survey.rank, survey.fit.unknowns.layout
+    region, hops, front = [point], [0], [point]
+    while front and (len(region) == 1 or len(region) < reach):
+        around = np.concatenate([graph.indices[graph.indptr[member] : graph.indptr[member + 1]] for member in front])
+        around = around[rank[around] < rank[point]]
+        if len(region) > 1:
+            around = around[np.argsort(np.hypot(*(places[around] - places[point]).T), kind="stable")[: 8 * reach]]
+        seen = set(region)
+        front = [member for member in dict.fromkeys(around.tolist()) if member not in seen]
+        front = front if len(region) == 1 else front[: reach - len(region)]
+        region += front
+        hops += [hops[-1] + 1] * len(front)
+    return np.array(region), np.array(hops, float)
+
+
+def surplus(survey: Survey, bars: Ints, weights: Floats, cut: Ints) -> list[Forces]:
+    """The forces for each of `cut` that is surplus, in a determinate truss of `bars` and the others of `cut`.
+
+    Pivoting picks the truss: bars of high weight first, unless they add next to nothing.
+    """
+    rows = np.concatenate([bars, cut])
+    weights = np.concatenate([weights, np.full(len(cut), _LAST)])
+    upper, order = _pivoted(local_design(survey.design, rows).T * weights)
+    upper /= weights[order]
+    held = (abs(upper.diagonal()) > _NOTHING) & (order < len(bars))[: len(upper.diagonal())]
+    rank = int(np.append(held, False).argmin())
+    last = np.flatnonzero(order >= len(bars))
+    below, again = _pivoted(upper[rank:, last])
+    more = int(np.count_nonzero(abs(below.diagonal()) > _NOTHING))
+    columns = np.concatenate([np.arange(rank), last[again]])
+    truss = np.zeros((rank + more, len(columns)))
+    truss[:rank], truss[rank:, rank:] = upper[:rank, columns], below[:more]
+    return _loaded(rows[order[columns]], truss)
+
+
+def circuits(survey: Survey, rows: Ints, weights: Floats) -> list[Forces]:
+    """The forces for every bar that is surplus once pivoting has picked a truss from all of them."""
+    upper, order = _pivoted(local_design(survey.design, rows).T * weights)
+    upper /= weights[order]
+    rank = int(np.append(abs(upper.diagonal()) > _NOTHING, False).argmin())
+    return _loaded(rows[order], upper[:rank])
+
+
+def _loaded(rows: Ints, truss: Floats) -> list[Forces]:
+    """`truss` is triangular in its first columns; each further column is a bar to load."""
+    rank = len(truss)
+    forces = np.ones((len(rows) - rank, rank + 1))
+    if rank and len(forces):
+        forces[:, :rank] = blas.dtrsm(-1.0, truss[:, :rank], truss[:, rank:]).T
+    bearing = abs(forces) > _NOTHING * abs(forces).max(axis=1, keepdims=True, initial=0)
+    return [
+        (np.append(rows[:rank], bar)[kept], force[kept])
+        for bar, force, kept in zip(rows[rank:], forces, bearing, strict=True)
+        if kept[-1]
+    ]
+
+
+def _pivoted(matrix: Floats) -> tuple[Floats, Ints]:
+    if not matrix.size:
+        return matrix.copy(), np.arange(matrix.shape[1])
+    packed, order, *_ = lapack.dgeqp3(matrix, lwork=66 * (matrix.shape[1] + 1))
+    return np.triu(packed), order.astype(np.int64) - 1
+
+
+def local_design(design: Sparse, rows: Ints) -> Floats:
+    """Some rows, dense, in the columns that they touch."""
+    counts = design.indptr[rows + 1] - design.indptr[rows]
+    entries = ranges(design.indptr[rows], counts)
+    columns = distinct(design.indices[entries])
+    dense = np.zeros((len(rows), len(columns)))
+    dense[np.repeat(np.arange(len(rows)), counts), np.searchsorted(columns, design.indices[entries])] = design.data[
+        entries
+    ]
+    return dense
+
+
+def batches(survey: Survey, found: Iterable[Forces]) -> list[Batch]:
+    found = list(found)
+    if not found:
+        return []
+    rows, forces = (np.concatenate(part) for part in zip(*found, strict=True))
+    starts = starts_of(np.array([len(rows) for rows, _ in found]))
+    coefficients = sparse.csr_array((forces / survey.norm[rows], rows, starts), shape=(len(found), len(survey.used)))
+    return as_virtual_work(survey, coefficients)
+
+
+def as_virtual_work(survey: Survey, coefficients: Sparse) -> list[Batch]:
+    """Conditions of any scale, with their points in the order of their ids."""
+    ends = survey.observations.ends[coefficients.indices]
+    keys = distinct((owners(coefficients.indptr)[:, None] * survey.count + survey.name_rank[ends])[ends >= 0])
+    points = Runs(starts_of(np.bincount(keys // survey.count)), survey.name_rank.argsort()[keys % survey.count])
+    return [linear("virtual_work", "length", coefficients, points)]
+
+
+def cut_bars(survey: Survey, coefficients: Sparse) -> Ints:
+    """Where each condition is cut: at its longest bar if all are distances, else at the one of the largest force."""
+    observations, rows, condition = survey.observations, coefficients.indices, owners(coefficients.indptr)
+    if not len(rows):
+        return condition
+    bars: Bools = observations.of(Kind.DISTANCE, Kind.SLOPE_DISTANCE)[rows]
+    truss = np.logical_and.reduceat(bars, coefficients.indptr[:-1])[condition]
+    force = abs(coefficients.data) * survey.norm[rows]
+    force /= np.maximum.reduceat(force, coefficients.indptr[:-1])[condition]
+    merit = np.where(truss, observations.value[rows] * (force > 1e-6), force.round(6))
+    last_best = (merit == np.maximum.reduceat(merit, coefficients.indptr[:-1])[condition]) * rows
+    return np.maximum.reduceat(last_best, coefficients.indptr[:-1]).astype(np.int64)

@@ -1,0 +1,58 @@
+"""The misclosures of a network as it was measured."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Floats, wrap
+from ..conditions.finder import Incomplete
+from ..conditions.survey import Survey
+from ..conditions.system import System
+from ..conditions.table import Conditions
+from ..errors import AdjustmentError
+from ..kinds import misfit
+from ..network import Network
+from ..solve.threads import one_thread
+from .coordinates import by_coordinates
+from .options import Options
+from .result import Result
+from .settle import fresh_footing, is_strained, settle
+
+
+@dataclass(frozen=True, eq=False)
+class Misclosures:
+    network: Network
+    conditions: Conditions
+    xyz: Floats
+    """Coordinates that give the figures their shape."""
+    warnings: tuple[str, ...]
+
+
+def misclosures(network: Network, options: Options | None = None) -> Misclosures:
+    options = options or Options()
+    with one_thread():
+        shape = _shape(network, options)
+        survey = Survey(network, shape.used, shape.parameters, shape.fit)
+        try:
+            system = System.of(survey, shape.redundancy, options.conditions == "figures")
+        except Incomplete:
+            raise AdjustmentError("Rounding hides some of the conditions. Adjust with --method coordinates.") from None
+        departure = network.observations.value - survey.values
+        departure = np.where(shape.used, np.where(network.observations.angular, wrap(departure), departure), 0.0)
+        table, _ = system.table(departure, shape.fit.covariance, dict(options.cuts))
+    return Misclosures(network, table.take(system.listing), shape.xyz, shape.warnings)
+
+
+def _shape(network: Network, options: Options) -> Result:
+    """The adjusted network; or where a gross error would bend that, one that fits the start coordinates."""
+    with suppress(AdjustmentError):
+        settled = settle(network, options)
+        if not is_strained(settled):
+            return settled
+    footing, observations = fresh_footing(network), network.observations
+    fitting = observations.value + np.nan_to_num(misfit(observations, footing.start, network.frame))
+    values = np.where(observations.fixed, observations.value, fitting)
+    return by_coordinates(
+        replace(network, observations=replace(observations, value=values)), options, footing, footing.start
+    )

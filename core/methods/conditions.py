@@ -1,0 +1,183 @@
+"""The adjustment by conditions: (B Q Bᵀ) k + w = 0 and v = Q Bᵀ k, repeated at the adjusted values."""
+
+import time
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from .. import progress
+from ..arrays import Floats, Ints, Sparse, starts_of
+from ..conditions.finder import Incomplete
+from ..conditions.grouping import GROUPINGS
+from ..conditions.survey import Survey
+from ..conditions.system import System
+from ..errors import listing
+from ..solve.blocks import Reduction
+from ..solve.normals import Layout
+from ..solve.weights import block_pattern
+from .result import ConditionSolution, Group, Iteration, Result
+
+AGREEMENT = 1e-3
+"""Residuals by the two methods that differ by more than this many sigmas deserve a warning."""
+_FROM_MEASURED = 300
+"""Up to so many conditions, the iteration starts at the measured values, as in the papers. More start at the values
+that the coordinates give, which saves forming and factoring the normals again."""
+_MOST_ITERATIONS = 25
+
+
+def by_conditions(settled: Result) -> Result:
+    """Adjust again, by conditions. The coordinates of `settled` give the figures their shape."""
+    network, options = settled.network, settled.options
+    survey = Survey(network, settled.used, settled.parameters, settled.fit)
+    try:
+        system = System.of(survey, settled.redundancy, options.conditions == "figures", settled.footing.conditions)
+    except Incomplete:
+        return _declined(settled, "Rounding hides some of the conditions of this network")
+    progress.stage("solving the conditions")
+    departure = np.where(settled.used, -settled.discrepancy, 0.0)
+    table, factor = system.table(departure, settled.fit.covariance, dict(options.cuts))
+    group = GROUPINGS[options.grouping](survey, system.closed, system.figure == "triangle", system.positions)
+    for row, number in table.resolve(dict(options.groups)).items():
+        group[row] = number
+    group = np.unique(group, return_inverse=True)[1] + 1
+    order = system.listing[np.argsort(group[system.listing], kind="stable")]
+    solver = _Solver(system, settled, order, factor[order], starts_of(np.bincount(group)[1:]), departure)
+
+    run = solver.run(np.zeros_like(departure)) if len(order) <= _FROM_MEASURED else None
+    # With a gross error, the measured values may form no figure, or lead to another solution.
+    if run is None or solver.disagreement(run) > AGREEMENT:
+        run = solver.run(-departure)
+    if run is None:
+        return _declined(settled, "The conditions of this network are too ill-conditioned to solve")
+    agreement, conditions = solver.disagreement(run), table.take(order)
+    solution = ConditionSolution(
+        conditions=conditions,
+        group=group[order],
+        groups=solver.groups(run, conditions.figure),
+        covariance=settled.fit.covariance,
+        correlate=run.correlate,
+        reduction=run.reduction,
+        seconds=solver.seconds,
+    )
+    warning = f"The adjustments by conditions and by coordinates differ by up to {agreement:.3f} σ in a residual."
+    return replace(
+        settled,
+        residual=np.where(settled.used, run.residual, np.nan),
+        weighted_squares=run.iterations[-1].weighted_squares,
+        iterations=run.iterations,
+        by_conditions=solution,
+        agreement=agreement,
+        footing=replace(settled.footing, conditions=system),
+        warnings=settled.warnings + ((warning,) if agreement > AGREEMENT else ()),
+    )
+
+
+def _declined(settled: Result, cause: str) -> Result:
+    warning = f"{cause}, so it was adjusted by coordinates alone."
+    return replace(
+        settled, options=replace(settled.options, method="coordinates"), warnings=(*settled.warnings, warning)
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Run:
+    reduction: Reduction
+    coefficients: Sparse
+    misclosure: Floats
+    """w of the last iteration, referred back to the measured values."""
+    correlate: Floats
+    residual: Floats
+    iterations: tuple[Iteration, ...]
+
+
+@dataclass
+class _Solver:
+    """The system's rows in `order` and times `factor`, in groups that begin at `starts`."""
+
+    system: System
+    settled: Result
+    order: Ints
+    factor: Floats
+    starts: Ints
+    departure: Floats
+    """Of the measured values from the system's closed figures."""
+    seconds: float = 0.0
+
+    def run(self, residual: Floats) -> _Run | None:
+        """Iterate from the given residuals; None if that does not converge."""
+        fit, sigma = self.settled.fit, self.settled.network.observations.sigma
+        scale = sparse.diags_array(self.factor, format="csr")
+        correlate, factored, iterations = np.zeros(len(self.order)), None, []
+        last = np.inf
+        for _ in range(_MOST_ITERATIONS):
+            value, coefficients = self.system.evaluate(self.departure + residual)
+            value, coefficients = self.factor * value[self.order], scale @ coefficients[self.order]
+            if not (np.isfinite(value).all() and np.isfinite(coefficients.data).all()):
+                return None
+            began = time.perf_counter()
+            if factored is None or self._has_changed(factored, coefficients):
+                positions = self.system.positions[self.order]
+                factored, reduction = (
+                    coefficients,
+                    Reduction(coefficients, fit.covariance, self.starts, positions, self._layout),
+                )
+                self.seconds = 0.0
+            misclosure = value - coefficients @ residual
+            # Solving for what the correlates so far leave over also corrects the rounding of a long chain.
+            left = misclosure + coefficients @ (fit.covariance @ (coefficients.T @ correlate))
+            correlate = correlate + reduction.correlates(left)
+            self.seconds = self.seconds or time.perf_counter() - began
+            before, residual = residual, fit.covariance @ (coefficients.T @ correlate)
+            step = abs(residual - before)
+            moved = float((step / self.system.survey.norm).max())
+            iterations.append(Iteration(moved, float(residual @ (fit.weight @ residual))))
+            size = float((step / sigma).max())
+            if size < 1e-7 or last / 2 < size < AGREEMENT / 10:
+                return _Run(reduction, coefficients, misclosure, correlate, residual, tuple(iterations))
+            last = size
+        return None
+
+    def disagreement(self, run: _Run) -> float:
+        return float((abs(run.residual + self.departure) / self.settled.network.observations.sigma).max())
+
+    def groups(self, run: _Run, figures: tuple[str, ...]) -> tuple[Group, ...]:
+        fit, groups, so_far = self.settled.fit, [], np.zeros_like(run.residual)
+        stages = run.reduction.stages(run.misclosure) if len(self.starts) > 2 else [(run.misclosure, run.correlate)]
+        for start, stop, (reduced, correlate) in zip(
+            self.starts.tolist(), self.starts[1:].tolist(), stages, strict=False
+        ):
+            total = run.residual if stop == len(figures) else fit.covariance @ (run.coefficients.T @ correlate)
+            part, so_far = total - so_far, total
+            groups.append(
+                Group(_title(figures[start:stop]), slice(start, stop), reduced, part, float(part @ (fit.weight @ part)))
+            )
+        return tuple(groups)
+
+    def _has_changed(self, factored: Sparse, coefficients: Sparse) -> bool:
+        norm = self.system.survey.norm
+        return bool((abs(coefficients - factored) @ norm > 1e-7 * (abs(factored) @ norm)).any())
+
+    def _layout(self, count: int) -> Layout:
+        rows, layouts = self.order[:count], self.system.layouts
+        if rows.tobytes() not in layouts:
+            correlation = self.settled.network.correlation
+            coupling = (
+                sparse.eye_array(len(self.departure), format="csr")
+                if correlation is None
+                else block_pattern(correlation)
+            )
+            while len(layouts) > 4:
+                del layouts[next(iter(layouts))]
+            layouts[rows.tobytes()] = Layout.of(self.system.pattern[rows], coupling, self.system.positions[rows])
+        return layouts[rows.tobytes()]
+
+
+def _title(figures: tuple[str, ...]) -> str:
+    """`5 triangles`, or `1 horizon and 1 pole`."""
+    counted = ("triangle", "horizon", "pole", "central_system", "quadrilateral", "repeat", "level_loop", "vector_loop")
+    return listing(
+        f"{count} {figure.replace('_', ' ')}{'s' if count > 1 and figure in counted else ''}"
+        for figure, count in Counter(figures).items()
+    )

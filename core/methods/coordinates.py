@@ -1,0 +1,217 @@
+"""The adjustment by coordinates: drop what is not determined, choose the datum, and iterate."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..display import Display
+from ..errors import AdjustmentError, listing
+from ..kinds import Equations
+from ..network import HEIGHT, Network
+from ..solve.datum import FreePart, free_parts
+from ..solve.fit import Fit
+from ..solve.mechanisms import loose_unknowns, underobserved
+from ..solve.unknowns import Unknowns
+from .datum_words import describe_datum
+from .gauss_newton import MOST_ITERATIONS, Descent, descend
+from .options import Options
+from .result import Footing, Result
+
+_AGREE = {"length": 1.5e-4, "angle": 2e-6}
+"""Fixed values that differ by less than this differ by rounding."""
+_NO_PLACE = "no position could be computed from the observations"
+_LOOSE = "the observations leave room to move"
+_UNTIED = "nothing ties them to the control, and nothing checks them"
+_WEAK = "the geometry is too weak for the iteration to come to rest"
+
+
+def by_coordinates(network: Network, options: Options, footing: Footing, xyz: Floats) -> Result:
+    """Adjust from the coordinates `xyz`. The result has no quality yet."""
+    return _Adjustment(network, footing, xyz).result(options)
+
+
+@dataclass
+class _Adjustment:
+    """Narrows the network down until what is left can be adjusted."""
+
+    network: Network
+    footing: Footing
+    start: Floats
+
+    def __post_init__(self) -> None:
+        points, observations, earlier = self.network.points, self.network.observations, self.footing.unknowns
+        self.equations = earlier.equations if earlier else Equations(observations, len(points), self.network.frame)
+        self.used = observations.used.copy()
+        self.held = np.zeros(len(self.equations.point_of), bool)
+        self.held[: points.fixed.size] = points.fixed.ravel()
+        self.wanted = ~self.held & (self.equations.touched(self.used) > 0)
+        self.dropped = np.zeros_like(self.held)
+        self.notes: list[str] = []
+        self.surplus: dict[int, list[int]] = {}
+
+    def result(self, options: Options) -> Result:
+        network, observations = self.network, self.network.observations
+        self._drop(np.flatnonzero(self.wanted[: self.start.size] & np.isnan(self.start).ravel()), _NO_PLACE)
+        while (descent := self._attempt()) is None:
+            pass
+        fit, used, unknowns = descent.fit, self.used, descent.fit.unknowns
+        known = np.where(self.held | unknowns.free, descent.parameters, np.nan)
+        residual = np.where(observations.fixed, 0.0, descent.residual)
+        discrepancy = np.where(used, residual, self.equations.misfit(known, observations.value))
+        self._judge_surplus(discrepancy)
+        orphans = np.unique(self.equations.point_of[self.wanted & ~unknowns.free & ~self.dropped & self._placed])
+        if len(orphans):
+            self.notes.append(f"Left out, since only undetermined points see them: {listing(network.names(orphans))}.")
+        idle = ~(self.equations.xyz(self.held | self.wanted).any(axis=1))
+        if idle.any():
+            self.notes.append(
+                f"Not determined, since no used observation reaches them: {listing(network.names(idle))}."
+            )
+        xyz = self.equations.xyz(known)
+        datum, open_ends = describe_datum(network, used, fit, xyz, self._datum(fit.parts)[0], self.footing.local)
+        defect = sum(part.defect for part in fit.parts)
+        return Result(
+            network=network,
+            options=options,
+            used=used,
+            xyz=xyz,
+            residual=np.where(used, residual, np.nan),
+            discrepancy=discrepancy,
+            redundancy=int(used.sum()) - len(unknowns) + defect,
+            defect=defect,
+            weighted_squares=float(residual @ (fit.weight @ residual)),
+            iterations=descent.iterations,
+            datum=tuple(datum),
+            warnings=(*network.warnings, *self.footing.warnings, *self.notes, *open_ends),
+            fit=fit,
+            footing=replace(self.footing, unknowns=unknowns),
+            parameters=known,
+            quality=None,
+        )
+
+    @property
+    def _placed(self) -> Bools:
+        """The parameters that are coordinates."""
+        return np.arange(len(self.held)) < self.start.size
+
+    def _attempt(self) -> Descent | None:
+        """The adjustment of what is left, or None after leaving out something more."""
+        network, equations = self.network, self.equations
+        free = ~self.held & (equations.touched(self.used) > 0)
+        if self._drop(np.flatnonzero(underobserved(equations, free, self.used)), _LOOSE):
+            return None
+        if not self.used.any():
+            raise AdjustmentError(" ".join(["Nothing can be adjusted: no observation is left to use.", *self.notes]))
+        computable = ~equations.touching(~(free | self.held))
+        unknowns = self.footing.unknowns
+        if not (unknowns and np.array_equal(unknowns.free, free) and np.array_equal(unknowns.computable, computable)):
+            unknowns = Unknowns(network, equations, free, computable, self.start)
+        self.unknowns = unknowns
+
+        design = unknowns.design(self.start)
+        parts = free_parts(unknowns, design, self.used, self.start)
+        chosen, reference = self._datum(parts)
+        fit = Fit(network, unknowns, self.used, design, parts, chosen)
+        if self._drop(unknowns.parameters[loose_unknowns(fit)], _LOOSE) or self._drop_untied(parts):
+            return None
+        if fit.surplus:
+            self.surplus |= {row: others.tolist() for row, others in fit.surplus.items()}
+            self.used = self.used.copy()
+            self.used[list(fit.surplus)] = False
+            return None
+
+        def refit(xyz: Floats) -> Fit:
+            design = unknowns.design(xyz)
+            moved = free_parts(unknowns, design, self.used, xyz) if parts else []
+            return Fit(network, unknowns, self.used, design, moved, chosen)
+
+        parameters = equations.oriented(self.start, network.observations.value, self.used)
+        reference = np.concatenate([reference.ravel(), parameters[reference.size :]])
+        descent = descend(network, self.used, parameters, reference, fit, refit)
+        if descent.restless.any():
+            self._give_up(descent)
+            return None
+        if descent.fit.surplus or sum(part.defect for part in descent.fit.parts) != sum(p.defect for p in parts):
+            raise AdjustmentError(
+                "The geometry degenerates as it is adjusted. Check the fixed observations and points."
+            )
+        if len(descent.fit.factor.dropped) and self._drop(unknowns.parameters[loose_unknowns(descent.fit)], _LOOSE):
+            return None
+        return descent
+
+    def _datum(self, parts: list[FreePart]) -> tuple[Bools, Floats]:
+        """The unknowns whose shift is to be smallest, and the coordinates that it is counted from.
+
+        Those are the marked points, else all given ones, else the start coordinates. Given coordinates that are
+        far from where the point lies are placeholders, and do not count.
+        """
+        points, unknowns, first = self.network.points, self.unknowns, self.footing.start
+        chosen, reference = np.zeros(len(unknowns), bool), first.copy()
+        for part in parts:
+            columns = part.columns[part.moving]
+            point, axis = unknowns.point[columns], unknowns.axis[columns]
+            miss = np.nan_to_num(abs(points.xyz - first), nan=np.inf)
+            given = np.where(axis == HEIGHT, miss[point, HEIGHT], miss[point, :HEIGHT].max(axis=1)) < 0.25 * part.size
+            reference[point[given], axis[given]] = points.xyz[point[given], axis[given]]
+            for choice in (given & points.datum[point, axis], given, np.ones_like(given)):
+                chosen[columns] = choice
+                if part.held_by(chosen):
+                    break
+        return chosen, reference
+
+    def _drop(self, parameters: Ints, reason: str) -> bool:
+        """Leave out these coordinates, east and north together, with all their observations."""
+        if not len(parameters):
+            return False
+        loose = np.zeros(self.start.shape, bool)
+        loose.ravel()[parameters] = True
+        loose[:, :HEIGHT] = loose[:, :HEIGHT].any(axis=1, keepdims=True)
+        self.dropped[: loose.size] |= loose.ravel() & ~self.held[: loose.size]
+        lost = self.used & self.equations.touching(self.dropped)
+        self.used = self.used & ~lost
+        for what, points in (("", loose[:, 0]), (" in height", loose[:, HEIGHT] & ~loose[:, 0])):
+            if points.any():
+                self.notes.append(
+                    f"Not determined{what}, and left out: {listing(self.network.names(points), 50)}: {reason}."
+                )
+        return True
+
+    def _drop_untied(self, parts: list[FreePart]) -> bool:
+        """Beside a controlled network, an unchecked part in a frame of our own would only mislead."""
+        free = np.zeros(len(self.unknowns), bool)
+        for part in parts:
+            free[part.columns] = True
+        untied = [
+            part.columns[part.moving]
+            for part in parts
+            if len(part.rows) == len(part.columns) - part.defect
+            and self.footing.local[self.unknowns.point[part.columns[part.moving]]].all()
+            and np.isin(self.unknowns.axis[~free], self.unknowns.axis[part.columns[part.moving]]).any()
+        ]
+        return bool(untied) and self._drop(self.unknowns.parameters[np.concatenate(untied)], _UNTIED)
+
+    def _give_up(self, descent: Descent) -> None:
+        """Leave out the few points that keep the iteration from resting, or fail if they are many."""
+        points = np.unique(self.unknowns.point[descent.restless])
+        if len(points) > len(np.unique(self.unknowns.point)) / 4 or any(_WEAK in note for note in self.notes):
+            raise AdjustmentError(
+                f"The adjustment did not converge in {MOST_ITERATIONS} iterations: "
+                f"{listing(self.network.names(points))} would not come to rest. Look for a gross error with "
+                "`misclose check` or --robust, and check the start coordinates and any fixed observations."
+            )
+        self._drop(self.unknowns.parameters[descent.restless], _WEAK)
+
+    def _judge_surplus(self, discrepancy: Floats) -> None:
+        """A fixed observation that others settle already must agree with them."""
+        network, display = self.network, Display(self.network.angle_unit)
+        for row, others in self.surplus.items():
+            dimension = network.observations.dimension(row)
+            if abs(discrepancy[row]) > _AGREE[dimension]:
+                names = listing(network.describe(other) for other in sorted([row, *others]))
+                against = "contradict one another" if others else "contradicts the fixed points"
+                raise AdjustmentError(
+                    f"The fixed {names} {against} by {display.small_with_unit(abs(discrepancy[row]), dimension)}. "
+                    f"Free {'one of them' if others else 'it'}, by giving it a sigma."
+                )
+            self.notes.append(f"The fixed {network.describe(row)} follows from what else is fixed, and is not counted.")

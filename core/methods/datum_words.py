@@ -1,0 +1,64 @@
+"""Say what holds a network, and what is left open."""
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..errors import listing
+from ..network import Kind, Network
+from ..solve.datum import SCALING, SHIFTS, STRETCHING, TILTS, TURNING, FreePart
+from ..solve.fit import Fit
+
+_AXES = ("east", "north", "in height")
+
+
+def describe_datum(
+    network: Network, used: Bools, fit: Fit, xyz: Floats, chosen: Bools, local: Bools
+) -> tuple[list[str], list[str]]:
+    """The datum in words, and those of its lines that deserve a warning.
+
+    `chosen` are the unknowns whose smallest shift holds the free parts, and `local` the points that lie in a frame
+    of our own. Only a network that is free as a whole, on given coordinates, is so by plain intent.
+    """
+    observations, unknowns = network.observations, fit.unknowns
+    fixed = network.points.fixed & np.reshape(unknowns.equations.touched(used)[: xyz.size] > 0, xyz.shape)
+    observed = np.unique(observations.station[used & (observations.kind >= Kind.COORDINATE_EAST)])
+    lines, warnings = [], []
+    if fixed.any():
+        lines.append(f"Fixed: {listing(network.names(fixed.any(axis=1)))}.")
+    if len(observed):
+        lines.append(f"Observed coordinates: {listing(network.names(observed))}.")
+    controlled = bool(lines)
+    for part in fit.parts:
+        columns = part.columns[part.moving]
+        points, axes = np.unique(unknowns.point[columns]), np.unique(unknowns.axis[columns])
+        whole = len(points) == len(np.unique(unknowns.point[np.isin(unknowns.axis, axes)]))
+        anchors = np.unique(observations.ends[part.rows])
+        anchors = anchors[(anchors >= 0) & fixed[anchors][:, axes].all(axis=1)]
+        holders = np.unique(unknowns.point[columns[chosen[columns]]])
+        if local[holders].all():
+            hold = "No given coordinates settle that, so the datum is a local one"
+        else:
+            which = "its points" if len(holders) == len(points) else listing(network.names(holders), 6)
+            hold = f"It is held by the smallest shift of the coordinates of {which}"
+        subject = "The network" if whole else f"The part with {listing(network.names(points))}"
+        lines.append(f"{subject} can {_motions(network, part, anchors)} (defect {part.defect}). {hold}.")
+        if controlled or not whole or (local[holders].all() and np.isfinite(network.points.xyz).any()):
+            warnings.append(lines[-1])
+    return lines, warnings
+
+
+def _motions(network: Network, part: FreePart, anchors: Ints) -> str:
+    """The motions that a part has left, from the most complex to the plain shifts."""
+    about = f" about {listing(network.names(anchors), 3)}" if len(anchors) else ""
+    amounts, words = np.linalg.qr(part.amounts)[0], []
+    kinds = (("tilt", TILTS), ("rotate", [TURNING]), ("change its scale", [SCALING, STRETCHING]))
+    for word, rows in kinds:
+        _, sizes, directions = np.linalg.svd(amounts[rows])
+        rank = np.count_nonzero(sizes > 1e-7)
+        if rank:
+            words.insert(0, word + about)
+            amounts = amounts @ directions[rank:].T
+    shifts = [name for name, size in zip(_AXES, np.linalg.norm(amounts[SHIFTS], axis=1), strict=True) if size > 1e-7]
+    if shifts:
+        words.insert(0, "shift" if shifts[:2] == list(_AXES[:2]) else f"shift {listing(shifts)}")
+    return listing(words)

@@ -1,0 +1,89 @@
+"""Iterate the adjustment by coordinates until nothing moves."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import progress
+from ..arrays import Bools, Floats
+from ..network import Kind, Network
+from ..solve.fit import Fit
+from .result import Iteration
+
+MOST_ITERATIONS = 60
+_STALE = 3e-7
+"""Once a sight has changed by this part of its length, the normals are formed again."""
+_BOLD = 1e-3
+"""A step that changes a sight by this part of its length may overshoot."""
+_LINEAR = [kind for kind in Kind if kind == Kind.HEIGHT_DIFFERENCE or kind >= Kind.VECTOR_EAST]
+
+
+@dataclass(frozen=True, eq=False)
+class Descent:
+    fit: Fit
+    parameters: Floats
+    residual: Floats
+    iterations: tuple[Iteration, ...]
+    restless: Bools
+    """The unknowns that were still moving at the end; none if it converged."""
+
+
+def descend(
+    network: Network, used: Bools, parameters: Floats, reference: Floats, fit: Fit, refit: Callable[[Floats], Fit]
+) -> Descent:
+    """Gauss-Newton from `parameters`, where `fit` was formed. Steps that overshoot are halved."""
+    observations, unknowns = network.observations, fit.unknowns
+    equations, moving = unknowns.equations, unknowns.axis >= 0
+    bend = _bend_gauge(network, used, equations.xyz(parameters))
+    penalty = np.where(used & observations.fixed, 1e4 / observations.sigma**2, 0.0)
+
+    def misfit_at(parameters: Floats) -> Floats:
+        return np.where(used, equations.misfit(parameters, observations.value), 0.0)
+
+    def merit(misfit: Floats) -> float:
+        return float(misfit @ (fit.weight @ misfit) + penalty @ misfit**2)
+
+    def moved(step: Floats) -> Floats:
+        trial = parameters.copy()
+        trial[unknowns.parameters] += step
+        return trial
+
+    misfit, fitted_at, iterations = misfit_at(parameters), parameters, []
+    for _ in range(MOST_ITERATIONS):
+        progress.advance(None)
+        step = full_step = fit.step(misfit, (parameters - reference)[unknowns.parameters])
+        change = fit.design @ step
+        residual = np.where(used, misfit + change, 0.0)
+        ceiling = merit(misfit) + 1
+        misfit = misfit_at(moved(step))
+        while merit(misfit) > ceiling and bend(equations.xyz(moved(step) - parameters)) > _BOLD:
+            step = step / 2
+            misfit = misfit_at(moved(step))
+        parameters = moved(step)
+        largest = float(abs(step[moving]).max(initial=0))
+        iterations.append(Iteration(largest, float(misfit @ (fit.weight @ misfit))))
+        if not np.isfinite(parameters[unknowns.parameters]).all():
+            return Descent(fit, parameters, residual, tuple(iterations), moving)
+        if bend(equations.xyz(parameters - fitted_at)) > _STALE:
+            fit, fitted_at = refit(equations.xyz(parameters)), parameters
+        # Rounding limits the first test in a weak network, and the second one at coordinates of millions.
+        elif largest < 1e-7 or (largest < 1e-4 and change @ (fit.stiffness @ change) < 1e-10):
+            return Descent(fit, parameters, residual, tuple(iterations), np.zeros_like(moving))
+    restless = moving & (abs(full_step) >= 0.05 * abs(full_step[moving]).max())
+    return Descent(fit, parameters, residual, tuple(iterations), restless)
+
+
+def _bend_gauge(network: Network, used: Bools, xyz: Floats) -> Callable[[Floats], float]:
+    """A function that gives the largest change of any sight, as a part of its length, when the points move."""
+    ends = network.observations.ends[used & ~network.observations.of(*_LINEAR)]
+    sights = np.concatenate([ends[:, :2], ends[ends[:, 2] >= 0][:, ::2]])
+
+    def spans(places: Floats) -> Floats:
+        places = np.nan_to_num(places)
+        difference = places.take(sights[:, 0], axis=0) - places.take(sights[:, 1], axis=0)
+        squares: Floats = np.einsum("ij,ij->i", difference, difference)
+        return squares
+
+    lengths = np.maximum(spans(xyz), 1e-6)
+    return lambda shift: float(np.sqrt((spans(shift) / lengths).max(initial=0)))

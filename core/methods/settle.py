@@ -1,0 +1,91 @@
+"""Find the geometry of a network: start warm where an earlier result allows it, and afresh where a start misleads."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .. import progress
+from ..approximate import start_coordinates
+from ..arrays import TURN
+from ..errors import AdjustmentError
+from ..network import Kind, Network
+from .coordinates import by_coordinates
+from .options import Options
+from .result import Footing, Result
+
+_STRAIN = 0.01
+"""A residual of this many radians, or this part of a distance, bends the network out of shape."""
+_LAYOUT = ("kind", "station", "back", "target", "set", "sense", "instrument_height", "target_height")
+
+
+def settle(network: Network, options: Options, previous: Result | None = None) -> Result:
+    """The adjustment by coordinates, still without its quality."""
+    results, failure = [], None
+    for trust_given in (None, True, False):
+        if trust_given is None:
+            if previous is None or not _is_good_start(previous, network):
+                continue
+            footing, xyz = previous.footing, previous.fit.unknowns.equations.xyz(previous.parameters)
+        elif trust_given or (np.isfinite(network.points.xyz) & ~network.points.fixed).any():
+            footing = fresh_footing(network, trust_given)
+            xyz = footing.start
+        else:
+            break
+        progress.stage("adjusting by coordinates")
+        try:
+            results.append(by_coordinates(network, options, footing, xyz))
+        except AdjustmentError as error:
+            failure = failure or error
+            continue
+        if not is_strained(results[-1]):
+            break
+    if not results:
+        assert failure is not None
+        raise failure
+    best = results[0]
+    for other in results[1:]:
+        if other.used.sum() >= best.used.sum() and other.weighted_squares < 0.999 * best.weighted_squares:
+            best = other
+    if failure and best.used.sum() < network.observations.used.sum():
+        raise failure
+    return best
+
+
+def fresh_footing(network: Network, trust_given: bool = True) -> Footing:
+    progress.stage("computing start coordinates")
+    observations = network.observations
+    turned = observations.sense < 0
+    if turned.any():
+        clockwise = observations.changed(turned, value=-observations.value[turned] % TURN, sense=1)
+        network = replace(network, observations=clockwise)
+    start = start_coordinates(network, trust_given)
+    return Footing(np.where(network.points.fixed, network.points.xyz, start.xyz), start.local, start.warnings)
+
+
+def is_strained(result: Result) -> bool:
+    """Whether a residual is too large for anything but a gross error or a wrong start."""
+    observations = result.network.observations
+    size = np.where(observations.of(Kind.DISTANCE, Kind.SLOPE_DISTANCE), observations.value, np.inf)
+    limit = np.maximum(_STRAIN * np.where(observations.angular, 1.0, size), 10 * observations.sigma)
+    return bool((abs(result.residual) > limit).any())
+
+
+def same_layout(one: Network, other: Network) -> bool:
+    """Whether two networks differ only in values, sigmas, and which observations are fixed or used."""
+    pairs = [(getattr(one.observations, name), getattr(other.observations, name)) for name in _LAYOUT]
+    return (
+        one.points is other.points
+        and one.frame == other.frame
+        and one.correlation is other.correlation
+        and all(first is second or np.array_equal(first, second) for first, second in pairs)
+    )
+
+
+def _is_good_start(previous: Result, network: Network) -> bool:
+    """What the start coordinates warned of may have changed with the edit, so such a network starts afresh."""
+    return (
+        same_layout(previous.network, network)
+        and not previous.footing.warnings
+        and not (network.observations.used & ~previous.fit.unknowns.computable).any()
+        and not is_strained(previous)
+    )
