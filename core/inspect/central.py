@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import TURN, Floats, Ints
+from ..arrays import TURN, Floats, Ints, wrap
+from ..conditions.figures.cosine_rule import angle_from_sides
 from ..methods.result import Result
 from ..network import HEIGHT
 from .sides import Side, adjusted_length, conditions_of, cross, measured_side
@@ -37,7 +38,6 @@ def central_table(result: Result, row: int) -> CentralTable:
     conditions = conditions_of(result)
     rows, coefficients = conditions.terms(row)
     centre, *ring = conditions.points(row).tolist()
-    ring = ring[:-1] if ring[0] == ring[-1] else ring
     pairs = [(centre, point) for point in ring] + list(zip(np.roll(ring, 1).tolist(), ring, strict=True))
     after = np.array([adjusted_length(result, *pair) for pair in pairs])
     sides = [
@@ -57,7 +57,7 @@ def central_table(result: Result, row: int) -> CentralTable:
         angles=angles,
         radius_coefficients=of_radii,
         side_coefficients=of_sides,
-        misclosure=float(angles.sum() - TURN * round(angles.sum() / TURN)),
+        misclosure=float(wrap(angles.sum())),
         adjusted_radii=after[:n],
         adjusted_sides=after[n:],
         adjusted_angles=fan(after[:n], after[n:], folds)[0],
@@ -72,9 +72,8 @@ def folds_round(result: Result, centre: int, ring: list[int]) -> Floats:
 
 def fan(radii: Floats, sides: Floats, folds: Floats) -> tuple[Floats, Floats, Floats]:
     """α by equation 5b, and the derivatives of Σα by the radii and the sides, equations 12a and 12b."""
-    before = np.roll(radii, 1)
-    cosine = np.clip((before**2 + radii**2 - sides**2) / (2 * before * radii), -1, 1)
-    angles = folds * np.arccos(cosine)
-    double_area = np.where(abs(cosine) < 1, before * radii * np.sin(angles), np.nan)
-    of_radii = (before * cosine - radii) / double_area + np.roll((radii * cosine - before) / double_area, -1)
-    return angles % TURN, of_radii, sides / double_area
+    # Three sides that make no triangle have no angle, and the tables leave it blank.
+    with np.errstate(invalid="ignore", divide="ignore"):
+        angles, derivatives = angle_from_sides(np.roll(radii, 1), radii, sides)
+        of_earlier, of_own, of_sides = folds * derivatives.T
+        return folds * angles % TURN, of_own + np.roll(of_earlier, -1), of_sides

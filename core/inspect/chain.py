@@ -8,7 +8,7 @@ import math
 from collections import defaultdict, deque
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import combinations, cycle
+from itertools import combinations
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from ..arrays import TURN, Floats, Ints
 from ..methods.result import Result
 from ..network import HEIGHT, Kind
 from .central import fan, folds_round
-from .sides import adjusted_length, measured_side
+from .sides import adjusted_length, cross, measured_side
 from .truss import Truss
 
 Bar = tuple[int, int]
@@ -72,7 +72,7 @@ def classical_route(result: Result, truss: Truss) -> ClassicalRoute | None:
     known = list(combinations(points[result.network.points.fixed[points, :HEIGHT].all(axis=1)].tolist(), 2))
     near = _neighbours([*force, *known])
     diagonals = [bar for bar in [*force, *known] if not near[bar[0]] & near[bar[1]]]
-    diagonals.sort(key=lambda bar: -adjusted_length(result, *bar))
+    diagonals.sort(key=lambda bar: (bar not in force, -adjusted_length(result, *bar)))
     for diagonal in diagonals[:3]:
         chain = _chain(near, diagonal)
         if chain and force.keys() <= {diagonal, *_bars_of(chain)}:
@@ -141,9 +141,8 @@ def _route(
         forces = np.array([force[bar] / load if bar in force else f for bar, f in zip(bars, forces, strict=True)])
 
     systems: list[System] = []
-    # The paper works inwards from both ends. Working from one end alone leads to other triangles.
-    for ends in ((0, -1), (0,), (-1,)):
-        trial = _systems(result, chain, ends, dict(lengths))
+    for walk, whole_fans in ((chain, True), (chain, False), (chain[::-1], False)):
+        trial = _systems(result, walk, dict(lengths), whole_fans)
         if _flattest(trial) > max(_FLAT, _flattest(systems)):
             systems = trial
         if _flattest(systems) > _SOUND:
@@ -163,23 +162,27 @@ def _flattest(systems: list[System]) -> float:
     return min((system.flattest for system in systems), default=0.0)
 
 
-def _systems(result: Result, chain: list[Triangle], ends: tuple[int, ...], lengths: dict[Bar, float]) -> list[System]:
-    """Replace the fan at one end of the chain by one triangle with a fictitious side, until one fan is left."""
-    systems = []
-    for end in cycle(ends):
-        walk = chain if end == 0 else chain[::-1]
-        (tip,), (centre,) = walk[0] - walk[1], walk[0] & walk[1] & walk[2]
-        reach = next((number for number, triangle in enumerate(walk) if centre not in triangle), len(walk) + 1)
+def _systems(result: Result, chain: list[Triangle], lengths: dict[Bar, float], whole_fans: bool) -> list[System]:
+    """Replace triangles at an end of the chain by one with a fictitious side, until one fan is left.
+
+    With `whole_fans` it works inwards from both ends, as the paper does. Otherwise it takes two triangles at a time.
+    """
+    systems, (start,), (goal,) = [], chain[0] - chain[1], chain[-1] - chain[-2]
+    xy = result.xyz[:, :HEIGHT]
+    while True:
+        (tip,) = chain[0] - chain[1]
+        shared = frozenset.intersection(*chain[:3])
+        centre = max(shared, key=lambda point: abs(float(cross(xy[start] - xy[point], xy[goal] - xy[point]))))
+        taken = next((number - 1 for number, triangle in enumerate(chain) if centre not in triangle), len(chain))
+        taken = taken if whole_fans else 2
         ring = [tip]
-        for triangle in walk[: reach - 1]:
+        for triangle in chain[:taken]:
             ring += triangle - {centre, ring[-1]}
         systems.append(_system(result, centre, ring, lengths))
-        if reach > len(walk):
-            break
+        if taken == len(chain):
+            return systems
         lengths[systems[-1].closing] = systems[-1].computed
-        walk = [frozenset((tip, centre, ring[-1])), *walk[reach - 1 :]]
-        chain = walk if end == 0 else walk[::-1]
-    return systems
+        chain = [frozenset((tip, centre, ring[-1])), *chain[taken:]][:: -1 if whole_fans else 1]
 
 
 def _system(result: Result, centre: int, ring: list[int], lengths: dict[Bar, float]) -> System:
@@ -194,7 +197,7 @@ def _system(result: Result, centre: int, ring: list[int], lengths: dict[Bar, flo
         max(before[0] ** 2 + before[n - 1] ** 2 - 2 * before[0] * before[n - 1] * math.cos(opening), 0)
     )
     by_bar = dict(zip(bars, np.concatenate(coefficients).tolist(), strict=True))
-    return System(centre, ring, bars[n], computed, by_bar, float(abs(np.sin(angles)).min()))
+    return System(centre, ring, bars[n], computed, by_bar, float(np.nan_to_num(abs(np.sin(angles))).min()))
 
 
 def _forces(result: Result, bars: tuple[Bar, ...]) -> Floats:

@@ -99,7 +99,7 @@ def _in_order(result: Result, points: Ints) -> list[int]:
     def rank(line: tuple[int, ...]) -> tuple[bool, bool, float]:
         return not parts(line, opposite[line]), not parts(opposite[line], line), adjusted_length(result, *line)
 
-    lines = list(combinations(sorted(points.tolist()), 2))
+    lines = list(combinations(sorted(points.tolist(), key=result.network.points.ids.__getitem__), 2))
     opposite: dict[tuple[int, ...], tuple[int, ...]] = dict(zip(lines, reversed(lines), strict=True))
     b, d = sixth = min(lines, key=rank)
     a, c = opposite[sixth]

@@ -30,7 +30,7 @@ def central_system(page: Page, result: Result, row: int, display: Display) -> No
     page.heading(f"Central system round {centre} (Hubeny)")
     page.say(f"r runs from {centre}, s from the point before; α lies between the radii to the ends of s.")
     page.table([point, column("r", radii, 4, "m"), column("s", sides, 4, "m"), angles(table.angles)])
-    turns = round(table.angles.sum() / (2 * np.pi))
+    turns = round(table.adjusted_angles.sum() / (2 * np.pi))
     whole = "a full turn" if turns == 1 else f"{turns} full turns"
     page.say(f"w = sum of α − {whole} = {display.small_with_unit(table.misclosure, 'angle', signed=True)}")
     if (table.angles > np.pi).any():

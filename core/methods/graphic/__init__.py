@@ -18,7 +18,7 @@ from ..options import Options
 from ..result import Result
 from ..settle import fresh_footing
 from .account import distance_from, left_out, orientation_log, sweep_log
-from .balance import Balance, balance
+from .balance import Balance, bring_to_rest
 from .orientation import Orientation, orient
 from .pointings import RAY_KINDS, Pointings, pointings_of
 
@@ -123,5 +123,5 @@ def _from(start: Floats, pointings: Pointings, free: Bools) -> tuple[Orientation
     progress.stage("orienting the sets")
     orientation = orient(pointings, start - origin, ~free.any(axis=1))
     progress.stage("relaxing the points")
-    rest = balance(pointings, orientation, start - origin, free)
+    rest = bring_to_rest(pointings, orientation, start - origin, free)
     return orientation, replace(rest, xy=rest.xy + origin)

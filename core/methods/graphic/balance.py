@@ -36,7 +36,7 @@ class Balance:
     """For each drawing, the largest move in each of its sweeps."""
 
 
-def balance(pointings: Pointings, orientation: Orientation, xy: Floats, free: Bools) -> Balance:
+def bring_to_rest(pointings: Pointings, orientation: Orientation, xy: Floats, free: Bools) -> Balance:
     """Relax the coordinates that are `free`, from `xy` on."""
     oriented = pointings.reading + pointings.of_sets(orientation.value)
     of_sets = turnings(orientation.group, xy[pointings.station[pointings.first]])
