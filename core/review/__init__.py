@@ -1,7 +1,22 @@
 """Reviewing a survey: what is wrong with it, and the edits that would put it right."""
 
 from .comparison import effect
+from .components import Components, variance_components
+from .control import ControlCheck, check_control
+from .explanation import Explanation, explain
 from .requests import requested_edits
 from .setup_errors import centring
+from .slips import Slip
 
-__all__ = ["centring", "effect", "requested_edits"]
+__all__ = [
+    "Components",
+    "ControlCheck",
+    "Explanation",
+    "Slip",
+    "centring",
+    "check_control",
+    "effect",
+    "explain",
+    "requested_edits",
+    "variance_components",
+]

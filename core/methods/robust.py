@@ -1,0 +1,238 @@
+"""The robust adjustment: find the blunders, give them no weight, and keep them in the result as suspects.
+
+Least squares follows a gross error so far that its residuals no longer point at it. So the snooping is done in the
+linear model at a geometry that the error has not bent: first the start coordinates, then the adjustment without the
+suspects, until the suspects stay the same.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from .. import progress
+from ..arrays import Bools, Floats
+from ..errors import AdjustmentError, listing
+from ..kinds import misfit
+from ..network import Network
+from ..network.rules import DISTANCES
+from ..quality.assessment import Suspect
+from ..quality.reliability import reliability
+from ..quality.snooping import snoop
+from ..quality.statistics import critical_value
+from ..solve.threads import one_thread
+from .coordinates import by_coordinates
+from .options import Options
+from .result import Footing, Result
+from .settle import fresh_footing, is_strained, same_layout, settle
+
+_ROUNDS = 6
+_PRICE = 25.0
+"""What leaving out one observation costs, in units of vᵀPv."""
+_MOST_TRIALS, _TRIAL_ROWS = 60, 30_000
+"""Each trial is a fresh adjustment, so a larger network gets fewer."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Snooped:
+    """The linear model of all observations at one geometry."""
+
+    base: Result
+    misfits: Floats
+    tests: Floats
+    suspects: tuple[Suspect, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Sifted:
+    """An adjustment by coordinates without the suspects."""
+
+    clean: Result
+    suspects: tuple[Suspect, ...]
+    snooped: _Snooped
+
+    @property
+    def cost(self) -> float:
+        return self.clean.weighted_squares + _PRICE * float(np.count_nonzero(~self.clean.used))
+
+    @cached_property
+    def unchecked(self) -> Bools:
+        return self.clean.used & (reliability(self.clean.network, self.clean.used, self.clean.fit).redundancy < 1e-3)
+
+
+def adjust_robustly(
+    network: Network, options: Options, previous: Result | None, adjust: Callable[[Network, Options, Result], Result]
+) -> Result:
+    """The result without the blunders, by `adjust`. They are flagged and not used, and have their full residuals."""
+    with one_thread():
+        sifted = sift(network, previous)
+    result = adjust(sifted.clean.network, replace(options, robust=False), sifted.clean)
+    assert result.quality is not None
+    rows = [suspect.row for suspect in sifted.suspects]
+    residual, tests = result.residual.copy(), result.quality.test.copy()
+    residual[rows], tests[rows] = result.discrepancy[rows], [suspect.test for suspect in sifted.suspects]
+    quality = replace(result.quality, test=tests, suspects=sifted.suspects + result.quality.suspects)
+    warnings = result.warnings + tuple(_warnings(network, sifted.suspects))
+    return replace(result, network=network, options=options, residual=residual, quality=quality, warnings=warnings)
+
+
+def with_exact_suspects(result: Result) -> Result:
+    """Where an error is too large for the linear model, the suspects of the robust search in place of the result's."""
+    if result.quality is None or not (is_strained(result) or bends(result.network, result.quality.suspects).any()):
+        return result
+    try:
+        suspects = sift(result.network, result).suspects
+    except AdjustmentError:
+        return result
+    return replace(result, quality=replace(result.quality, suspects=suspects))
+
+
+def bends(network: Network, suspects: tuple[Suspect, ...]) -> Bools:
+    """Which errors are so large that their second-order effect reaches a sigma."""
+    observations = network.observations.take(np.array([suspect.row for suspect in suspects], np.int64))
+    radius = np.where(observations.angular, 1.0, np.where(observations.of(*DISTANCES), observations.value, np.inf))
+    large: Bools = np.array([suspect.size for suspect in suspects]) ** 2 > radius * observations.sigma
+    return large
+
+
+def without(network: Network, rows: list[int]) -> Network:
+    return replace(network, observations=network.observations.changed(rows, used=False)) if rows else network
+
+
+def sift(network: Network, previous: Result | None = None) -> Sifted:
+    """The best explanation found. Raises `AdjustmentError` if the network cannot be adjusted with any."""
+    search = _Search(network)
+    if previous is not None and previous.quality is not None and same_layout(previous.network, network):
+        # A robust result shows its blunders' residuals, but they do not bend it.
+        warm = replace(previous, residual=np.where(previous.used, previous.residual, np.nan))
+        if not is_strained(warm):
+            search.refine(_gross_rows(network, previous.quality.suspects), warm)
+    if search.doubts() is not None:
+        search.begin_without([])
+    if search.doubts() is not None:
+        search.refine([], None)
+    # A blunder that misled the start coordinates fits them, and the good observations round it look wrong.
+    tried: set[int] = set()
+    for _ in range(min(_MOST_TRIALS, max(3, _TRIAL_ROWS // len(network.observations)))):
+        doubts = search.doubts()
+        row = next((row for row in doubts or () if row not in tried), None)
+        if row is None:
+            break
+        tried.add(row)
+        search.begin_without([row])
+    if search.best is None:
+        raise search.failures[0]
+    return search.best
+
+
+class _Search:
+    """Tries explanations and keeps the best."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.best: Sifted | None = None
+        self.failures: list[AdjustmentError] = []
+        self.first: _Snooped | None = None
+
+    def doubts(self) -> list[int] | None:
+        """The rows that may be the true blunder, likeliest first; None if the best explanation is convincing."""
+        best = self.best
+        if best is None or is_strained(best.clean):
+            snooped = best.snooped if best else self.first
+            return [] if snooped is None else _by_size(snooped.tests, np.isfinite(snooped.tests))
+        gross = _gross_rows(self.network, best.suspects)
+        if len(gross) < 2:
+            return None
+        # A wrong observation can stay in and fit only where the suspects were all that checked it.
+        unchecked = best.unchecked & np.isfinite(best.snooped.tests)
+        return _by_size(best.snooped.tests, unchecked) if unchecked.any() else None
+
+    def begin_without(self, rows: list[int]) -> None:
+        """From start coordinates in which these rows have no say."""
+        try:
+            footing = fresh_footing(without(self.network, rows))
+            snooped = _snoop_at(self.network, footing, footing.start)
+        except AdjustmentError as error:
+            self.failures.append(error)
+            return
+        self.first = self.first or snooped
+        found = [_nearest_twin(self.network, suspect, snooped.misfits) for suspect in snooped.suspects]
+        if rows:
+            # Only a start that makes its row the chief suspect is worth an adjustment.
+            if rows[0] in found[: 1 + len(self.best.suspects if self.best else ())]:
+                self.refine(found[: found.index(rows[0]) + 1], None)
+        else:
+            self.refine(found, None if bends(self.network, snooped.suspects).any() else snooped.base)
+
+    def refine(self, rows: list[int], warm: Result | None) -> None:
+        """Adjust without the rows, snoop at that geometry, and repeat with the rows found."""
+        seen = set()
+        while frozenset(rows) not in seen and len(seen) < _ROUNDS:
+            seen.add(frozenset(rows))
+            try:
+                warm = settle(without(self.network, rows), Options(), warm)
+                snooped = _snoop_at(self.network, warm.footing, warm.xyz)
+            except AdjustmentError as error:
+                self.failures.append(error)
+                return
+            suspects = _preferring(snooped.suspects, rows)
+            confirmed = tuple(suspect for suspect in suspects if suspect.row in rows)
+            sifted = Sifted(warm, confirmed, snooped)
+            if len(confirmed) == len(rows) and (self.best is None or sifted.cost < self.best.cost - 1):
+                self.best = sifted
+            rows = [suspect.row for suspect in suspects]
+
+
+def _snoop_at(network: Network, footing: Footing, xyz: Floats) -> _Snooped:
+    progress.stage("looking for blunders")
+    observations = network.observations
+    misfits = np.nan_to_num(misfit(observations, xyz, network.frame))
+    # Values that agree with the geometry give its normals, datum and loose points, and nothing moves.
+    agreeing = replace(network, observations=replace(observations, value=observations.value + misfits))
+    base = by_coordinates(agreeing, Options(), footing, xyz)
+    fit, misfits = base.fit, np.where(base.used, misfits, 0.0)
+    residual = np.where(base.used, misfits + fit.design @ fit.step(misfits, np.zeros(len(fit.unknowns))), 0.0)
+    checks = reliability(network, base.used, fit)
+    critical = critical_value(int(np.count_nonzero(checks.test_variance)))
+    suspects = snoop(fit, checks, residual, base.redundancy, critical, observations.kind)
+    return _Snooped(base, misfits, checks.test(fit.weight @ residual), suspects)
+
+
+def _gross_rows(network: Network, suspects: tuple[Suspect, ...]) -> list[int]:
+    return [suspect.row for suspect, gross in zip(suspects, bends(network, suspects), strict=True) if gross]
+
+
+def _by_size(tests: Floats, among: Bools) -> list[int]:
+    rows = np.flatnonzero(among)
+    ordered: list[int] = rows[np.argsort(-abs(tests[rows]), kind="stable")].tolist()
+    return ordered
+
+
+def _nearest_twin(network: Network, suspect: Suspect, misfits: Floats) -> int:
+    """Of twins with a gross error, the one whose error shows at the start coordinates: it needs no far move."""
+    rows, sizes = np.array([suspect.row, *suspect.twins]), np.array([suspect.size, *suspect.twin_sizes])
+    if not bends(network, (suspect,))[0]:
+        return suspect.row
+    return int(rows[np.round(abs(1 + misfits[rows] / sizes), 2).argmin()])
+
+
+def _preferring(suspects: tuple[Suspect, ...], rows: list[int]) -> list[Suspect]:
+    """The suspects, each exchanged for a twin that is left out already."""
+    spare, exchanged = set(rows) - {suspect.row for suspect in suspects}, []
+    for suspect in suspects:
+        twin = next((row for row in suspect.twins if row in spare), None)
+        if twin is not None and suspect.row not in rows:
+            spare.remove(twin)
+            sizes = dict(zip((suspect.row, *suspect.twins), (suspect.size, *suspect.twin_sizes), strict=True))
+            size = sizes.pop(twin)
+            test = -math.copysign(suspect.test, size)
+            suspect = Suspect(twin, test, size, suspect.sigma0_without, tuple(sizes), tuple(sizes.values()))
+        exchanged.append(suspect)
+    return exchanged
+
+
+def _warnings(network: Network, suspects: tuple[Suspect, ...]) -> Iterator[str]:
+    if suspects:
+        yield f"Given no weight, as blunders: {listing(network.describe(suspect.row) for suspect in suspects)}."
