@@ -65,12 +65,12 @@ def in_first_face(observations: Observations, faults: RowFaults) -> Observations
     return observations.changed(second, value=TURN - observations.value[second]) if second.any() else observations
 
 
-def missing_reductions(network: Network, scale_given: bool) -> list[str]:
+def missing_reductions(network: Network, scale_given: bool, plane: bool) -> list[str]:
     """Warnings where the flat, true-to-scale frame errs by more than the sigmas."""
     observations, warnings = network.observations, []
     sloped = observations.of(Kind.SLOPE_DISTANCE, Kind.DISTANCE)
     zenith = np.flatnonzero(observations.of(Kind.ZENITH_ANGLE) & observations.used)
-    if len(zenith) and network.frame.refraction is None:
+    if len(zenith) and network.frame.refraction is None and not plane:
         xyz, station, target = network.points.xyz, observations.station, observations.target
         line = np.minimum(station, target) * len(xyz) + np.maximum(station, target)
         measured = dict(zip(line[sloped].tolist(), observations.value[sloped].tolist(), strict=True))

@@ -69,9 +69,8 @@ class Correlations:
         sigma[rows] = roots
         coefficients = matrices[usable] / (roots[:, :, None] * roots[:, None, :])
         lopsided = np.any(abs(coefficients - coefficients.swapaxes(1, 2)) > 1e-6, axis=(1, 2))
-        RowFaults(self._faults, part, line).refuse(
-            lopsided, lambda _: "the covariance matrix is not symmetric", _REMEDY
-        )
+        faults = RowFaults(self._faults, part, line)
+        faults.refuse(lopsided, lambda _: "the covariance matrix is not symmetric", _REMEDY)
         block, i, j = np.nonzero(np.triu(coefficients, 1))
         self.add_pairs(part[block], line[block], rows[block, i], rows[block, j], coefficients[block, i, j])
 

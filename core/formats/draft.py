@@ -206,7 +206,8 @@ class Draft:
         observations = with_sigmas(checks.in_first_face(observations, faults), self.options, faults)
         unit = self.options.angle_unit or self.angle_unit or "gon"
         network = Network(points, observations, correlation, frame, unit, self.a_priori, tuple(self.sources))
-        reductions = checks.missing_reductions(network, self.options.scale is not None or self.scale != 1)
+        scale_given = self.options.scale is not None or self.scale != 1
+        reductions = checks.missing_reductions(network, scale_given, self.options.plane)
         return replace(network, warnings=tuple(dict.fromkeys([*self.warnings, *reductions])))
 
     def _frame(self) -> Frame:

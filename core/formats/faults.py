@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..arrays import Bools, Ints
+from ..display import plain
 from ..errors import InputError, Problem
 from . import limits
 
@@ -24,13 +25,13 @@ class Faults:
         self, part: int, line: int, cause: str, remedy: str, option: str = "", choices: tuple[str, ...] = ()
     ) -> None:
         """Note a fault. Raises `InputError` once there are too many to be worth reading on."""
-        cause = cause[:1].upper() + cause[1:]
+        cause = plain(cause[:1].upper() + cause[1:])
         self.problems.append(Problem(cause, remedy, self.parts[part], int(line), option, choices))
         if len(self.problems) >= limits.PROBLEMS:
             raise self.error(Problem(f"Reading stopped after {limits.PROBLEMS} faults", "Correct these first"))
 
     def warn(self, part: int, line: int, text: str) -> None:
-        self.warnings.append(f"{self.place(part, line)}: {text}")
+        self.warnings.append(f"{self.place(part, line)}: {plain(text)}")
 
     def error(self, *last: Problem) -> InputError:
         """Every problem so far, in the order of files and lines."""
@@ -56,5 +57,5 @@ class RowFaults:
         if len(found):
             more = f" (and {len(found) - 1:,} more)" if len(found) > 1 else ""
             self._faults.warnings.append(
-                f"{self._faults.place(self._part[found[0]], self._line[found[0]])}{more}: {text}"
+                f"{self._faults.place(self._part[found[0]], self._line[found[0]])}{more}: {plain(text)}"
             )

@@ -1,6 +1,5 @@
 """The lines of a table into its columns."""
 
-import re
 from itertools import repeat
 
 from ..draft import Draft
@@ -23,7 +22,7 @@ def columns(heading: Heading, rows: list[str], lines: list[int], draft: Draft) -
     # Rows that are all alike are split in one go.
     if len(counts) == 1 and width <= stride <= 2 * width and separator != cells.SPACES and '"' not in joined:
         flat = joined.split(separator)
-        if re.search(r"\s", joined.replace(separator, "")):
+        if " " in joined or not joined.replace(separator, "").isprintable():
             flat = list(map(str.strip, flat))
         if not any(any(flat[column::stride]) for column in range(width, stride)):
             return [flat[column::stride] for column in range(width)]
@@ -35,7 +34,7 @@ def columns(heading: Heading, rows: list[str], lines: list[int], draft: Draft) -
         runs_on = heading.titles[-1].role == "remark" and extra and not NUMBER.fullmatch(texts[width - 1])
         if not extra or runs_on or extra[0].startswith("#"):
             continue
-        if slipped := [text for text in extra if text[0].isdigit() or NUMBER.fullmatch(text) or _is_word(text)]:
+        if slipped := [text for text in extra if NUMBER.fullmatch(text) or _is_word(text)]:
             remedy = _REMEDIES.get(separator, "Name the column, or remove the cell")
             draft.problem(line, f"'{slipped[0][:40]}' stands beyond the last column of the header", remedy)
         else:

@@ -92,7 +92,7 @@ def _axes(found: Heading, line: int, draft: Draft) -> dict[str, str]:
     used = {"x", "y"} if found.shape == "points" else {"dx", "dy"} if found.shape == "book" else set()
     if found.roles & used and draft.options.axes is None:
         named = any(each.text for each in found.titles if each.role in used)
-        cause = "x and y may be" if named else "the list has no header, and its coordinates may be"
+        cause = "the columns x and y may be" if named else "the list has no header, and its coordinates may be"
         remedy = "Name the columns east and north, or give --axes en or --axes ne"
         draft.problem(line, f"{cause} east and north, or north and east", remedy, "axes", ("en", "ne"))
     x, y = ("north", "east") if draft.options.axes == "ne" else ("east", "north")
@@ -110,7 +110,9 @@ def _line_names(found: Heading, line: int, draft: Draft) -> dict[str, str]:
     if "target" not in roles:
         names["point"] = "target"
     if found.shape != "book":
-        return names | {"dist": "length"}
+        return names | ({"dist": "length"} if "value" in roles else dict.fromkeys(MEASURED - {"sd"}, "value"))
+    if not roles & MEASURED:
+        return names | {"length": "distance"}
     zenith = bool(roles & {"zenith_angle", "v"})
     measured = roles & MEASURED - {"sd"}
     names |= {"v": "zenith_angle", "dist": "distance"}

@@ -14,7 +14,8 @@ from .vocabulary import KINDS, is_flag, key
 Shape = Literal["points", "observations", "book", "settings", "correlations", "broken"]
 """`observations` has a row for each; a field `book` has a column for each kind."""
 
-NUMBER = re.compile(r"[-+−]?[.,]?\d[^A-Za-z]*(?:[eE][-+]?\d+)?")
+NUMBER = re.compile(r"[-+−±]?[.,]?\d.*", re.DOTALL)
+"""A cell that starts like a number."""
 MEASURED = {*(kind.label for kind in Kind), "dist", "dx", "dy", "sd"}
 """The roles of the columns that make a table a field book."""
 
@@ -38,10 +39,10 @@ class Heading:
             return "settings"
         if roles >= {"first", "second", "correlation"}:
             return "correlations"
-        if roles & {"station", "origin"} and roles & {"target", "point"} and roles & {"value", *MEASURED}:
+        if roles & {"station", "origin"} and roles & {"target", "point"} and roles & {"value", "length", *MEASURED}:
             if "value" in roles:
                 return "observations" if "kind" in roles else "broken"
-            return "book"
+            return "observations" if "kind" in roles and len(roles & MEASURED - {"sd"}) == 1 else "book"
         if roles & {"target", "value", "back", *MEASURED} and not roles & {"east", "x", "height"}:
             return "broken"
         named = roles & {"point", "name", "station", "id"}

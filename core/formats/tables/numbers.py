@@ -22,9 +22,8 @@ from ...units import (
 )
 from ..draft import Draft
 from .titles import PACKED
-from .vocabulary import SPREADSHEET_ERROR
+from .vocabulary import EMPTY, SPREADSHEET_ERROR
 
-EMPTY = ("", "-", "–", "—")
 _NOT_PLAIN = re.compile(r"[^0-9.,+\-eE\n]")
 _THOUSANDS = {mark: re.compile(rf"^[-+]?[1-9]\d{{0,2}}\{mark}\d{{3}}(?![\d.,eE])", re.MULTILINE) for mark in ".,"}
 _DECIMAL = {mark: re.compile(rf"\{mark}(?:\d{{1,2}}(?!\d)|\d{{4}}|\d+[eE])|(?:\d{{4}}|\b0)\{mark}") for mark in ".,"}
@@ -52,7 +51,7 @@ class Numbers:
             unit = unit or options.angle_unit or ("dms" if options.degrees else "")
             if unit.lower() in _DEGREES and options.degrees and unit != PACKED:
                 unit = PACKED if options.degrees == "packed" else "deg"
-            self._note_angle_unit(next((text for text in texts if text not in EMPTY), ""), unit)
+            self._note_angle_unit(next((text for text in texts if text not in EMPTY), "").translate(_NARROW), unit)
         joined = "\n".join(texts)
         self._note_marks(joined, lines, separator, could_be_thousands=dimension == "length")
         grouped = dimension == "length" and self._grouping and self._grouping in joined

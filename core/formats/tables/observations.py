@@ -8,9 +8,8 @@ from ...network import Kind
 from ..roster import AXES
 from .components import correlate, sigmas_of
 from .header import Header
-from .numbers import EMPTY
 from .rows import Rows, coded, filled
-from .vocabulary import KINDS, SENSES, TOTALS, key
+from .vocabulary import EMPTY, KINDS, SENSES, TOTALS, key
 
 _ANGULAR = [kind for kind in Kind if kind.dimension == "angle"]
 _HORIZONTAL = [Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH]

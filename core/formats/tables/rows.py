@@ -1,6 +1,7 @@
 """A block of rows, read column by column: ids, marks, values and sigmas."""
 
 import math
+import re
 from collections.abc import Callable, Iterator
 from itertools import compress, repeat
 from typing import Any
@@ -14,11 +15,12 @@ from ..draft import Draft
 from ..faults import RowFaults
 from .guard import unguard
 from .header import Column
-from .numbers import EMPTY, Numbers
+from .numbers import Numbers
 from .scan import Block
 from .titles import PACKED, dimension_of
-from .vocabulary import SPREADSHEET_ERROR, flag
+from .vocabulary import EMPTY, SPREADSHEET_ERROR, flag
 
+_BARE = re.compile(r"[±+]?[\d.,]+(?:[eE][-+]?\d+)?")
 _FEET = (0.3048, 1200 / 3937)
 _LENGTHS = ("east", "north", "height", "instrument_height", "target_height", "length", "value")
 
@@ -26,6 +28,8 @@ _LENGTHS = ("east", "north", "height", "instrument_height", "target_height", "le
 def coded(texts: list[str]) -> tuple[list[str], Ints]:
     """The different texts, and which of them each cell holds."""
     codes = {text: code for code, text in enumerate(dict.fromkeys(texts))}
+    if len(codes) == 1:
+        return list(codes), np.zeros(len(texts), np.int64)
     return list(codes), np.fromiter(map(codes.__getitem__, texts), np.int64, len(texts))
 
 
@@ -68,8 +72,13 @@ class Rows:
     def points(self, *columns: list[str]) -> list[Ints]:
         """Ids as numbers, −1 for an empty one. New points are numbered in the order in which they are read."""
         index = self.draft.roster.index
-        numbers = [np.fromiter(map(index.get, ids, repeat(-1)), np.int64, len(self)) for ids in columns]
-        new = np.column_stack([(found < 0) & filled(ids) for found, ids in zip(numbers, columns, strict=True)])
+        numbers = [
+            np.fromiter(map(index.get, ids, repeat(-1)), np.int64, len(self)) if any(ids) else np.full(len(self), -1)
+            for ids in columns
+        ]
+        new = np.column_stack(numbers) < 0
+        for column in np.flatnonzero(new.any(axis=0)):
+            new[:, column] &= filled(columns[column])
         for row, column in np.argwhere(new).tolist():
             numbers[column][row] = self.draft.number(columns[column][row], self.lines[row])
         return numbers
@@ -120,10 +129,10 @@ class Rows:
             sexagesimal = unit.lower() in ("dms", PACKED)
             unit = "arcsec" if sexagesimal else unit
             sigmas[rows] = self.numbers.sigmas(texts, lines, dimension, unit, values[rows])
-            if inherited and dimension_of(unit) == dimension:
+            if (inherited or sexagesimal) and dimension_of(unit) == dimension:
                 bare = np.zeros(len(self), bool)
-                bare[rows] = [text[-1:].isdigit() for text in texts]
-                self._check_inherited(sigmas, bare, dimension, unit, sexagesimal)
+                bare[rows] = [_BARE.fullmatch(text) is not None for text in texts]
+                self._check_inherited(np.where(bare, sigmas, 0), unit, sexagesimal, in_row=bool(own))
         return sigmas
 
     def covariances(self, column: Column) -> Floats:
@@ -137,23 +146,21 @@ class Rows:
             self.draft.problem(self.header.line, str(error), "Give covariances in m² or mm²")
             return numbers
 
-    def _check_inherited(self, sigmas: Floats, bare: Bools, dimension: Dimension, unit: str, seconds: bool) -> None:
+    def _check_inherited(self, sigmas: Floats, unit: str, sexagesimal: bool, in_row: bool) -> None:
         """People leave out `mm` and `cc`, as these go without saying. Such a sigma is far too large."""
-        remedy = f"Give its unit, as in 'sigma [{'mm' if dimension == 'length' else 'arcsec' if seconds else 'cc'}]'"
-        if seconds:
-            self.faults.warn(bare & (sigmas > 0), "a sigma without a unit was taken in arc seconds")
-            doubtful = bare & (sigmas > 0) & (sigmas < math.radians(0.05 / 3600))
-            self.faults.refuse(doubtful, lambda _: "the sigma may be in degrees or in arc seconds", remedy)
-        elif dimension == "angle":
-            doubtful = bare & (sigmas >= math.radians(0.17))
+        angular = dimension_of(unit) == "angle"
+        remedy = f"Give its unit, as in 'sigma [{'arcsec' if sexagesimal else 'cc' if angular else 'mm'}]'"
+        large = sigmas >= (math.radians(0.17) if angular else 0.25)
+        if sexagesimal:
+            self.faults.warn(sigmas > 0, "a sigma without a unit was taken in arc seconds")
+            small = (sigmas > 0) & (sigmas < math.radians(0.05 / 3600))
+            self.faults.refuse(small, lambda _: "the sigma may be in degrees or in arc seconds", remedy)
+        elif angular and not in_row:
             cause = f"the sigma has no unit, and in {unit} it would be too large for a survey"
-            self.faults.refuse(doubtful & (np.cumsum(doubtful) == 1), lambda _: cause, remedy)
+            self.faults.refuse(large & (np.cumsum(large) == 1), lambda _: cause, remedy)
         else:
-            doubtful = bare & (sigmas >= 0.25 if factor(unit, "length") == 1 else sigmas > 0)
-            own = "unit" in self.header.columns
-            self.faults.warn(
-                doubtful & (not own or sigmas >= 0.25), f"a sigma without a unit was taken in {unit}. {remedy}"
-            )
+            doubtful = large if in_row or factor(unit, "length") == 1 else sigmas > 0
+            self.faults.warn(doubtful, f"a sigma without a unit was taken in {unit}. {remedy}")
 
     def _metres(self, column: Column, texts: list[str]) -> str:
         """Lengths default to metres, but hardly beside columns in feet."""
@@ -192,6 +199,8 @@ class Rows:
 
 
 def filled(texts: list[str]) -> Bools:
+    if all(texts) or not any(texts):
+        return np.full(len(texts), any(texts))
     return np.fromiter(map(bool, texts), bool, len(texts))
 
 

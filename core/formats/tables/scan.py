@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import islice
 
 from ...progress import advance
 from .. import limits
@@ -16,11 +15,13 @@ from .titles import unit_named
 from .vocabulary import KINDS, SPREADSHEET_ERROR, is_flag, key
 
 _BATCH = 20_000
+_RUN = 200
 _MOST_TITLES = 200
 _MOST_BREAKS = 50
-# No header has a decimal fraction, so most rows are known by one search.
-_FRACTION = re.compile(r"\d[.,]\d")
+# No header has a decimal fraction, so most rows are known by one search each, a run at a time.
+_FRACTION = re.compile(r"[0-9][.,][0-9]")
 _COMMENT = re.compile(r'\s*#|"#\s|"#[^"]*"[,;\t]*$')
+_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}$")
 _NOTHING = re.compile(r'[\W_]*$|```\w*\s*$|"?sep=.?"?[,;]*$')
 
 
@@ -54,29 +55,38 @@ class Scanner:
         if self._heading is None:
             return
         self.found = True
-        numbered = enumerate(islice(self._lines, start, None), start + 1)
-        for number, line in numbered:
-            if len(line) > limits.COLUMNS:
+        while start < len(self._lines):
+            run = self._lines[start : start + _RUN]
+            joined = "".join(run)
+            plain = "#" not in joined and '"' not in joined and max(map(len, run)) <= limits.COLUMNS
+            if plain and all(map(_FRACTION.search, run)):
+                yield from self._add(run, start + 1)
+                start += len(run)
+                continue
+            stop = start + len(run)
+            while start < stop:
+                number, line = start + 1, self._lines[start]
+                start += 1
                 self._check_width(number, line)
-            usual = _FRACTION.search(line) and "#" not in line and '"' not in line
-            if not usual:
-                if not self._rows and self._header is None and self._takes_units(line):
-                    continue
-                if self._is_void(number, line):
+                if (not self._rows and self._header is None and self._takes_units(line)) or self._is_void(number, line):
                     continue
                 if '"' in line:
-                    line = self._completed(number, line, numbered)
+                    line = self._completed(number, line)
+                    start += line.count("\n")
                 if not _FRACTION.search(line) and (found := heading(line)):
                     self._drop_captions()
                     yield from self._flush()
                     self._heading, self._heading_line, self._header = found, number, None
-                    continue
-            if len(self._rows) >= _BATCH:
-                advance(number / len(self._lines))
-                yield from self._flush()
-            self._rows.append(line)
-            self._numbers.append(number)
+                else:
+                    yield from self._add([line], number)
         yield from self._flush()
+
+    def _add(self, rows: list[str], first: int) -> Iterator[Block]:
+        if len(self._rows) >= _BATCH:
+            advance(first / len(self._lines))
+            yield from self._flush()
+        self._rows += rows
+        self._numbers += range(first, first + len(rows))
 
     def _open(self) -> int:
         """Find the first table, and return the number of lines before its rows."""
@@ -116,7 +126,8 @@ class Scanner:
         return 0
 
     def _check_width(self, number: int, line: str) -> None:
-        if any(line.rstrip(mark + " ").count(mark) >= limits.COLUMNS for mark in cells.SEPARATORS[:-1]):
+        counts = (line.rstrip(mark + " ").count(mark) for mark in cells.SEPARATORS[:-1])
+        if len(line) >= limits.COLUMNS and max(counts) >= limits.COLUMNS:
             limits.refuse(self._draft.file, number, f"The line has more than {limits.COLUMNS:,} columns")
 
     def _is_void(self, number: int, line: str) -> bool:
@@ -148,20 +159,19 @@ class Scanner:
         self._heading = replace(self._heading, titles=tuple(titles))
         return True
 
-    def _completed(self, number: int, line: str, rest: Iterator[tuple[int, str]]) -> str:
+    def _completed(self, number: int, line: str) -> str:
         """The line, and those that a quoted cell of it runs on into."""
         assert self._heading is not None
         separator = self._heading.separator
         if separator == cells.SPACES or not cells.opens_quote(line, separator):
             return line
         joined = line
-        for count, more in enumerate(self._lines[number : number + _MOST_BREAKS], 1):
+        for more in self._lines[number : number + _MOST_BREAKS]:
             # A stray quote must not swallow the rows below it.
             if more.split('"')[0].count(separator) >= 2 and cells.numbers_in(more.split('"')[0], separator):
                 break
             joined += "\n" + more
             if not cells.opens_quote(joined, separator):
-                next(islice(rest, count - 1, None))
                 return joined
         self._draft.problem(number, "a quotation mark opens a cell and is not closed", "Close it, or remove it")
         return line.replace('"', "")
@@ -172,7 +182,7 @@ class Scanner:
         rows, numbers, cut = self._rows, [self._heading_line, *self._numbers[-21:]], len(self._rows)
         for back in range(1, min(len(rows), 20) + 1 if len(self._heading.titles) > 1 else 0):
             filled = [cell for cell in self._heading.split(rows[-back]) if cell]
-            data = any(NUMBER.fullmatch(cell) and not re.fullmatch(r"\d{4}-.*", cell) for cell in filled[1:])
+            data = any(NUMBER.match(cell) and not _DATE.match(cell) for cell in filled[1:])
             if data or (len(filled) > 1 and any(key(cell) in KINDS or is_flag(cell) for cell in filled)):
                 break
             after_gap = numbers[-back] - numbers[-back - 1] > 1

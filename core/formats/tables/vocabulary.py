@@ -79,7 +79,8 @@ AXIS_LETTERS = {"e": "east", "n": "north", "h": "height", "u": "height", "z": "h
 
 _YES = "yes y true t 1 x on ja j oui si sí wahr vrai fixed fix held control known used"
 _NO = "no n false 0 off nein non falsch faux free new unknown adjust adjusted approximate unused"
-_TICKS = {"": None, "-": None, "✓": True, "✔": True, "!": True}
+EMPTY = ("", "-", "–", "—", "NA", "n/a", "N/A")
+_TICKS = dict.fromkeys(EMPTY) | dict.fromkeys("✓✔!", True)
 _FLAGS = {word: word in _YES.split() for word in f"{_YES} {_NO}".split()}
 SENSES = dict.fromkeys(["", "clockwise", "cw"], 1) | dict.fromkeys(["anticlockwise", "counterclockwise", "ccw"], -1)
 TOTALS = ("total", "totals", "sum", "summe")

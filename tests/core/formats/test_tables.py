@@ -84,6 +84,9 @@ SAVED = {
     "remarks": CLEAN.replace("cc]\n", "cc],remark\n").replace(",3\n", ',3,"wet, and\nwindy"\n'),
     "index column": by_line(lambda line: ("," if line.startswith(("point", "kind")) else "7,") + line),
     "full-width digits": CLEAN.replace("500.123", "５００．１２３"),
+    "R's missing values": CLEAN.replace(",,", ",NA,"),
+    "values named after a kind": CLEAN.replace("value", "distance"),
+    "units in the last row of points": CLEAN.replace("\nN,1300.5,1400.5,no", "\n\nN,1300.5 m,1400.5 m"),
     "observations first": OBSERVATIONS + POINTS,
 }
 
@@ -267,6 +270,21 @@ def test_ids_are_text(files):
         f"distance,P,{cell},5.5,3\n" for cell in ["001", "1", "1.0", '"a,b"', "'t Hoekje", '"=""007"""', "p"]
     )
     assert files.read(LENGTHS + rows).points.ids == ("P", "001", "1", "1.0", "a,b", "'t Hoekje", "007", "p")
+
+
+def test_points_may_be_named_like_columns(files):
+    rows = "distance,Start,End,500 m,3 mm\ndistance,N,E,500 m,3 mm\n"
+    network = files.read("point,east,north,fixed\nZ,,,no\nM,,,\nStart,1,2,yes\n" + LENGTHS + rows)
+    assert (network.points.ids, len(network.observations)) == (("Z", "M", "Start", "End", "N", "E"), 2)
+
+
+def test_a_message_holds_no_control_characters(files):
+    assert str(files.problem(LENGTHS + 'distance,A,B,"\x1b[2J\n",3\n')).isprintable()
+
+
+def test_the_display_follows_the_first_angle(files):
+    cells = {"12°30'": "dms", "12.5°": "deg", "１２ gon": "gon"}
+    assert {cell: files.read(f"{ANGLES}azimuth,A,B,{cell},3\n").angle_unit for cell in cells} == cells
 
 
 def test_single_coordinates_are_fixed_and_marked(files):

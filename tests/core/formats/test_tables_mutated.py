@@ -14,7 +14,8 @@ SEEDS = {
     "settings": b"setting,value\nformat,1\nscale,0.9996\n\nid,kind,from,to,value,sigma,unit,length,used,sense\n"
     b"1,dh,A,B,1.5,2mm,m,500,yes,\n2,azimuth,A,B,12-30-15,2,dms,,no,ccw\n3,coordinate_east,A,,5,1mm+2ppm,m,,,\n\n"
     b"first,second,correlation\n1,3,0.5\n",
-    "book": b"Job 7\nStation;hi;Target;Hz;V;SD;stdev\n;;;gon;gon;m;cc\nS;1,5;A;10,5;99,5;1.050,25;3\n;;B;220,5;300,5;;3\n",
+    "book": b"Job 7\nStation;hi;Target;Hz;V;SD;stdev\n;;;gon;gon;m;cc\n"
+    b"S;1,5;A;10,5;99,5;1.050,25;3\n;;B;220,5;300,5;;3\n",
     "aligned": b"point  x      y       sx     sy     rxy\nA      1.5    2.5     0.01   0.02   0.3\n\n"
     b'from  to   dx   dy   dz   cxx    cyy    czz    cxy\nA     "B"  1.5  2.5  3.5  1e-6   1e-6   1e-6   1e-7\n',
     "list": b"A,1000.5,2000.5,10.5,pin\nB,1800.5,1100.5,12.5,bolt\nfrom\tto\tdist\nA\tN\t500.5\n",
