@@ -43,9 +43,9 @@ def start_coordinates(network: Network, trust_given: bool = True) -> Start:
 
     slack = judge.slack(given, misfits) if trust_given else 0.0
 
-    def construct(known: Floats, slack: float) -> Construction:
+    def construct(known: Floats, slack: float, thorough: bool = True) -> Construction:
         with one_thread():
-            return Construction(observations, network.frame, judge.wanted, known, given, slack)
+            return Construction(judge, known, given, slack, thorough)
 
     known = given if trust_given else control
     first = construct(known, slack)
@@ -56,7 +56,10 @@ def start_coordinates(network: Network, trust_given: bool = True) -> Start:
         wrong = misfits > GROSS if afresh else ~(misfits <= GROSS)
         fewer = control if afresh else np.where(judge.coordinates_of(wrong) & ~points.fixed, np.nan, given)
         if wrong.any() and (np.isnan(fewer) & np.isfinite(known)).any():
-            known, other = fewer, construct(fewer, 0.0 if afresh else slack)
+            known, other = (
+                fewer,
+                construct(fewer, 0.0 if afresh else slack, afresh or np.array_equal(fewer, control, equal_nan=True)),
+            )
             taken = judge.mend(xyz, other.xyz)
             xyz, local = np.where(taken[:, None], other.xyz, xyz), np.where(taken, other.local, local)
             doubts = [doubt for doubt in doubts if not taken[list(doubt.points)].any()]

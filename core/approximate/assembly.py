@@ -7,24 +7,27 @@ import numpy as np
 
 from ..arrays import Ints
 from .evidence import Evidence
+from .folds import Folder
 from .growth import Growth
 from .joining import join
 from .locate import Grade
 from .piece import Piece
-
-_SURE = (Grade.FOLD, Grade.BLIND)
-_TRIANGLES = (Grade.BLIND,)
 
 
 class Assembly:
     """`main` is the piece in the frame of the control, and `pieces` are those not yet joined to it."""
 
     def __init__(
-        self, evidence: Evidence, known: Mapping[int, complex], hints: Mapping[int, complex], slack: float
+        self,
+        evidence: Evidence,
+        known: Mapping[int, complex],
+        hints: Mapping[int, complex],
+        slack: float,
+        flips: Container[int],
     ) -> None:
-        self.evidence, self.hints = evidence, hints
+        self.evidence, self.hints, self._flips = evidence, hints, flips
         self.main = Piece.of_control(evidence, known, slack)
-        self._main = Growth(self.main, hints, {})
+        self._main = Growth(self.main, Folder(self.main, hints, {}), flips)
         self._growths: dict[Piece, Growth] = {self.main: self._main}
         self._holders: dict[int, list[Piece]] = defaultdict(list)
         self._listed: dict[Piece, int] = {}
@@ -41,22 +44,22 @@ class Assembly:
     def build_surely(self, seeds: Ints, control_first: bool) -> None:
         """Everything that needs no guess."""
         if control_first:
-            self.advance(self.main, _SURE)
+            self.advance(self.main, Grade.DISPUTED)
         evidence = self.evidence
         for one, other in self._open(seeds):
             if evidence.sights[one] or evidence.sights[other]:
-                self._sow(self.seed(one, other, handed=True), _SURE)
-        self.advance(self.main, _SURE)
+                self._sow(self.seed(one, other, handed=True), Grade.DISPUTED)
+        self.advance(self.main, Grade.DISPUTED)
 
     def build_by_folding(self, seeds: Ints, control_first: bool) -> None:
         """The rest that can be constructed, where points have two places."""
         for piece in [self.main, *self.pieces] if control_first else self.pieces:
-            self.advance(piece, _TRIANGLES)
+            self.advance(piece, Grade.GUESS)
         for one, other in self._open(seeds):
             if (piece := self.seed(one, other, handed=False)).scaled:
-                self._sow(piece, _TRIANGLES)
+                self._sow(piece, Grade.GUESS)
         for piece in [self.main, *self.pieces]:
-            self.advance(piece, ())
+            self.advance(piece)
 
     def seed(self, one: int, other: int, handed: bool) -> Piece:
         """A line in a frame of its own."""
@@ -65,14 +68,14 @@ class Assembly:
         piece.add({one: 0j, other: 1000 + 0j})
         return piece
 
-    def advance(self, piece: Piece, shun: Container[Grade] = ()) -> None:
+    def advance(self, piece: Piece, worst: Grade = Grade.BLIND) -> None:
         """Grow a piece and join it to those that it meets, for as long as either succeeds."""
         met = list(self._partners(piece, piece.order)) if piece is not self.main and piece in self._growths else []
         while piece in self._growths:
-            self._growths[piece].grow(shun)
+            self._growths[piece].grow(worst)
             met = list(dict.fromkeys([*self._partners(piece, self._list(piece)), *met]))
             for other in met:
-                if other is not piece and other in self._growths and (joined := self._join(piece, other, shun)):
+                if other is not piece and other in self._growths and (joined := self._join(piece, other, worst)):
                     piece = joined
                     break
             else:
@@ -90,12 +93,12 @@ class Assembly:
             if not any(piece in holders.get(line[1], ()) for piece in holders.get(line[0], ())):
                 yield line
 
-    def _sow(self, piece: Piece, shun: Container[Grade]) -> None:
-        growth = Growth(piece, self.hints, self.main.places)
-        growth.grow(shun)
+    def _sow(self, piece: Piece, worst: Grade) -> None:
+        growth = Growth(piece, Folder(piece, self.hints, self.main.places), self._flips)
+        growth.grow(worst)
         if len(piece.order) > 2:
             self._growths[piece] = growth
-            self.advance(piece, shun)
+            self.advance(piece, worst)
 
     def _list(self, piece: Piece) -> list[int]:
         """Note which points a piece has gained, and return them."""
@@ -108,9 +111,9 @@ class Assembly:
     def _partners(self, piece: Piece, points: list[int]) -> Iterator[Piece]:
         return (other for point in points for other in self._holders.get(point, ()) if other is not piece)
 
-    def _join(self, one: Piece, other: Piece, shun: Container[Grade]) -> Piece | None:
+    def _join(self, one: Piece, other: Piece, worst: Grade) -> Piece | None:
         giver, receiver = sorted((one, other), key=lambda piece: (piece is self.main, piece.handed, len(piece.order)))
-        if not join(receiver, giver, self.hints, wary=bool(shun)):
+        if not join(receiver, giver, self.hints, wary=worst < Grade.BLIND):
             return None
         self._growths[receiver].guessed += self._growths.pop(giver).guessed
         for point in giver.order[: self._listed.pop(giver, 0)]:

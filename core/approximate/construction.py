@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..arrays import Bools, Floats
-from ..network import EAST, HEIGHT, NORTH, Frame, Kind, Observations
+from ..network import EAST, HEIGHT, NORTH, Kind
+from .given import GROSS, Judge
 from .heights import Levels, level
 from .mirrors import Doubt
 from .plane import place_in_plane
@@ -14,20 +15,29 @@ from .space import Space
 class Construction:
     """The `known` coordinates stay, and may be off by `slack`. `hints` only settle what the observations leave open."""
 
-    def __init__(
-        self, observations: Observations, frame: Frame, wanted: Bools, known: Floats, hints: Floats, slack: float
-    ) -> None:
+    def __init__(self, judge: Judge, known: Floats, hints: Floats, slack: float, thorough: bool = True) -> None:
         self.xyz = known.copy()
         self.local = np.zeros(len(known), bool)
         self.doubts: list[Doubt] = []
-        self._observations, self._frame, self._wanted = observations, frame, wanted
-        self._hints, self._slack = np.where(np.isnan(known), hints, known), slack
-        if observations.of(Kind.SLOPE_DISTANCE, Kind.ZENITH_ANGLE).any():
+        self._observations, self._frame, self._wanted = judge.observations, judge.frame, judge.wanted
+        self._hints, self._slack, self._thorough = np.where(np.isnan(known), hints, known), slack, thorough
+        if self._observations.of(Kind.SLOPE_DISTANCE, Kind.ZENITH_ANGLE).any():
             self._in_space()
+            if thorough and (judge.misfits(self.xyz) > GROSS / 10).any():
+                self._all_at_once(judge, known)
         else:
             self._plane(loose=True)
             self._heights(loose=True)
-        self.xyz = np.where(np.isnan(self.xyz) & wanted, hints, self.xyz)
+        self.xyz = np.where(np.isnan(self.xyz) & judge.wanted, hints, self.xyz)
+
+    def _all_at_once(self, judge: Judge, known: Floats) -> None:
+        """A guess in the plane or in height may have been wrong, and a small network can be searched as a whole."""
+        xyz = known.copy()
+        space = Space(self._observations, self._frame, xyz, self._wanted, self._hints)
+        space.place_together(free=False, rough=self.xyz)
+        if (taken := judge.mend(self.xyz, np.where(np.isnan(xyz), self.xyz, xyz))).any():
+            self.xyz[taken] = np.where(np.isnan(xyz), self.xyz, xyz)[taken]
+            self.doubts = [Doubt(tuple(space.twofold))] if space.twofold else []
 
     def _in_space(self) -> None:
         """Each step assumes more than those before it, and whatever it gains, they get to go on from."""
@@ -88,7 +98,8 @@ class Construction:
         evidence = plane_evidence(observations, self._frame, self.xyz, rise, flat)
         reached = (evidence.ties > 0)[:, None]
         known, hints = (np.where(reached, xyz[:, :HEIGHT], np.nan) for xyz in (self.xyz, self._hints))
-        plane = place_in_plane(evidence, known, np.where(missing[:-1, None], hints, np.nan), self._slack, loose)
+        hints[~missing[:-1]] = np.nan
+        plane = place_in_plane(evidence, known, hints, slack=self._slack, loose=loose, thorough=self._thorough)
         points, places = list(plane.places), np.array(list(plane.places.values()), complex)
         for axis, values in ((EAST, places.imag), (NORTH, places.real)):
             self.xyz[points, axis] = np.where(np.isnan(self.xyz[points, axis]), values, self.xyz[points, axis])

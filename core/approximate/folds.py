@@ -15,7 +15,8 @@ from .loci import cross
 from .piece import Piece
 from .strategies.arc_section import meet
 
-_DEPTH, _WIDTH = 12, 48
+_FORKS, _STEPS, _WIDTH = 9, 30, 64
+"""How far the construction runs ahead: in points with two places, in all points, and in combinations."""
 _BLUNDER = 7.0
 """The most that one length can cost, so that a blunder does not pick the side on which it looks smallest."""
 _RULED_OUT = 6.0
@@ -38,33 +39,37 @@ class Folder:
         self._anchors: list[int] = []
         self._scanned = 0
 
-    def choose(self, point: int, sides: tuple[complex, complex]) -> complex:
-        """The likelier of a point's two places."""
+    def choose(self, point: int, sides: tuple[complex, complex]) -> tuple[int, bool]:
+        """The likelier of a point's two places, and whether the observations rule out the other."""
         placed, ahead = self._piece.places, {point: 0j}
-        if placed is not self._control:
+        if not self._piece.handed and len(placed) == 2:
+            return 0, True  # The first triangle only chooses between the piece and its mirror image.
+        if self._control:
             self._anchors += [one for one in self._piece.order[self._scanned :] if one in self._control]
             self._scanned = len(self._piece.order)
-        ties, checks = self._ties(point, {}), self._checks(point, {})
+        ties, at = self._ties(point, {}), placed.__getitem__
         if len(ties) < 2:
             hint = self._hints.get(point) if self._piece.oriented else None
-            return sides[0] if hint is None else min(sides, key=lambda side: abs(side - hint))
-        dislike = self._dislike(point, ties[0][0], ties[1][0], {})
-        branches = []
-        for side, place in enumerate(sides):
-            misfit = _misfit(place, ties[:8] + checks, placed.__getitem__, self._piece.slack)
-            branches.append(_Branch(misfit + dislike(place, placed.__getitem__), misfit, side, {point: place}))
-        reached = set(self._neighbours[point])
-        for _ in range(_DEPTH):
+            return int(hint is not None and abs(sides[1] - hint) < abs(sides[0] - hint)), False
+        dislike, checks = self._dislike(point, ties[0][0], ties[1][0], {}), ties[:8] + self._checks(point, {})
+        misfits = [_misfit(place, checks, at, self._piece.slack) for place in sides]
+        branches = [
+            _Branch(misfits[side] + dislike(place, at), misfits[side], side, {point: place})
+            for side, place in enumerate(sides)
+        ]
+        reached, complete, forks = set(self._neighbours[point]), True, 0
+        while True:
             least = min(branch.misfit for branch in branches)
             branches = sorted((one for one in branches if one.misfit < least + _RULED_OUT), key=lambda one: one.total)
-            if len({branch.side for branch in branches[:_WIDTH]}) == 1:
-                break
-            following = self._following(reached, ahead)
+            if len({branch.side for branch in branches}) == 1:
+                return branches[0].side, complete or least < _RULED_OUT / 2
+            complete &= len(branches) <= _WIDTH
+            following = self._following(reached, ahead) if forks < _FORKS and len(ahead) < _STEPS else None
             if following is None or not (grown := self._extend(branches[:_WIDTH], following, ahead)):
-                break
+                return branches[0].side, False
+            forks += len(self._ties(following, ahead)) == 2
             branches, ahead[following] = grown, 0j
             reached.update(self._neighbours[following])
-        return sides[min(branches, key=lambda branch: branch.total).side]
 
     def _ties(self, point: int, ahead: Mapping[int, complex]) -> list[Length]:
         placed = self._piece.places

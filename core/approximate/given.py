@@ -17,7 +17,8 @@ _LEVELLED = 10.0
 
 class Judge:
     def __init__(self, observations: Observations, points: int, frame: Frame) -> None:
-        self._observations, self._equations = observations, Equations(observations, points, frame)
+        self.observations, self._equations = observations, Equations(observations, points, frame)
+        self.frame = frame
         self._all = np.ones(len(observations), bool)
         measured = observations.of(Kind.DISTANCE, Kind.SLOPE_DISTANCE)
         self._size = np.where(measured, observations.value, np.where(observations.angular, 1.0, _LEVELLED))
@@ -37,13 +38,13 @@ class Judge:
 
     def misfits(self, xyz: Floats) -> Floats:
         """In radians or parts of the length, beyond what the sigmas allow; NaN where a coordinate is missing."""
-        equations, observations = self._equations, self._observations
+        equations, observations = self._equations, self.observations
         misfits = equations.misfit(equations.oriented(xyz, observations.value, self._all), observations.value)
         return np.maximum(abs(misfits) - 4 * observations.sigma, 0) / self._size
 
     def coincident(self, xyz: Floats) -> Bools:
         """The points that lie on a point that they sight or are measured from, as placeholders do."""
-        observations = self._observations
+        observations = self.observations
         rows, start, end = lines_of(observations.ends)
         flat = xyz[:, 0] + 1j * xyz[:, 1]
         same = np.flatnonzero(flat[start] == flat[end])
@@ -54,17 +55,17 @@ class Judge:
 
     def slack(self, xyz: Floats, misfits: Floats) -> float:
         """How far, in metres, the coordinates that are not grossly wrong seem to be off."""
-        observations = self._observations
+        observations = self.observations
         span = xyz[observations.target, :HEIGHT] - xyz[observations.station, :HEIGHT]
         metres = (misfits * np.where(observations.angular, np.hypot(*span.T), self._size))[misfits < GROSS]
         return float(np.quantile(metres, 0.75)) if len(metres) > 3 else 0.0
 
     def moved(self, xyz: Floats, other: Floats) -> Bools:
         """The points that lie elsewhere in `other`, by the measure of their shortest line."""
-        rows, start, end = lines_of(self._observations.ends)
+        rows, start, end = lines_of(self.observations.ends)
         lengths = np.hypot(*(other[start, :HEIGHT] - other[end, :HEIGHT]).T)
         shortest = np.full((len(xyz), 2), np.nan)
-        levelled = self._observations.kind[rows] == Kind.HEIGHT_DIFFERENCE
+        levelled = self.observations.kind[rows] == Kind.HEIGHT_DIFFERENCE
         lengths = np.column_stack([np.where(lengths > 0, lengths, np.nan), np.where(levelled, _LEVELLED, lengths)])
         for points in (start, end):
             np.fmin.at(shortest, points, lengths)
@@ -78,7 +79,7 @@ class Judge:
 
         One misfit alone may as well be a blunder. It moves points only where they then fit without any strain.
         """
-        ends, size = self._observations.ends, len(xyz)
+        ends, size = self.observations.ends, len(xyz)
         _, start, end = lines_of(ends)
         moved = self.moved(xyz, other) | (np.isnan(xyz) & np.isfinite(other)).any(axis=1)
         both = moved[start] & moved[end]

@@ -19,12 +19,14 @@ class Grade(IntEnum):
     CHECKED = 0
     UNCHECKED = 1
     FOLD = 2
-    """Two places fit, on either side of a measured line."""
+    """Two places fit, and the points that follow may tell which is right."""
     WEAK = 3
     DISPUTED = 4
     """The observations contradict each other, and no majority decides."""
-    BLIND = 5
-    """Two places fit, and no triangle hints at which."""
+    GUESS = 5
+    """A fold that nothing decides, but on a measured line, across which triangles seldom overlap."""
+    BLIND = 6
+    """Any other fold that nothing decides."""
 
 
 class Fix(NamedTuple):
@@ -34,6 +36,7 @@ class Fix(NamedTuple):
     """The largest misfit, in tolerances, of the observations that were not outvoted."""
     twin: complex | None = None
     """Another place that fits as well."""
+    weak: bool = False
 
 
 def locate(loci: Loci) -> Fix | None:
@@ -67,7 +70,7 @@ def _graded(loci: Loci, place: complex, misfits: list[float], twin: complex | No
         return Fix(place, Grade.DISPUTED, sizes[-1]) if agreeing >= 2 or len(loci.circles) >= 2 else None
     polished, strength = loci.polish(place, misfits, AGREES)
     if twin is not None:
-        return Fix(place, Grade.FOLD if strength > _WEAK else Grade.BLIND, sizes[-1], twin)
+        return Fix(place, Grade.FOLD, sizes[-1], twin, strength < _WEAK)
     if strength == 0 and not loci.circles and not loci.rays:
         return None  # On the danger circle, every place fits.
     grade = Grade.WEAK if strength < _WEAK else Grade.CHECKED if agreeing > 2 else Grade.UNCHECKED

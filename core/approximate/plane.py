@@ -1,6 +1,6 @@
 """East and north of the points that lack them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,8 +15,9 @@ from .refine import refine
 from .remainder import Remainder
 
 _SMALL = 400
-"""Up to this many new points, a refinement or another attempt costs next to nothing."""
-_GROSS = 3 * AGREES
+"""Up to this many new points, a last refinement costs next to nothing."""
+_MOST_ATTEMPTS, _EFFORT = 16, 3000
+"""How many further attempts there may be, and how many points they may place in all."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,54 +27,112 @@ class Plane:
     doubts: list[Doubt]
 
 
-def place_in_plane(evidence: Evidence, known: Floats, hints: Floats, slack: float, loose: bool) -> Plane:
+@dataclass(frozen=True, eq=False)
+class _Attempt:
+    number: int
+    flips: frozenset[int]
+    assembly: Assembly
+    remainder: Remainder
+    gross: int
+    cost: float
+
+    @property
+    def places(self) -> dict[int, complex]:
+        return self.assembly.main.places
+
+    def beats(self, other: "_Attempt") -> bool:
+        """By the number of points placed, then by a fit that is clearly better."""
+        if len(self.places) != len(other.places):
+            return len(self.places) > len(other.places)
+        return self.cost < 0.97 * other.cost - 3
+
+
+def place_in_plane(
+    evidence: Evidence, known: Floats, hints: Floats, *, slack: float, loose: bool, thorough: bool
+) -> Plane:
     """Construct from the `known` east and north, which may be off by `slack`. `hints` settle what that leaves open.
 
-    With `loose`, parts that nothing holds are placed too. A construction can be misled by a blunder or a wrong
-    fold that nothing checks in time, so one that leaves gross misfits is tried again from other seeds.
+    With `loose`, parts that nothing holds are placed too. A blunder or a wrong guess can mislead a construction,
+    so a `thorough` one that leaves gross misfits is tried again: with each guess reversed, and from other seeds.
     """
-    places, doubtful = _places(known), _places(hints)
-    halves = {
-        point: complex(*known[point, ::-1]) for point in np.flatnonzero(np.isnan(known).sum(axis=1) == 1).tolist()
-    }
-    attempts = []
-    for attempt in range(8):
-        assembly, remainder = _construct(Assembly(evidence, places, doubtful, slack), halves, attempt, loose)
-        main = assembly.main
-        new = len(main.order) - len(places)
-        misfits = _misfits(main)
-        if new <= _SMALL or (misfits > AGREES).sum() > 1:
-            refine(main, main.order, steps=25)
-            misfits = _misfits(main)
-        gross = int((misfits > _GROSS).sum())
-        attempts.append((-new, gross, float(np.log1p(misfits**2).sum()), attempt, assembly, remainder))
-        _, fewest, *_ = min(attempts)
-        if not new or not gross or (new > _SMALL and (fewest < 2 or attempt == 2)) or (fewest < 2 and attempt >= 3):
+    control, doubtful = _places(known), _places(hints)
+    halves = {one: complex(*known[one, ::-1]) for one in np.flatnonzero(np.isnan(known).sum(axis=1) == 1).tolist()}
+
+    def attempt(number: int, flips: frozenset[int] = frozenset()) -> _Attempt:
+        return _attempt(Assembly(evidence, control, doubtful, slack, flips), halves, number, flips, loose)
+
+    best = attempt(0)
+    new = len(best.places) - len(control)
+    spare = min(_MOST_ATTEMPTS, _EFFORT // new + 1) if thorough and new else 0
+    best = _improved(best, attempt, spare)
+    main = best.assembly.main
+    doubts = flaps(main, control)
+    named = {point for doubt in doubts for point in doubt.points}
+    guessed = [point for point in best.assembly.guessed if point not in control and point not in named]
+    others = {*settle_twins(main, guessed), *best.remainder.twofold}
+    # A guess on which other points rest is open too, if the construction ends as well without it.
+    for point in guessed[: spare - 1] if spare else ():
+        other = attempt(best.number, best.flips ^ {point})
+        if not best.beats(other) and not other.beats(best):
+            others |= _differing(best, other, point)
+    if others - named:
+        doubts.append(Doubt(tuple(sorted(others - named))))
+    return Plane(main.places, best.remainder.local & main.places.keys(), doubts)
+
+
+def _improved(first: _Attempt, attempt: Callable[[int, frozenset[int]], _Attempt], spare: int) -> _Attempt:
+    """The best of some more attempts. A fit that other seeds only repeat holds a blunder, and is left at that."""
+    best, current, repeats = first, first, 0
+    untried = _telling_guesses(first)
+    for _ in range(spare):
+        if not best.gross or repeats == 2 or (best.gross == 1 and spare < 3):
             break
-    *_, assembly, remainder = min(attempts)
-    main = assembly.main
-    twins = settle_twins(main, [point for point in assembly.guessed if point not in places])
-    doubts = flaps(main, places)
-    named = {point for doubt in doubts for point in (*doubt.points, *doubt.hinge)}
-    if others := sorted({*twins, *remainder.twofold} - named):
-        doubts.append(Doubt(tuple(others)))
-    return Plane(main.places, remainder.local & main.places.keys(), doubts)
+        if untried:
+            other = attempt(current.number, current.flips ^ {untried.pop(0)})
+            current = other if other.beats(current) else current
+        else:
+            other = current = attempt(current.number + 1, frozenset())
+            untried = _telling_guesses(other)
+            repeats += not other.beats(best) and not best.beats(other)
+        if other.beats(best):
+            best, repeats = other, 0
+    return best
 
 
-def _construct(
-    assembly: Assembly, halves: Mapping[int, complex], attempt: int, loose: bool
-) -> tuple[Assembly, Remainder]:
-    rng = np.random.default_rng(attempt)
+def _telling_guesses(attempt: _Attempt) -> list[int]:
+    """The first guesses that a later observation can have contradicted."""
+    ties = attempt.assembly.evidence.ties
+    return [point for point in attempt.assembly.guessed if ties[point] > 2][:4]
+
+
+def _differing(one: _Attempt, other: _Attempt, flipped: int) -> set[int]:
+    """The points that two attempts put in different places. Local frames differ anyway."""
+    reach = abs(one.places[flipped] - other.places.get(flipped, one.places[flipped]))
+    if flipped in one.remainder.local:
+        return {flipped}
+    held = (one.places.keys() & other.places.keys()) - one.remainder.local
+    return {point for point in held if abs(one.places[point] - other.places[point]) > max(0.01 * reach, 0.5)}
+
+
+def _attempt(
+    assembly: Assembly, halves: Mapping[int, complex], number: int, flips: frozenset[int], loose: bool
+) -> _Attempt:
+    main, rng = assembly.main, np.random.default_rng(number)
     remainder = Remainder(assembly, halves, rng)
-    seeds = seeds_of(assembly.evidence, assembly.main.places, rng if attempt else None)
-    assembly.build_surely(seeds, control_first=not attempt)
-    if attempt == 2:
+    seeds = seeds_of(assembly.evidence, main.places, rng if number else None)
+    assembly.build_surely(seeds, control_first=not number)
+    if number == 2:
         remainder.search()
-    assembly.build_by_folding(seeds, control_first=not attempt)
+    assembly.build_by_folding(seeds, control_first=not number)
     remainder.search()
     if loose:
         remainder.frame()
-    return assembly, remainder
+    misfits = _misfits(main)
+    if len(main.order) - len(main.held) <= _SMALL or (misfits > AGREES).sum() > 1:
+        refine(main, main.order, steps=20)
+        misfits = _misfits(main)
+    cost = float(np.log1p(misfits**2).sum())
+    return _Attempt(number, flips, assembly, remainder, int((misfits > AGREES).sum()), cost)
 
 
 def _misfits(piece: Piece) -> Floats:

@@ -38,12 +38,15 @@ class Space:
                 queued |= following
                 waiting.extend(sorted(following))
 
-    def place_together(self, free: bool) -> Ints:
-        """All that are left at once, if they are few. With `free`, even if they can move. Returns those that can."""
+    def place_together(self, free: bool, rough: Floats | None = None) -> Ints:
+        """All that are left at once, if they are few; with `free`, even if they can move. Returns those that can.
+
+        `rough` are coordinates of which some may be right.
+        """
         points = np.flatnonzero(self._missing(np.arange(len(self._xyz))).any(axis=1))
         points = points[np.diff(self._starts)[points] >= self._missing(points).sum(axis=1)]
         few = 0 < self._missing(points).sum() <= MOST_UNKNOWNS
-        return points if few and self._solve(points, True, free) and free else points[:0]
+        return points if few and self._solve(points, True, free, rough) and free else points[:0]
 
     def _missing(self, points: Ints) -> Bools:
         return self._wanted[points] & np.isnan(self._xyz[points])
@@ -68,7 +71,7 @@ class Space:
         station, target, back = np.where(own.ends >= 0, np.searchsorted(near, own.ends), -1).T
         return replace(own, station=station, target=target, back=back), near
 
-    def _solve(self, points: Ints, guess: bool, free: bool) -> bool:
+    def _solve(self, points: Ints, guess: bool, free: bool, rough: Floats | None = None) -> bool:
         observations, near = self._around(points)
         missing = self._missing(near) & np.isin(near, points)[:, None]
         count, known = int(missing.sum()), np.ma.masked_invalid(self._xyz[near])
@@ -80,6 +83,10 @@ class Space:
         reach = max(abs(base).max(), observations.value[lengths].max(initial=1e-3))
         starts = self._rng.normal(0, 0.6, (_STARTS * min(len(points), 4), count))
         hints = ((self._hints[near] - centre) / reach)[missing]
+        if rough is not None:
+            kept = ((rough[near] - centre) / reach)[missing]
+            share = np.linspace(1, 0, len(starts))[:, None]
+            starts = np.where(np.isfinite(kept) & (self._rng.random(starts.shape) < share), kept, starts)
         starts[0] = np.where(np.isnan(hints), starts[0], hints)
         model = _Model(observations, self._frame, base, missing, reach, centre, len(starts) * (count + 1))
         minima = descend(model, starts)
