@@ -58,6 +58,8 @@ class Assembly:
         for one, other in self._open(seeds):
             if (piece := self.seed(one, other, handed=False)).scaled:
                 self._sow(piece, Grade.GUESS)
+
+    def build_blindly(self) -> None:
         for piece in [self.main, *self.pieces]:
             self.advance(piece)
 
@@ -113,9 +115,10 @@ class Assembly:
 
     def _join(self, one: Piece, other: Piece, worst: Grade) -> Piece | None:
         giver, receiver = sorted((one, other), key=lambda piece: (piece is self.main, piece.handed, len(piece.order)))
-        if not join(receiver, giver, self.hints, wary=worst < Grade.BLIND):
+        guesses = join(receiver, giver, self.hints, self._flips, wary=worst < Grade.BLIND)
+        if guesses is None:
             return None
-        self._growths[receiver].guessed += self._growths.pop(giver).guessed
+        self._growths[receiver].guessed += self._growths.pop(giver).guessed + guesses
         for point in giver.order[: self._listed.pop(giver, 0)]:
             self._holders[point].remove(giver)
         return receiver

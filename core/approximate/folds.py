@@ -6,7 +6,7 @@ side of the first. Where none does, given coordinates decide, and failing those,
 
 import math
 from collections import ChainMap
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import combinations
 from typing import NamedTuple
 
@@ -57,19 +57,35 @@ class Folder:
             _Branch(misfits[side] + dislike(place, at), misfits[side], side, {point: place})
             for side, place in enumerate(sides)
         ]
-        reached, complete, forks = set(self._neighbours[point]), True, 0
-        while True:
-            least = min(branch.misfit for branch in branches)
-            branches = sorted((one for one in branches if one.misfit < least + _RULED_OUT), key=lambda one: one.total)
-            if len({branch.side for branch in branches}) == 1:
-                return branches[0].side, complete or least < _RULED_OUT / 2
+        branches, complete = _survivors(branches), True
+        for following in () if _agree(branches) else self._course(point):
             complete &= len(branches) <= _WIDTH
-            following = self._following(reached, ahead) if forks < _FORKS and len(ahead) < _STEPS else None
-            if following is None or not (grown := self._extend(branches[:_WIDTH], following, ahead)):
-                return branches[0].side, False
-            forks += len(self._ties(following, ahead)) == 2
-            branches, ahead[following] = grown, 0j
+            if not (grown := self._extend(branches[:_WIDTH], following, ahead)):
+                break
+            branches, ahead[following] = _survivors(grown), 0j
+            if _agree(branches):
+                break
+        fits = min(branch.misfit for branch in branches) < _RULED_OUT / 2
+        return branches[0].side, _agree(branches) and (complete or fits)
+
+    def _course(self, point: int) -> Iterator[int]:
+        """The points to run ahead through, as far as a surplus length that can tell the sides of the first.
+
+        While they hang on only two placed points, they can all be mirrored, and no length among them tells.
+        """
+        placed, ahead = self._piece.places, {point: 0j}
+        rim, reached = {tie[0] for tie in self._ties(point, {})}, set(self._neighbours[point])
+        pending, forks, telling = [], 0, point in self._control
+        while forks < _FORKS and len(ahead) < _STEPS and (following := self._following(reached, ahead)) is not None:
+            ends = {tie[0] for tie in self._ties(following, ahead)}
+            checked = bool(self._checks(following, ahead))
+            rim |= {end for end in ends if end in placed}
+            ahead[following], forks, telling = 0j, forks + (len(ends) == 2), telling or checked
             reached.update(self._neighbours[following])
+            pending.append(following)
+            if checked or (len(ends) > 2 and (len(rim) > 2 or telling)):
+                yield from pending
+                pending = []
 
     def _ties(self, point: int, ahead: Mapping[int, complex]) -> list[Length]:
         placed = self._piece.places
@@ -143,6 +159,16 @@ class Folder:
             return sum([price for end, wish, price in wishes if wish * side * cross(line, at(end) - start) > 0])
 
         return dislike
+
+
+def _survivors(branches: list[_Branch]) -> list[_Branch]:
+    """Those that the lengths do not rule out, the likeliest first."""
+    least = min(branch.misfit for branch in branches)
+    return sorted((branch for branch in branches if branch.misfit < least + _RULED_OUT), key=lambda one: one.total)
+
+
+def _agree(branches: list[_Branch]) -> bool:
+    return len({branch.side for branch in branches}) == 1
 
 
 def _misfit(place: complex, lengths: list[Length], at: Callable[[int], complex], slack: float) -> float:

@@ -1,7 +1,7 @@
 """Join two pieces by their common points. An unoriented traverse and Hansen's problem are such pieces."""
 
 from collections import ChainMap
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 
 import numpy as np
 
@@ -12,14 +12,18 @@ from .piece import Piece
 from .refine import refine
 from .similarity import Similarity, fit
 
+_DECIDED = 6.0
 _STRETCH = 0.02
 """Pieces whose common points differ by this part of their spread hold a blunder, or a wrong fold."""
 
 
-def join(receiver: Piece, giver: Piece, hints: Mapping[int, complex], wary: bool) -> bool:
+def join(
+    receiver: Piece, giver: Piece, hints: Mapping[int, complex], flips: Container[int], wary: bool
+) -> list[int] | None:
     """Move the giver's points into the receiver, if they share two points, or one and a bearing.
 
-    A `wary` join waits where the two do not fit.
+    Returns None if they cannot be joined, or if they do not fit and the join is `wary`. Otherwise it returns the
+    guesses made: a mirror image that nothing decides goes by the name of its first point, in `flips` too.
     """
     small, large = sorted((receiver.places, giver.places), key=len)
     common = [point for point in small if point in large]
@@ -27,26 +31,28 @@ def join(receiver: Piece, giver: Piece, hints: Mapping[int, complex], wary: bool
     if len(common) == 1:
         bundles = receiver.turns.keys() & giver.turns.keys()
         if not bundles or not rigid:
-            return False
+            return None
         turn = receiver.turns[min(bundles)] - giver.turns[min(bundles)]
     source, target = (np.array([piece.places[point] for point in common], complex) for piece in (giver, receiver))
     sides = (False,) if giver.handed else (False, True)
     options = [one for side in sides if (one := fit(source, target, rigid=rigid, mirrored=side, turn=turn))]
     if not options:
-        return False
+        return None
     new = [point for point in giver.order if point not in receiver.places]
-    best = options[0]
+    best, guesses = options[0], []
     if len(options) > 1 and new:
         patch = Patch(giver.evidence, new, ChainMap(receiver.places, giver.places), rays=receiver.handed)
-        best = min(options, key=lambda one: _dislike(one, receiver, giver, patch, common, hints))
+        dislikes = [_dislike(option, receiver, giver, patch, common, hints) for option in options]
+        guesses = new[:1] if abs(dislikes[0] - dislikes[1]) < _DECIDED else []
+        best = options[int(dislikes[1] < dislikes[0]) ^ any(guess in flips for guess in guesses)]
     gaps = abs(best.apply(source) - target)
     if wary and np.median(gaps) > _STRETCH * abs(target - target.mean()).max() + receiver.slack + 1e-6:
-        return False
+        return None
     places = best.places_of(giver)
     receiver.add({point: places[point] for point in new}, best.turns_of(giver))
     if gaps.max() > 0.1 + receiver.slack:
         refine(receiver, new + common)
-    return True
+    return guesses
 
 
 def _dislike(

@@ -124,6 +124,9 @@ def _attempt(
     if number == 2:
         remainder.search()
     assembly.build_by_folding(seeds, control_first=not number)
+    if number % 2:
+        remainder.search()
+    assembly.build_blindly()
     remainder.search()
     if loose:
         remainder.frame()
