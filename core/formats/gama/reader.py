@@ -14,7 +14,7 @@ from .covariance import blocks
 from .schema import ARCSECOND, AXES, CC, COMPASS, DEFAULT_SIGMAS, FIXED, GON, KINDS, MARKS, MM
 from .stream import Attributes, Opener, Stream
 
-_DMS = re.compile(r"\s*[-+]?\d+-\d+-\d+\.?\d*\s*")
+_DMS = re.compile(r"\s*[-+]?\d+-\d+-\d+(?:\.\d*)?\s*")
 _BLANKS = re.compile(r"[ \t\r\n]+")
 _GROUPS = ("obs", "height-differences", "coordinates", "vectors")
 _DIRECTION, _ANGLE, _LEVELLED = int(Kind.DIRECTION), int(Kind.ANGLE), int(Kind.HEIGHT_DIFFERENCE)
@@ -26,7 +26,9 @@ def _number(text: str, name: str) -> float:
     except ValueError:
         number = math.nan
     if number - number != 0 or "_" in text:
-        raise ValueError(f'{name}="{text[:40]}" is not a finite number', "Write a number with a decimal point")
+        raise ValueError(
+            f'The value {name}="{text[:40]}" is not a finite number', "Write a number with a decimal point"
+        )
     return number
 
 
@@ -37,7 +39,7 @@ def _optional(attributes: Attributes, name: str, default: float = math.nan) -> f
 def _choice(attributes: Attributes, name: str, choices: tuple[str, ...], default: str) -> str:
     choice = attributes.get(name, "").strip() or default
     if choice != default and choice not in choices:
-        raise ValueError(f'{name}="{choice[:40]}" is not known', f"Write one of {', '.join(choices)}")
+        raise ValueError(f'The value {name}="{choice[:40]}" is not known', f"Write one of {', '.join(choices)}")
     return choice
 
 
@@ -60,7 +62,9 @@ def _sexagesimal(text: str) -> float:
     except ValueError:
         angle = None
     if angle is None:
-        raise ValueError(f'val="{text[:40]}" is not an angle', "Write gon as 63.9347, or degrees as 57-32-28.4")
+        raise ValueError(
+            f'The value val="{text[:40]}" is not an angle', "Write gon as 63.9347, or degrees as 57-32-28.4"
+        )
     return angle
 
 
@@ -107,7 +111,9 @@ class Reader:
         contents = self.contents
         contents.reference_sigma = _optional(attributes, "sigma-apr", contents.reference_sigma)
         if contents.reference_sigma <= 0:
-            raise ValueError("sigma-apr is not positive", "Write the reference standard deviation, or remove it")
+            raise ValueError(
+                "The value of sigma-apr is not positive", "Write the reference standard deviation, or remove it"
+            )
         if "sigma-act" in attributes:
             self.draft.a_priori = _choice(attributes, "sigma-act", ("apriori", "aposteriori"), "") == "apriori"
         if "360" in (_choice(attributes, name, ("400", "360"), "") for name in ("angular", "angles")):

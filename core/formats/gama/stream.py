@@ -21,6 +21,7 @@ Closer = Callable[[str], None]
 """Takes the text that an element held."""
 
 _CHUNK = 2**19
+_PROLOGUE = 2000
 _DECLARATION = re.compile(r"""\s*<\?xml\s(?:[^>]*?encoding\s*=\s*["']([^"'>]*)["'])?[^>]*\?>""")
 
 
@@ -51,10 +52,15 @@ class Stream:
         self.parser.CharacterDataHandler = self._characters
 
     def parse(self, data: bytes) -> None:
+        # Counted in the bytes, so that a file past a limit is refused before it is parsed.
+        if data.count(b"val=") > limits.OBSERVATIONS or data.count(b"<") > limits.OBSERVATIONS + 3 * limits.POINTS:
+            limits.refuse(self.draft.file, 0, f"There are more than {limits.OBSERVATIONS:,} observations or elements")
         # Decoded here, since expat knows few of the encodings that files declare.
-        declared = _DECLARATION.match(text.preview(data))
-        document = text.decode(data, self.draft, declared[1] if declared else None)
-        if declaration := _DECLARATION.match(document):
+        declared = _DECLARATION.match(text.preview(data), endpos=_PROLOGUE)
+        # Gama spells the Windows code pages with a hyphen.
+        encoding = declared[1].lower().replace("cp-", "cp") if declared and declared[1] else None
+        document = text.decode(data, self.draft, encoding)
+        if declaration := _DECLARATION.match(document, endpos=_PROLOGUE):
             document = re.sub(r"[^\r\n]", "", declaration[0]) + document[declaration.end() :]
         try:
             self._feed(document.encode("utf-8", "replace"))
@@ -62,10 +68,10 @@ class Stream:
             inside = f" inside <{self.open[-1].tag}>" if len(self.open) > 1 else ""
             cause = f"The XML is broken{inside}: {expat.ErrorString(error.code)} at column {error.offset + 1}"
             remedy = "Check the tags and quotes there, write & as &amp;, and check that the file is not cut off"
-            raise InputError(Problem(cause, remedy, self.draft.sources[-1].path, error.lineno)) from None
+            raise InputError(Problem(cause, remedy, self.draft.file, error.lineno)) from None
         except DefusedXmlException:
             cause, remedy = "XML entities are not read, for safety", "Write out their text and remove the declaration"
-            raise InputError(Problem(cause, remedy, self.draft.sources[-1].path, self._line())) from None
+            raise InputError(Problem(cause, remedy, self.draft.file, self._line())) from None
 
     def _feed(self, document: bytes) -> None:
         for start in range(0, len(document), _CHUNK):
@@ -120,7 +126,7 @@ class Stream:
         if not parent.tag:
             cause = f"This is XML with the root <{tag}>, not the input of gama-local"
             remedy = "Name a file whose root is <gama-local>, or export the survey as CSV"
-            raise InputError(Problem(cause, remedy, self.draft.sources[-1].path, self._line()))
+            raise InputError(Problem(cause, remedy, self.draft.file, self._line()))
         remedy = f"Remove it, or use one of {listing(f'<{child}>' for child in allowed)}"
         cause = f"The element <{tag}> is not read inside <{parent.tag}>"
         self.draft.problem(self._line(), cause, remedy if allowed else f"Close <{parent.tag}> before it")
@@ -137,4 +143,4 @@ class Stream:
         return int(self.parser.CurrentLineNumber)
 
     def _refuse(self, cause: str) -> None:
-        limits.refuse(self.draft.sources[-1].path, self._line(), cause)
+        limits.refuse(self.draft.file, self._line(), cause)

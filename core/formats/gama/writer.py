@@ -42,10 +42,14 @@ def document(network: Network, xyz: Floats | None) -> str:
         '<gama-local xmlns="http://www.gnu.org/software/gama/gama-local">',
         f"<network {conventions}>",
         "<description>",
-        *(escape(note, quote=False) for note in ["Written by misclose.", *notes]),
+        *(
+            escape(note, quote=False)
+            for note in ["Written by misclose. Its sigma0 is the ratio of m0 a posteriori to m0 a priori.", *notes]
+        ),
         "</description>",
         # With its usual tol-abs, Gama would leave out an observation that is a metre off.
-        f'<parameters sigma-apr="1" sigma-act="{precision}" tol-abs="1000000000"/>',
+        # With a sigma-apr under its usual 10, it finds a false defect in long-sided triangulations.
+        f'<parameters sigma-apr="10" sigma-act="{precision}" tol-abs="1000000000"/>',
         "<points-observations>",
         *writer.points(),
         *(line for group in groups(network) for line in writer.group(group)),

@@ -19,7 +19,7 @@ _OPTION = re.compile(r"\.(?:units?|order|[23]d)(?:\s|$)", re.IGNORECASE)
 
 
 def recognises(data: bytes) -> bool:
-    stripped = (line.strip() for line in preview(data).split("\n", 2000)[:2000])
+    stripped = (line.strip()[:200] for line in preview(data).split("\n", 2000)[:2000])
     records = [line for line in stripped if line and not line.startswith("#")][:200]
     return any(map(_OPTION.match, records)) or 2 * sum(bool(_TELLING.match(line)) for line in records) > len(records)
 

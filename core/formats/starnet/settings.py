@@ -5,10 +5,10 @@ STAR*NET keeps its defaults in a project file, so each default that a value depe
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from ...errors import listing
-from ...units import factor, parse_dms
+from ...units import factor, parse_dms, parse_packed
 from ..draft import Draft
 
 _LENGTHS = {
@@ -30,10 +30,10 @@ _REFUSED = {
     "MULTIPLIER": "Write .UNITS in its place",
     "MAPMODE": "Write the courses as BM records",
 }
-_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
-_PACKED = re.compile(r"([-+]?\d+)\.(\d*)", re.ASCII)
+_NUMBER = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+_DECIMAL = re.compile(r"\d+\.\d*", re.ASCII)
 _QUADRANT = re.compile(r"([NS])(\d.*)([EW])", re.IGNORECASE)
-SEXAGESIMAL = re.compile(r"[-+]?\d+-\d+-\d+\.?\d*|[-+]?\d+-\d+\.?\d*", re.ASCII)
+_SEXAGESIMAL = re.compile(r"[-+]?\d+(?:-\d+){1,2}(?:\.\d*)?", re.ASCII)
 
 
 class Fault(Exception):
@@ -172,10 +172,10 @@ class Settings:
 
     def angle(self, text: str) -> tuple[float, float]:
         """The angle, and the unit of its sigma."""
-        if SEXAGESIMAL.fullmatch(text):
+        if _SEXAGESIMAL.fullmatch(text):
             if self.gons:
                 raise Fault(f"'{text[:40]}' is in degrees, but .UNITS says GONS", "Write .UNITS DMS before it")
-            return self._sexagesimal(text)
+            return self._sexagesimal(text, parse_dms)
         value, options = number(text, "an angle"), self.draft.options
         if self.in_gons():
             self.draft.angle_unit = self.draft.angle_unit or "gon"
@@ -183,17 +183,16 @@ class Settings:
         if self.gons is None and not self.packed and value and not (options.angle_unit or options.degrees):
             cause, remedy = f"The angle '{text}' has no unit", "Write .UNITS GONS or DMS, or give --angle-unit"
             raise Fault(cause, remedy, "angle_unit", ("gon", "deg"))
-        if (parts := _PACKED.fullmatch(text)) and (self.packed or options.degrees == "packed"):
-            digits = parts[2].ljust(4, "0")
-            return self._sexagesimal(f"{parts[1]}-{digits[:2]}-{digits[2:4]}.{digits[4:]}")
+        if self.packed or options.degrees == "packed":
+            return self._sexagesimal(text, parse_packed)
         if options.degrees != "decimal" and not value.is_integer():
             cause = f"'{text}' may be decimal degrees, or degrees, minutes and seconds packed together"
             raise Fault(cause, "Write it as D-M-S, or give --degrees", "degrees", ("packed", "decimal"))
         return math.radians(value), factor("arcsec", "angle")
 
-    def _sexagesimal(self, text: str) -> tuple[float, float]:
+    def _sexagesimal(self, text: str, parse: Callable[[str], float | None]) -> tuple[float, float]:
         try:
-            angle = parse_dms(text)
+            angle = parse(text)
         except ValueError as error:
             raise Fault(str(error), "Check its digits") from None
         assert angle is not None
@@ -216,6 +215,6 @@ class Settings:
         angle = quadrant[2] if (quadrant := _QUADRANT.fullmatch(text)) else text
         if text in self.draft.roster.index:
             return False
-        if SEXAGESIMAL.fullmatch(angle):
+        if _SEXAGESIMAL.fullmatch(angle):
             return angle.count("-") > 1 or bool(quadrant)
-        return bool(_PACKED.fullmatch(angle)) and (self.in_gons() or self.packed or bool(quadrant))
+        return bool(_DECIMAL.fullmatch(angle)) and (self.in_gons() or self.packed or bool(quadrant))
