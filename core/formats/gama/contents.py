@@ -130,10 +130,13 @@ class Contents:
             matters[points[~np.isnan(xyz[:, 2 * part])], part] = True
         fixed = (table[:, 5:] == Mark.FIXED) & (marks[points] == Mark.FIXED) & matters[points]
         datum = marks[points] == Mark.DATUM
-        ids, axes = self.draft.roster.ids, [0, 0, 1]
-        columns = (column.tolist() for column in (points, lines, xyz, fixed[:, axes], datum[:, axes]))
-        for point, *statement in zip(*columns, strict=True):
-            self.draft.point(ids[point], *statement)
+        columns = (points, lines, xyz, fixed[:, [0, 0, 1]], datum[:, [0, 0, 1]])
+        again = np.ones(len(points), bool)
+        again[np.unique(points, return_index=True)[1]] = False
+        self.draft.points(*(column[~again] for column in columns))
+        # One by one, since a point's observed coordinates may well differ from its start coordinates.
+        for point, *statement in zip(*(column[again].tolist() for column in columns), strict=True):
+            self.draft.point(self.draft.roster.ids[point], *statement)
 
     def _used(self, marks: Ints, ends: Ints, needs: Bools, line: Ints) -> Bools:
         """As in Gama, a point that is neither fixed nor adjusted takes no part, nor do its observations."""

@@ -102,9 +102,9 @@ class _Writer:
         observations, elements = self.observations, group.elements
         if group.container in ("vectors", "coordinates"):
             elements = [sorted(rows, key=lambda row: self.axes.index(self._axis(row))) for rows in elements]
-            lines = map(self._components, elements)
+            lines = [self._components(rows) for rows in elements]
         else:
-            lines = (self._scalar(row) for (row,) in elements)
+            lines = [self._scalar(row) for (row,) in elements]
         rows = [row for element in elements for row in element]
         directions = [row for row in rows if observations.kind[row] == Kind.DIRECTION] if group.tied else []
         station = f' from="{self.ids[observations.station[directions[0]]]}"' if directions else ""
