@@ -1,7 +1,9 @@
 """Numbers and users' text as they are shown, on screen and in reports."""
 
+import itertools
 import math
 from dataclasses import dataclass
+from string import ascii_lowercase
 
 import numpy as np
 
@@ -43,6 +45,14 @@ def letters(index: int) -> str:
         index, last = divmod(index, 26)
         label, index = chr(ord("a") + last) + label, index - 1
     return label
+
+
+def first_letters(count: int) -> list[str]:
+    """`letters` of 0 to `count` − 1."""
+    labels = (
+        "".join(label) for length in itertools.count(1) for label in itertools.product(ascii_lowercase, repeat=length)
+    )
+    return list(itertools.islice(labels, count))
 
 
 @dataclass(frozen=True)

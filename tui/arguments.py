@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 
 from ..core.errors import InputError, Problem
 from ..core.methods.options import CHOICES
+from . import console
 
 _COMMANDS = """\
 Adjust survey networks by least squares, by their conditions.
@@ -41,6 +42,9 @@ class _Parser(argparse.ArgumentParser):
         # An abbreviation that works today would break a script once a later option shares its first letters.
         style: dict[str, Any] = {"allow_abbrev": False, "formatter_class": argparse.RawDescriptionHelpFormatter}
         super().__init__(name, f"{name} {usage}", description, ending, **style)
+
+    def print_help(self, file: object = None) -> None:
+        console.out(self.format_help())
 
     def error(self, message: str) -> NoReturn:
         raise InputError(Problem(message, f"See `{self.prog} --help`"))

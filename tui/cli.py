@@ -42,9 +42,7 @@ def run(words: Sequence[str]) -> int:
         commands = {"open": _open, "adjust": _adjust, "check": _check, "examples": _examples}
         return commands[arguments.command](arguments)
     except SystemExit as ending:
-        # argparse has printed the help, but perhaps only into its buffer.
-        console.out("")
-        return int(ending.code or 0)
+        return int(ending.code or _DONE)
     except InputError as error:
         message, status = str(error), _REFUSED
     except AdjustmentError as error:

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from typing import TextIO
 
 from ..core import progress
-from ..core.characters import plain, to_ascii
+from ..core.characters import plain, to_escaped_ascii
 from ..core.errors import InputError, Problem
 
 _PATIENCE = 1.0
@@ -48,7 +48,7 @@ def complain(message: str) -> None:
     """Print an error, which may quote users' text."""
     lines = "".join(f"misclose: {plain(line)}\n" for line in message.split("\n"))
     with suppress(OSError):
-        _write(sys.stderr, lines if shows_signs(sys.stderr) else to_ascii(lines))
+        _write(sys.stderr, lines if shows_signs(sys.stderr) else to_escaped_ascii(lines))
 
 
 def _write(stream: TextIO | None, text: str) -> None:

@@ -14,6 +14,7 @@ from ..errors import InputError, Problem
 from ..formats.draft import Draft
 from ..network import Kind, Source
 from ..network.edits.base import kind_named
+from ..network.rules import COORDINATES
 from ..units import AngleUnit
 from ..work import Project
 from .reading import read_options
@@ -80,6 +81,12 @@ def build(
 
 def _add(draft: Draft, line: int, given: Measurement, sets: dict[tuple[str, int | str | None], int]) -> None:
     kind = kind_named(given.kind)
+    if (given.target is None) != (kind in COORDINATES):
+        raise InputError(
+            Problem("an observed coordinate has no target, and every other kind has one", "Check `target`")
+        )
+    if (given.back is None) == (kind == Kind.ANGLE):
+        raise InputError(Problem("an angle has a backsight, and no other kind has one", "Check `back`"))
     if kind == Kind.DIRECTION and (given.station, given.set) not in sets:
         sets[given.station, given.set] = draft.new_set()
     draft.observation(

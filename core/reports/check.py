@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..display import Display, letters, numbers, plain
+from ..display import Display, first_letters, numbers, plain
 from ..errors import listing
 from . import columns
 from .document import Block, Column, Equation, Item, Section, Table, notes, small, words
@@ -77,8 +77,7 @@ def _verdict(judged: Judgement) -> str:
     if not total:
         return "UNCHECKED  no redundancy  nothing is checked"
     over = int(judged.over.sum())
-    worst = f"the worst takes {judged.share[judged.order[0]]:,.0%} of its tolerance"
-    return f"{'FAIL' if over else 'PASS'}  {over:,} of {count(total, 'misclosure')} over  {worst}"
+    return f"{'FAIL' if over else 'PASS'}  {over:,} of {count(total, 'misclosure')} over tolerance"
 
 
 def _meaning(judged: Judgement) -> list[str]:
@@ -101,13 +100,13 @@ def _misclosures(judged: Judgement, display: Display) -> Section:
         return Section("Misclosures", [])
     factors = condition_factors(conditions, display)
     table = [
-        words("", [letters(row) for row in rows.tolist()]),
+        words("", pick(first_letters(len(rows)), rows)),
         words("figure", pick(conditions.figure, rows)),
         words("points", pick(point_lists(conditions, shown_ids(judged.network)), rows)),
         Column("misclosure", numbers((conditions.misclosure * factors)[rows], 1, signed=True)),
         Column("tolerance", numbers((judged.tolerance * factors)[rows], 1)),
         words("", pick(small_units(conditions, display), rows)),
-        Column("taken", [f"{share}%" for share in numbers(100 * judged.share[rows], 0)]),
+        Column("ratio", numbers(judged.share[rows], 2)),
         notes({"OVER": judged.over[rows]}),
     ]
     blocks: list[Block] = [Table(table)]
@@ -128,7 +127,7 @@ def _traverses(judged: Judgement, display: Display) -> Section:
         small("east", east, "length", display, signed=True),
         small("north", north, "length", display, signed=True),
         small("linear", linear, "length", display),
-        Column("ratio", [_one_in(each.ratio) for each in found]),
+        Column("1:N", [_one_in(each.ratio) for each in found]),
         notes({"OVER": np.array([judged.over[list(each.rows)].any() for each in found])}),
     ]
     return Section("Traverses", [Table(table)])

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..arrays import Bools, Floats, owners
-from ..display import letters, numbers, plain
+from ..display import first_letters, numbers, plain
 from ..errors import InputError, Problem
 from ..formats.tables.guard import guard, guard_id
 from .columns import AXES
@@ -89,7 +89,7 @@ def conditions(report: Report) -> str:
     terms = [f"v{row + 1}:{value:.7g}" for row, value in zip(matrix.indices.tolist(), shown.tolist(), strict=True)]
     return _table(
         {
-            "condition": [letters(row) for row in range(len(found))],
+            "condition": first_letters(len(found)),
             "group": list(map(str, solution.group.tolist())),
             "figure": found.figure,
             "points": list(map(guard_id, point_lists(found, report.ids, most=None))),

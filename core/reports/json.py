@@ -2,8 +2,8 @@
 
 import json
 import re
-from collections.abc import Iterable
-from dataclasses import asdict
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import orjson
@@ -14,13 +14,20 @@ from . import columns
 from .report import Report, pick
 
 FORMAT = 1
+_BATCH = 500
 _NOT_ASCII = re.compile(r"[^\x00-\x7e]+")
+
+
+@dataclass(frozen=True)
+class _Records:
+    """A long list of records, which is written in batches so that it never exists as a whole."""
+
+    table: columns.Columns
 
 
 def render(report: Report) -> bytes:
     result, quality, network = report.result, report.quality, report.network
     groups = () if result.by_conditions is None else result.by_conditions.groups
-    points = zip(pick(network.points.ids, report.listed), columns.records(columns.points(report)), strict=True)
     return document(
         {
             "method": result.options.method,
@@ -47,12 +54,12 @@ def render(report: Report) -> bytes:
                 }
                 for suspect in quality.suspects
             ],
-            "points": _rows(b"{}", (_dumps(name) + b":" + _dumps(point) for name, point in points)),
-            "observations": columns.records(columns.observations(report)),
+            "points": _points(report),
+            "observations": _Records(columns.observations(report)),
             "correlations": _correlations(network),
-            "conditions": columns.records(columns.conditions(report)),
+            "conditions": _Records(columns.conditions(report)),
             "groups": [{"title": group.title, "weighted_squares": group.weighted_squares} for group in groups],
-            "lines": columns.records(columns.lines(report)),
+            "lines": _Records(columns.lines(report)),
             "iterations": [asdict(iteration) for iteration in result.iterations],
             "edits": texts(report.edits),
             "sources": sources(network),
@@ -62,8 +69,10 @@ def render(report: Report) -> bytes:
 
 def document(members: dict[str, Any]) -> bytes:
     """One JSON object with the format's version first. A member that is `bytes` is JSON already."""
-    parts = (b'"%b": %b' % (name.encode(), _member(value)) for name, value in {"format": FORMAT, **members}.items())
-    return b"{\n%b\n}\n" % b",\n".join(parts)
+    parts = [b'{\n"format": %d' % FORMAT]
+    for name, value in members.items():
+        parts += [b',\n"%b": ' % name.encode(), *map(_in_ascii, _pieces(value))]
+    return b"".join([*parts, b"\n}\n"])
 
 
 def texts(lines: Iterable[str]) -> list[str]:
@@ -83,21 +92,37 @@ def _correlations(network: Network) -> list[tuple[int, int, float]]:
     return list(zip(*(column[upper].tolist() for column in (pairs.row, pairs.col, pairs.data)), strict=True))
 
 
+def _points(report: Report) -> bytes:
+    records = _dumps(columns.records(columns.points(report)))[1:-1].split(b"\n")
+    names = map(json.dumps, pick(report.network.points.ids, report.listed))
+    return b"{\n%b}" % b"\n".join(
+        b"%b:%b" % (name.encode(), record) for name, record in zip(names, records, strict=False)
+    )
+
+
+def _pieces(value: Any) -> Iterator[bytes]:
+    if isinstance(value, _Records):
+        yield b"["
+        for start in range(0, len(next(iter(value.table.values()), ())), _BATCH):
+            batch = {name: column[start : start + _BATCH] for name, column in value.table.items()}
+            yield b"%b\n%b" % (b"," if start else b"", _dumps(columns.records(batch))[1:-1])
+        yield b"]"
+    else:
+        yield value if isinstance(value, bytes) else _dumps(value)
+
+
 def _dumps(value: Any) -> bytes:
-    # orjson writes NaN and the infinities as null.
-    return orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY)
+    """orjson writes NaN and the infinities as null. One call for a whole list is five times faster than one a row."""
+    data = orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY)
+    if not (isinstance(value, list) and value and isinstance(value[0], dict)):
+        return data
+    # No text can hold this opening of a record, since a quotation mark inside text is escaped.
+    opening = b'{"%b":' % next(iter(value[0])).encode()
+    return data.replace(b"," + opening, b",\n" + opening)
 
 
-def _rows(brackets: bytes, rows: Iterable[bytes]) -> bytes:
-    body = b",\n ".join(rows)
-    return b"%b\n %b\n%b" % (brackets[:1], body, brackets[1:]) if body else brackets
-
-
-def _member(value: Any) -> bytes:
-    if isinstance(value, list):
-        value = _rows(b"[]", map(_dumps, value))
-    data = value if isinstance(value, bytes) else _dumps(value)
+def _in_ascii(data: bytes) -> bytes:
+    """Safe in every locale, and no id can steer the terminal that shows it."""
     if data.isascii():
         return data
-    # In ASCII the result is safe in every locale, and no id can steer the terminal that shows it.
     return _NOT_ASCII.sub(lambda match: json.dumps(match[0])[1:-1], data.decode()).encode()

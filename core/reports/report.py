@@ -92,5 +92,5 @@ class Report:
         return self.network.observations.value + self.residual
 
     def of_used(self, column: Floats) -> Floats:
-        """A column of the observations, with NaN for those that were left out."""
-        return np.where(self.result.used, column, np.nan)
+        """A column of the observations, with NaN for those left out, but for the blunders of a robust run."""
+        return np.where(self.result.used | self.quality.flagged, column, np.nan)

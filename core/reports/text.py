@@ -5,7 +5,7 @@ import textwrap
 import unicodedata
 from collections.abc import Callable, Sequence
 
-from ..display import to_ascii
+from ..characters import to_escaped_ascii
 from . import sections
 from .document import Block, Column, Equation, Item, Section, Table
 from .report import Report, title_of
@@ -28,7 +28,7 @@ def render(report: Report) -> str:
 
 
 def lay_out(parts: Sequence[Section], ascii: bool) -> str:
-    spell = to_ascii if ascii else str
+    spell = to_escaped_ascii if ascii else str
     lines: list[str] = []
     for section in parts:
         if section.title:

@@ -92,7 +92,7 @@ def equation(network: Network, conditions: Conditions, row: int, display: Displa
 
 def _term(coefficient: float, row: int) -> str:
     size = abs(coefficient)
-    digits = f"{size:.3f}" if size >= 0.01 else f"{size:.2g}"
+    digits = f"{size:.3f}" if size >= 0.1 else f"{size:#.3g}"
     return f"{'-' if coefficient < 0 else '+'} {'' if digits == '1.000' else digits + ' '}v{row + 1}"
 
 

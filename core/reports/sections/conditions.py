@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...conditions.table import Conditions
-from ...display import Display, letters, numbers
+from ...display import Display, first_letters, numbers
 from ...quality.statistics import critical_value
 from ..document import Block, Column, Equation, Section, Table, notes, small, words
 from ..report import Report, pick
@@ -43,7 +43,7 @@ def misclosures(report: Report) -> Section:
     factors, ratio = condition_factors(conditions, display), in_sigmas(conditions)
     over = abs(ratio) > critical_value(len(conditions))
     columns = [
-        words("", [letters(row) for row in range(len(conditions))]),
+        words("", first_letters(len(conditions))),
         Column("group", list(map(str, solution.group.tolist())) if len(solution.groups) > 1 else []),
         words("figure", conditions.figure),
         words("points", point_lists(conditions, report.ids)),

@@ -21,7 +21,8 @@ def meaning(report: Report) -> list[str]:
     if test is None or sigma0 is None:
         return ["The network has no redundancy, so nothing is checked: a wrong observation would not show."]
     if test.passed:
-        said = ["The residuals fit the stated sigmas."]
+        but = ", but see the suspects" if report.quality.suspects else ""
+        said = [f"The residuals fit the stated sigmas{but}."]
     elif sigma0 > test.upper:
         said = ["The residuals are larger than the stated sigmas allow: look for a blunder, or raise the sigmas."]
     else:
@@ -32,7 +33,9 @@ def meaning(report: Report) -> list[str]:
 
 
 def warnings(report: Report) -> Section:
-    return Section("Warnings", [Item(plain(warning)) for warning in report.result.warnings])
+    """What is open in the datum is a warning too, but has its own section."""
+    result = report.result
+    return Section("Warnings", [Item(plain(warning)) for warning in result.warnings if warning not in result.datum])
 
 
 def suspects(report: Report) -> Section:
@@ -86,7 +89,7 @@ def _count_of_sides(report: Report) -> list[str]:
         return []
     sides, points = len(measured), len(np.union1d(measured.station, measured.target))
     surplus = sides - 2 * points + 3
-    said = f"A network of distances: S − 2p + 3 = {sides} − 2·{points} + 3 = {surplus}."
+    said = f"A network of distances: S − 2p + 3 = {sides} − 2 × {points} + 3 = {surplus}."
     if other := report.result.redundancy - surplus:
         said += f" That is for one rigid, free figure; fixed coordinates or further parts add {other}."
     return [said]
