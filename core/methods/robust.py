@@ -6,7 +6,7 @@ suspects, until the suspects stay the same.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -29,7 +29,7 @@ from .result import Footing, Result
 from .settle import fresh_footing, is_strained, same_layout, settle
 
 _ROUNDS = 6
-_PRICE = 25.0
+PRICE = 25.0
 """What leaving out one observation costs, in units of vᵀPv."""
 _MOST_TRIALS, _TRIAL_ROWS = 60, 30_000
 """Each trial is a fresh adjustment, so a larger network gets fewer."""
@@ -55,7 +55,7 @@ class Sifted:
 
     @property
     def cost(self) -> float:
-        return self.clean.weighted_squares + _PRICE * float(np.count_nonzero(~self.clean.used))
+        return self.clean.weighted_squares + PRICE * float(np.count_nonzero(~self.clean.used))
 
     @cached_property
     def unchecked(self) -> Bools:
@@ -80,7 +80,7 @@ def adjust_robustly(
 
 def with_exact_suspects(result: Result) -> Result:
     """Where an error is too large for the linear model, the suspects of the robust search in place of the result's."""
-    if result.quality is None or not (is_strained(result) or bends(result.network, result.quality.suspects).any()):
+    if result.quality is None or not (is_strained(result) or gross_rows(result.network, result.quality.suspects)):
         return result
     try:
         suspects = sift(result.network, result).suspects
@@ -89,12 +89,13 @@ def with_exact_suspects(result: Result) -> Result:
     return replace(result, quality=replace(result.quality, suspects=suspects))
 
 
-def bends(network: Network, suspects: tuple[Suspect, ...]) -> Bools:
-    """Which errors are so large that their second-order effect reaches a sigma."""
-    observations = network.observations.take(np.array([suspect.row for suspect in suspects], np.int64))
+def gross_rows(network: Network, suspects: Sequence[Suspect]) -> list[int]:
+    """The suspects whose errors are so large that their second-order effect reaches a sigma."""
+    rows = np.array([suspect.row for suspect in suspects], np.int64)
+    observations, sizes = network.observations.take(rows), np.array([suspect.size for suspect in suspects])
     radius = np.where(observations.angular, 1.0, np.where(observations.of(*DISTANCES), observations.value, np.inf))
-    large: Bools = np.array([suspect.size for suspect in suspects]) ** 2 > radius * observations.sigma
-    return large
+    gross: list[int] = rows[sizes**2 > radius * observations.sigma].tolist()
+    return gross
 
 
 def without(network: Network, rows: list[int]) -> Network:
@@ -108,7 +109,7 @@ def sift(network: Network, previous: Result | None = None) -> Sifted:
         # A robust result shows its blunders' residuals, but they do not bend it.
         warm = replace(previous, residual=np.where(previous.used, previous.residual, np.nan))
         if not is_strained(warm):
-            search.refine(_gross_rows(network, previous.quality.suspects), warm)
+            search.refine(gross_rows(network, previous.quality.suspects), warm)
     if search.doubts() is not None:
         search.begin_without([])
     if search.doubts() is not None:
@@ -142,7 +143,7 @@ class _Search:
         if best is None or is_strained(best.clean):
             snooped = best.snooped if best else self.first
             return [] if snooped is None else _by_size(snooped.tests, np.isfinite(snooped.tests))
-        gross = _gross_rows(self.network, best.suspects)
+        gross = gross_rows(self.network, best.suspects)
         if len(gross) < 2:
             return None
         # A wrong observation can stay in and fit only where the suspects were all that checked it.
@@ -164,7 +165,7 @@ class _Search:
             if rows[0] in found[: 1 + len(self.best.suspects if self.best else ())]:
                 self.refine(found[: found.index(rows[0]) + 1], None)
         else:
-            self.refine(found, None if bends(self.network, snooped.suspects).any() else snooped.base)
+            self.refine(found, None if gross_rows(self.network, snooped.suspects) else snooped.base)
 
     def refine(self, rows: list[int], warm: Result | None) -> None:
         """Adjust without the rows, snoop at that geometry, and repeat with the rows found."""
@@ -200,10 +201,6 @@ def _snoop_at(network: Network, footing: Footing, xyz: Floats) -> _Snooped:
     return _Snooped(base, misfits, checks.test(fit.weight @ residual), suspects)
 
 
-def _gross_rows(network: Network, suspects: tuple[Suspect, ...]) -> list[int]:
-    return [suspect.row for suspect, gross in zip(suspects, bends(network, suspects), strict=True) if gross]
-
-
 def _by_size(tests: Floats, among: Bools) -> list[int]:
     rows = np.flatnonzero(among)
     ordered: list[int] = rows[np.argsort(-abs(tests[rows]), kind="stable")].tolist()
@@ -213,7 +210,7 @@ def _by_size(tests: Floats, among: Bools) -> list[int]:
 def _nearest_twin(network: Network, suspect: Suspect, misfits: Floats) -> int:
     """Of twins with a gross error, the one whose error shows at the start coordinates: it needs no far move."""
     rows, sizes = np.array([suspect.row, *suspect.twins]), np.array([suspect.size, *suspect.twin_sizes])
-    if not bends(network, (suspect,))[0]:
+    if not gross_rows(network, [suspect]):
         return suspect.row
     return int(rows[np.round(abs(1 + misfits[rows] / sizes), 2).argmin()])
 

@@ -53,7 +53,7 @@ class Components:
         for each in self.kinds:
             factor = "cannot be estimated"
             if each.factor is not None:
-                factor = f"{each.factor:.2f} ± {each.factor / math.sqrt(2 * each.redundancy):.2f}"
+                factor = f"{each.factor:#.3g} ± {1 / math.sqrt(2 * each.redundancy):.0%}"
             lines.append(f"{each.kind.label.replace('_', ' '):18}{each.count:8}{each.redundancy:12.1f}  {factor}")
         if self.left_out:
             lines.append(f"Estimated without the {f'{self.left_out} suspects' if self.left_out > 1 else 'suspect'}.")

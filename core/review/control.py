@@ -1,214 +1,126 @@
-"""The test of each fixed point by freeing it, to find control that has moved.
-
-Shifting a fixed point by s changes the residuals by V s, where V is what the adjustment leaves of the point's columns
-of the design matrix. With N = Vᵀ P V and g = Vᵀ P v, the freed point shifts by −N⁺ g, and vᵀPv falls by gᵀ N⁺ g,
-which follows χ² with the rank of N if the point has stayed. That takes one solve for each fixed coordinate.
-"""
+"""The test of each fixed point by freeing it, to find control that has moved."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import special
 
-from .. import progress
-from ..arrays import Floats, Ints
 from ..display import Display, number, plain
-from ..errors import listing
+from ..errors import AdjustmentError, listing
+from ..methods.options import Options
 from ..methods.result import Result
+from ..methods.robust import PRICE, Sifted, gross_rows, sift, without
+from ..methods.settle import is_strained, settle
+from ..network import Network
 from ..network.edits import Edit, FreePoints
-from ..quality.snooping import RIVAL, working_scale
-from ..quality.statistics import critical_value
+from ..quality.snooping import RIVAL
 from ..solve.threads import one_thread
+from .freeing import FreedPoint, free_in_turn, normal_size
 
-_UNCHECKED = 1e-9
-_CHUNK_NUMBERS = 2**22
-_MOST_MOVED = 30
-
-
-@dataclass(frozen=True, eq=False)
-class FreedPoint:
-    """A fixed point freed, with the points that moved (or those before it, if it is one) freed too."""
-
-    point: int
-    shift: Floats
-    """East, north and height, as far as the network can tell; NaN for a coordinate that is not fixed."""
-    test: float
-    """As the size of a normal value that is just as unlikely. NaN where nothing checks the point."""
-    relief: float
-    """By how much vᵀPv falls."""
-    sigma0: float | None
-    moved: bool = False
-    twins: tuple[int, ...] = ()
-    """Fixed points that the data cannot tell from this one."""
+_MOST_FAR_OFF = 3
 
 
 @dataclass(frozen=True, eq=False)
 class ControlCheck:
-    result: Result
+    network: Network
     points: tuple[FreedPoint, ...]
     """Those that moved, then the others, worst first."""
     critical: float
+    left_out: tuple[int, ...] = ()
+    """Observations with gross errors, which would make any point seem to have moved."""
+    rival: int | None = None
+    """An observation whose error would explain as much as the first point's moving."""
 
     @property
     def edit(self) -> Edit | None:
         """Frees the points that moved."""
-        ids = tuple(self.result.network.points.ids[freed.point] for freed in self.points if freed.moved)
+        ids = tuple(self.network.points.ids[freed.point] for freed in self.points if freed.moved)
         return FreePoints(ids) if ids else None
 
     def lines(self, display: Display) -> list[str]:
         if not self.points:
             return ["No point is fixed, so there is no control to test."]
-        ids = self.result.network.points.ids
-        width = max(5, *(len(ids[freed.point]) for freed in self.points))
+        ids = self.network.points.ids
         axes = np.flatnonzero(np.isfinite([freed.shift for freed in self.points]).any(axis=0))
-        heads = "".join(f"{('east', 'north', 'height')[axis] + ' mm':>11}" for axis in axes)
-        table = [f"{'point':{width}}{heads}{'test':>8}{'σ0 if free':>12}"]
+        rows = [["point", *(f"{('east', 'north', 'height')[axis]} mm" for axis in axes), "test", "σ0 if free", ""]]
         for freed in self.points:
-            shift = "".join(f"{display.small(freed.shift[axis], 'length', signed=True):>11}" for axis in axes)
-            figures = f"{shift}{number(freed.test, 1):>8}{number(freed.sigma0 or math.nan, 3):>12}"
-            rest = "  not checked" if math.isnan(freed.test) else figures + "  moved" * freed.moved
-            table.append(f"{ids[freed.point]:{width}}{rest}".rstrip())
-        return [plain(line) for line in (*self._findings(display), "", *table)]
+            figures = [display.small(freed.shift[axis], "length", signed=True) for axis in axes]
+            figures += [number(freed.test, 1), "" if freed.sigma0 is None else number(freed.sigma0, 3)]
+            unchecked = [*[""] * len(figures), "not checked"]
+            rows.append(
+                [ids[freed.point], *(unchecked if math.isnan(freed.test) else [*figures, "moved" * freed.moved])]
+            )
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        table = ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:-1], widths[1:]), row[-1]]) for row in rows]
+        return [plain(line.rstrip()) for line in (*self._findings(display), "", *table)]
 
-    def _findings(self, display: Display) -> list[str]:
-        network, moved = self.result.network, [freed for freed in self.points if freed.moved]
+    def _findings(self, display: Display) -> Iterator[str]:
+        network, moved = self.network, [freed for freed in self.points if freed.moved]
         if all(math.isnan(freed.test) for freed in self.points):
-            return ["The fixed points only give the datum, so nothing checks them."]
-        if not moved:
-            return [f"No fixed point stands out: each was freed in turn, against a limit of {self.critical:.1f}."]
-        findings = []
+            yield "Nothing checks the fixed points."
+        elif not moved:
+            yield "No fixed point stands out."
+            if self.points[0].test > self.critical:
+                yield f"Some pass the limit of {self.critical:.1f}, but so would any: σ0 stays too large without them."
         for freed in moved:
             name, length = network.points.ids[freed.point], math.sqrt(np.nansum(freed.shift**2))
-            findings.append(f"{name} seems to have moved, by {display.small_with_unit(length, 'length')}.")
+            yield f"{name} seems to have moved, by {display.small_with_unit(length, 'length')}."
             if freed.twins:
-                findings.append(f"The data cannot tell {name} from {listing(network.names(np.array(freed.twins)))}.")
-        suspects = self.result.quality.suspects if self.result.quality else ()
-        if suspects and self.result.used[suspects[0].row] and suspects[0].test ** 2 > moved[0].relief - RIVAL:
-            findings.append(f"An error in {network.describe(suspects[0].row)} explains as much: look at that first.")
-        return findings
+                yield f"The data cannot tell {name} from {listing(network.names(np.array(freed.twins)))}."
+        if self.rival is not None:
+            yield f"An error in {network.describe(self.rival)} explains as much: look at that first."
+        if self.left_out:
+            yield f"Tested without {listing(map(network.describe, self.left_out), 4)}, for a gross error."
 
 
-def check_control(result: Result, points: Ints | None = None) -> ControlCheck:
-    """Free each fixed point, or each of `points`. The worst stays free while the others are tested again."""
-    fixed = result.network.points.fixed.any(axis=1)
-    points = np.flatnonzero(fixed) if points is None else points[fixed[points]]
-    if not len(points):
-        return ControlCheck(result, (), critical_value(1))
+def check_control(result: Result) -> ControlCheck:
+    """Free each fixed point: by updating the adjustment, or by adjusting again where a point is far off."""
+    network, suspects = result.network, result.quality.suspects if result.quality else ()
+    far_off: list[FreedPoint] = []
+    left_out: list[int] = []
     with one_thread():
-        freeing = _Freeing(result, points)
-        rounds = [freeing.tested()]
-        critical = critical_value(sum(math.isfinite(freed.test) for freed in rounds[0].values()))
-        picks: list[FreedPoint] = []
-        moved, limit = 0, critical
-        # Points that moved mask one another, so the last one that stands out decides how many did.
-        while len(picks) < _MOST_MOVED and (worst := _ranked(rounds[-1])[:1]) and worst[0].test > critical:
-            freeing.free(worst[0].point)
-            rounds.append(freeing.tested())
-            scale = working_scale(freeing.squares, freeing.redundancy)
-            if _normal_size(worst[0].relief / scale**2, freeing.ranks[worst[0].point]) > critical:
-                moved, limit = len(picks) + 1, critical * scale
-            picks.append(worst[0])
-    found = [
-        _as_moved(pick, *rounds[step : step + 2], limit, limit / critical) for step, pick in enumerate(picks[:moved])
-    ]
-    return ControlCheck(result, (*found, *_ranked(rounds[moved])), critical)
+        if is_strained(result) or gross_rows(network, suspects):
+            sifted = sift(network, result)
+            while len(far_off) < _MOST_FAR_OFF and (found := _far_off(network, sifted)):
+                far_off.append(found[0])
+                network, sifted = FreePoints((network.points.ids[found[0].point],)).apply(network), found[1]
+            left_out = gross_rows(network, sifted.suspects)
+            suspects = tuple(suspect for suspect in sifted.suspects if suspect.row not in left_out)
+            base = settle(without(network, left_out), Options(), sifted.clean)
+        elif result.options.robust or result.options.method == "graphic":
+            # These leave out observations that the test needs.
+            base = settle(network, Options(), result)
+        else:
+            base = result
+        points, critical = free_in_turn(base, np.flatnonzero(network.points.fixed.any(axis=1)))
+    rivalled = points and points[0].moved and suspects and suspects[0].test ** 2 > points[0].relief - RIVAL
+    rival = suspects[0].row if rivalled else None
+    return ControlCheck(result.network, (*far_off, *points), critical, tuple(left_out), rival)
 
 
-def _ranked(tested: dict[int, FreedPoint]) -> list[FreedPoint]:
-    return sorted(tested.values(), key=lambda freed: -round(freed.test, 5) if math.isfinite(freed.test) else 1)
-
-
-def _as_moved(
-    pick: FreedPoint, before: dict[int, FreedPoint], after: dict[int, FreedPoint], limit: float, scale: float
-) -> FreedPoint:
-    """A twin explains nearly as much, and has nothing left to explain once the pick is free."""
-    rivals = (freed for freed in _ranked(before) if freed is not pick and math.isfinite(freed.test))
-    near = (freed.point for freed in rivals if freed.relief > pick.relief - RIVAL * scale**2)
-    twins = tuple(point for point in near if not after[point].test > limit)
-    return FreedPoint(pick.point, pick.shift, pick.test, pick.relief, pick.sigma0, True, twins)
-
-
-def _normal_size(squares: float, rank: int) -> float:
-    """The |z| that is as unlikely as this value of χ², in logarithms, since the chance soon underflows."""
-    if rank == 1:
-        return math.sqrt(squares)
-    chance = -squares / 2
-    if rank == 3:
-        root = math.sqrt(squares)
-        chance += math.log(special.erfcx(root / math.sqrt(2)) + root * math.sqrt(2 / math.pi))
-    return abs(float(special.ndtri_exp(chance - math.log(2))))
-
-
-class _Freeing:
-    """N and g of each fixed point, kept up to date as points are freed for good."""
-
-    def __init__(self, result: Result, points: Ints) -> None:
-        self.fit, self.points = result.fit, points
-        self.fixed = result.network.points.fixed[points]
-        self.squares, self.redundancy = result.weighted_squares, result.redundancy
-        jacobian = self.fit.unknowns.equations.jacobian(result.fit.unknowns.equations.xyz(result.parameters)).tocsc()
-        self.columns = jacobian[:, (3 * points[:, None] + np.arange(3)).ravel()]
-        self.columns.data = np.where(result.used[self.columns.indices], self.columns.data, 0.0)
-        self.columns.data *= np.repeat(self.fixed.ravel(), np.diff(self.columns.indptr))
-        self.floor = _UNCHECKED * (self.fit.stiffness.diagonal() @ self.columns.power(2)).reshape(-1, 3).sum(axis=1)
-        self.normals, self.pulls = np.zeros((len(points), 3, 3)), np.zeros((len(points), 3))
-        weighted = self.fit.weight @ np.where(result.used, np.nan_to_num(result.residual), 0.0)
-        chunk = max(1, _CHUNK_NUMBERS // (3 * len(weighted)))
-        progress.stage("freeing the fixed points")
-        for start in range(0, len(points), chunk):
-            progress.advance(start / len(points))
-            left = self._left_by(start, start + chunk)
-            both = (each.reshape(len(left), -1, 3) for each in (left, self.fit.weight @ left))
-            self.normals[start : start + chunk] = np.einsum("mpi,mpj->pij", *both)
-            self.pulls[start : start + chunk] = (weighted @ left).reshape(-1, 3)
-        self.freed = np.zeros((0, 3 * len(points)))
-        """One row for each coordinate that was freed for good: a Cholesky factor of the points' joint N."""
-        self.ranks: dict[int, int] = {}
-        self.gone: set[int] = set()
-
-    def tested(self) -> dict[int, FreedPoint]:
-        tested = {}
-        for place, point in enumerate(self.points.tolist()):
-            if point not in self.gone:
-                root = self._root(place)
-                pull, rank = root.T @ self.pulls[place], root.shape[1]
-                relief, left = float(pull @ pull), self.redundancy - rank
-                sigma0 = math.sqrt(max(self.squares - relief, 0) / left) if left > 0 else None
-                shift = np.where(self.fixed[place], -root @ pull, np.nan)
-                self.ranks[point] = rank
-                tested[point] = FreedPoint(
-                    point, shift, _normal_size(relief, rank) if rank else math.nan, relief, sigma0
-                )
-        return tested
-
-    def free(self, point: int) -> None:
-        place = int(np.flatnonzero(self.points == point)[0])
-        fit, root = self.fit, self._root(place)
-        forces = fit.weight @ self._left_by(place, place + 1)
-        if len(fit.constraints):
-            # A fixed observation has no weight, but it carries the force that keeps the unknowns in balance.
-            bars = fit.design[fit.constraints]
-            balance = -(bars @ (fit.design.T @ forces))
-            forces[fit.constraints] = np.linalg.lstsq((bars @ bars.T).toarray(), balance)[0]
-        joint = (self.columns.T @ forces).T - self.freed[:, 3 * place : 3 * place + 3].T @ self.freed
-        steps, pull = root.T @ joint, root.T @ self.pulls[place]
-        by_point = steps.reshape(len(steps), -1, 3)
-        self.normals -= np.einsum("kpi,kpj->pij", by_point, by_point)
-        self.pulls -= (pull @ steps).reshape(-1, 3)
-        self.freed = np.vstack([self.freed, steps])
-        self.squares, self.redundancy = max(self.squares - float(pull @ pull), 0), self.redundancy - len(pull)
-        self.gone.add(point)
-
-    def _left_by(self, first: int, last: int) -> Floats:
-        """V of some points."""
-        columns = self.columns[:, 3 * first : 3 * last].toarray()
-        left: Floats = columns + self.fit.design @ self.fit.step(columns, np.zeros((len(self.fit.unknowns), 1)))
-        return left
-
-    def _root(self, place: int) -> Floats:
-        """R with R Rᵀ = N⁺, one column for each direction in which the point is checked."""
-        values, vectors = np.linalg.eigh(self.normals[place])
-        checked = values > self.floor[place]
-        root: Floats = vectors[:, checked] / np.sqrt(values[checked])
-        return root
+def _far_off(network: Network, sifted: Sifted) -> tuple[FreedPoint, Sifted] | None:
+    """The fixed point whose freeing explains gross errors better than wrong observations do, if there is one."""
+    gross, fixed = gross_rows(network, sifted.suspects), network.points.fixed.any(axis=1)
+    if len(gross) < 2 and not is_strained(sifted.clean):
+        return None
+    ends = network.observations.ends[gross]
+    blamed = np.bincount(ends[ends >= 0], minlength=len(fixed)) * fixed
+    candidates = [point for point in np.argsort(-blamed, kind="stable")[:2].tolist() if blamed[point]]
+    candidates += [freed.point for freed in free_in_turn(sifted.clean, np.flatnonzero(fixed))[0][:3]]
+    trials = {}
+    for point in dict.fromkeys(candidates):
+        with suppress(AdjustmentError):
+            trials[point] = sift(FreePoints((network.points.ids[point],)).apply(network))
+    point = min(trials, key=lambda point: round(trials[point].cost, 3), default=None)
+    if point is None or trials[point].cost + PRICE > sifted.cost or is_strained(trials[point].clean):
+        return None
+    clean, held = trials[point].clean, network.points.fixed[point]
+    shift = np.where(held, clean.xyz[point] - network.points.xyz[point], np.nan)
+    known = np.isfinite(shift)
+    weight = np.linalg.pinv(clean.fit.point_covariance(np.array([point]))[known][:, known], 1e-9, hermitian=True)
+    relief = float(shift[known] @ weight @ shift[known])
+    freed = FreedPoint(point, shift, normal_size(relief, int(known.sum())), relief, clean.sigma0, moved=True)
+    twins = tuple(other for other in trials if other != point and trials[other].cost < trials[point].cost + RIVAL)
+    return replace(freed, twins=twins), trials[point]

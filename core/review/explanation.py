@@ -11,12 +11,12 @@ from ..errors import AdjustmentError, listing
 from ..methods.options import Options
 from ..methods.result import Result
 from ..methods.robust import without
-from ..methods.settle import settle
+from ..methods.settle import is_strained, settle
 from ..quality.assessment import Suspect
 from ..quality.snooping import RIVAL, working_scale
 from ..quality.statistics import critical_value
 from ..solve.threads import one_thread
-from .control import FreedPoint, check_control
+from .freeing import FreedPoint, free_in_turn
 from .slips import Slip, target_slips, value_slips
 
 _SHOWN = 6
@@ -142,10 +142,8 @@ def _unbent(result: Result, suspects: tuple[Suspect, ...]) -> Floats | None:
 
 
 def _rival_control(result: Result, suspect: Suspect) -> FreedPoint | None:
-    ends = result.network.observations.ends[suspect.row]
-    if not result.used[suspect.row]:
+    if not result.used[suspect.row] or is_strained(result):
         return None
-    assert result.quality is not None
-    freed = check_control(result, ends[ends >= 0]).points
-    own = result.quality.test[suspect.row] ** 2
-    return freed[0] if freed and freed[0].moved and freed[0].relief > max(own, suspect.test**2) - RIVAL else None
+    ends = result.network.observations.ends[suspect.row]
+    freed, _ = free_in_turn(result, ends[(ends >= 0) & result.network.points.fixed[ends].any(axis=1)])
+    return freed[0] if freed and freed[0].moved and freed[0].relief > suspect.test**2 - RIVAL else None
