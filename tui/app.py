@@ -85,6 +85,7 @@ class Workbench(App[None], inherit_bindings=False):
         work: Callable[[], Made],
         then: Callable[[Made], object],
         failed: Callable[[Exception], object] | None = None,
+        cancellable: bool = True,
     ) -> None:
         """Do `work` in a thread and hand what it made to `then`."""
 
@@ -95,7 +96,7 @@ class Workbench(App[None], inherit_bindings=False):
         def fail(error: Exception) -> None:
             finish(partial(failed, error) if failed else partial(self.say, reason(error), BAD))
 
-        self._job = Job(title, lambda: partial(finish, partial(then, work())), fail, self._post)
+        self._job = Job(title, lambda: partial(finish, partial(then, work())), fail, self._post, cancellable)
         self._job.start()
 
     def when_adjusted(self, action: Callable[[], None]) -> None:
@@ -147,7 +148,11 @@ class Workbench(App[None], inherit_bindings=False):
 
     def _take(self, key: str) -> None:
         leaving = key == "q" and self._job is not None and self.live is None
-        if self.busy and (key in CANCEL or leaving) and any(job.progress for job in self._jobs()):
+        if (
+            self.busy
+            and (key in CANCEL or leaving)
+            and any(job.progress and job.cancellable for job in self._jobs()[:1])
+        ):
             if self._job:
                 self._job.cancel()
             self._job = self._awaiting = None
@@ -188,7 +193,7 @@ class Workbench(App[None], inherit_bindings=False):
             return
         state, jobs, note = self.state if self.live else None, self._jobs(), self.note
         if progress := next((job.progress for job in jobs if job.progress), ""):
-            note = Note((*(note.paragraphs if note else ()), (f"{progress} · Esc cancels", WARNING)))
+            note = Note((*(note.paragraphs if note else ()), (progress, WARNING)))
         elif state and state.stale:
             note = Note((*(note.paragraphs if note else ()), (state.stale, BAD)))
         elif self._job and not state:

@@ -81,7 +81,7 @@ class Desk(Screen[None], inherit_bindings=False):
     ) -> None:
         width, height = max(terminal.width, 20), max(terminal.height, 8)
         single = state is not None and (self.zoomed or not layout.is_grid(terminal))
-        notes = self._note_lines(note, width, min(height // 3, 9))
+        notes = self._note_lines(note, width, min(height * 2 // 5, 10))
         self._header.place(Region(0, 0, width, 1))
         self._header.draw(state)
         self._tabs.place(Region(0, 1, width, 1) if single else Region())
@@ -100,7 +100,7 @@ class Desk(Screen[None], inherit_bindings=False):
         for name in sorted(regions, key=lambda name: name != self.active):
             if regions[name]:
                 self.panes[name].draw(active=name == self.active)
-        room = Region(0, 1, width, height - 2 - (len(notes) if note or not state else 0))
+        room = Region(0, 1, width, height - 2 - (len(notes) if note else 0))
         area, lines = dialog.draw(room) if dialog else (Region(), [])
         self._dialog.place(area)
         self._dialog.show(lines)

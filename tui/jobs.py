@@ -11,18 +11,25 @@ from ..core.progress import Cancelled, listening
 
 Post: TypeAlias = Callable[[Callable[[], None]], object]
 """Has a function called in the screen's thread."""
+_PATIENCE = 1.0
+"""Seconds after which work shows its stage."""
 
 
 class Job:
     """`work` returns what the screen is to do next. Nothing more is heard of a job once it is cancelled."""
 
     def __init__(
-        self, title: str, work: Callable[[], Callable[[], None]], failed: Callable[[Exception], None], post: Post
+        self,
+        title: str,
+        work: Callable[[], Callable[[], None]],
+        failed: Callable[[Exception], None],
+        post: Post,
+        cancellable: bool = True,
     ) -> None:
         self._title, self._work, self._failed, self._post = title, work, failed, post
         self._stage: tuple[str, float | None] = ("", None)
         self._started = time.monotonic()
-        self.cancelled = False
+        self.cancellable, self.cancelled = cancellable, False
         # Quitting does not wait for a daemon, as it would for one of Textual's workers.
         self._thread = threading.Thread(target=self._run, daemon=True)
 
@@ -38,10 +45,11 @@ class Job:
     @property
     def progress(self) -> str:
         """The stage, once the work has taken a second."""
-        if time.monotonic() - self._started < 1:
+        if time.monotonic() - self._started < _PATIENCE:
             return ""
         stage, fraction = self._stage
-        return self._title + (f": {stage}" if stage else "") + ("" if fraction is None else f" {fraction:.0%}")
+        done = "" if fraction is None else f" {fraction:.0%}"
+        return self._title + f": {stage}" * bool(stage) + done + " · Esc cancels" * self.cancellable
 
     def tell(self, action: Callable[[], None]) -> None:
         self._post(lambda: None if self.cancelled else action())

@@ -28,7 +28,7 @@ class Command:
 
     @property
     def sentence(self) -> str:
-        return f"{self.title}: {self.help}" if self.help else self.title
+        return f"{self.title} ({self.help})" if self.help else self.title
 
     def perform(self, app: Workbench) -> None:
         if self.adjusted:
@@ -123,7 +123,7 @@ TABLE: dict[str, tuple[Command, ...]] = {
     "Geometry": (
         _measure("triangle", "Area of a triangle", "with dF and its sigma"),
         _measure("polygon", "Area of a polygon", "with its sigma from the full covariance"),
-        _measure("arc-section", "Arc section", "the point error of two distances"),
+        _measure("arcs", "Arc section", "the point error of two distances"),
         _measure("line", "Distance and bearing", "between any two points, with sigmas"),
         _measure("quadrilateral", "Braced quadrilateral", "Rinner's condition of its six sides"),
     ),
@@ -149,6 +149,7 @@ SIGNS = {
     "=": "fixed",
     "x": "excluded; its v in brackets is computed minus measured",
     "-": "left out, because its point is not determined",
+    "~": "a point that nothing checks",
     "…": "pending",
 }
 

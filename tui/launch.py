@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from .app import Workbench
 from .commands.opening import Request
+from .console import shows_signs
 
 if TYPE_CHECKING:
     from ..core.formats.options import ReadOptions
@@ -25,7 +26,7 @@ def run(
     ascii: bool,
 ) -> int:
     """Run until the user quits, and return the exit code. `settings` are the fields of `Options` that were given."""
-    app = Workbench(Request(tuple(paths), read_options, settings, edits), ascii)
+    app = Workbench(Request(tuple(paths), read_options, settings, edits), ascii or not shows_signs(sys.stderr))
     # Keys should not wait long for a thread that adjusts, nor for the collector to search the libraries again.
     sys.setswitchinterval(0.001)
     gc.freeze()

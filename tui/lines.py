@@ -28,7 +28,7 @@ GOOD = "green"
 WARNING = "yellow"
 BAD = "bold red"
 
-_DRAWING = dict(zip("─│┃┌┐└┘├┤•→…‹›▲▼±", "-|#++++++*>~<>^v+", strict=True))
+_DRAWING = dict(zip("─│┃┌┐└┘├┤•→…‹›▲▼±·", "-|#++++++o>~<>^v+.", strict=True))
 
 
 def width_of(line: Line) -> int:

@@ -103,7 +103,7 @@ def delete_observations(app: Workbench) -> None:
 
 
 def delete_points(app: Workbench) -> None:
-    apply(app, edits.DeletePoints(app.state.network.names(_points(app))))
+    apply(app, edits.DeletePoints(tuple(app.state.network.names(_points(app)))))
 
 
 def add_centring(app: Workbench) -> None:
@@ -140,7 +140,7 @@ def _retrace(app: Workbench, text: str | None, verb: str) -> None:
 
 def _ask(app: Workbench, title: str, advice: str, make: Callable[[str], edits.Edit], offer: str = "") -> None:
     # The offer is rounded, so accepting it as it stands must not change the value.
-    app.show(Prompt(title, advice, lambda text: text == offer or apply(app, make(text)), offer))
+    app.show(Prompt(title, advice, lambda text: None if text == offer else apply(app, make(text)), offer))
 
 
 def _rows(app: Workbench) -> Ints:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from ..dialogs.menu import Choice, Menu
 from ..dialogs.page import Page
-from ..lines import BAD, KEY, wrapped
+from ..lines import BAD, KEY, QUIET, Span, wrapped
 from .editing import apply
 
 if TYPE_CHECKING:
@@ -34,17 +34,19 @@ def next_suspect(app: Workbench, step: int = 1) -> None:
         state.explained = suspect.row
         if len(explanation.failing):
             state.selected["conditions"] = int(explanation.failing[0])
-        first, *rest = explanation.lines(state.display)
-        offers = "x excludes it" + " · c corrects it" * bool(explanation.slips) + " · n goes on" * (len(rows) > 1)
-        app.say(
-            f"Suspect {place + 1} of {len(rows)}: {first}",
-            BAD,
-            *((line, "") for line in rest),
-            (offers, KEY),
-            stays=True,
-        )
+        offers = ["x exclude", *["c correct"] * bool(explanation.slips), *["n next"] * (len(rows) > 1), "enter detail"]
+        heading = " · ".join([f"Suspect {place + 1} of {len(rows)}", *offers])
+        app.say(heading, KEY, *_condensed(explanation.lines(state.display)), stays=True)
 
     app.wait_for("Explaining", partial(explanation_of, app, suspect), tell)
+
+
+def _condensed(lines: list[str]) -> list[Span]:
+    """An explanation in few lines. Its list of conditions comes last, since that may be cut short."""
+    items = [" ".join(line.split()) for line in lines if line.startswith(" ")]
+    first, *rest = (line for line in lines if not line.startswith(" ") and not line.endswith(":"))
+    listed = [f"{line} {'; '.join(items)}" for line in lines if line.endswith(":")]
+    return [(first, BAD), (" ".join(rest), ""), *((line, QUIET) for line in listed)]
 
 
 def correct(app: Workbench) -> None:
@@ -82,8 +84,9 @@ def test_control(app: Workbench) -> None:
         if moved := [freed.point for freed in check.points if freed.moved]:
             app.desk.activate("points")
             app.desk.points.reveal(moved[0])
+        offers = {"f": ("free what has moved", partial(apply, app, check.edit))} if check.edit else {}
         text = "\n".join(check.lines(app.state.display))
-        app.show(Page("Fixed points, each freed in turn", partial(wrapped, text, indent=2)))
+        app.show(Page("Fixed points, each freed in turn", partial(wrapped, text, indent=2), offers))
 
     assert app.state.complete
     app.wait_for("Testing the fixed points", partial(check_control, app.state.complete), show)

@@ -8,7 +8,6 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ...core.errors import InputError, Problem
 from ..dialogs.menu import Choice, Menu
 from ..dialogs.prompt import Prompt
 from ..jobs import reason
@@ -32,12 +31,11 @@ def save_as(app: Workbench, then: Callable[[], None] | None = None) -> None:
 
 
 def export(app: Workbench) -> None:
-    from ...core.reports import FORMATS
+    from ...core.reports import FORMATS, check_target
 
     def accept(text: str) -> None:
         path = _path(text)
-        if path.suffix.lower() not in FORMATS:
-            raise InputError(Problem(f"'{text}' names no format", f"End it in one of {' '.join(FORMATS)}"))
+        check_target(path, app.state.network, app.state.work.inputs)
         write = partial(app.when_adjusted, partial(_export, app, path))
         if os.path.lexists(path):
             _confirm(app, f"{path} exists.", write)
@@ -65,7 +63,7 @@ def _save(app: Workbench, path: Path | None, overwrite: bool, then: Callable[[],
         else:
             app.say(reason(error), BAD, ("The work is still open. S saves it elsewhere.", ""), stays=True)
 
-    app.wait_for("Saving", partial(work.save, path, overwrite), saved, failed)
+    app.wait_for("Saving", partial(work.save, path, overwrite), saved, failed, cancellable=False)
 
 
 def _export(app: Workbench, path: Path) -> None:

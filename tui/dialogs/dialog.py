@@ -14,6 +14,7 @@ CANCEL = ("escape", "ctrl+c")
 
 class Dialog:
     WIDTH = 100
+    AT_FOOT = False
 
     def __init__(self, title: str, hint: str) -> None:
         self.title, self.hint = title, hint
@@ -34,14 +35,14 @@ class Dialog:
     def inner_width(self, terminal: Size) -> int:
         return max(min(self.WIDTH, terminal.width) - 4, 1)
 
-    def top(self, free: int) -> int:
-        """How many of the free lines lie above the dialog."""
-        return free // 3
-
     def draw(self, room: Region) -> tuple[Region, list[Line]]:
         width = self.inner_width(room.size)
         body = [[(" ", ""), *line] for line in self.body(width, max(room.height - 2, 1))]
         width, height = width + 4, len(body) + 2
-        area = Region((room.width - width) // 2, room.y + max(self.top(room.height - height), 0), width, height)
+        if width >= room.width and not self.AT_FOOT:
+            # Scraps of a pane above and below would look like part of the dialog.
+            height = max(height, room.height)
+        above = max(room.height - height, 0) // (1 if self.AT_FOOT else 3)
+        area = Region((room.width - width) // 2, room.y + above, width, height)
         title, hint = (self.title, f"reverse {STRONG} {ACCENT}"), [(self.hint, QUIET)]
         return area, framed(body, width, height, title, [], hint, ACCENT, self.window.thumb(height - 2))

@@ -2,12 +2,10 @@
 
 from collections.abc import Callable
 
-from textual.geometry import Size
-
 from ...core.errors import InputError
 from ...core.inspect import error_figure
 from ..lines import BAD, Line, from_rich, wrapped
-from ..scrolling import clamped
+from ..scrolling import FAR, clamped
 from ..state import State
 from ..views import error_figure_text, error_figure_view
 from .dialog import CANCEL, Dialog
@@ -16,6 +14,8 @@ from .page import Page
 
 class ErrorFigure(Dialog):
     """`toggle` excludes or includes the observations of a ray. Raises `InputError` for a point that has no figure."""
+
+    WIDTH = FAR
 
     def __init__(
         self,
@@ -37,7 +37,8 @@ class ErrorFigure(Dialog):
         result, display = self._state.complete, self._state.display
         assert result
         if key == "x":
-            self._toggle(self._rays[self._ray].rows)
+            self._rays = error_figure(result, result.network.points.ids[self._point]).rays
+            self._toggle(self._rays[clamped(self._ray, len(self._rays))].rows)
         elif key == "u":
             self._undo()
         elif key == "t":
@@ -49,9 +50,6 @@ class ErrorFigure(Dialog):
         self._construction ^= key == "c"
         self.closed = key in (*CANCEL, "q", "F") or not self._state.linked
         self._ray = clamped(self._ray + self.window.rows_for(key), len(self._rays))
-
-    def inner_width(self, terminal: Size) -> int:
-        return max(terminal.width - 4, 1)
 
     def body(self, width: int, height: int) -> list[Line]:
         state = self._state

@@ -10,6 +10,8 @@ from .menu import Choice, Search
 
 
 class FileChooser(Search):
+    LABEL = "Path: "
+
     def __init__(self, accept: Callable[[tuple[str, ...]], object]) -> None:
         super().__init__("Open a file, or several that form one network", [])
         self.hint = "type a path · tab complete · enter open · esc cancel"

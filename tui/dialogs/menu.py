@@ -24,7 +24,7 @@ class Choice:
 class Menu(Dialog):
     """A choice is made with the arrows and enter, or by its key."""
 
-    WIDTH = 78
+    WIDTH = 70
 
     def __init__(self, title: str, choices: Sequence[Choice], text: str = "", cursor: int = 0) -> None:
         super().__init__(title, "enter choose · esc cancel")
@@ -84,7 +84,8 @@ class Search(Menu):
     """Typing narrows the choices to those that hold every word."""
 
     WIDTH = 100
-    ROWS = 16
+    ROWS = 20
+    LABEL = ": "
 
     def __init__(self, title: str, choices: Sequence[Choice]) -> None:
         super().__init__(title, choices)
@@ -117,4 +118,4 @@ class Search(Menu):
     def body(self, width: int, height: int) -> list[Line]:
         rows = min(self.ROWS, height - 1)
         lines = self.listing(width, rows) or [[("  Nothing matches.", QUIET)]]
-        return [[("> ", KEY), *self.field.line(width - 2)], *lines, *[[]] * (rows - len(lines))]
+        return [[(self.LABEL, KEY), *self.field.line(width - len(self.LABEL))], *lines, *[[]] * (rows - len(lines))]

@@ -2,16 +2,18 @@
 
 from collections.abc import Callable
 
-from textual.geometry import Size
-
 from ...core.errors import InputError
 from ..lines import BAD, KEY, QUIET, Line, wrapped
+from ..scrolling import FAR
 from .dialog import CANCEL, Dialog
 from .field import Field
 
 
 class Prompt(Dialog):
     """If `accept` raises `InputError`, the prompt shows why and stays open. `changed` hears of every key."""
+
+    AT_FOOT = True
+    WIDTH = FAR
 
     def __init__(
         self,
@@ -44,12 +46,6 @@ class Prompt(Dialog):
         self._field.paste(text)
         if self._changed:
             self._changed(self._field.text)
-
-    def inner_width(self, terminal: Size) -> int:
-        return max(terminal.width - 4, 1)
-
-    def top(self, free: int) -> int:
-        return free
 
     def body(self, width: int, height: int) -> list[Line]:
         advice = wrapped(self._fault, width, BAD) if self._fault else wrapped(self._advice, width, QUIET)

@@ -53,5 +53,5 @@ class Start(Menu):
         choice.act()
 
     def body(self, width: int, height: int) -> list[Line]:
-        about = capped(wrapped(self.choices[self.cursor].note, width, QUIET), 2, "")
-        return [*self.listing(width, height - 3), [], *about, *[[]] * (2 - len(about))]
+        about = capped(wrapped(self.choices[self.cursor].note, width, QUIET), 3, "")
+        return [*self.listing(width, height - 4), [], *about, *[[]] * (3 - len(about))]

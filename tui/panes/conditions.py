@@ -6,7 +6,7 @@ from ...core.arrays import Bools, Floats, owners
 from ...core.display import letters
 from ...core.reports.wording import condition_factors, condition_points, equation
 from ..lines import BAD, Line, shortened
-from .filtering import beginning, named, ranks
+from .filtering import in_states, named, ranks
 from .table import Column, Table, numeric
 
 
@@ -16,6 +16,9 @@ class ConditionsPane(Table):
     HINTS = "enter g G V C"
     FILTER_HINT = "a point, a figure, failing, ratio>2, group=2, terms>10; ! for not"
     FOOTER = 3
+
+    def version(self) -> object:
+        return self.state.complete, self.state.display
 
     def count(self) -> int:
         return len(self.state.solution.conditions) if self.state.solution else 0
@@ -30,9 +33,11 @@ class ConditionsPane(Table):
         conditions, network = solution.conditions, result.network
         factors = condition_factors(conditions, display)
         unit_width = max(len(display.small_unit(dimension)) for dimension in set(conditions.dimension))
-        narrow = self.area.width < 70
+        # The margin, the label, the group, the misclosure and its ratio leave this much to figure and points.
+        room = self.area.width - 31 - len(letters(len(conditions)))
+        narrow = room - max(map(len, set(conditions.figure))) < 11
         figures = {name: _short(name) if narrow else name for name in set(conditions.figure)}
-        room = self.area.width - 26 - len(letters(len(conditions))) - max(map(len, figures.values())) - 5 * (not narrow)
+        room += 3 * narrow - max(map(len, figures.values())) - 1
 
         def points(row: int) -> str:
             whole = condition_points(network, conditions, row, most=4)
@@ -78,7 +83,7 @@ class ConditionsPane(Table):
             return matches
         figures = {name for name in set(conditions.figure) if word.lower() in f"{name} {_short(name)}"}
         matches |= np.array([figure in figures for figure in conditions.figure])
-        return matches | self._failing() if beginning(word, ["failing"])[0] else matches
+        return matches | in_states(word, {"failing": self._failing()})
 
     def sign(self, row: int) -> tuple[str, str]:
         return ("!", BAD) if self._failing()[row] else (" ", "")
@@ -91,8 +96,9 @@ class ConditionsPane(Table):
     def _ratios(self) -> Floats:
         assert self.state.solution
         conditions = self.state.solution.conditions
-        blank = np.full(len(conditions), np.nan)
-        return np.divide(conditions.misclosure, conditions.sigma, out=blank, where=conditions.sigma > 0)
+        ratios = np.full(len(conditions), np.nan)
+        np.divide(conditions.misclosure, conditions.sigma, out=ratios, where=conditions.sigma > 0)
+        return ratios
 
     def _failing(self) -> Bools:
         def make() -> Bools:

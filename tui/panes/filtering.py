@@ -12,10 +12,16 @@ from ...core.network import Points
 from ...core.units import parse_number
 
 _COMPARISON = re.compile(r"([^<>=]+)(<=|>=|<|>|=)(.*)")
-_OPERATORS = {"<": operator.lt, ">": operator.gt, "<=": operator.le, ">=": operator.ge, "=": np.isclose}
+_OPERATORS: dict[str, Callable[[Floats, float], Bools]] = {
+    "<": operator.lt,
+    ">": operator.gt,
+    "<=": operator.le,
+    ">=": operator.ge,
+    "=": lambda values, limit: abs(values - limit) < 1e-6,
+}
 
 
-def compared(word: str, columns: Mapping[str, Callable[[], Floats | Ints]]) -> Bools | None:
+def compared(word: str, columns: Mapping[str, Callable[[], Floats]]) -> Bools | None:
     """The rows that pass a word such as `test>3`; None for a word of another kind."""
     match = _COMPARISON.fullmatch(word)
     if not match or match[1].lower() not in columns:
@@ -25,7 +31,7 @@ def compared(word: str, columns: Mapping[str, Callable[[], Floats | Ints]]) -> B
         limit = parse_number(match[3])
     except ValueError:  # The number is still being typed.
         return np.ones(len(values), bool)
-    return np.asarray(_OPERATORS[match[2]](values, limit), bool)
+    return _OPERATORS[match[2]](values, limit)
 
 
 def named(points: Points, word: str) -> Bools:
@@ -42,6 +48,12 @@ def named(points: Points, word: str) -> Bools:
 def beginning(word: str, names: Sequence[str]) -> Bools:
     """The names of kinds or states that a word abbreviates."""
     return np.array([name.lower().startswith(word.lower()) for name in names], bool)
+
+
+def in_states(word: str, states: Mapping[str, Bools]) -> Bools:
+    """The rows in any of the states whose names a word abbreviates."""
+    rows: Bools = np.array(list(states.values()))[beginning(word, list(states))].sum(axis=0) > 0
+    return rows
 
 
 @lru_cache(1)

@@ -40,23 +40,22 @@ def _entries(state: State) -> Iterator[Span]:
     if result:
         yield from _method(result, state.display)
         yield from _trials(state, result)
+    if warnings := dict.fromkeys([*state.network.warnings, *(result.warnings if result else ())]):
+        yield count(len(warnings), "warning"), f"{STRONG} {WARNING}"
+        yield from ((f"  {warning}", WARNING) for warning in warnings)
     if state.steps:
         yield "edits, the latest first", STRONG
         for step in reversed(state.steps):
             yield f"  {step.text}", ""
             if step.effect:
                 yield f"    {step.effect}", QUIET
-    if warnings := dict.fromkeys([*state.network.warnings, *(result.warnings if result else ())]):
-        yield count(len(warnings), "warning"), f"{STRONG} {WARNING}"
-        yield from ((f"  {warning}", WARNING) for warning in warnings)
     if result:
+        yield f"{'iteration':9} {'largest step':>14} {'vᵀPv':>14}", STRONG
+        for place, iteration in enumerate(result.iterations, 1):
+            yield f"{place:9} {iteration.largest_step:12.1e} m {number(iteration.weighted_squares, 3):>14}", ""
+        yield from ((f"  {words}", "") for words in result.log)
         yield f"datum, defect {result.defect}", STRONG
         yield from ((f"  {words}", "") for words in result.datum)
-        yield "iterations", STRONG
-        yield f"  {'':2} {'largest step':>14} {'vᵀPv':>14}", QUIET
-        for step_number, iteration in enumerate(result.iterations, 1):
-            yield f"  {step_number:2} {iteration.largest_step:14.1e} {number(iteration.weighted_squares, 3):>14}", ""
-        yield from ((f"  {words}", "") for words in result.log)
 
 
 def _method(result: Result, display: Display) -> Iterator[Span]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.arrays import Floats, Ints
+from ...core.network.model import EAST, NORTH
 from ..canvas import Canvas, Viewport
 from ..lines import ACCENT, BAD, GOOD, HELD, QUIET, STRONG, WARNING, Line, from_rich
 from ..state import NO_ROWS, State
@@ -132,7 +133,7 @@ class MapPane(Pane):
         suspects = self._ends(np.array([suspect.row for suspect in state.suspects], np.int64))
         draw(figure, f"{STRONG} {WARNING if state.lead == 'observations' else ACCENT}")
         draw(suspects, BAD)
-        fixed = points.fixed[:, :2].any(axis=1)
+        fixed = points.fixed[:, EAST] | points.fixed[:, NORTH]
         chosen = np.union1d(figure.ravel(), state.marks("points")).astype(np.int64)
         if state.lead == "points":
             chosen = np.array([state.selected["points"]])

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...core.arrays import Floats
+from ...core.arrays import Floats, Ints
 from ...core.display import Display, letters, number
 from ...core.reports.wording import condition_factors
 from ..lines import ACCENT, CURSOR, QUIET, STRONG, Line, fitted
@@ -50,6 +50,9 @@ class NormalsPane(Pane):
         """Whether the cursor is on the selected condition's reduced equation."""
         self._pattern: bool | None = None
         self._left, self._columns, self._followed = 0, 1, -1
+
+    def version(self) -> object:
+        return self.state.complete, self.state.display
 
     @property
     def shows_pattern(self) -> bool:
@@ -181,9 +184,7 @@ class NormalsPane(Pane):
             shared = np.arange(max(columns.start, block.rows.start), min(columns.stop, block.rows.stop))
             if not len(rows) or not len(shared):
                 continue
-            values = (
-                solution.reduced_normals(rows, shared) if block.group else solution.normals[rows][:, shared].toarray()
-            )
+            values = solution.reduced_normals(rows, shared) if block.group else _window(solution, rows, shared)
             values = values * np.outer(self._factors()[rows], self._factors()[shared]) / self._reference()[0] ** 2
             for row, entries in zip(rows.tolist(), values.tolist(), strict=True):
                 texts[block.group, row] = " " * _CELL * (shared[0] - columns.start) + "".join(map(_entry, entries))
@@ -200,6 +201,13 @@ def reference_sigma(result: Result, display: Display) -> tuple[float, str]:
     # Rounded, so that the stated number is exactly the one that divides.
     sigma, unit = float(f"{middle:.5g}"), display.small_unit("angle" if angles else "length")
     return sigma, f"{np.format_float_positional(sigma, trim='-')}{'' if unit == chr(34) else ' '}{unit}"
+
+
+def _window(solution: ConditionSolution, rows: Ints, columns: Ints) -> Floats:
+    """A part of B Q Bᵀ. The whole may be dense and too large to form."""
+    coefficients = solution.conditions.coefficients
+    window: Floats = (coefficients[rows] @ solution.covariance @ coefficients[columns].T).toarray()
+    return window
 
 
 def _entry(value: float) -> str:

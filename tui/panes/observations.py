@@ -9,7 +9,7 @@ from ...core.display import number
 from ...core.reports.wording import KIND_NAMES, SHORT_KIND_NAMES, small_factors
 from ...core.units import Dimension
 from ..lines import BAD, HELD, QUIET, WARNING, Line, shortened
-from .filtering import beginning, named, ranks
+from .filtering import beginning, in_states, named, ranks
 from .table import Column, Table, numeric
 
 _STATES = {"x": "excluded", "!": "suspect", "?": "twin of a suspect", "-": "left out", "=": "fixed"}
@@ -75,7 +75,8 @@ class ObservationsPane(Table):
                 np.arange(1, len(observations) + 1) == int(word[1:]) if word[1:].isdecimal() else observations.kind >= 0
             )
         ends = observations.ends
-        matches: Bools = named(network.points, word)[ends].any(axis=1)
+        found = named(network.points, word)
+        matches: Bools = found[observations.station] | found[observations.target] | found[observations.back]
         if word in network.points.index:
             return matches
         index = network.points.index
@@ -84,9 +85,7 @@ class ObservationsPane(Table):
                 matches |= (ends == index[first]).any(axis=1) & (ends == index[second]).any(axis=1)
         matches |= (beginning(word, KIND_NAMES) | beginning(word, SHORT_KIND_NAMES))[observations.kind]
         suspect = np.isin(np.arange(len(observations)), list(self._signs()))
-        states = {"fixed": observations.fixed, "excluded": ~observations.used, "suspects": suspect}
-        for name in np.array(list(states))[beginning(word, list(states))]:
-            matches |= states[name]
+        matches |= in_states(word, {"fixed": observations.fixed, "excluded": ~observations.used, "suspects": suspect})
         if "." in word:
             matches |= np.array([word in source.path for source in network.sources] + [False])[observations.source]
         return matches

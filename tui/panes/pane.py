@@ -72,9 +72,13 @@ class Pane(Sheet):
         style = ACCENT if active else QUIET
         self.show(framed(body, width, height, title, self.status(), bottom, style, self.window.thumb(height - 2)))
 
+    def version(self) -> object:
+        """Changes with all that the pane draws, but for the selection."""
+        return self.state.revision
+
     def kept(self, name: str, depends: object, make: Callable[[], Kept]) -> Kept:
-        """What `make` returns, made again only when the state or `depends` has changed."""
-        key = self.state.revision, depends
+        """What `make` returns, made again only when the version or `depends` has changed."""
+        key = self.version(), depends
         if name not in self._kept or self._kept[name][0] != key:
             self._kept[name] = key, make()
         made: Kept = self._kept[name][1]

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...core.arrays import owners
 from ...core.display import letters
 from ..canvas import Canvas, Viewport
 from ..lines import ACCENT, QUIET, STRONG, WARNING, Line, from_rich
@@ -17,11 +16,10 @@ if TYPE_CHECKING:
 
 
 def pattern(pane: Pane, solution: ConditionSolution, selected: int, width: int, height: int) -> list[Line]:
-    rows = max(min(height, width // 3), 1)
+    rows = max(min(height, (width - 30) // 2), 1)
     count = len(solution.conditions)
     picture = pane.kept("pattern", rows, lambda: _picture(solution, rows, pane.ascii))
-    share = solution.normals.nnz / count**2
-    legend = pane.prose(f"{solution.normals.nnz:,} entries, {share:.2%} filled", width - 2 * rows - 2)
+    legend = pane.prose(f"the factors hold {solution.fill:,} numbers", width - 2 * rows - 2)
     for number, group in enumerate(solution.groups, 1):
         legend += pane.prose(f"group {number}: {group.title}", width - 2 * rows - 2, "", indent=2)
     legend += [[], [(f" > row {letters(selected)}, group {solution.group[selected]}", STRONG)]]
@@ -40,12 +38,14 @@ def pattern(pane: Pane, solution: ConditionSolution, selected: int, width: int, 
 
 
 def _picture(solution: ConditionSolution, rows: int, ascii: bool) -> list[Line]:
-    size, count, normals = 4 * rows, len(solution.conditions), solution.normals
-    filled = np.zeros((size, size), bool)
-    filled[owners(normals.indptr) * size // count, normals.indices.astype(np.int64) * size // count] = True
-    if count < size:
-        own = np.arange(size) * count // size
-        filled = normals.toarray()[np.ix_(own, own)] != 0
+    from scipy import sparse
+
+    size, count = 4 * rows, len(solution.conditions)
+    # The conditions of each row of dots are added up first, since the normals themselves may be dense.
+    steps = np.arange(most := max(size, count))
+    merge = sparse.csr_array((np.ones(most), (steps * size // most, steps * count // most)), shape=(size, count))
+    merged = merge @ abs(solution.conditions.coefficients)
+    filled = (merged @ abs(solution.covariance) @ merged.T).toarray() > 0
     canvas = Canvas(Viewport(2 * rows, rows, size / 2, -size / 2), ascii)
     down, right = np.nonzero(filled)
     canvas.dots(np.column_stack([right + 0.5, -down - 0.5]), ACCENT)

@@ -5,8 +5,8 @@ import numpy as np
 from ...core.arrays import Bools, Floats
 from ...core.display import number
 from ...core.network.model import EAST, HEIGHT, NORTH
-from ..lines import HELD, QUIET, Line, shortened
-from .filtering import beginning, named, ranks
+from ..lines import HELD, QUIET, WARNING, Line, shortened
+from .filtering import in_states, named, ranks
 from .table import Column, Table, numeric
 
 _AXES = {EAST: "east", NORTH: "north", HEIGHT: "height"}
@@ -16,7 +16,7 @@ class PointsPane(Table):
     TITLE = "6 Points"
     SUBJECT = "points"
     HINTS = "f e F / u"
-    FILTER_HINT = "an id, fixed, free, major>5, east<1000; ! for not"
+    FILTER_HINT = "an id, fixed, free, unchecked, major>5, east<1000; ! for not"
 
     def count(self) -> int:
         return len(self.state.network.points)
@@ -24,8 +24,7 @@ class PointsPane(Table):
     def make_columns(self) -> list[Column]:
         state = self.state
         points, xyz, quality = state.network.points, state.xyz, state.quality
-        known = np.isfinite(xyz).any(axis=0)
-        axes = [axis for axis in _AXES if known[axis]] or [EAST, NORTH]
+        axes = [axis for axis in _AXES if np.isfinite(xyz[:, axis]).any()] or [EAST, NORTH]
         blank, longest = np.full(len(points), np.nan), max(self.area.width // 4, 8)
 
         def precision(title: str, values: Floats, name: str = "") -> Column:
@@ -58,24 +57,24 @@ class PointsPane(Table):
 
     def matching(self, word: str) -> Bools:
         points = self.state.network.points
-        matches, fixed = named(points, word)[:-1], points.fixed.any(axis=1)
+        matches, fixed = named(points, word)[:-1], points.fixed.sum(axis=1) > 0
         if word in points.index:
             return matches
-        wants_fixed, wants_free = beginning(word, ["fixed", "free"])
-        either: Bools = matches | (fixed & wants_fixed) | (~fixed & wants_free)
-        return either
+        return matches | in_states(word, {"fixed": fixed, "free": ~fixed, "unchecked": self._unchecked()})
 
     def sign(self, row: int) -> tuple[str, str]:
         if self.state.network.points.fixed[row].any():
             return "=", HELD
-        return ("-", QUIET) if self._undetermined(row) else (" ", "")
+        if self._undetermined(row):
+            return "-", QUIET
+        return ("~", WARNING) if self._unchecked()[row] else (" ", "")
 
     def footer(self, row: int, width: int) -> list[Line]:
         state = self.state
         network, points, quality = state.network, state.network.points, state.quality
         source = points.source[row]
         place = f"{network.sources[source].path}, line {points.line[row]}" if source >= 0 else "added"
-        facts = ["not determined"] * self._undetermined(row)
+        facts = ["not determined"] * self._undetermined(row) + ["unchecked"] * (self.sign(row)[0] == "~")
         if quality and not state.pending and quality.ellipses.major[row] > 0:
             axes = (
                 number(axis[row] * quality.confidence_factor * 1e3, 1)
@@ -86,6 +85,15 @@ class PointsPane(Table):
         if shift > 0:
             facts.append(f"{number(shift * 1e3, 1)} mm from given")
         return self.caption(place, facts, width)
+
+    def _unchecked(self) -> Bools:
+        def make() -> Bools:
+            from ...core.reports.unchecked import unchecked_points
+
+            result = self.state.complete if self.state.linked and not self.state.pending else None
+            return unchecked_points(result) if result else np.zeros(self.count(), bool)
+
+        return self.kept("unchecked", None, make)
 
     def _undetermined(self, row: int) -> bool:
         return self.state.aligned is not None and not np.isfinite(self.state.xyz[row]).any()

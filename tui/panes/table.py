@@ -16,7 +16,6 @@ from .filtering import compared
 from .pane import Pane
 
 PENDING = "…"
-_HEADER = 2
 
 
 @dataclass(frozen=True)
@@ -83,6 +82,11 @@ class Table(Pane):
     def columns(self) -> list[Column]:
         return self.kept("columns", self.area.width, self.make_columns)
 
+    @property
+    def header(self) -> int:
+        """The lines of titles and units."""
+        return 1 + any(column.unit for column in self.columns())
+
     def order(self) -> Ints:
         """The rows that pass the filter, as they are sorted."""
         return self.kept("order", (self.filter, self.sorting), self._make_order)
@@ -117,8 +121,8 @@ class Table(Pane):
             self.state.select(self.SUBJECT, int(self.order()[clamped(place + down, len(self.order()))]))
 
     def point_at(self, line: int) -> None:
-        if 0 <= line - _HEADER < min(self.window.height, len(self.order()) - self.window.top):
-            self.state.select(self.SUBJECT, int(self.order()[self.window.top + line - _HEADER]))
+        if 0 <= line - self.header < min(self.window.height, len(self.order()) - self.window.top):
+            self.state.select(self.SUBJECT, int(self.order()[self.window.top + line - self.header]))
 
     def status(self) -> Line:
         notes = [f"{len(self.marked):,} marked"] * bool(self.marked) + [f"/{self.filter}"] * bool(self.filter)
@@ -139,11 +143,11 @@ class Table(Pane):
             self.window.lay(0, 1)
             return self.prose("No row passes the filter. Esc clears it." if self.filter else "There are none.", width)
         footer = self.FOOTER if height >= 8 else 0
-        rows = order[self.window.lay(len(order), height - _HEADER - footer, place)].tolist()
+        rows = order[self.window.lay(len(order), height - self.header - footer, place)].tolist()
         shown = self._fitting(rows, width - 3)
         titles = [aligned(self._heading(column), size, column.left) for column, size, _ in shown]
         units = [aligned(column.unit, size, column.left) for column, size, _ in shown]
-        lines = [[("   " + " ".join(titles), STRONG)], [("   " + " ".join(units), QUIET)]]
+        lines = [[("   " + " ".join(titles), STRONG)], [("   " + " ".join(units), QUIET)]][: self.header]
         linked, selected = np.isin(rows, self.state.marks(self.SUBJECT)), int(order[place])
         for line, row in enumerate(rows):
             sign, style = self.sign(row)
@@ -155,7 +159,7 @@ class Table(Pane):
             lines.append(fitted([(f"{'>' if row == selected else ' '}{mark}{sign}{cells}", style)], width, style))
         below = self.footer(selected, width) if footer else []
         room = height - len(lines)
-        if len(below) > room:
+        if len(below) > room > 0:
             below = [*below[: room - 1], spread(below[room - 1], [(" … enter", QUIET)], width)]
         return lines + [[]] * (room - len(below)) + below
 
@@ -206,5 +210,5 @@ class Table(Pane):
         return rows
 
 
-def _sizes(column: Column) -> Callable[[], Floats | Ints]:
-    return (lambda: abs(column.values())) if column.worst_first else column.values
+def _sizes(column: Column) -> Callable[[], Floats]:
+    return lambda: np.asarray(abs(column.values()) if column.worst_first else column.values(), np.float64)

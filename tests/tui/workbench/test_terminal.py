@@ -1,0 +1,109 @@
+"""The real program on a pseudo-terminal."""
+
+import os
+import re
+import select
+import signal
+import struct
+import subprocess
+import sys
+import time
+
+import pytest
+
+pty, fcntl, termios = map(pytest.importorskip, ("pty", "fcntl", "termios"))
+_PROGRAM = "import sys; from misclose.tui.cli import main; sys.exit(main())"
+
+
+class Terminal:
+    def __init__(self, *arguments, **variables):
+        self.master, slave = pty.openpty()
+        fcntl.ioctl(slave, termios.TIOCSWINSZ, struct.pack("HHHH", 24, 80, 0, 0))
+        kept = {name: value for name, value in os.environ.items() if name not in ("COLUMNS", "LINES", "NO_COLOR")}
+        environment = kept | {"TERM": "xterm", "LC_ALL": "C.UTF-8"} | variables
+        command = [sys.executable, "-c", _PROGRAM, *map(str, arguments)]
+        self.process = subprocess.Popen(
+            command, stdin=slave, stdout=slave, stderr=slave, env=environment, start_new_session=True
+        )
+        os.close(slave)
+        self.received, self._seen = b"", 0
+
+    def read(self, seconds):
+        try:
+            data = os.read(self.master, 65536) if select.select([self.master], [], [], seconds)[0] else b""
+        except OSError:
+            data = b""
+        self.received += data
+        return data
+
+    def expect(self, text):
+        deadline = time.monotonic() + 30
+        while text not in re.sub(r"\x1b\[[^a-zA-Z]*[a-zA-Z]", "", self.received[self._seen :].decode(errors="replace")):
+            assert time.monotonic() < deadline, self.received[-3000:]
+            assert self.read(0.1) or self.process.poll() is None, self.received[-3000:]
+
+    def send(self, keys):
+        self._seen = len(self.received)
+        os.write(self.master, keys)
+
+    def end(self):
+        deadline = time.monotonic() + 20
+        while self.read(0.05) or self.process.poll() is None:
+            assert time.monotonic() < deadline
+        return self.process.returncode
+
+
+@pytest.fixture
+def start():
+    terminals = []
+    yield lambda *arguments, **variables: terminals.append(Terminal(*arguments, **variables)) or terminals[-1]
+    for terminal in terminals:
+        terminal.process.kill()
+        terminal.process.wait()
+        os.close(terminal.master)
+
+
+def test_edits_survive_a_hang_up_a_termination_and_a_kill(start, survey):
+    for row, (number, code) in enumerate([(signal.SIGHUP, 129), (signal.SIGTERM, 143), (signal.SIGKILL, -9)]):
+        terminal = start(survey)
+        terminal.expect(f"r {7 - row}")
+        terminal.send(b"j" * row + b"x")
+        terminal.expect(f"(no. {row + 1})")
+        terminal.process.send_signal(number)
+        assert terminal.end() == code
+        assert (b"\x1b[?1049l" in terminal.received) == (number != signal.SIGKILL), "the terminal is put back"
+    terminal = start(survey)
+    terminal.expect("Restored 3")
+    terminal.expect("r 4")
+    terminal.send(b"u")
+    terminal.expect("r 5")
+    terminal.send(b"qy")
+    assert terminal.end() == 0
+
+
+def test_the_program_ends_when_its_terminal_is_gone(start):
+    terminal = start("dimow")
+    terminal.expect("σ0 1.067")
+    gone, terminal.master = terminal.master, os.open(os.devnull, os.O_RDONLY)
+    os.close(gone)
+    assert terminal.process.wait(20) != 0
+
+
+def test_a_poor_terminal_gets_ascii_no_colour_and_silence_and_may_send_latin_1(start):
+    terminal = start("dimow", LC_ALL="C", NO_COLOR="1")
+    terminal.expect("1.067")
+    terminal.send(b"5?\x1b")
+    terminal.expect("5 Map")
+    while terminal.read(0.5):
+        pass
+    terminal.send(b"1e45\xb0\r")
+    terminal.expect("50.0000")
+    terminal.expect("FAIL")
+    terminal.send(b"w\xe9")
+    terminal.expect("> e")
+    while terminal.read(1):
+        pass
+    assert not terminal.read(1.5), "an idle screen with an open prompt sends nothing"
+    assert terminal.received.isascii()
+    codes = {code for codes in re.findall(rb"\x1b\[([\d;]*)m", terminal.received) for code in codes.split(b";")}
+    assert b"7" in codes and codes <= {b"", b"0", b"1", b"2", b"4", b"7", b"39", b"49"}

@@ -1,0 +1,108 @@
+"""Drive the workbench with Textual's pilot, and read what it draws."""
+
+import asyncio
+import re
+import time
+from contextlib import asynccontextmanager
+
+from textual import events
+
+from misclose.tui.app import Workbench
+from misclose.tui.commands.opening import Request
+
+GRID, SMALL = (140, 40), (80, 24)
+
+
+class Driver:
+    def __init__(self, app, pilot):
+        self.app, self.pilot = app, pilot
+
+    async def press(self, *keys):
+        for key in keys:
+            await self.pilot.press(key)
+            await self.settle()
+
+    async def burst(self, *keys, settle=True):
+        """Keys that arrive in one packet. A string that is no key's name is typed letter by letter."""
+        for key in keys:
+            for each in [key] if key in _NAMED else key:
+                self.app.post_message(events.Key(each, each if len(each) == 1 else None))
+        await self.painted()
+        if settle:
+            await self.settle()
+
+    async def command(self, words, *then):
+        await self.burst(":", words, "enter", *then)
+
+    async def until(self, holds):
+        deadline = time.monotonic() + 30
+        while not holds():
+            assert time.monotonic() < deadline, self.text
+            await asyncio.sleep(0.005)
+        await self.painted()
+
+    async def painted(self):
+        """The first frame may only lay the panes out."""
+        for _ in range(2):
+            await self.pilot.pause(0)
+            frame = asyncio.Event()
+            if self.app.return_code is None and self.app.call_after_refresh(frame.set):
+                await asyncio.wait_for(frame.wait(), 30)
+
+    async def settle(self):
+        app = self.app
+        await self.until(lambda: app.return_code is not None or not (app.busy or (app.live and app.state.pending)))
+        assert app.return_code is not None or "A fault in misclose" not in self.text, self.text
+
+    @property
+    def lines(self):
+        return [strip.text for strip in self.app.screen._compositor.render_strips()]
+
+    @property
+    def text(self):
+        return "\n".join(self.lines)
+
+    @property
+    def prose(self):
+        """The screen's words, with frames and line breaks taken out."""
+        return " ".join(re.sub("[│┃─┌┐└┘]", " ", self.text).split())
+
+    @property
+    def verdict(self):
+        return self.lines[-1]
+
+    def pane(self, name):
+        """The lines inside a pane's frame."""
+        x, y, width, height = self.app.desk.panes[name].region
+        assert width, f"{name} is hidden"
+        return [line[x + 1 : x + width - 1] for line in self.lines[y + 1 : y + height - 1]]
+
+    def words(self, name):
+        return " ".join(" ".join(self.pane(name)).split())
+
+    def column(self, name, title):
+        """The cells under a title, in a column that is aligned to the right."""
+        pane = self.app.desk.panes[name]
+        heading, rows = self.pane(name)[0], self.pane(name)[pane.header : pane.header + pane.window.height]
+        end = re.search(rf"(?<!\S){re.escape(title)}[▲▼]?(?!\S)", heading).end()
+        return [row[3:end].split(" ")[-1] for row in rows if row[3:end].strip()]
+
+    def numbers(self, name, title):
+        return [float(cell.strip("()")) for cell in self.column(name, title)]
+
+    def signed(self, name, place, sign):
+        """The first cell of the rows that have `sign` in one of the three places of the margin."""
+        return [row[3:].split()[0] for row in self.pane(name)[1:] if row[place] == sign]
+
+
+_NAMED = {"enter", "escape", "tab", "up", "down", "left", "right", "home", "end", "pageup", "pagedown", "backspace"}
+
+
+@asynccontextmanager
+async def workbench(*paths, size=GRID, ascii=False, settle=True, **settings):
+    app = Workbench(Request(tuple(map(str, paths)), settings=settings), ascii)
+    async with app.run_test(size=size) as pilot:
+        driver = Driver(app, pilot)
+        if settle:
+            await driver.settle()
+        yield driver
