@@ -43,7 +43,8 @@ class Viewport:
             return cls(columns, rows)
         low, high = xy.min(axis=0), xy.max(axis=0)
         pitch = float(np.max((high - low) / ((_CELL * (columns, rows) - 1) * (1 - margin))))
-        return cls(columns, rows, *map(float, (low + high) / 2), pitch=pitch or 1.0)
+        east, north = ((low + high) / 2).tolist()
+        return cls(columns, rows, east, north, pitch or 1.0)
 
     def panned(self, right: float, up: float) -> Self:
         """The view moved by a number of cells."""

@@ -38,6 +38,7 @@ def central_table(result: Result, row: int) -> CentralTable:
     conditions = conditions_of(result)
     rows, coefficients = conditions.terms(row)
     centre, *ring = conditions.points(row).tolist()
+    ring = _as_in_the_file(result, centre, ring, rows)
     pairs = [(centre, point) for point in ring] + list(zip(np.roll(ring, 1).tolist(), ring, strict=True))
     after = np.array([adjusted_length(result, *pair) for pair in pairs])
     sides = [
@@ -62,6 +63,15 @@ def central_table(result: Result, row: int) -> CentralTable:
         adjusted_sides=after[n:],
         adjusted_angles=fan(after[:n], after[n:], folds)[0],
     )
+
+
+def _as_in_the_file(result: Result, centre: int, ring: list[int], rows: Ints) -> list[int]:
+    """The ring from its first measured radius on, towards the earlier of its neighbours."""
+    radii = (measured_side(result, centre, point, rows) for point in ring)
+    places = [side.rows[0] if side and side.rows else -1 for side in radii]
+    first = places.index(min(places))
+    step = 1 if places[(first + 1) % len(ring)] <= places[first - 1] else -1
+    return [ring[(first + step * number) % len(ring)] for number in range(len(ring))]
 
 
 def folds_round(result: Result, centre: int, ring: list[int]) -> Floats:

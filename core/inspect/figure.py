@@ -15,6 +15,7 @@ from ..errors import InputError, Problem
 from ..methods.graphic.pointings import RAY_KINDS, pointings_of
 from ..methods.result import Result
 from ..network import HEIGHT, Kind
+from ..quality.snooping import RIVAL
 from ..quality.statistics import critical_value
 from .sides import cross, placed_points
 
@@ -83,7 +84,8 @@ class ErrorFigure:
     """How far each ray passes to the right of the best point."""
     test: Floats
     """That distance over its standard deviation, with the other points held; NaN where nothing checks the ray."""
-    suspect: int | None
+    suspects: tuple[int, ...]
+    """The ray that lies far from the others. Several, worst first, where the figure cannot tell which it is."""
     triangle_count: int
     triangles: tuple[ErrorTriangle, ...]
     """The weightiest ones, in falling order."""
@@ -125,7 +127,7 @@ def error_figure(result: Result, point: str) -> ErrorFigure:
         best=best,
         miss=miss,
         test=test,
-        suspect=_suspect(result, rays, test),
+        suspects=_suspects(result, rays, test),
         triangle_count=math.comb(len(used), 3),
         triangles=tuple(triangles),
         construction=_construction(triangles, normal, offset, stiffness) if four else None,
@@ -198,7 +200,7 @@ def _resolve(normal: Floats, offset: Floats, stiffness: Floats) -> tuple[Floats,
     the angles, which remain when the triangle shrinks to a point.
     """
     pairs = [[1, 2], [2, 0], [0, 1]]
-    corners = np.linalg.solve(normal[pairs], offset[pairs][..., None])[..., 0]
+    corners = np.linalg.solve(normal[pairs], offset[pairs][..., None])[..., 0].astype(np.float64)
     return corners, np.average(corners, axis=0, weights=_sines(normal) ** 2 / stiffness)
 
 
@@ -213,14 +215,15 @@ def _construction(triangles: list[ErrorTriangle], normal: Floats, offset: Floats
     return Construction(shifts, first, second, meeting)
 
 
-def _suspect(result: Result, rays: tuple[Ray, ...], test: Floats) -> int | None:
-    """The one ray that the whole network blames, or else one that lies far from the others."""
+def _suspects(result: Result, rays: tuple[Ray, ...], test: Floats) -> tuple[int, ...]:
+    """The one ray that the whole network blames, or else those whose error would explain the figure."""
     quality = result.quality
     blamed = {row for suspect in quality.suspects for row in (suspect.row, *suspect.twins)} if quality else set()
-    flagged = [number for number, ray in enumerate(rays) if ray.used and blamed.intersection(ray.rows)]
+    flagged = tuple(number for number, ray in enumerate(rays) if ray.used and blamed.intersection(ray.rows))
     if len(flagged) == 1:
-        return flagged[0]
-    size = np.nan_to_num(abs(test))
-    critical = quality.critical if quality else critical_value(int(result.used.sum()))
-    # With three rays all have the same test value, and none can be singled out.
-    return int(size.argmax()) if size.max() > critical and (size > 0.999 * size.max()).sum() == 1 else None
+        return flagged
+    squares = np.nan_to_num(test) ** 2
+    if squares.max() <= (quality.critical if quality else critical_value(int(result.used.sum()))) ** 2:
+        return ()
+    worst_first = np.argsort(-squares, kind="stable")
+    return tuple(worst_first[squares[worst_first] > squares.max() - RIVAL].tolist())

@@ -176,7 +176,7 @@ def arc_section(result: Result, point: str, first: str, second: str) -> ArcSecti
             sigmas.append(side.sigma)
             continue
         if not len(usual := observations.sigma[observations.of(Kind.DISTANCE, Kind.SLOPE_DISTANCE)]):
-            raise InputError(Problem("the network has no distance to take a sigma from", "Add a distance"))
+            raise InputError(Problem("the network has no distance to take the arcs' sigma from", "Add a distance"))
         sigmas.append(float(np.median(usual)))
         warnings.append(f"{point}-{centre} was not measured, so it has the median sigma of the network's distances.")
     angle = math.acos(cosine)
@@ -203,7 +203,7 @@ def _propagate(result: Result, points: Ints, gradient: Floats, what: str) -> tup
     fit = result.fit
     columns, spread = fit.columns[points, :HEIGHT], np.zeros(fit.design.shape[1])
     spread[columns[columns >= 0]] = gradient[columns >= 0]
-    sigma = result.quality.scale * math.sqrt(max(spread @ fit.cofactor_times(spread), 0))
+    sigma = result.quality.scale * math.sqrt(max(float(spread @ fit.cofactor_times(spread)), 0))
     if (abs(spread @ fit.motions) > 1e-7 * abs(gradient).sum() * abs(fit.motions).max(axis=0, initial=0)).any():
         return sigma, (f"The observations and the control leave this {what} open: it depends on the chosen datum.",)
     return sigma, ()

@@ -13,7 +13,7 @@ from misclose.core.network import Network
 
 GON = math.pi / 200
 CC, SECOND = 1e-4 * GON, math.radians(1 / 3600)
-DISGUISES = ("as printed", "shuffled", "renamed", "other units", "all three")
+DISGUISES = ("as printed", "shuffled and renamed", "shuffled in other units")
 
 _UNITS = {"m": ("usft", 3937 / 1200), "mm": ("cm", 0.1), "gon": ("deg", 0.9), "cc": ("arcsec", 0.324)}
 
@@ -46,15 +46,15 @@ def load(name, disguise, folder):
     tables = [[line.split(",") for line in block.splitlines() if line[0] != "#"] for block in text.split("\n\n")]
     plain = read(name).points.ids
     ids = dict(zip(plain, plain, strict=True))
-    if disguise in ("renamed", "all three"):
+    if "renamed" in disguise:
         ids = {point: f"{90 - 7 * rank}-x" for rank, point in enumerate(sorted(plain))}
 
     blocks = []
     for header, *body in tables:
-        order = rng.permutation(len(body)) if disguise in ("shuffled", "all three") else np.arange(len(body))
+        order = rng.permutation(len(body)) if "shuffled" in disguise else np.arange(len(body))
         body = [[ids.get(cell, cell) for cell in body[row]] for row in order]
         for column, title in enumerate(header):
-            if "[" in title and disguise in ("other units", "all three"):
+            if "[" in title and "units" in disguise:
                 what, unit = title.removesuffix("]").split(" [")
                 header[column] = f"{what} [{_UNITS[unit][0]}]"
                 for cells in body:

@@ -77,6 +77,7 @@ def test_the_table_has_the_angles_and_coefficients_at_the_measured_values(exampl
     assert coefficients * 1e5 == approx(RECOMPUTED[name]["coefficients"], abs=5e-5)
     angles = in_paper_order(paper, table, np.zeros(4), table.angles)[4:]
     assert angles == approx([degrees(*angle) for angle in PRINTED[name]["angles"]], abs=0.04 * SECOND)
+    assert table.radii[0].rows[0] == min(paper.rows[:4])
     assert table.misclosure / SECOND == approx(RECOMPUTED[name]["w"], abs=5e-4)
     assert table.adjusted_angles.sum() == approx(2 * np.pi, abs=1e-6 * SECOND)
 

@@ -9,8 +9,10 @@ from ...core.display import Display, number
 from ...core.errors import InputError
 from ...core.inspect.quadrilaterals import quadrilateral_among
 from ...core.inspect.sides import conditions_of
+from ...core.methods.check import Misclosures
 from ...core.methods.result import Result
 from ...core.reports.document import Column
+from ...core.reports.tolerances import judge
 from ...core.reports.wording import condition_points, shown_terms
 from . import danial, hubeny, rinner
 from .columns import figures, observation_names, small_of_rows
@@ -65,6 +67,8 @@ def _terms(page: Page, result: Result, row: int, display: Display) -> None:
     page.say(summary + (f", w/σ {number(misclosure / sigma, 1, True)}" if sigma else ""))
     if figure == "pole":
         page.say(f"In the logarithm tables' unit, 1e-6 lg, that is {number(misclosure * 1e6 / math.log(10), 2, True)}.")
+    if figure in ("traverse_east", "traverse_north", "level_loop"):
+        _along_the_route(page, result, row, display)
 
     rows, coefficients = conditions.terms(row)
     sigmas, residuals = np.where(observations.fixed, 0, observations.sigma)[rows], result.residual[rows]
@@ -81,4 +85,23 @@ def _terms(page: Page, result: Result, row: int, display: Display) -> None:
             figures("b·v", taken, 1, display.small_unit(dimension), signed=True),
         ]
     )
-    page.say(f"The terms b·v sum to {display.small_with_unit(coefficients @ residuals, dimension, True)}, against w.")
+    total = float(coefficients @ residuals)
+    page.say(f"The terms b·v sum to {display.small_with_unit(total, dimension, True)}, against w.")
+
+
+def _along_the_route(page: Page, result: Result, row: int, display: Display) -> None:
+    """The misclosure against the length, as `misclose check` gives it."""
+    conditions, points = conditions_of(result), conditions_of(result).points(row)
+    alike = np.flatnonzero(conditions.point_numbers[conditions.point_starts[:-1]] == points[0])
+    rows = np.array([other for other in alike.tolist() if np.array_equal(conditions.points(other), points)])
+    judged, place = judge(Misclosures(result.network, conditions.take(rows), result.xyz, ())), rows.tolist().index(row)
+    if not (length := judged.length[place]) > 0:
+        return
+    traverse = next((traverse for traverse in judged.traverses if place in traverse.rows), None)
+    if traverse is None:
+        per_root = display.small(abs(conditions.misclosure[row]) / math.sqrt(length / 1000), "length")
+        page.say(f"Length {number(length / 1000, 3)} km, so w is {per_root} mm·√km.")
+    elif len(traverse.rows) == 2:
+        ratio = f", 1:{math.floor(traverse.ratio):,}" if traverse.ratio < 1e9 else ""
+        linear = display.small_with_unit(traverse.linear, "length")
+        page.say(f"Length {number(length, 1)} m; linear misclosure of east and north {linear}{ratio}.")

@@ -16,7 +16,7 @@ _SMALLEST = 1e-4
 def ray_style(figure: ErrorFigure, ray: int, selected: int) -> str:
     if ray == selected:
         return f"{STRONG} {ACCENT}"
-    return BAD if ray == figure.suspect else "" if figure.rays[ray].used else QUIET
+    return BAD if ray in figure.suspects else "" if figure.rays[ray].used else QUIET
 
 
 def drawing(figure: ErrorFigure, columns: int, rows: int, ascii: bool, selected: int, construction: bool) -> list[Text]:
@@ -28,7 +28,7 @@ def drawing(figure: ErrorFigure, columns: int, rows: int, ascii: bool, selected:
     canvas, reach = Canvas(view, ascii), along * view.pitch * 4 * (columns + rows)
 
     # The suspect and the selected ray come first for a label, and last for the colour of a crossing.
-    marked = [ray for ray in dict.fromkeys([selected, figure.suspect]) if ray in range(len(used))]
+    marked = [ray for ray in dict.fromkeys([selected, *figure.suspects[:3]]) if ray in range(len(used))]
     sides = [int(ray) for triangle in figure.triangles for ray in triangle.rays]
     worst = np.argsort(-np.nan_to_num(abs(figure.test)), kind="stable").tolist()
     drawn = list(dict.fromkeys([*marked, *sides, *worst]))[:_MOST_RAYS_DRAWN]
@@ -55,7 +55,7 @@ def drawing(figure: ErrorFigure, columns: int, rows: int, ascii: bool, selected:
 
     canvas.scale_bar()
     for ray in drawn:
-        name = "!" * (ray == figure.suspect) + figure.rays[ray].name
+        name = "!" * (ray in figure.suspects) + figure.rays[ray].name
         for place in _label_places(view, feet[ray], along[ray]):
             if canvas.labels(place[None], [name], ray_style(figure, ray, selected) or STRONG)[0]:
                 break

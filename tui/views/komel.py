@@ -7,6 +7,7 @@ from rich.text import Text
 
 from ...core.arrays import Floats
 from ...core.display import Display, number
+from ...core.errors import listing
 from ...core.inspect import ErrorFigure, error_figure
 from ...core.methods.result import Result
 from ...core.reports.document import Column, words
@@ -99,7 +100,7 @@ def _panel(figure: ErrorFigure, display: Display, width: int, height: int, selec
     shown = range(len(figure.rays))[first : first + room]
     rays, miss, test = [figure.rays[ray] for ray in shown], figure.miss[shown], figure.test[shown]
     lengths = np.array([ray.length for ray in rays])
-    signs = (">" if ray == selected else "!" if ray == figure.suspect else " " for ray in shown)
+    signs = (">" if ray == selected else "!" if ray in figure.suspects else " " for ray in shown)
     # Names give way, so that the table stays in one piece.
     names = [sign + shortened(ray.name, max(width - 29, 4)) for sign, ray in zip(signs, rays, strict=True)]
     table.table(
@@ -127,10 +128,13 @@ def _verdict(page: Page, figure: ErrorFigure) -> None:
         page.say(text)
     if (apart := float(np.hypot(*figure.best))) >= 5e-5:
         page.say(f"{number(apart * 1e3, 1)} mm from the adjusted point")
-    if figure.suspect is not None:
-        page.say(f"! Suspect: the ray from {figure.rays[figure.suspect].name}", BAD)
+    names = [figure.rays[ray].name for ray in figure.suspects]
+    if len(names) == 1:
+        page.say(f"! Suspect: the ray from {names[0]}", BAD)
+    elif names:
+        page.say(f"! Suspect: one of the rays from {listing(names, 4)}; the figure cannot tell which.", BAD)
     else:
-        page.say("No ray stands out." if np.isfinite(figure.test).sum() > 3 else "Too few rays to single one out.")
+        page.say("No ray stands out." if np.isfinite(figure.test).any() else "Nothing checks these rays.")
 
 
 def _triangles(page: Page, figure: ErrorFigure, give: Floats) -> None:

@@ -12,8 +12,8 @@ import numpy as np
 from ... import progress
 from ...arrays import Bools, Floats
 from ...errors import AdjustmentError, listing
-from ...kinds import Equations
-from ...network import HEIGHT, Network
+from ...kinds.equations import Equations
+from ...network import EAST, HEIGHT, NORTH, Network
 from ..options import Options
 from ..result import Result
 from ..settle import fresh_footing
@@ -48,7 +48,7 @@ def adjust_graphically(rigorous: Result) -> Result:
     equations = Equations(observations, len(xyz), network.frame)
     parameters = equations.oriented(xyz, observations.value + residual, by_rays.used)
 
-    log = [*orientation_log(network, pointings, orientation, rest), *sweep_log(rest)]
+    log = []
     for other in dict.fromkeys([by_rays, rigorous]):
         assert other.quality is not None
         sigmas, words = distance_from(network, (xyz - other.xyz)[:, :HEIGHT], other.quality.sigma_xyz[:, :HEIGHT])
@@ -57,6 +57,7 @@ def adjust_graphically(rigorous: Result) -> Result:
         if sigmas > _FAR:
             notes.append(f"The graphic result lies far from the rigorous one{which}: {words}. {_INSTEAD}")
     log.append("precision and tests are those of the rigorous adjustment of the same rays")
+    log += [*orientation_log(network, pointings, orientation, rest), *sweep_log(rest)]
     return replace(
         by_rays,
         network=network,
@@ -102,7 +103,8 @@ def _settle(network: Network, pointings: Pointings, free: Bools) -> tuple[Orient
     """Work from the start coordinates; where those given mislead, from ones computed afresh."""
     outcomes, failure = [], AdjustmentError("no start coordinates were found")
     for trust_given in (True, False):
-        start = fresh_footing(network, trust_given).start[:, :HEIGHT]
+        # Provisional points to the centimetre: what is finer comes from this method, not from the start's own fit.
+        start = fresh_footing(network, trust_given).start[:, :HEIGHT].round(2)
         if np.isnan(start[free]).any():
             continue
         try:
@@ -121,7 +123,7 @@ def _from(start: Floats, pointings: Pointings, free: Bools) -> tuple[Orientation
     # Grid coordinates of millions of metres would leave rounding forces that never rest.
     origin = start[pointings.station[0]]
     progress.stage("orienting the sets")
-    orientation = orient(pointings, start - origin, ~free.any(axis=1))
+    orientation = orient(pointings, start - origin, ~(free[:, EAST] | free[:, NORTH]))
     progress.stage("relaxing the points")
     rest = bring_to_rest(pointings, orientation, start - origin, free)
     return orientation, replace(rest, xy=rest.xy + origin)

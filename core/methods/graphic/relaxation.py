@@ -18,7 +18,7 @@ def relax(stiffness: Sparse, give: Sparse, force: Floats, watched: slice) -> tup
     """The moves that balance `force`, and for each sweep the largest move among the `watched` unknowns.
 
     `give` turns the force on each point into the move to its own best place, with its neighbours held. Plain
-    sweeps of such moves pass a correction on by one point a sweep, and need millions for a thousand points. So each
+    sweeps of such moves pass a correction on by one point a sweep, and die down very slowly in a large network. So each
     sweep also carries on a part of the one before, as conjugate gradients do. The place of rest is the same.
     """
     moved, sweeps = np.zeros(len(force)), list[float]()

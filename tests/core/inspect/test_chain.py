@@ -12,7 +12,7 @@ from tests import synthetic
 def chain(triangles, seed, wobble=80, fixed=(), measured=True):
     """Two rails joined by triangles in a random pattern, and a diagonal from the first point to the last."""
     rng = np.random.default_rng(seed)
-    rails = [0, 1, 0, 1, 0] + [*rng.integers(0, 2, triangles - 4), 1] if wobble else np.arange(triangles + 2) % 2
+    rails = [0, 1, 0, 1, 0, *rng.integers(0, 2, triangles - 4), 1] if wobble else np.arange(triangles + 2) % 2
     last, bars = {1: 1, 0: 2}, [(0, 1), (0, 2), (1, 2)]
     for point, rail in enumerate(rails[3:], 3):
         bars += [(last[0], point), (last[1], point)]

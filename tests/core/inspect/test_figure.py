@@ -53,20 +53,21 @@ def test_angles_at_the_point_and_towards_it_balance_too():
 
 def test_a_ray_far_from_the_others_is_suspect_and_excluding_it_shrinks_the_figure():
     clean = star(np.arange(6) * 0.9)
-    assert figure_of(clean).suspect is None
+    assert figure_of(clean).suspects == ()
     before, after = figure_of(spoilt(clean, 2)), figure_of(spoilt(clean, 2), 2, used=False)
-    assert before.rays[before.suspect].rows == (2,)
-    assert (before.triangle_count, after.triangle_count, after.suspect) == (20, 10, None)
-    out = after.rays[before.suspect]
+    (suspect,) = before.suspects
+    assert before.rays[suspect].rows == (2,)
+    assert (before.triangle_count, after.triangle_count, after.suspects) == (20, 10, ())
+    out = after.rays[suspect]
     assert (out.rows, out.used) == ((2,), False)
     assert out.offset / out.length == approx(1e-4, abs=4 * synthetic.SIGMA_DIRECTION)
-    assert abs(np.delete(after.miss, before.suspect)).max() < abs(before.miss).max() / 4
+    assert abs(np.delete(after.miss, suspect)).max() < abs(before.miss).max() / 4
 
 
 def test_of_three_rays_none_can_be_singled_out():
     figure = figure_of(spoilt(star([0.0, 2.0, 4.0]), 1))
     assert abs(figure.test).min() > 5
-    assert figure.suspect is None
+    assert sorted(figure.suspects) == [0, 1, 2]
     assert figure.triangles[0].best == approx(figure.best, abs=1e-9)
 
 
