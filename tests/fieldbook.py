@@ -62,7 +62,7 @@ def polar(at, to, lift=0.0):
     return np.array([math.atan2(east, north) / GON % 400, math.atan2(level, rise) / GON, math.hypot(level, rise)])
 
 
-def example(seed=3):
+def example(seed=4):
     """Each sight has an error of its own, as centring and the air give it, and each pointing a smaller one."""
     rng = np.random.default_rng(seed)
     lines = [

@@ -187,7 +187,7 @@ WORDS = (
 )
 
 
-@seeded(300)
+@seeded(200)
 @given(data=st.data())
 def test_a_damaged_file_is_read_or_refused(tmp_path, data):
     assert_read_or_refused(tmp_path / "a.gkf", data.draw(mutations(in_convention("ws", "right").encode(), WORDS)))

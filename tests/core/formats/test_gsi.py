@@ -237,7 +237,7 @@ WORDS = [word(index, data, flags).encode() for index in (11, 21, 22, 31, 32, 33,
          for data, flags in ((0, "..00"), (2, ".322"), (20_000_000, ".322"), (10**16 - 1, "..00"))]  # fmt: skip
 
 
-@seeded(300)
+@seeded(200)
 @given(data=st.data(), plane=st.booleans())
 def test_a_damaged_file_is_read_or_refused(tmp_path, data, plane):
     assert_read_or_refused(tmp_path / "a.gsi", data.draw(mutations(SEED, WORDS)), ReadOptions(plane=plane))

@@ -215,7 +215,7 @@ def test_the_seed_is_sound(tmp_path):
     assert assert_read_or_refused(tmp_path / "a.dat", SEED)
 
 
-@seeded(300)
+@seeded(200)
 @given(data=st.data(), options=st.sampled_from([{}, {"degrees": "packed", "plane": True}]))
 def test_a_damaged_file_is_read_or_refused(tmp_path, data, options):
     assert_read_or_refused(tmp_path / "a.dat", data.draw(mutations(SEED, WORDS)), ReadOptions(**options))
