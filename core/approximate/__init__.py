@@ -34,14 +34,12 @@ def start_coordinates(network: Network, trust_given: bool = True) -> Start:
     observed = _observed(observations, len(points))
     control = np.where(points.fixed, points.xyz, observed)
     given = np.where(judge.wanted, np.where(np.isnan(control), points.xyz, control), np.nan)
+    if trust_given and judge.accepts(given):
+        return Start(given, np.zeros(len(points), bool))
     placeholder = judge.coincident(given)[:, None] & np.isnan(control) & np.isfinite(given)
     placeholder[:, HEIGHT] = False
     given[placeholder] = np.nan
-    misfits = judge.misfits(given)
-    if trust_given and (misfits <= GROSS).all():
-        return Start(given, np.zeros(len(points), bool))
-
-    slack = judge.slack(given, misfits) if trust_given else 0.0
+    slack = judge.slack(given) if trust_given else 0.0
 
     def construct(known: Floats, slack: float, thorough: bool = True) -> Construction:
         with one_thread():

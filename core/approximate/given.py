@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Bools, Floats
+from ..arrays import Bools, Floats, wrap
 from ..kinds.equations import Equations
 from ..network import HEIGHT, Frame, Kind, Observations
 from .graphs import components, lines_of
@@ -36,6 +36,15 @@ class Judge:
         touched[:, :HEIGHT] = touched[:, :HEIGHT].any(axis=1, keepdims=True)
         return touched
 
+    def accepts(self, xyz: Floats) -> bool:
+        """Whether no observation misfits grossly. Any direction may orient its set here, which saves a sort."""
+        equations = self._equations
+        misfits = equations.clockwise(xyz) - self.observations.value
+        turns = np.empty(len(equations.sets))
+        turns[equations.sets] = misfits[equations.directions]
+        misfits[equations.directions] -= turns[equations.sets]
+        return bool((abs(np.where(equations.angular, wrap(misfits), misfits)) <= GROSS * self._size).all())
+
     def misfits(self, xyz: Floats) -> Floats:
         """In radians or parts of the length, beyond what the sigmas allow; NaN where a coordinate is missing."""
         equations, observations = self._equations, self.observations
@@ -53,9 +62,9 @@ class Judge:
         wrong = (kind <= Kind.AZIMUTH) | (np.isin(kind, (Kind.SLOPE_DISTANCE, Kind.ZENITH_ANGLE)) & ~plumb)
         return np.bincount(np.concatenate([start[wrong], end[wrong]]), minlength=len(xyz)) > 0
 
-    def slack(self, xyz: Floats, misfits: Floats) -> float:
+    def slack(self, xyz: Floats) -> float:
         """How far, in metres, the coordinates that are not grossly wrong seem to be off."""
-        observations = self.observations
+        observations, misfits = self.observations, self.misfits(xyz)
         span = xyz[observations.target, :HEIGHT] - xyz[observations.station, :HEIGHT]
         metres = (misfits * np.where(observations.angular, np.hypot(*span.T), self._size))[misfits < GROSS]
         return float(np.quantile(metres, 0.75)) if len(metres) > 3 else 0.0

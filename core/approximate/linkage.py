@@ -2,7 +2,7 @@
 
 from collections import ChainMap
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from .bundles import NORTH
 from .evidence import Places
 from .patch import Patch
 from .piece import Piece
-from .search import descend
+from .search import Minima, descend
 
 _STARTS = 48
 _FITS = 0.005
@@ -73,7 +73,8 @@ class Linkage:
         """Whether it hangs on one point or on none, with no bearing to hold it."""
         return len(self.anchors) < 2 and not self._halves and NORTH not in self._patch.bundles
 
-    def solve(self, hints: Mapping[int, complex], rng: np.random.Generator) -> Solution | None:
+    def solve(self, hints: Mapping[int, complex], rng: np.random.Generator, flexible: bool = False) -> Solution | None:
+        """None if no start leads anywhere, or if no point is determined and the linkage may not be `flexible`."""
         fixed = np.array([self._main.places[point] for point in self.anchors], complex)
         given = np.array(list(self._halves.values()), complex)
         north, east = np.r_[fixed.real, given.real], np.r_[fixed.imag, given.imag]
@@ -89,9 +90,14 @@ class Linkage:
             if point in hints:
                 offset = (hints[point] - centre) / reach
                 starts[:2, 2 * number : 2 * number + 2] = offset.real, offset.imag
+        points = list(self._home)
+        # What can move shows from any start, and one start is far cheaper than the search.
+        single = replace(motion, mirrored=motion.mirrored[-1:])
+        glance = descend(lambda unknowns: self._misfits(single, unknowns), starts[-1:], steps=25)
+        if not flexible and not self._determined(single, points, glance, 0).any():
+            return None
         minima = descend(lambda unknowns: self._misfits(motion, unknowns), starts)
 
-        points = list(self._home)
         sighted = self._places(motion, self._points, minima.unknowns[:, None])[:, 0]
         spans = abs(sighted[:, self._patch.target] - sighted[:, self._patch.station]) / reach
         good = minima.as_good_as_the_best(((spans > 1e-4) & (spans < 1e3)).all(axis=1))
@@ -102,8 +108,7 @@ class Linkage:
         if hinted := [column for column, point in enumerate(points) if point in hints]:
             wanted = np.array([hints[points[column]] - centre for column in hinted])
             best = min(good, key=lambda start: float(abs(places[start, hinted] - wanted).sum()))
-        nudged = self._places(motion, points, minima.unknowns[:, None] + 1e-6 * minima.open_motions(best))[best]
-        determined = (abs(nudged - places[best]) < 1e-9 * reach).all(axis=0)
+        determined = self._determined(motion, points, minima, best)
         twofold = determined & (abs(places[good] - places[best]) > 0.01 * reach).any(axis=0)
         return Solution(
             dict(zip(points, (centre + places[best]).tolist(), strict=True)),
@@ -111,6 +116,12 @@ class Linkage:
             np.array(points)[determined].tolist(),
             np.array(points)[twofold].tolist(),
         )
+
+    def _determined(self, motion: "_Motion", points: list[int], minima: Minima, start: int) -> Bools:
+        nudges = np.vstack([np.zeros(self.unknowns), 1e-6 * minima.open_motions(start)])
+        places = self._places(motion, points, minima.unknowns[:, None] + nudges)[start]
+        still: Bools = (abs(places - places[0]) < 1e-9 * motion.reach).all(axis=0)
+        return still
 
     def _places(self, motion: "_Motion", points: list[int], unknowns: Floats) -> Places:
         """Counted from the centre, where small differences keep their digits."""

@@ -22,7 +22,7 @@ class Doubt:
     hinge: tuple[int, ...] = ()
 
 
-def flaps(piece: Piece, sure: Collection[int]) -> list[Doubt]:
+def flaps(piece: Piece, sure: Collection[int], local: Collection[int]) -> list[Doubt]:
     """Parts that only lengths join to two points of the rest, or to points in one line.
 
     `sure` points have given coordinates. A flap within a flap is listed by itself.
@@ -33,9 +33,14 @@ def flaps(piece: Piece, sure: Collection[int]) -> list[Doubt]:
         return any(ray[0] in places for ray in evidence.sights[point] + evidence.seen[point])
 
     free = [point for point in piece.order if point not in sure and not is_sighted(point)]
-    links = {point: [end for end in evidence.neighbours[point] if end in places] for point in free}
+    # A local part hangs on the rest, but does not hold it.
+    links = {
+        point: [end for end in evidence.neighbours[point] if end in places and (point in local or end not in local)]
+        for point in free
+    }
+    held, loose = ({point: links[point] for point in free if (point in local) == side} for side in (False, True))
     found: dict[frozenset[int], Doubt] = {}
-    for part, rim in _parts(links):
+    for part, rim in _parts(held) + _parts(loose):
         if len(rim) < 2:
             # The mirror image of a whole free part is only another local frame.
             rim = list(dict.fromkeys(rim + part))[:3]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from .piece import Piece
 from .refine import refine
 from .remainder import Remainder
 
+_STRAINED = 0.7
 _SMALL = 400
 """Up to this many new points, a last refinement costs next to nothing."""
 _MOST_ATTEMPTS, _EFFORT = 16, 3000
@@ -34,6 +36,9 @@ class _Attempt:
     assembly: Assembly
     remainder: Remainder
     gross: int
+    """How many observations disagree."""
+    strain: float
+    """The largest misfit, in tolerances."""
     cost: float
 
     @property
@@ -58,22 +63,22 @@ def place_in_plane(
     control, doubtful = _places(known), _places(hints)
     halves = {one: complex(*known[one, ::-1]) for one in np.flatnonzero(np.isnan(known).sum(axis=1) == 1).tolist()}
 
-    def attempt(number: int, flips: frozenset[int] = frozenset()) -> _Attempt:
+    @cache
+    def attempt(number: int, flips: frozenset[int]) -> _Attempt:
         return _attempt(Assembly(evidence, control, doubtful, slack, flips), halves, number, flips, loose)
 
-    best = attempt(0)
-    new = len(best.places) - len(control)
+    first = attempt(0, frozenset())
+    new = len(first.places) - len(control)
     spare = min(_MOST_ATTEMPTS, _EFFORT // new + 1) if thorough and new else 0
-    best = _improved(best, attempt, spare)
+    best = _improved(first, attempt, spare)
     main = best.assembly.main
-    doubts = flaps(main, control)
+    doubts = flaps(main, control, best.remainder.local)
     named = {point for doubt in doubts for point in doubt.points}
     guessed = [point for point in best.assembly.guessed if point not in control and point not in named]
     others = {*settle_twins(main, guessed), *best.remainder.twofold}
-    # A guess on which other points rest is open too, if the construction ends as well without it.
-    for point in guessed[: spare - 1] if spare else ():
-        other = attempt(best.number, best.flips ^ {point})
-        if not best.beats(other) and not other.beats(best):
+    # A guess on which other points rest is open too, if the construction ends no worse without it.
+    for point in guessed[: max(spare - 1, 0)]:
+        if not best.beats(other := attempt(best.number, best.flips ^ {point})):
             others |= _differing(best, other, point)
     if others - named:
         doubts.append(Doubt(tuple(sorted(others - named))))
@@ -83,26 +88,26 @@ def place_in_plane(
 def _improved(first: _Attempt, attempt: Callable[[int, frozenset[int]], _Attempt], spare: int) -> _Attempt:
     """The best of some more attempts. A fit that other seeds only repeat holds a blunder, and is left at that."""
     best, current, repeats = first, first, 0
-    untried = _telling_guesses(first)
+    tried = {first.flips}
     for _ in range(spare):
-        if not best.gross or repeats == 2 or (best.gross == 1 and spare < 3):
+        if best.strain < _STRAINED or repeats == 2 or (best.gross < 2 and spare < 3):
             break
-        if untried:
-            other = attempt(current.number, current.flips ^ {untried.pop(0)})
+        # Only a guess that has more than the two observations which placed it can have been contradicted.
+        ties = current.assembly.evidence.ties
+        reversals = [current.flips ^ {point} for point in current.assembly.guessed if ties[point] > 2][:5]
+        if flips := [flips for flips in reversals if flips not in tried][:1]:
+            tried.add(flips[0])
+            other = attempt(current.number, flips[0])
             current = other if other.beats(current) else current
-        else:
+        elif best.gross or best.assembly.guessed:
             other = current = attempt(current.number + 1, frozenset())
-            untried = _telling_guesses(other)
+            tried = {current.flips}
             repeats += not other.beats(best) and not best.beats(other)
+        else:
+            break
         if other.beats(best):
             best, repeats = other, 0
     return best
-
-
-def _telling_guesses(attempt: _Attempt) -> list[int]:
-    """The first guesses that a later observation can have contradicted."""
-    ties = attempt.assembly.evidence.ties
-    return [point for point in attempt.assembly.guessed if ties[point] > 2][:4]
 
 
 def _differing(one: _Attempt, other: _Attempt, flipped: int) -> set[int]:
@@ -134,8 +139,8 @@ def _attempt(
     if len(main.order) - len(main.held) <= _SMALL or (misfits > AGREES).sum() > 1:
         refine(main, main.order, steps=20)
         misfits = _misfits(main)
-    cost = float(np.log1p(misfits**2).sum())
-    return _Attempt(number, flips, assembly, remainder, int((misfits > AGREES).sum()), cost)
+    cost = float(np.log1p((5 * misfits) ** 2).sum())
+    return _Attempt(number, flips, assembly, remainder, int((misfits > AGREES).sum()), misfits.max(initial=0), cost)
 
 
 def _misfits(piece: Piece) -> Floats:

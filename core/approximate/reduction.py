@@ -58,6 +58,14 @@ def rises(observations: Observations, frame: Frame, xyz: Floats) -> tuple[Floats
     return rise, sigma
 
 
+def unreduced(observations: Observations, size: int) -> Ints:
+    """The slope distances that have no zenith angle, and the zenith angles that have no length."""
+    slopes, zeniths = (np.flatnonzero(observations.kind == kind) for kind in (Kind.SLOPE_DISTANCE, Kind.ZENITH_ANGLE))
+    for kind in (Kind.SLOPE_DISTANCE, Kind.DISTANCE):
+        zeniths = zeniths[_partners(observations, zeniths, kind, size) < 0]
+    return np.concatenate([slopes[_partners(observations, slopes, Kind.ZENITH_ANGLE, size) < 0], zeniths])
+
+
 def _runs(observations: Observations, frame: Frame, level: Floats, flat: bool) -> Floats:
     """The length in the plane that each row gives; NaN where it gives none."""
     value, size = observations.value, int(observations.ends.max(initial=0)) + 1
@@ -71,9 +79,8 @@ def _runs(observations: Observations, frame: Frame, level: Floats, flat: bool) -
     slopes, zeniths = slopes[zeniths >= 0], zeniths[zeniths >= 0]
     run[slopes] = _sight_lengths(observations, zeniths, slopes) * abs(np.sin(value[zeniths]))
 
-    lone = np.flatnonzero((observations.kind == Kind.ZENITH_ANGLE) & (abs(np.cos(value)) > _STEEP))
-    for kind in (Kind.SLOPE_DISTANCE, Kind.DISTANCE):
-        lone = lone[_partners(observations, lone, kind, size) < 0]
+    lone = unreduced(observations, size)
+    lone = lone[observations.angular[lone] & (abs(np.cos(value[lone])) > _STEEP)]
     run[lone] = climb[lone] * abs(np.sin(value[lone])) / np.cos(value[lone])
     return run * frame.scale
 

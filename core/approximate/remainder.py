@@ -67,15 +67,20 @@ class Remainder:
         return sorted(clusters.values(), key=lambda cluster: -len(cluster.points))
 
     def _search(self, cluster: _Cluster) -> bool:
-        for number, (bodies, loose) in enumerate(self._groups(cluster)):
+        whole = _unknowns(cluster.bodies, self._loose(cluster)) <= MOST_UNKNOWNS
+        for bodies, loose in self._groups(cluster):
             solution = self._solve(bodies, loose)
             # A whole cluster that does not fit has a blunder, which is the adjustment's to show.
-            whole = number == 0 and 4 * len(bodies) + 2 * len(loose) <= MOST_UNKNOWNS
             if solution and solution.determined and (solution.fits or whole):
                 self.twofold += solution.twofold
                 self._assembly.take({point: solution.places[point] for point in solution.determined})
                 return True
         return False
+
+    def _loose(self, cluster: _Cluster) -> list[int]:
+        """The points outside the bodies, but for those that only dangle."""
+        carried, ties = {point for body in cluster.bodies for point in body.order}, self._main.evidence.ties
+        return [point for point in cluster.points if point not in carried and ties[point] + (point in self._halves) > 1]
 
     def _groups(self, cluster: _Cluster) -> Iterator[tuple[list[Piece], list[int]]]:
         """The whole cluster if it is small, and otherwise neighbourhoods along the placed points."""
@@ -84,9 +89,9 @@ class Remainder:
         for body in cluster.bodies:
             for point in body.order:
                 carriers[point].append(body)
-        points = [point for point in cluster.points if evidence.ties[point] + (point in self._halves) > 1]
-        loose = [point for point in points if point not in carriers]
-        if 4 * len(cluster.bodies) + 2 * len(loose) <= MOST_UNKNOWNS:
+        loose = self._loose(cluster)
+        points = [point for point in cluster.points if point in carriers] + loose
+        if _unknowns(cluster.bodies, loose) <= MOST_UNKNOWNS:
             yield cluster.bodies, loose
             return
         free, covered = set(points), set[int]()
@@ -94,11 +99,11 @@ class Remainder:
             if start in covered or not any(end in placed for end in evidence.neighbours[start]):
                 continue
             bodies, loose, waiting, met = list[Piece](), [], deque([start]), {start}
-            while waiting and 4 * len(bodies) + 2 * len(loose) <= MOST_UNKNOWNS - 4:
+            while waiting and _unknowns(bodies, loose) <= MOST_UNKNOWNS - 4:
                 point = waiting.popleft()
                 bodies += [body for body in carriers.get(point, ()) if body not in bodies][:1]
                 loose += [] if point in carriers else [point]
-                if 4 * len(bodies) + 2 * len(loose) <= MOST_UNKNOWNS / 2:
+                if _unknowns(bodies, loose) <= MOST_UNKNOWNS / 2:
                     covered.add(point)
                 following = [end for end in evidence.neighbours[point] if end in free and end not in met]
                 met.update(following)
@@ -126,17 +131,15 @@ class Remainder:
         if given := {point: hints[point] for point in cluster.points if point in hints}:
             self._assembly.take(given)
             return True
-        first = cluster.bodies[0] if cluster.bodies else self._first_line(cluster)
+        hinged = [body for body in cluster.bodies if any(point in main.places for point in body.order)]
+        first = next(iter(hinged or cluster.bodies), None) or self._first_line(cluster)
         if first is None:
             return False
         self.local.update(cluster.points)
         refine(first, first.order)
-        linkage = Linkage(main, [first], [], self._halves)
-        if any(point not in first.places for point in linkage.anchors):
-            solution = linkage.solve(hints, self._rng)
-            if solution and solution.fits:
-                self._assembly.take(solution.places)
-                return True
+        if places := self._within_reach(first, cluster):
+            self._assembly.take(places)
+            return True
         if self._corner is None:
             self._corner = _beside(list(main.places.values())) if main.places else CORNER
         similarity = of_its_own(first, main, self._corner)
@@ -144,6 +147,19 @@ class Remainder:
         self._corner = max(self._corner, _beside(list(places.values())), key=lambda corner: corner.imag)
         self._assembly.take(places, similarity.turns_of(first))
         return True
+
+    def _within_reach(self, body: Piece, cluster: _Cluster) -> dict[int, complex] | None:
+        """A position of a body that can move, but not freely, as its cluster also hangs on other placed points."""
+        loose = self._loose(cluster)
+        linkage = Linkage(self._main, [body], [], self._halves)
+        if cluster.bodies and _unknowns(cluster.bodies, loose) <= MOST_UNKNOWNS:
+            linkage = Linkage(self._main, cluster.bodies, loose, self._halves)
+        if all(point in body.places for point in linkage.anchors):
+            return None
+        solution = linkage.solve(self._assembly.hints, self._rng, flexible=True)
+        if solution is None or not solution.fits:
+            return None
+        return {point: place for point, place in solution.places.items() if point in body.places}
 
     def _first_line(self, cluster: _Cluster) -> Piece | None:
         """A line to start from where not even a triangle holds. A point that only dangles from the rest gets none."""
@@ -157,6 +173,10 @@ class Remainder:
         lengths = evidence.length_of(np.sort(lines, axis=1))
         best = np.lexsort((lengths, evidence.ties[np.array(lines)].min(axis=1), lengths > 0))[-1]
         return self._assembly.seed(*lines[best], handed=True)
+
+
+def _unknowns(bodies: list[Piece], loose: list[int]) -> int:
+    return 4 * len(bodies) + 2 * len(loose)
 
 
 def _beside(places: list[complex]) -> complex:

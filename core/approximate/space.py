@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints, starts_of, wrap
 from ..kinds.equations import Equations
 from ..network import HEIGHT, Frame, Kind, Observations
+from .reduction import unreduced
 from .search import MOST_UNKNOWNS, descend
 
 _STARTS = 12
@@ -22,19 +23,19 @@ class Space:
         rows, slots = np.nonzero(observations.ends >= 0)
         points = observations.ends[rows, slots]
         self._rows, self._starts = rows[np.argsort(points)], starts_of(np.bincount(points, minlength=len(xyz)))
+        self._spatial = np.isin(np.arange(len(xyz)), observations.ends[unreduced(observations, len(xyz))])
+        """The points with an observation that neither the plane nor the heights can use alone."""
         self._rng = np.random.default_rng(0)
 
     def place_each(self, guess: bool) -> None:
         """One point at a time. Without `guess`, a point that has two places waits."""
-        spatial = self._observations.ends[self._observations.of(Kind.SLOPE_DISTANCE, Kind.ZENITH_ANGLE), :2]
-        points = np.unique(spatial)
-        waiting = deque(points[self._missing(points).any(axis=1)].tolist())
+        waiting = deque(self._hopeful(np.flatnonzero(self._spatial)).tolist())
         queued = set(waiting)
         while waiting:
             queued.remove(point := waiting.popleft())
             if self._solve(np.array([point]), guess, free=False):
                 near = self._ends_of(self._rows_of(np.array([point])))
-                following = set(near[self._missing(near).any(axis=1)].tolist()) - queued
+                following = set(self._hopeful(near[self._spatial[near]]).tolist()) - queued
                 queued |= following
                 waiting.extend(sorted(following))
 
@@ -43,10 +44,15 @@ class Space:
 
         `rough` are coordinates of which some may be right.
         """
-        points = np.flatnonzero(self._missing(np.arange(len(self._xyz))).any(axis=1))
-        points = points[np.diff(self._starts)[points] >= self._missing(points).sum(axis=1)]
-        few = 0 < self._missing(points).sum() <= MOST_UNKNOWNS
+        points = self._hopeful(np.arange(len(self._xyz)))
+        few = 0 < self._missing(points).sum() <= MOST_UNKNOWNS and self._spatial[points].any()
         return points if few and self._solve(points, True, free, rough) and free else points[:0]
+
+    def _hopeful(self, points: Ints) -> Ints:
+        """Those that lack coordinates, and have an observation for each."""
+        lacking = self._missing(points).sum(axis=1)
+        found: Ints = points[(lacking > 0) & (self._starts[points + 1] - self._starts[points] >= lacking)]
+        return found
 
     def _missing(self, points: Ints) -> Bools:
         return self._wanted[points] & np.isnan(self._xyz[points])
@@ -75,7 +81,8 @@ class Space:
         observations, near = self._around(points)
         missing = self._missing(near) & np.isin(near, points)[:, None]
         count, known = int(missing.sum()), np.ma.masked_invalid(self._xyz[near])
-        if not count or len(observations) < (1 if free else count):
+        own = np.isin(observations.ends, np.flatnonzero(missing.any(axis=1))).any(axis=1)
+        if not count or not own.any() or (not free and (own.sum() < count or np.isnan(self._xyz[near, :HEIGHT]).all())):
             return False
         centre = known.mean(axis=0).filled(0.0)
         base = (known - centre).filled(0.0)
