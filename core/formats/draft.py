@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..errors import listing
 from ..network import Frame, Kind, Network, Observations, Points, Source
 from ..units import AngleUnit
@@ -61,7 +61,7 @@ class Draft:
         self._rows: list[tuple[Any, ...]] = []
         self._batches: list[dict[str, NDArray[Any]]] = []
         self._correlations = Correlations(self.faults)
-        self._listed: list[tuple[int, int, int, Sequence[float]]] = []
+        self._listed: list[tuple[Ints, int, Ints, Floats]] = []
         self._sets = 0
 
     def begin(self, source: Source) -> None:
@@ -109,9 +109,18 @@ class Draft:
         """Give a point coordinates (east, north, height; NaN for none) and marks."""
         self.roster.state(self.number(name, line), self._part, line, xyz, fixed, datum)
 
-    def listed(self, name: str, line: int, xyz: Sequence[float]) -> None:
-        """A point of a file that only lists coordinates. Whether it is control depends on the other files."""
-        self._listed.append((self.number(name, line), self._part, line, xyz))
+    def points(self, number: Ints, line: Ints, xyz: Floats, fixed: Bools, datum: Bools) -> None:
+        """Like `point` for many, which `number` has numbered."""
+        differs = self.roster.state_many(number, self._part, line, xyz, fixed, datum)
+        if differs.any():
+            name = self.roster.ids[number[differs][0]]
+            self.row_faults(line).warn(
+                differs, f"point {name} has other coordinates above. Fixed ones hold, or else the last"
+            )
+
+    def listed(self, number: Ints, line: Ints, xyz: Floats) -> None:
+        """Points of a file that only lists coordinates. Whether they are control depends on the other files."""
+        self._listed.append((number, self._part, line, xyz))
 
     def new_set(self, count: int = 1) -> int:
         """A number for directions that share one orientation, or the first of `count` such numbers."""
@@ -221,10 +230,10 @@ class Draft:
 
     def _settle_listed(self, points: Points, observations: Observations) -> None:
         """A list is control if it leaves something to be found, and the network has no other control."""
-        numbers, (_, part, line, _) = [entry[0] for entry in self._listed], self._listed[0]
+        numbers, (_, part, lines, _) = np.concatenate([entry[0] for entry in self._listed]), self._listed[0]
         choice = self.options.control
         if choice is None:
-            unlisted = np.setdiff1d(observations.ends, [-1, *numbers])
+            unlisted = np.setdiff1d(observations.ends, np.append(numbers, -1))
             tied = observations.of(Kind.COORDINATE_EAST, Kind.COORDINATE_NORTH, Kind.COORDINATE_HEIGHT).any()
             known = points.fixed[numbers].any(axis=1).all()
             if not known and not len(unlisted):
@@ -234,13 +243,13 @@ class Draft:
             else:
                 cause = "the list does not say whether its points are fixed control or start coordinates"
                 remedy = "Add a column 'fixed', or give --control fixed or --control free"
-                self.faults.problem(part, line, cause, remedy, "control", ("fixed", "free"))
+                self.faults.problem(part, lines[0], cause, remedy, "control", ("fixed", "free"))
                 return
-            names = listing((points.ids[number] for number in dict.fromkeys(numbers)), 6)
+            names = listing((points.ids[number] for number in dict.fromkeys(numbers.tolist())), 6)
             self.faults.warn(part, 0, f"the list of {names} was taken as {role}. If it is not, give --control {other}")
-        for number, part, line, xyz in self._listed:
-            fixed = [choice == "fixed" and not math.isnan(coordinate) for coordinate in xyz]
-            self.roster.state(number, part, line, xyz, fixed, _NO_AXES)
+        for number, part, lines, xyz in self._listed:
+            fixed = ~np.isnan(xyz) & (choice == "fixed")
+            self.roster.state_many(number, part, lines, xyz, fixed, np.zeros_like(fixed))
 
     def _pack(self) -> None:
         """Single rows become arrays in batches, since tuples take ten times the memory."""

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ...network import Kind
-from .. import limits
 from ..roster import AXES
 from . import cells
 from .titles import Title, title
@@ -64,7 +63,7 @@ def heading(line: str) -> Heading | None:
     found = [
         Heading(mark, tuple(map(title, texts)), spans)
         for mark, texts, spans in readings
-        if len(texts) <= limits.COLUMNS and not any(map(NUMBER.fullmatch, texts))
+        if not any(map(NUMBER.fullmatch, texts))
     ]
     best = max(found, key=lambda each: len(each.roles), default=None)
     if best is None:

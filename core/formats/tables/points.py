@@ -1,12 +1,10 @@
 """Tables of points."""
 
 import re
-from collections.abc import Sequence
-from itertools import compress
 
 import numpy as np
 
-from ...arrays import Bools, Floats
+from ...arrays import Bools, Floats, Ints
 from ...network import Kind
 from ..roster import AXES
 from .components import correlate, sigmas_of
@@ -22,9 +20,8 @@ class PointTables:
     """Reads the tables of points of one file."""
 
     def __init__(self) -> None:
-        self.unmarked: list[tuple[str, int, Sequence[float]]] = []
-        """The points of tables that do not say which are fixed."""
-        self._seen: dict[str, tuple[int, list[float]]] = {}
+        self.unmarked: list[tuple[Ints, Ints, Floats]] = []
+        """Numbers, lines and coordinates from the tables that do not say which points are fixed."""
 
     def read(self, rows: Rows) -> None:
         named = filled(rows.texts("point"))
@@ -43,22 +40,12 @@ class PointTables:
         rows.faults.refuse(half & held, lambda row: cause.format(ids[row]), "Give both, or name the one that is fixed")
         rows.faults.warn(half & ~held, cause.format(ids[int(np.argmax(half & ~held))]))
 
-        entries = list(zip(ids, rows.lines, xyz.tolist(), strict=True))
-        for entry, marks, marks_of_datum in zip(entries, fixed.tolist(), datum.tolist(), strict=True):
-            rows.draft.point(*entry, marks, marks_of_datum)
-        self._note_repeats(rows, entries)
+        number, line, placed = rows.points(ids)[0], np.array(rows.lines), np.any(given, axis=1)
+        rows.draft.points(number, line, xyz, fixed, datum)
         if rows.header.sigmas or rows.header.pairs:
-            _observe(rows, ids, xyz, given & ~fixed)
-        elif not {"fixed", "datum"} & rows.header.columns.keys():
-            self.unmarked += compress(entries, np.any(given, axis=1))
-
-    def _note_repeats(self, rows: Rows, entries: list[tuple[str, int, list[float]]]) -> None:
-        differs, first = np.zeros(len(rows), bool), ""
-        for row, (name, line, xyz) in enumerate(entries):
-            earlier, other = self._seen.setdefault(name, (line, xyz))
-            if other is not xyz and any(abs(a - b) > 0 for a, b in zip(xyz, other, strict=True)):
-                differs[row], first = True, first or f"point {name} has other coordinates in line {earlier}"
-        rows.faults.warn(differs, f"{first}. Fixed ones hold, or else the last")
+            _observe(rows, number, xyz, given & ~fixed)
+        elif placed.any() and not {"fixed", "datum"} & rows.header.columns.keys():
+            self.unmarked.append((number[placed], line[placed], xyz[placed]))
 
 
 def _marks(rows: Rows, role: str, given: Bools) -> tuple[Bools, Bools]:
@@ -80,12 +67,12 @@ def _marks(rows: Rows, role: str, given: Bools) -> tuple[Bools, Bools]:
     return marks[:, 1:] | (marks[:, :1] & whole), np.any(marks[:, 1:], axis=1)
 
 
-def _observe(rows: Rows, ids: list[str], xyz: Floats, free: Bools) -> None:
+def _observe(rows: Rows, number: Ints, xyz: Floats, free: Bools) -> None:
     """Coordinates with sigmas are weighted control."""
-    sigma = np.column_stack([sigmas_of(rows, axis, xyz[:, number]) for number, axis in enumerate(AXES)])
+    sigma = np.column_stack([sigmas_of(rows, axis, xyz[:, at]) for at, axis in enumerate(AXES)])
     observed = free & ~np.isnan(sigma)
     row, axis = np.nonzero(observed)
-    station = rows.points(ids)[0][row]
+    station = number[row]
     line, kind = np.array(rows.lines)[row], Kind.COORDINATE_EAST + axis
     first = rows.draft.observations(line, kind=kind, station=station, value=xyz[observed], sigma=sigma[observed])
     place = np.where(observed, first - 1 + np.cumsum(observed).reshape(-1, 3), -1)

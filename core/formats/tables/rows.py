@@ -79,7 +79,7 @@ class Rows:
         new = np.column_stack(numbers) < 0
         for column in np.flatnonzero(new.any(axis=0)):
             new[:, column] &= filled(columns[column])
-        for row, column in np.argwhere(new).tolist():
+        for row, column in zip(*(part.tolist() for part in np.nonzero(new)), strict=True):
             numbers[column][row] = self.draft.number(columns[column][row], self.lines[row])
         return numbers
 

@@ -21,6 +21,7 @@ _MOST_BREAKS = 50
 # No header has a decimal fraction, so most rows are known by one search each, a run at a time.
 _FRACTION = re.compile(r"[0-9][.,][0-9]")
 _COMMENT = re.compile(r'\s*#|"#\s|"#[^"]*"[,;\t]*$')
+_LIKE_ID = re.compile(r"\s*(#[^\s,;|#]+)[\s,;|].*\d")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}$")
 _NOTHING = re.compile(r'[\W_]*$|```\w*\s*$|"?sep=.?"?[,;]*$')
 
@@ -75,8 +76,10 @@ class Scanner:
                     start += line.count("\n")
                 if not _FRACTION.search(line) and (found := heading(line)):
                     self._drop_captions()
-                    yield from self._flush()
-                    self._heading, self._heading_line, self._header = found, number, None
+                    # A header that only repeats, as on each page of a listing, starts no new table.
+                    if found != self._heading:
+                        yield from self._flush()
+                        self._heading, self._heading_line, self._header = found, number, None
                 else:
                     yield from self._add([line], number)
         yield from self._flush()
@@ -126,13 +129,16 @@ class Scanner:
         return 0
 
     def _check_width(self, number: int, line: str) -> None:
-        counts = (line.rstrip(mark + " ").count(mark) for mark in cells.SEPARATORS[:-1])
-        if len(line) >= limits.COLUMNS and max(counts) >= limits.COLUMNS:
-            limits.refuse(self._draft.file, number, f"The line has more than {limits.COLUMNS:,} columns")
+        if len(line) < limits.COLUMNS:
+            return
+        counts = [line.rstrip(mark + " ").count(mark) for mark in cells.SEPARATORS[:-1]]
+        words = 0 if line.startswith("#") else len(line.split(None, limits.COLUMNS)) - 1
+        if max(words, *counts) >= limits.COLUMNS:
+            limits.refuse(self._draft.file, number, f"The line has more than {limits.COLUMNS:,} columns or words")
 
     def _is_void(self, number: int, line: str) -> bool:
         if _COMMENT.match(line) and not SPREADSHEET_ERROR.match(line.lstrip('" ')):
-            if start := re.match(r"\s*(#[^\s,;|#]+)[\s,;|].*\d", line):
+            if len(self.comments) < _BATCH and (start := _LIKE_ID.match(line)):
                 self.comments.append((number, start[1]))
             return True
         return bool(_NOTHING.match(line))

@@ -2,6 +2,7 @@
 
 import math
 import re
+from pathlib import Path
 
 import pytest
 
@@ -87,6 +88,7 @@ SAVED = {
     "R's missing values": CLEAN.replace(",,", ",NA,"),
     "values named after a kind": CLEAN.replace("value", "distance"),
     "units in the last row of points": CLEAN.replace("\nN,1300.5,1400.5,no", "\n\nN,1300.5 m,1400.5 m"),
+    "header on each page": CLEAN.replace("direction,A,,N", OBSERVATIONS.splitlines()[0] + "\ndirection,A,,N"),
     "observations first": OBSERVATIONS + POINTS,
 }
 
@@ -117,6 +119,7 @@ def test_the_clean_table_is_read_as_written(files):
         (CLEAN + "Total,,,,679.67,20\n", 11, "total"),
         (CLEAN.replace("angle,", "Afternoon\nangle,"), 10, "caption"),
         (CLEAN.replace("fixed\n", "fixed,weather\n"), 1, "'weather'"),
+        (CLEAN.replace("N,1300", "N,1,2,no\nN,1300"), 5, "other coordinates"),
         (CLEAN.replace(",7\n", ",7,checked twice\n"), 10, "remark"),
     ],
 )
@@ -378,3 +381,11 @@ def test_coordinates_with_sigmas_are_weighted_control(files):
     observations = files.read("point,east,north,sigma [mm]\nA,1,2,5\nN,3,4,\n" + OBSERVATIONS).observations
     assert observations.kind[:3].tolist() == [Kind.COORDINATE_EAST, Kind.COORDINATE_NORTH, Kind.DISTANCE]
     assert (observations.value[:2].tolist(), observations.sigma[:2].tolist()) == ([1, 2], [0.005] * 2)
+
+
+def test_the_tables_of_the_manual_read(files):
+    manual = (Path(__file__).parents[3] / "docs/formats/tables.md").read_text("utf-8")
+    first, books, settings = re.findall(r"```csv\n(.*?)```", manual, re.DOTALL)
+    assert len(files.read(first).observations) == 4
+    assert len(files.read(books).observations) == 9
+    assert files.read(settings + "id,from,to,kind,value\n1,A,B,dh,1\n2,B,C,dh,2\n").correlation[0, 1] == 0.35
