@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from ...errors import listing
 from ..draft import Draft
 from .words import Block
@@ -67,6 +69,8 @@ class Book:
         self.draft = draft
         self.setups: list[Setup] = []
         self.instrument_height = self.target_height = 0.0
+        self.known: list[tuple[int, int, Position]] = []
+        """The number, line and coordinates of each point that is only listed."""
         self.other_codes: list[Block] = []
         self.empty: list[int] = []
         self.without_distance: list[int] = []
@@ -74,6 +78,8 @@ class Book:
     def read(self, blocks: Iterable[Block]) -> list[Setup]:
         for block in blocks:
             self._take(block)
+        if self.known:
+            self.draft.listed(*map(np.array, zip(*self.known, strict=True)))
         if self.other_codes:
             codes = listing(dict.fromkeys(block.texts[41] for block in self.other_codes), 6)
             self.draft.warn(self.other_codes[0].line, f"code blocks other than 2 and 21 were not applied: {codes}")
@@ -98,7 +104,7 @@ class Book:
             self.instrument_height = values.get(88, self.instrument_height)
             self._pointing(block, name, announced)
         elif name is not None and (position := block.position(81)):
-            self.draft.listed(name, block.line, position)
+            self.known.append((self.draft.number(name, block.line), block.line, position))
         elif 41 in block.texts:
             self.other_codes.append(block)
         elif 87 in values or 88 in values:
