@@ -133,6 +133,7 @@ TABLE: dict[str, tuple[Command, ...]] = {
         Command("E", "Export", saving.export, "a report, a table or a drawing"),
         Command("O", "Open", opening.start, "a file, a recent one or an example"),
         Command("M", "Last message", helping.last_message, "in full"),
+        Command("ctrl+l", "Paint the screen again", looking.repaint, "if something has garbled it"),
         Command("?", "Help", helping.keys, hint="help"),
         Command(":", "Command palette", helping.palette, "every command, by its name", in_palette=False),
         Command("q ctrl+c", "Quit", opening.leave, "asks if there is unsaved work"),

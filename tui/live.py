@@ -36,25 +36,20 @@ class Live:
         quick = self._seconds < _MOMENT
         painted = threading.Event()
 
-        def effect_on(result: Result) -> str:
-            if step is None or before is None:
-                return ""
-            from ..core.review import effect
-
-            return effect(before, result)
-
         def show_preview(result: Result, effect: str) -> None:
             state.take(result, step, effect)
             self._after_paint(painted.set)
 
         def work() -> Callable[[], None]:
+            # All three are loaded with the first adjustment, so that the first edit does not wait for them.
             from ..core.methods.adjust import adjust
+            from ..core.methods.preview import preview
+            from ..core.review import effect
 
-            early = None
-            if complete is not None and complete.options == options and not quick:
-                from ..core.methods.preview import preview
+            def effect_on(result: Result) -> str:
+                return effect(before, result) if step and before else ""
 
-                early = preview(complete, network)
+            early = preview(complete, network) if complete and complete.options == options and not quick else None
             if early is not None:
                 job.tell(partial(show_preview, early, effect_on(early)))
                 # The adjustment would take turns with the painting, and so delay it.

@@ -106,7 +106,7 @@ class State:
             self._note_trial(earlier, result)
             self._find_condition(earlier)
         self._changed()
-        if earlier is None:
+        if self.lead == "observations":
             self.select(self.lead, self.selected[self.lead])
 
     def fail(self, why: str, step: Step | None = None) -> None:

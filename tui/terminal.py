@@ -5,7 +5,6 @@ import codecs
 import os
 import select
 import signal
-import threading
 from collections.abc import Callable
 
 from textual._xterm_parser import XTermParser
@@ -13,7 +12,7 @@ from textual.drivers.linux_driver import LinuxDriver
 
 _PATIENCE = 0.05
 """Seconds to wait for the rest of a character or an escape sequence."""
-_LAST_WORDS = 0.5
+_LAST_WORDS = 1.0
 """Seconds in which a terminal that is still there can be put back as it was."""
 
 
@@ -52,12 +51,14 @@ class TolerantDriver(LinuxDriver):
 def end_on_signals(leave: Callable[[int], None]) -> None:
     """Call `leave(exit code)` on a hang-up. Every edit is in the journal already, so nothing needs to be waited for."""
 
-    def end(number: int) -> None:
-        # Writing to a dead terminal can block for ever.
-        watchdog = threading.Timer(_LAST_WORDS, os._exit, [128 + number])
-        watchdog.daemon = True
-        watchdog.start()
-        leave(128 + number)
+    loop = asyncio.get_running_loop()
+
+    # Writing to a dead link can block the loop for ever, so neither the handler nor the alarm runs in it.
+    def end(number: int, _: object) -> None:
+        signal.signal(signal.SIGALRM, lambda *_: os._exit(128 + number))
+        signal.setitimer(signal.ITIMER_REAL, _LAST_WORDS)
+        if not loop.is_closed():
+            loop.call_soon_threadsafe(leave, 128 + number)
 
     for number in (signal.SIGHUP, signal.SIGTERM, signal.SIGINT):
-        asyncio.get_running_loop().add_signal_handler(number, end, number)
+        signal.signal(number, end)

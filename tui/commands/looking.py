@@ -27,6 +27,10 @@ def zoom_pane(app: Workbench) -> None:
     app.desk.zoomed = not app.desk.zoomed
 
 
+def repaint(app: Workbench) -> None:
+    app.desk.refresh()
+
+
 def move(app: Workbench, key: str) -> None:
     pane = app.desk.pane
     pane.move(pane.window.rows_for(key), {"left": -1, "right": 1}.get(key, 0))
@@ -71,12 +75,8 @@ def sort_rows(app: Workbench) -> None:
         if len(table.order()):
             table.reveal(int(table.order()[0]))
 
-    columns = table.columns()
-    keys = "123456789abcdefghi"
-    choices = [
-        Choice(c.title or c.name, partial(sort, c.title or c.name), key=key)
-        for c, key in zip(columns, keys, strict=False)
-    ]
+    titles, keys = [column.title or column.name for column in table.columns()], "123456789abcdefghi"
+    choices = [Choice(title, partial(sort, title), key=keys[place : place + 1]) for place, title in enumerate(titles)]
     cursor = next((n for n, choice in enumerate(choices) if table.sorting and choice.label == table.sorting[0]), 0)
     app.show(Menu("Sort by (the same column again reverses)", choices, cursor=cursor))
 

@@ -1,5 +1,6 @@
 """Pane 1: the observations, with their residuals and tests."""
 
+import os
 from collections.abc import Callable
 
 import numpy as np
@@ -64,7 +65,7 @@ class ObservationsPane(Table):
             *columns,
             self._values("adjusted", observations.value + result.residual if result else blank),
             numeric("detectable", detectable, 1, small, pending=state.pending),
-            Column("line", lambda row: str(observations.line[row] or ""), lambda: observations.line),
+            self._lines(),
         ]
 
     def matching(self, word: str) -> Bools:
@@ -132,6 +133,16 @@ class ObservationsPane(Table):
             return shortened(ids[points[row]], longest) if points[row] >= 0 else ""
 
         return Column(title, cell, lambda: ranks(ids)[points], left=True)
+
+    def _lines(self) -> Column:
+        observations, sources = self.state.network.observations, self.state.network.sources
+        files = [f"{os.path.basename(source.path)}:" * (len(sources) > 1) for source in sources]
+
+        def cell(row: int) -> str:
+            source = observations.source[row]
+            return f"{files[source]}{observations.line[row]}" if source >= 0 else "added"
+
+        return Column("line", cell, lambda: observations.line + observations.source * (observations.line.max() + 1))
 
     def _values(self, title: str, values: Floats) -> Column:
         observations, display = self.state.network.observations, self.state.display

@@ -97,6 +97,8 @@ class Table(Pane):
         if not len(order):
             return None
         place = int(np.argmin((order - row) % self.count())) if row >= len(order) or order[row] != row else row
+        if order[place] != row and self.state.lead == self.SUBJECT:
+            self.state.select(self.SUBJECT, int(order[place]))
         self.state.selected[self.SUBJECT] = int(order[place])
         return place
 

@@ -89,6 +89,16 @@ def test_the_program_ends_when_its_terminal_is_gone(start):
     assert terminal.process.wait(20) != 0
 
 
+def test_a_hang_up_ends_the_program_while_a_dead_link_blocks_its_output(start):
+    terminal = start("dimow")
+    terminal.expect("σ0 1.067")
+    for _ in range(70):
+        terminal.send(b"\t")
+        time.sleep(0.03)
+    terminal.process.send_signal(signal.SIGHUP)
+    assert terminal.process.wait(20) == 129
+
+
 def test_a_poor_terminal_gets_ascii_no_colour_and_silence_and_may_send_latin_1(start):
     terminal = start("dimow", LC_ALL="C", NO_COLOR="1")
     terminal.expect("1.067")
