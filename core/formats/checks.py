@@ -4,7 +4,6 @@ import numpy as np
 
 from ..arrays import TURN, Bools
 from ..errors import listing
-from ..kinds.sight import EARTH_RADIUS
 from ..network import Kind, Network, Observations, Points
 from . import limits
 from .faults import RowFaults
@@ -71,6 +70,9 @@ def missing_reductions(network: Network, scale_given: bool, plane: bool) -> list
     sloped = observations.of(Kind.SLOPE_DISTANCE, Kind.DISTANCE)
     zenith = np.flatnonzero(observations.of(Kind.ZENITH_ANGLE) & observations.used)
     if len(zenith) and network.frame.refraction is None and not plane:
+        # The kinds bring SciPy with them, which reading does not otherwise wait for.
+        from ..kinds.sight import EARTH_RADIUS
+
         xyz, station, target = network.points.xyz, observations.station, observations.target
         line = np.minimum(station, target) * len(xyz) + np.maximum(station, target)
         measured = dict(zip(line[sloped].tolist(), observations.value[sloped].tolist(), strict=True))
