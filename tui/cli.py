@@ -9,8 +9,7 @@ import sys
 import textwrap
 from argparse import Namespace
 from collections.abc import Sequence
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from .. import core, datasets
 from ..core.errors import AdjustmentError, InputError, Problem, listing
@@ -18,7 +17,9 @@ from . import console
 from .arguments import parse
 
 if TYPE_CHECKING:
-    from ..core.api.reading import Reading
+    from ..core.api.options import Reading
+    from ..core.network import Network
+    from ..core.network.edits import Edit
 
 _DONE, _FAILED, _REFUSED, _INTERRUPTED = 0, 1, 2, 130
 _SETTINGS = ("method", "grouping", "conditions", "robust")
@@ -112,13 +113,18 @@ def _open(arguments: Namespace) -> int:
         files = shlex.join(arguments.files) or "FILE"
         raise InputError(Problem("the workbench needs a terminal", f"For a report, run `misclose adjust {files}`"))
 
-    from ..core.api.reading import read_options
-    from ..core.api.values import size
-    from ..core.review import requested_edits
+    from ..core.api.options import read_options
+    from ..core.api.values import centring_errors
     from . import launch
 
-    instrument, target = (size(error, "length", "the centring error") for error in _centring(arguments))
-    edits = partial(requested_edits, fix=arguments.fix, exclude=arguments.exclude, centring=(instrument, target))
+    centring = centring_errors(*given) if (given := _centring(arguments)) else None
+
+    def edits(network: Network) -> list[Edit]:
+        # This runs beside the first screen, which need not wait for scipy.
+        from ..core.review import requested_edits
+
+        return requested_edits(network, arguments.fix, arguments.exclude, centring)
+
     return launch.run(arguments.files, read_options(_reading(arguments)), _settings(arguments), edits, arguments.ascii)
 
 
@@ -128,16 +134,13 @@ def _survey(arguments: Namespace) -> core.Survey:
         survey = survey.fix(what)
     for what in arguments.exclude:
         survey = survey.exclude(what)
-    if arguments.centring_instrument or arguments.centring_target:
-        survey = survey.add_centring(*_centring(arguments))
-    return survey
+    return survey.add_centring(*given) if (given := _centring(arguments)) else survey
 
 
 def _reading(arguments: Namespace) -> Reading:
-    from ..core.api.reading import Reading
+    from ..core.api.options import Reading
 
-    options: Any = {name: getattr(arguments, name) for name in Reading.__optional_keys__}
-    return Reading(**options)
+    return cast(Reading, {name: getattr(arguments, name) for name in Reading.__optional_keys__})
 
 
 def _settings(arguments: Namespace) -> dict[str, Any]:
@@ -145,8 +148,9 @@ def _settings(arguments: Namespace) -> dict[str, Any]:
     return {name: value for name in _SETTINGS if (value := getattr(arguments, name)) is not None}
 
 
-def _centring(arguments: Namespace) -> tuple[str, str]:
-    return arguments.centring_instrument or "0mm", arguments.centring_target or "0mm"
+def _centring(arguments: Namespace) -> tuple[str, str] | None:
+    instrument, target = arguments.centring_instrument, arguments.centring_target
+    return (instrument or "0mm", target or "0mm") if instrument or target else None
 
 
 def _answer(outcome: core.Adjustment | core.Check, arguments: Namespace) -> str:

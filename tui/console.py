@@ -29,7 +29,13 @@ def shows_signs(stream: TextIO | None) -> bool:
     except UnicodeError:
         return False
     # Python writes UTF-8 in the C locale. That suits a file or a pipe, but the terminal may not follow.
-    return not is_terminal(stream) or os.name == "nt" or locale.getencoding().lower() in ("utf-8", "utf8")
+    return not is_terminal(stream) or os.name == "nt" or _locale_is_utf8()
+
+
+def _locale_is_utf8() -> bool:
+    # Under LANG=C Python has already swapped the locale for C.UTF-8, and its UTF-8 mode is the only trace of that.
+    swapped = sys.flags.utf8_mode and os.environ.get("LANG") in ("C", "POSIX") and not os.environ.get("LC_ALL")
+    return not swapped and locale.getencoding().lower() in ("utf-8", "utf8")
 
 
 def out(text: str) -> None:

@@ -7,8 +7,6 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass, replace
 
-import numpy as np
-
 from ..display import plain
 from ..errors import InputError, Problem
 from ..formats.draft import Draft
@@ -17,7 +15,7 @@ from ..network.edits.base import kind_named
 from ..network.rules import COORDINATES
 from ..units import AngleUnit
 from ..work import Project
-from .reading import read_options
+from .options import read_options
 from .survey import Survey
 from .values import Value, size
 
@@ -72,11 +70,8 @@ def build(
         with _noting(draft, line):
             _add(draft, line, measurement, sets)
     network = draft.network()
-    unfiled = {
-        name: replace(table, source=np.full(len(table), -1))
-        for name, table in (("points", network.points), ("observations", network.observations))
-    }
-    return Survey(Project(replace(network, sources=(), **unfiled)))
+    given, measured = network.points.changed(..., source=-1), network.observations.changed(..., source=-1)
+    return Survey(Project(replace(network, points=given, observations=measured, sources=())))
 
 
 def _add(draft: Draft, line: int, given: Measurement, sets: dict[tuple[str, int | str | None], int]) -> None:

@@ -144,11 +144,9 @@ def condition(row: Row, dimensions: list[Dimension]) -> Condition:
         row["figure"],
         tuple(row["points"]),
         **_sizes(row, own, "misclosure", "sigma"),
-        coefficients={
-            index + 1: with_unit(value, own) / with_unit(1.0, dimensions[index]) for index, value in row["terms"]
-        },
+        coefficients={index + 1: with_unit(value, own, per=dimensions[index]) for index, value in row["terms"]},
         group=row["group"],
-        correlate=row["correlate"] / with_unit(1.0, own),
+        correlate=with_unit(row["correlate"], "ratio", per=own),
     )
 
 

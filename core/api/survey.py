@@ -7,14 +7,13 @@ from typing import TypeAlias
 from ..arrays import Ints
 from ..errors import InputError, Problem
 from ..network import edits
-from ..network.edits.base import point_numbers
+from ..network.edits.base import Edit, point_numbers
 from ..network.edits.points import position_of
 from ..network.selection import select
 from ..reports.wording import sizes
-from ..review import centring
 from ..units import Accuracy, Dimension
 from ..work import Project
-from .values import Value, accuracy, size
+from .values import Value, accuracy, centring_errors, size
 
 What: TypeAlias = str | int
 """`"A-B"` for the distances between two points, or an observation's number, from 1."""
@@ -73,8 +72,9 @@ class Survey:
 
     def add_centring(self, instrument: Value = "0 mm", target: Value = "0 mm") -> Survey:
         """Add the sigmas of setting up over a point to those of the sights."""
-        errors = (size(error, "length", "the centring error") for error in (instrument, target))
-        return self._with(centring(self._project.network, *errors))
+        from ..review import centring
+
+        return self._with(centring(self._project.network, *centring_errors(instrument, target)))
 
     def fix_point(self, id: str) -> Survey:
         """Fix a point at the coordinates that were given for it."""
@@ -84,7 +84,7 @@ class Survey:
     def free_point(self, id: str) -> Survey:
         return self._with(edits.FreePoints((id,)))
 
-    def _with(self, edit: edits.Edit) -> Survey:
+    def _with(self, edit: Edit) -> Survey:
         return Survey(self._project.edited([edit]))
 
     def _rows(self, what: What) -> Ints:

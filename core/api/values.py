@@ -23,12 +23,12 @@ _EXAMPLES = {"length": "3mm", "angle": "3cc or 1arcsec", "ratio": "2ppm"}
 
 
 @cache
-def _unit(dimension: Dimension) -> pint.Unit:
-    return registry().Unit(_BASES[dimension])
+def _unit(dimension: Dimension, per: Dimension) -> pint.Unit:
+    return registry().Unit(f"{_BASES[dimension]} / {_BASES[per]}")
 
 
-def with_unit(value: float, dimension: Dimension) -> Quantity:
-    made: Quantity = registry().Quantity(value, _unit(dimension))
+def with_unit(value: float, dimension: Dimension, per: Dimension = "ratio") -> Quantity:
+    made: Quantity = registry().Quantity(value, _unit(dimension, per))
     return made
 
 
@@ -70,3 +70,7 @@ def positive(value: Value, dimension: Dimension, what: str) -> float:
     if (number := size(value, dimension, what)) <= 0:
         raise InputError(Problem(f"{what}: {value} is not above 0", f"Give a size like {_EXAMPLES[dimension]}"))
     return number
+
+
+def centring_errors(instrument: Value, target: Value) -> tuple[float, float]:
+    return size(instrument, "length", "the centring error"), size(target, "length", "the centring error")

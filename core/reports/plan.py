@@ -51,7 +51,7 @@ def plan_of(report: Report) -> Plan:
     if not can_draw(report):
         raise InputError(Problem("no point has an east and a north, so there is no plan to draw", "Write CSV instead"))
     xy = positions(report)
-    drawn = np.isfinite(xy).all(axis=1)
+    drawn = np.isfinite(xy[:, 0] + xy[:, 1])
     suspect = _lines(report, report.quality.flagged, drawn)
     measured = np.setdiff1d(_lines(report, report.result.used, drawn), suspect, assume_unique=True)
     excluded = np.setdiff1d(_lines(report, ~report.result.used, drawn), np.concatenate([suspect, measured]))

@@ -71,8 +71,7 @@ class Report:
     @cached_property
     def fixed(self) -> Bools:
         """The points of which no coordinate is adjusted."""
-        fixed: Bools = self.network.points.fixed.any(axis=1) & (self.result.fit.columns < 0).all(axis=1)
-        return fixed
+        return np.asarray(self.network.points.fixed.any(axis=1) & (self.result.fit.columns < 0).all(axis=1))
 
     @cached_property
     def unchecked(self) -> Bools:

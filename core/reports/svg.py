@@ -11,7 +11,9 @@ from .report import Report, title_of
 
 _WIDTH, _MARGIN, _KEY = 900, 56, 48
 _LEAST_HEIGHT, _MOST_HEIGHT = 160, 720
-_FONT = 12
+_FONT, _SMALLEST_FONT = 12, 8
+_MOST_NAMES = 400
+"""More would hide the network, so beyond this only control and the ends of suspect lines are named."""
 _INK, _BLUE, _RED = "#1c2733", "#1668b8", "#c62828"
 # Presentation attributes, not a style sheet: CAD and office programs ignore those.
 _LINES = {
@@ -40,11 +42,13 @@ def drawing(report: Report) -> str:
     scale = float(min((_WIDTH - 2 * _MARGIN) / span[0], _MOST_HEIGHT / span[1]))
     height = round(max(span[1] * scale, _LEAST_HEIGHT)) + _MARGIN
     at = (plan.xy - (low + high) / 2) * [scale, -scale] + [_WIDTH / 2, height / 2]
-    # In a dense network everything shrinks, to be read by zooming in.
-    size = float(np.clip(plan.line_length * scale / 45, 0.05, 1))
+    # In a dense network the marks shrink, but not below what a printer shows.
+    size = float(np.clip(plan.line_length * scale / 45, 0.4, 1))
     held = report.network.points.fixed[:, :2].any(axis=1) | report.fixed
     kinds = {"adjusted": ~held & ~report.unchecked, "unchecked": ~held & report.unchecked, "fixed": held}
     points = {name: plan.points[members[plan.points]] for name, members in kinds.items()}
+    first = np.union1d(points["fixed"], plan.lines["suspect"])
+    named = np.concatenate([first, np.setdiff1d(plan.points, first)]) if len(plan.points) <= _MOST_NAMES else first
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {height + _KEY}" role="img"'
         f' font-family="Helvetica, Arial, sans-serif" font-size="{_FONT}" fill="{_INK}">',
@@ -55,7 +59,7 @@ def drawing(report: Report) -> str:
         _ellipses(report, plan, at, scale),
         *(_marks(name, at[members], size) for name, members in points.items() if len(members)),
         "</g>",
-        *_labels(report, np.concatenate([points["fixed"], points["adjusted"], points["unchecked"]]), at, size),
+        *_labels(report, named, at, size),
         *_key(plan, [name for name, members in points.items() if len(members)], scale, height + _KEY / 2),
         "</svg>",
     ]
@@ -92,7 +96,7 @@ def _ellipses(report: Report, plan: Plan, at: Floats, scale: float) -> str:
 
 def _labels(report: Report, points: Ints, at: Floats, size: float) -> Iterator[str]:
     """Each name at the first free corner of its point. A name that finds none is left out."""
-    font = _FONT * size
+    font = max(_FONT * size, _SMALLEST_FONT)
     taken: set[tuple[int, int]] = set()
     yield f'<g class="labels" font-size="{font:.2f}">'
     for point, (x, y) in zip(points.tolist(), at[points].tolist(), strict=True):

@@ -7,6 +7,7 @@ import re
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
 
@@ -238,6 +239,22 @@ def test_a_command_imports_only_the_libraries_that_it_needs(words, says, needed)
     assert says in out.decode()
     heavy = {"numpy", "scipy", "pint", "textual", "rich", "ezdxf", "openpyxl", "orjson", "defusedxml", "filelock"}
     assert set(modules.decode().split()) & (heavy | {"scipy.stats", "scipy.optimize"}) == needed
+
+
+@pytest.mark.parametrize("language", ["C", "C.UTF-8"])
+def test_a_terminal_gets_the_signs_that_its_locale_has(language):
+    screen, terminal = os.openpty()
+    environment = {name: value for name, value in os.environ.items() if not name.startswith(("LC_", "PYTHONIO"))}
+    process = program("adjust", "dimow", stdout=terminal, env=environment | {"LANG": language})
+    os.close(terminal)
+    shown = b""
+    # Linux reports the end of a terminal's output as an error.
+    with suppress(OSError):
+        while more := os.read(screen, 4096):
+            shown += more
+    os.close(screen)
+    assert process.communicate()[1] == b""
+    assert ("sigma0 1.067" if language == "C" else "σ0 1.067") in shown.decode()
 
 
 def test_a_locale_without_greek_gets_ascii():

@@ -2,16 +2,15 @@
 
 import numpy as np
 
-from ... import review
 from ...display import number, numbers, plain
 from ...errors import listing
 from ...network import Kind
-from ..document import Block, Column, Item, Section, Table
+from ..document import Block, Column, Item, Section, Table, words
 from ..report import Report, pick
 from ..wording import count
 
-# Each explanation tries the usual slips, and nobody reads more of them: the table marks the rest.
-_MOST_EXPLAINED = 20
+# An explanation costs time in proportion to the network, so a large one gets fewer, and a table of the rest.
+_EXPLAINING_ROWS = 60_000
 
 
 def meaning(report: Report) -> list[str]:
@@ -40,12 +39,25 @@ def warnings(report: Report) -> Section:
 
 def suspects(report: Report) -> Section:
     found = report.quality.suspects
+    if not found:
+        return Section("Suspects", [])
+    from ...review import explain
+
+    most = int(np.clip(_EXPLAINING_ROWS // len(report.network.observations), 3, 20))
     blocks: list[Block] = []
-    for suspect in found[:_MOST_EXPLAINED]:
-        first, *rest = map(plain, review.explain(report.result, suspect).lines(report.display))
+    for suspect in found[:most]:
+        first, *rest = map(plain, explain(report.result, suspect).lines(report.display))
         blocks.append(Item(first, rest))
-    if len(found) > _MOST_EXPLAINED:
-        blocks.append(f"{len(found) - _MOST_EXPLAINED:,} more are marked among the observations.")
+    if others := found[most:]:
+        network, display = report.network, report.display
+        sizes = [display.small_with_unit(each.size, network.observations.dimension(each.row), True) for each in others]
+        columns = [
+            words("further suspects", [plain(network.describe(each.row)) for each in others]),
+            Column("error", sizes),
+            Column("test", [number(each.test, 1, signed=True) for each in others]),
+            words("or else no.", [listing((twin + 1 for twin in each.twins), 4) for each in others]),
+        ]
+        blocks.append(Table(columns))
     return Section("Suspects", blocks)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from misclose.core import adjust, read
+from misclose.core.reports.sections import summary
 from tests import synthetic
 from tests.reporting import HARD, SIDE_SHOT, column, renamed, saved, section, survey_of
 
@@ -140,11 +141,22 @@ def test_a_suspect_is_explained_and_marked():
     assert marked == [str(side.number)]
 
 
+def test_suspects_beyond_the_explained_ones_are_listed(monkeypatch):
+    monkeypatch.setattr(summary, "_EXPLAINING_ROWS", 0)
+    survey = survey_of(synthetic.network("mixed", 60, 1))
+    sides = [row for row in adjust(survey).observations if row.kind == "distance" and row.redundancy > 0.5][::20][:5]
+    for step, side in enumerate(sides):
+        survey = survey.set_value(side.number, f"{side.value.m_as('m') + 0.6 - 0.1 * step} m")
+    explained, listed = section(adjust(survey).text(), "Suspects").split("\n\n")
+    assert (len(re.findall("^- ", explained, re.M)), len(listed.splitlines())) == (3, 1 + 2)
+    assert {side.number for side in sides} == set(map(int, re.findall(r"\(no\.\s+(\d+)\)", explained + listed)))
+
+
 def test_a_reading_of_zero_is_adjusted_to_just_below_the_full_turn(tmp_path):
     rows = "kind,from,to,value [gon],sigma [cc]\ndirection,A,B,0,10\ndirection,A,C,100.0010,10\n"
-    rows += "direction,A,B,0.0040,10\ndirection,A,C,99.9990,10\n"
+    rows += "direction,A,B,399.9960,10\ndirection,A,C,99.9990,10\n"
     points = "point,east,north,fixed\nA,0,0,yes\nB,0,100,yes\nC,100,0,yes\n\n"
-    text = adjust(read(saved(tmp_path, points + rows.replace("0.0040", "399.9960")))).text()
+    text = adjust(read(saved(tmp_path, points + rows))).text()
     assert column(section(text, "Observations"), "adjusted") == pytest.approx([399.999, 99.999] * 2)
 
 
