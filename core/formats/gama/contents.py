@@ -4,8 +4,10 @@ import math
 from array import array
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...arrays import Bools, Floats, Ints
 from ...errors import listing
@@ -105,7 +107,7 @@ class Contents:
     def _sigmas(self, kind: Ints, value: Floats, given: Floats, length: Floats) -> Floats:
         """Gama's weight is (sigma-apr / stdev)², so each stdev is a true sigma whatever sigma-apr is."""
         sigma = self.reference_sigma * np.sqrt(length / 1000)
-        ends = [section.row for section in self.defaults[1:]] + [len(kind)]
+        ends = [*(section.row for section in self.defaults), len(kind)][1:]
         for section, end in zip(self.defaults, ends, strict=True):
             rows = slice(section.row, end)
             for angle_kind, default in section.angles.items():
@@ -130,7 +132,7 @@ class Contents:
             matters[points[~np.isnan(xyz[:, 2 * part])], part] = True
         fixed = (table[:, 5:] == Mark.FIXED) & (marks[points] == Mark.FIXED) & matters[points]
         datum = marks[points] == Mark.DATUM
-        columns = (points, lines, xyz, fixed[:, [0, 0, 1]], datum[:, [0, 0, 1]])
+        columns: tuple[NDArray[Any], ...] = (points, lines, xyz, fixed[:, [0, 0, 1]], datum[:, [0, 0, 1]])
         again = np.ones(len(points), bool)
         again[np.unique(points, return_index=True)[1]] = False
         self.draft.points(*(column[~again] for column in columns))

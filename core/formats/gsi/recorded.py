@@ -9,6 +9,7 @@ from ...kinds.sight import EARTH_RADIUS
 from ..draft import Draft
 from .setups import Pointing, Position, Setup, own_name, same_place
 
+_LOOK_AHEAD = 30
 _OTHER_FRAME = 1.0
 """Metres between two recorded positions of one id, beyond which they are not one point in one frame."""
 
@@ -48,7 +49,7 @@ def set_resections_aside(setups: list[Setup], draft: Draft) -> None:
 
 
 def split_at_moves(setup: Setup, draft: Draft) -> list[Setup]:
-    """A new set-up wherever two pointings in a row put the station at a new place."""
+    """A new set-up wherever two targets in a row put the station at a new place."""
     implied = [(pointing, place) for pointing in setup.pointings if (place := _implied(pointing))]
     moves: dict[int, float] = {}
     strays: list[Pointing] = []
@@ -56,10 +57,12 @@ def split_at_moves(setup: Setup, draft: Draft) -> list[Setup]:
     for at, (pointing, place) in enumerate(implied):
         if anchor and same_place(place, anchor, slack + _slack(pointing)):
             continue
-        confirmed = any(same_place(place, there, _slack(pointing, other)) for other, there in implied[at + 1 : at + 2])
+        # The other face of the same target would confirm any coordinates.
+        witnesses = [each for each in implied[at + 1 : at + _LOOK_AHEAD] if each[0].target != pointing.target]
+        confirmed = any(same_place(place, there, _slack(pointing, other)) for other, there in witnesses[:1])
         if anchor and confirmed:
             moves[pointing.line] = math.dist(place[:2], anchor[:2])
-        if confirmed or (anchor is None and len(implied) == 1):
+        if confirmed or (anchor is None and not witnesses and not strays):
             anchor, slack = place, 1e-3 * pointing.reach
         else:
             strays.append(pointing)

@@ -167,9 +167,10 @@ def test_all_faults_are_reported_by_line(files):
         ('<!DOCTYPE a [\n<!ENTITY b "c">]><gama-local>&b;</gama-local>', 2, "entities"),
         (document("<obs>" + "<a>" * 100), 3, "nested"),
         (document("<!--" + " " * (limits.TAG_BYTES + 2**21) + "-->"), 3, "longer than"),
+        (document(DISTANCE, 'distance-stdev="-3"'), 3, "default standard deviation"),
         (document(DISTANCE, network='axes-xy="nn"'), 2, 'axes-xy="nn"'),
     ],
-    ids=["cut off", "other XML", "entity", "nesting", "long tag", "axes"],
+    ids=["cut off", "other XML", "entity", "nesting", "long tag", "default", "axes"],
 )
 def test_what_cannot_be_read_on(files, text, line, words):
     assert any(problem.line == line and words in problem.cause for problem in files.problems(text))

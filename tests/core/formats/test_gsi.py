@@ -154,6 +154,23 @@ def test_unannounced_moves_and_heights_are_followed(files):
     np.testing.assert_allclose(found, list(truth.values()), atol=2e-4)
 
 
+def test_coordinates_that_the_instrument_did_not_compute_move_no_station(files):
+    sights = [(name, at, face) for name, at in (("A", 10), ("B", 120), ("C", 250)) for face in (1, -1)]
+    network = files.read(
+        OPEN + "".join(pointing(name, at, 99, 50, 0, *lengths(81, 0, 0, 0), face=face) for name, at, face in sights)
+    )
+    assert network.points.ids == ("S", "A", "B", "C")
+    assert np.isnan(network.points.xyz).all()
+    assert "line 2" in warning(network, "do not fit")
+
+
+def test_control_carries_the_instruments_frame_into_its_own(files):
+    here, turned = (0, 0, 0), {"A": (30, 0, 1), "B": (0, 40, 2), "C": (-20, -10, 0)}
+    text = OPEN + "".join(shot(name, here, to) for name, to in turned.items())
+    network = files.read(text, "point,east,north,height\nA,5000,970,101\nB,5040,1000,102\n")
+    np.testing.assert_allclose(adjust(network).xyz[network.points.index["C"]], (4990, 1020, 100), atol=2e-4)
+
+
 def test_the_pointings_of_an_on_board_resection_are_not_taken_from_the_station_before(files):
     first, second = (0, 0, 0), (30, 5, 0)
     text = line(word(11, "S"), *lengths(84, *first)) + shot("1", first, (9, 9, 0), 0) + shot("2", first, (3, 8, 0), 0)
