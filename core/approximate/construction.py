@@ -1,13 +1,15 @@
 """Compute all missing coordinates from the known ones. Heights, the plane and space help each other in turn."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..arrays import Bools, Floats
 from ..network import EAST, HEIGHT, NORTH, Kind
 from .given import GROSS, Judge
 from .heights import Levels, level
-from .mirrors import Doubt
 from .plane import place_in_plane
+from .plane.mirrors import Doubt
 from .reduction import plane_evidence, rises
 from .space import Space
 
@@ -44,10 +46,11 @@ class Construction:
         space = Space(self._observations, self._frame, self.xyz, self._wanted, self._hints)
 
         def free_in_space() -> None:
-            points = space.place_together(free=True)
-            self.local[points] |= np.isnan(self._hints[points]).all()
+            if np.isfinite(self.xyz).all(axis=1).sum() < 3:
+                points = space.place_together(free=True)
+                self.local[points] |= np.isnan(self._hints[points]).all()
 
-        steps = [
+        steps: list[Callable[[], object]] = [
             lambda: self._heights(loose=False),
             lambda: self._plane(loose=False),
             lambda: space.place_each(guess=False),
@@ -55,7 +58,7 @@ class Construction:
             lambda: space.place_each(guess=True),
             lambda: self._plane(loose=True),
             lambda: self._heights(loose=True),
-            free_in_space if np.isnan(self.xyz).any(axis=1).sum() > len(self.xyz) - 3 else lambda: None,
+            free_in_space,
             lambda: self._plane(loose=True, flat=True),
         ]
         number, left = 0, self._missing().sum()

@@ -103,4 +103,5 @@ class Judge:
         eased = total(np.sqrt(np.minimum(before, GROSS))) > total(np.sqrt(np.minimum(after, GROSS)))
         exact = total(after > 0.002 * GROSS) == 0
         better = ((cured > 1) & eased) | ((cured > 0) & exact)
-        return moved & better[group[:-1]]
+        taken: Bools = moved & better[group[:-1]]
+        return taken

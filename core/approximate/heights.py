@@ -8,7 +8,7 @@ from scipy.sparse import csgraph
 
 from ..arrays import Bools, Floats, Ints
 from .graphs import components, graph
-from .refine import huber_step
+from .huber import huber_step
 
 LOWEST = 100.0
 """The height of the lowest point of a part that no given height holds."""
@@ -45,7 +45,8 @@ class Levels:
 
 def level(start: Ints, end: Ints, rise: Floats, sigma: Floats, known: Floats) -> Levels:
     """Carry the `known` heights along the rises that are not NaN."""
-    start, end, rise, sigma = (column[np.isfinite(rise)] for column in (start, end, rise, sigma))
+    rows = np.flatnonzero(np.isfinite(rise))
+    start, end, rise, sigma = start[rows], end[rows], rise[rows], sigma[rows]
     size, marks = len(known), np.flatnonzero(np.isfinite(known))
     # The root, an extra point of height zero, stands for the datum.
     part = components(np.concatenate([start, np.full(len(marks), size)]), np.concatenate([end, marks]), size + 1)

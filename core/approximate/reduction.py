@@ -5,8 +5,8 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..kinds.sight import EARTH_RADIUS
 from ..network import HEIGHT, Frame, Kind, Observations
-from .bundles import NORTH, Rays, bundle
-from .evidence import Evidence, Lengths
+from .plane.bundles import NORTH, Rays, bundle
+from .plane.evidence import Evidence, Lengths
 
 _STEEP = 0.02
 """The least slope at which a zenith angle and a rise give a usable length."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from ..arrays import Bools
 from ..errors import listing
 from ..network import Network
-from .mirrors import Doubt
+from .plane.mirrors import Doubt
 
 _SINGLY, _NAMES = 4, 40
 

@@ -4,7 +4,7 @@ from collections.abc import Container, Mapping, Sequence
 
 import numpy as np
 
-from ..arrays import Floats, wrap
+from ...arrays import Floats, wrap
 from .evidence import Evidence, Places
 
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..graphs import components
+from ..search import MOST_UNKNOWNS
 from .assembly import Assembly
 from .frames import CORNER, of_its_own, onto_hints
-from .graphs import components
 from .linkage import Linkage, Solution
 from .piece import Piece
 from .refine import refine
-from .search import MOST_UNKNOWNS
 
 
 @dataclass
@@ -172,7 +172,7 @@ class Remainder:
             return None
         lengths = evidence.length_of(np.sort(lines, axis=1))
         best = np.lexsort((lengths, evidence.ties[np.array(lines)].min(axis=1), lengths > 0))[-1]
-        return self._assembly.seed(*lines[best], handed=True)
+        return self._assembly.seed(lines[best][0], lines[best][1], handed=True)
 
 
 def _unknowns(bodies: list[Piece], loose: list[int]) -> int:

@@ -4,18 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
-from .. import progress
-from ..arrays import Floats, Sparse
-from ..kinds.sight import reciprocal
+from ... import progress
+from ...arrays import Sparse
+from ...kinds.sight import reciprocal
+from ..huber import HUBER, huber_loss, huber_step
 from .bundles import NORTH
 from .evidence import Places
 from .patch import Patch
 from .piece import Piece
-
-HUBER = 0.3
-"""A misfit over this many tolerances pulls no harder, so a blunder cannot bend the piece."""
 
 
 def refine(piece: Piece, points: Sequence[int], steps: int = 12) -> None:
@@ -37,10 +34,10 @@ def refine(piece: Piece, points: Sequence[int], steps: int = 12) -> None:
         step = np.zeros(2 * len(places) + len(turns))
         step[free] = huber_step(_design(patch, places)[:, free], misfits)
         north, east, turn = np.split(step, [len(places), 2 * len(places)])
-        before = _loss(misfits)
+        before = huber_loss(misfits)
         for part in (1.0, 0.5, 0.2, 0.05):
             trial = places + part * (north + 1j * east), turns + part * turn
-            if _loss(after := patch.misfits(*trial)) < before:
+            if huber_loss(after := patch.misfits(*trial)) < before:
                 break
         else:
             break
@@ -49,22 +46,6 @@ def refine(piece: Piece, points: Sequence[int], steps: int = 12) -> None:
             break
     piece.places.update(zip(points, places.tolist(), strict=False))
     piece.correct(dict(zip(patch.bundles, turns.tolist(), strict=True)))
-
-
-def huber_step(design: Sparse, misfits: Floats) -> Floats:
-    """One step of reweighted least squares. A trace of damping holds whatever the observations leave open."""
-    weighted = sparse.diags_array(HUBER / np.maximum(abs(misfits), HUBER)) @ design
-    normals = (design.T @ weighted).tocsc()
-    diagonal = normals.diagonal()
-    normals += sparse.diags_array(1e-11 * diagonal + 1e-15 * diagonal.max() + 1e-30, format="csc")
-    factor = splu(normals, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
-    step: Floats = -factor.solve(weighted.T @ misfits)
-    return step
-
-
-def _loss(misfits: Floats) -> float:
-    bounded = np.minimum(abs(misfits), HUBER)
-    return float(np.sum(bounded * (2 * abs(misfits) - bounded)))
 
 
 def _design(patch: Patch, places: Places) -> Sparse:

@@ -13,6 +13,8 @@ from .refine import refine
 from .similarity import Similarity, fit
 
 _DECIDED = 6.0
+_KINK = 0.002
+"""A gap at a common point of this part of its shortest line is spread over the piece at once."""
 _STRETCH = 0.02
 """Pieces whose common points differ by this part of their spread hold a blunder, or a wrong fold."""
 
@@ -50,8 +52,11 @@ def join(
         return None
     places = best.places_of(giver)
     receiver.add({point: places[point] for point in new}, best.turns_of(giver))
-    if gaps.max() > 0.1 + receiver.slack:
-        refine(receiver, new + common)
+    for point, gap in zip(common, gaps.tolist(), strict=True):
+        lines = [abs(places[end] - places[point]) for end in giver.evidence.neighbours[point] if end in places]
+        if gap > _KINK * min(lines, default=0.0) + receiver.slack + 0.02:
+            refine(receiver, new + common)
+            break
     return guesses
 
 

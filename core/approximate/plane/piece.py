@@ -5,7 +5,7 @@ from cmath import phase
 from collections import deque
 from collections.abc import Container, Iterable, Mapping
 
-from ..arrays import TURN
+from ...arrays import TURN
 from .bundles import NORTH, middle
 from .evidence import Evidence
 from .loci import Loci, Locus

@@ -59,7 +59,8 @@ def of_its_own(piece: Piece, main: Piece, corner: complex) -> Similarity:
 def _facing_its_rays(piece: Piece, similarity: Similarity) -> Similarity:
     """A piece built from lengths may still hold an angle that tells left from right, or an azimuth."""
     patch = Patch(piece.evidence, piece.order, piece.places, lengths=False)
-    unknown, options = np.full(len(patch.bundles), np.nan), []
+    unknown = np.full(len(patch.bundles), np.nan)
+    options: list[tuple[int, int, Similarity]] = []
     for option in (
         similarity,
         similarity._replace(factor=similarity.factor.conjugate(), mirrored=not similarity.mirrored),

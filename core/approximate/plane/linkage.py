@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import TURN, Bools, Floats
+from ...arrays import TURN, Bools, Floats
+from ..search import Minima, descend
 from .bundles import NORTH
 from .evidence import Places
 from .patch import Patch
 from .piece import Piece
-from .search import Minima, descend
 
 _STARTS = 48
 _FITS = 0.005
@@ -100,7 +100,7 @@ class Linkage:
 
         sighted = self._places(motion, self._points, minima.unknowns[:, None])[:, 0]
         spans = abs(sighted[:, self._patch.target] - sighted[:, self._patch.station]) / reach
-        good = minima.as_good_as_the_best(((spans > 1e-4) & (spans < 1e3)).all(axis=1))
+        good = minima.as_good_as_the_best(np.count_nonzero((spans < 1e-4) | (spans > 1e3), axis=1) == 0)
         if not good:
             return None
         places = self._places(motion, points, minima.unknowns[:, None])[:, 0]
@@ -157,7 +157,7 @@ class _Motion:
 
     def carry(self, unknowns: Floats, numbers: list[int], places: list[complex]) -> Places:
         split = unknowns.shape[-1] - 2 * len(self.bodies)
-        shifts = self.reach * (unknowns[..., :split:2] + 1j * unknowns[..., 1:split:2])
+        shifts: Places = self.reach * (unknowns[..., :split:2] + 1j * unknowns[..., 1:split:2]).astype(complex)
         if not self.bodies:
             return shifts[..., numbers]
         free_size = self.reach * np.exp(np.clip(unknowns[..., split + 1 :: 2], -20, 20))

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Ints, starts_of, wrap
+from ...arrays import Floats, Ints, starts_of, wrap
 from .bundles import Rays
 
 Places: TypeAlias = NDArray[np.complex128]

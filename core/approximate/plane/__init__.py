@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays import Floats
+from ...arrays import Floats
 from .assembly import Assembly, seeds_of
 from .evidence import AGREES, Evidence
 from .mirrors import Doubt, flaps, settle_twins
@@ -16,6 +16,8 @@ from .refine import refine
 from .remainder import Remainder
 
 _STRAINED = 0.7
+_FEW_LINES = 50
+"""A network of this size can be searched as a whole, without any guess."""
 _SMALL = 400
 """Up to this many new points, a last refinement costs next to nothing."""
 _MOST_ATTEMPTS, _EFFORT = 16, 3000
@@ -126,7 +128,7 @@ def _attempt(
     remainder = Remainder(assembly, halves, rng)
     seeds = seeds_of(assembly.evidence, main.places, rng if number else None)
     assembly.build_surely(seeds, control_first=not number)
-    if number == 2:
+    if number == 2 and len(seeds) <= _FEW_LINES:
         remainder.search()
     assembly.build_by_folding(seeds, control_first=not number)
     if number % 2:

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import TURN, Floats, Ints
-from ..network import Kind, Observations
+from ...arrays import TURN, Floats, Ints
+from ...network import Kind, Observations
 
 NORTH = 0
 """The bundle of all azimuths. Its turn is zero in the frame of the control."""

@@ -5,7 +5,7 @@ from cmath import phase, rect
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ..arrays import TURN
+from ...arrays import TURN
 from .bundles import middle
 
 

@@ -5,7 +5,7 @@ from collections.abc import Container, Iterator, Mapping
 
 import numpy as np
 
-from ..arrays import Ints
+from ...arrays import Ints
 from .evidence import Evidence
 from .folds import Folder
 from .growth import Growth
@@ -131,4 +131,4 @@ def seeds_of(evidence: Evidence, known: Container[int], rng: np.random.Generator
     lines = lines[~placed[lines].all(axis=1) & ((ties > 1) | placed)[lines].all(axis=1)]
     length = evidence.length_of(lines)
     merit = np.minimum(ties, 12)[lines].sum(axis=1) if rng is None else rng.random(len(lines))
-    return lines[np.lexsort((-length, -merit, length == 0))]
+    return lines.take(np.lexsort((-length, -merit, length == 0)), axis=0)

@@ -4,7 +4,7 @@ import math
 from collections import deque
 from collections.abc import Container
 
-from .. import progress
+from ... import progress
 from .folds import Folder
 from .locate import Fix, Grade, locate
 from .piece import Piece
@@ -91,5 +91,5 @@ class Growth:
         fresh = len(order) - self._refined
         if fresh < rim:
             return
-        refine(self.piece, order[-(2 * fresh + 8 * rim + 40) :], steps=6)
+        refine(self.piece, order[-(min(2 * fresh, 6 * rim) + 8 * rim + 40) :], steps=6)
         self._refined = len(order)

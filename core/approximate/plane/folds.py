@@ -118,7 +118,7 @@ class Folder:
     def _extend(self, branches: list[_Branch], point: int, ahead: Mapping[int, complex]) -> list[_Branch]:
         placed, ties = self._piece.places, self._ties(point, ahead)
         likeliest = ChainMap(branches[0].places, placed)
-        one, other = max(combinations(ties[:4], 2), key=lambda pair: _squareness(*pair, likeliest))
+        one, other = max(combinations(ties[:4], 2), key=lambda pair: _squareness(pair[0], pair[1], likeliest))
         dislike, checks = self._dislike(point, one[0], other[0], ahead), ties[:8] + self._checks(point, ahead)
         grown = []
         for total, misfit, side, places in branches:
