@@ -89,10 +89,10 @@ def _examples(arguments: Namespace) -> int:
     names = datasets.names()
     if arguments.name is None:
         indent = max(map(len, names)) + 2
-        entries = (f"{name:{indent}}{datasets.summary(name)}" for name in names)
+        entries = (f"{name:{indent}}{datasets.summary(name).partition(' Source:')[0]}" for name in names)
         lines = [textwrap.fill(entry, 79, subsequent_indent=" " * indent) for entry in entries]
         console.out(
-            "\n".join([*lines, "", "Open one with `misclose NAME`, or print it with `misclose examples NAME`.\n"])
+            "\n".join([*lines, "", "`misclose NAME` opens one; `misclose examples NAME` prints it, with its source.\n"])
         )
     elif arguments.name in names:
         console.out(datasets.path(arguments.name).read_text("utf-8"))

@@ -105,5 +105,6 @@ class _ProgressLine:
     def _show(self, text: str) -> None:
         if text != self._shown:
             with suppress(OSError):
-                _write(sys.stderr, f"\r{text:{len(self._shown)}}" + "\r" * (not text))
+                # Two more cells wipe the ^C that the terminal echoes.
+                _write(sys.stderr, f"\r{text:{len(self._shown) + 2}}" + "\r" * (not text))
             self._shown = text

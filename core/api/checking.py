@@ -15,7 +15,7 @@ from ..reports.tolerances import Judgement, judge
 from . import records
 from .adjusting import options_for
 from .survey import Survey
-from .values import Value, positive, with_unit
+from .values import Value, finite, if_any, positive, with_unit
 
 
 def check(
@@ -67,7 +67,7 @@ class Check:
         """Worst first."""
         return tuple(
             records.Traverse(
-                each.points, with_unit(each.length, "length"), with_unit(each.linear, "length"), each.ratio
+                each.points, with_unit(each.length, "length"), if_any(each.linear, "length"), finite(each.ratio)
             )
             for each in self._judged.traverses
         )

@@ -99,9 +99,10 @@ class Misclosure:
 class Traverse:
     points: tuple[str, ...]
     length: Quantity
-    linear_misclosure: Quantity
-    ratio: float
-    """The N of 1:N."""
+    linear_misclosure: Quantity | None
+    """None where the traverse has a condition for only one of east and north."""
+    ratio: float | None
+    """The N of 1:N; None also where the traverse closes exactly."""
 
 
 def _sizes(row: Row, dimension: Dimension, *names: str) -> dict[str, Any]:

@@ -130,7 +130,8 @@ def _traverses(judged: Judgement, display: Display) -> Section:
         Column("1:N", [_one_in(each.ratio) for each in found]),
         notes({"OVER": np.array([judged.over[list(each.rows)].any() for each in found])}),
     ]
-    return Section("Traverses", [Table(table)])
+    half = ["Where east or north is empty, other conditions already hold that direction."]
+    return Section("Traverses", [Table(table), *(half if np.isnan(linear).any() else [])])
 
 
 def _one_in(ratio: float) -> str:

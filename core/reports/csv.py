@@ -14,7 +14,7 @@ from ..errors import InputError, Problem
 from ..formats.tables.guard import guard, guard_id
 from .columns import AXES
 from .report import Report, pick
-from .sections.conditions import in_sigmas, point_lists, small_units
+from .sections.conditions import point_lists, small_units
 from .wording import KIND_NAMES, condition_factors, small_factors
 
 
@@ -96,7 +96,7 @@ def conditions(report: Report) -> str:
             "misclosure": numbers(found.misclosure * factors, 3),
             "sigma": numbers(found.sigma * factors, 3),
             "unit": _spelt(small_units(found, display)),
-            "test": numbers(in_sigmas(found), 3),
+            "test": numbers(found.misclosure / found.sigma, 3),
             "terms": [" ".join(terms[start:stop]) for start, stop in pairwise(matrix.indptr.tolist())],
         }
     )

@@ -20,9 +20,6 @@ from .wording import count
 if TYPE_CHECKING:
     from ..methods.check import Misclosures
 
-# Fixed values have no sigma, but they are rounded: to 0.1 mm, to 1 cc, and so to about 1 ppm.
-_ROUNDING = {"length": 1.5e-4, "angle": 2e-6, "ratio": 2e-6}
-
 
 @dataclass(frozen=True)
 class Traverse:
@@ -37,7 +34,8 @@ class Traverse:
 
     @property
     def linear(self) -> float:
-        return float(np.hypot(*np.nan_to_num([self.east, self.north])))
+        """NaN unless both are known: one alone would flatter the traverse."""
+        return math.hypot(self.east, self.north)
 
     @property
     def ratio(self) -> float:
@@ -90,8 +88,7 @@ def judge(found: Misclosures, sigmas: float | None = None, level_tolerance: floa
     """Without `sigmas`, the tolerances let 95% of clean networks pass whole."""
     network, conditions, warnings = found.network, found.conditions, list(found.warnings)
     sigmas = sigmas or critical_value(len(conditions))
-    rounding = np.array([_ROUNDING[dimension] for dimension in conditions.dimension])
-    tolerance = np.where(conditions.sigma > 0, sigmas * conditions.sigma, rounding)
+    tolerance = sigmas * conditions.sigma
 
     figure = np.array(conditions.figure, str)
     loops = np.flatnonzero(figure == "level_loop")
@@ -111,7 +108,8 @@ def judge(found: Misclosures, sigmas: float | None = None, level_tolerance: floa
     traverses = _traverses(found, np.flatnonzero(np.isin(figure, ["traverse_east", "traverse_north"])))
     for traverse in traverses:
         length[list(traverse.rows)] = traverse.length
-    traverses.sort(key=lambda traverse: traverse.ratio)
+    share = (abs(conditions.misclosure) / tolerance).tolist()
+    traverses.sort(key=lambda traverse: -max(share[row] for row in traverse.rows))
     return Judgement(network, conditions, sigmas, level_tolerance, tolerance, length, tuple(traverses), tuple(warnings))
 
 

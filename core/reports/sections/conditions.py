@@ -4,7 +4,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...arrays import Floats
 from ...conditions.table import Conditions
 from ...display import Display, first_letters, numbers
 from ...quality.statistics import critical_value
@@ -31,16 +30,11 @@ def small_units(conditions: Conditions, display: Display) -> list[str]:
     return [units[dimension] for dimension in conditions.dimension]
 
 
-def in_sigmas(conditions: Conditions) -> Floats:
-    """w/σ; NaN for a condition of fixed observations alone."""
-    return conditions.misclosure / np.where(conditions.sigma > 0, conditions.sigma, np.nan)
-
-
 def misclosures(report: Report) -> Section:
     solution, display = report.result.by_conditions, report.display
     if solution is None or not len(conditions := solution.conditions):
         return Section("Conditions", [])
-    factors, ratio = condition_factors(conditions, display), in_sigmas(conditions)
+    factors, ratio = condition_factors(conditions, display), conditions.misclosure / conditions.sigma
     over = abs(ratio) > critical_value(len(conditions))
     columns = [
         words("", first_letters(len(conditions))),

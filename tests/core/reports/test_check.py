@@ -70,6 +70,15 @@ def test_a_traverse_has_its_length_linear_misclosure_and_ratio(tmp_path):
     assert checked.traverses[0].linear_misclosure.m_as("mm") == pytest.approx(50, abs=1e-3)
 
 
+def test_half_a_traverse_has_no_linear_misclosure(tmp_path):
+    found = misclosures(read(saved(tmp_path, SQUARE))._project.network)
+    rest = np.flatnonzero(np.array(found.conditions.figure) != "traverse_north")
+    (traverse,) = judge(replace(found, conditions=found.conditions.take(rest))).traverses
+    assert abs(traverse.east) == pytest.approx(0.03, abs=1e-5)
+    assert math.isnan(traverse.linear)
+    assert math.isnan(traverse.ratio)
+
+
 def test_a_gross_error_in_a_traverse_is_its_misclosure(tmp_path):
     (traverse,) = check(read(saved(tmp_path, SQUARE.replace("100.030", "190")))).traverses
     assert traverse.length.m_as("m") == pytest.approx(490.04)
