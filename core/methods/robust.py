@@ -31,8 +31,8 @@ from .settle import fresh_footing, is_strained, same_layout, settle
 _ROUNDS = 6
 PRICE = 25.0
 """What leaving out one observation costs, in units of vᵀPv."""
-_MOST_TRIALS, _TRIAL_ROWS = 60, 30_000
-"""Each trial is a fresh adjustment, so a larger network gets fewer."""
+_FEW_TRIALS, _MANY_TRIALS, _TRIAL_ROWS = 2, 60, 30_000
+"""Each trial needs fresh start coordinates, so a larger network gets fewer, and so does a run that is not robust."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +40,16 @@ class _Snooped:
     """The linear model of all observations at one geometry."""
 
     base: Result
+    """Has the normals, and no residuals."""
+    residual: Floats
     misfits: Floats
     tests: Floats
     suspects: tuple[Suspect, ...]
+
+    @property
+    def result(self) -> Result:
+        squares = float(self.residual @ (self.base.fit.weight @ self.residual))
+        return replace(self.base, residual=self.residual, weighted_squares=squares)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +74,8 @@ def adjust_robustly(
 ) -> Result:
     """The result without the blunders, by `adjust`. They are flagged and not used, and have their full residuals."""
     with one_thread():
-        sifted = sift(network, previous)
+        trials = min(_MANY_TRIALS, max(_FEW_TRIALS, _TRIAL_ROWS // len(network.observations)))
+        sifted = sift(network, previous, trials)
     result = adjust(sifted.clean.network, replace(options, robust=False), sifted.clean)
     assert result.quality is not None
     rows = [suspect.row for suspect in sifted.suspects]
@@ -102,7 +110,7 @@ def without(network: Network, rows: list[int]) -> Network:
     return replace(network, observations=network.observations.changed(rows, used=False)) if rows else network
 
 
-def sift(network: Network, previous: Result | None = None) -> Sifted:
+def sift(network: Network, previous: Result | None = None, trials: int = _FEW_TRIALS) -> Sifted:
     """The best explanation found. Raises `AdjustmentError` if the network cannot be adjusted with any."""
     search = _Search(network)
     if previous is not None and previous.quality is not None and same_layout(previous.network, network):
@@ -116,7 +124,7 @@ def sift(network: Network, previous: Result | None = None) -> Sifted:
         search.refine([], None)
     # A blunder that misled the start coordinates fits them, and the good observations round it look wrong.
     tried: set[int] = set()
-    for _ in range(min(_MOST_TRIALS, max(3, _TRIAL_ROWS // len(network.observations)))):
+    for _ in range(trials):
         doubts = search.doubts()
         row = next((row for row in doubts or () if row not in tried), None)
         if row is None:
@@ -169,7 +177,7 @@ class _Search:
 
     def refine(self, rows: list[int], warm: Result | None) -> None:
         """Adjust without the rows, snoop at that geometry, and repeat with the rows found."""
-        seen = set()
+        seen: set[frozenset[int]] = set()
         while frozenset(rows) not in seen and len(seen) < _ROUNDS:
             seen.add(frozenset(rows))
             try:
@@ -198,7 +206,7 @@ def _snoop_at(network: Network, footing: Footing, xyz: Floats) -> _Snooped:
     checks = reliability(network, base.used, fit)
     critical = critical_value(int(np.count_nonzero(checks.test_variance)))
     suspects = snoop(fit, checks, residual, base.redundancy, critical, observations.kind)
-    return _Snooped(base, misfits, checks.test(fit.weight @ residual), suspects)
+    return _Snooped(base, residual, misfits, checks.test(fit.weight @ residual), suspects)
 
 
 def _by_size(tests: Floats, among: Bools) -> list[int]:

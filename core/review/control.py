@@ -106,9 +106,10 @@ def _far_off(network: Network, sifted: Sifted) -> tuple[FreedPoint, Sifted] | No
     if len(gross) < 2 and not is_strained(sifted.clean):
         return None
     ends = network.observations.ends[gross]
-    blamed = np.bincount(ends[ends >= 0], minlength=len(fixed)) * fixed
-    candidates = [point for point in np.argsort(-blamed, kind="stable")[:2].tolist() if blamed[point]]
-    candidates += [freed.point for freed in free_in_turn(sifted.clean, np.flatnonzero(fixed))[0][:3]]
+    blamed = np.bincount(ends[ends >= 0], minlength=len(network.points)) * fixed
+    candidates = [point for point in np.argsort(-blamed, kind="stable")[:2].tolist() if blamed[point] > 1]
+    if is_strained(sifted.clean) or not candidates:
+        candidates += [freed.point for freed in free_in_turn(sifted.snooped.result, np.flatnonzero(fixed))[0][:3]]
     trials = {}
     for point in dict.fromkeys(candidates):
         with suppress(AdjustmentError):

@@ -34,7 +34,8 @@ class Slip:
 
 def value_slips(network: Network, row: int, size: float, sigma: float) -> list[Slip]:
     """The slips that turn the measured value into one `size` smaller, which is known to `sigma`; best first."""
-    observations, fits = network.observations, []
+    observations = network.observations
+    fits: list[tuple[float, str, float]] = []
     measured, dimension = float(observations.value[row]), observations.dimension(row)
     for cause, value in _misreadings(network, row, size, _SIGMAS * sigma):
         miss = value - (measured - size)
@@ -113,8 +114,8 @@ def _misreadings(network: Network, row: int, size: float, tolerance: float) -> I
 
 
 def _booking_unit(value: float, units: list[float]) -> float:
-    """The first unit in which the value is a round number, as a booked one is."""
-    return next((unit for unit in units if abs(value / unit - round(value / unit, 5)) < 1e-9), units[0])
+    """The unit in which the value has the fewest digits, as a booked one has. The user may be showing another."""
+    return min(units, key=lambda unit: min(len(f"{abs(value) / unit:.11e}"[:13].rstrip("0")), 11))
 
 
 def _angle_swaps(angle: float, shown_in: str) -> Iterator[float]:

@@ -19,7 +19,7 @@ from .changes import edit_record, read_edit, read_settings
 from .marks import marks_of
 from .project import Change, Project, Settings, Step
 from .recent import state_folder
-from .records import dump, fields_of, many, parse, text, to_bytes, whole
+from .records import dump, fields_of, flag, many, parse, text, to_bytes, whole
 
 VERSION = 1
 
@@ -47,7 +47,7 @@ class Journal:
 
         self.path = path or state_folder() / "journals" / f"{os.urandom(8).hex()}.jsonl"
         self._lock = FileLock(self.path.with_suffix(".lock"), thread_local=False)
-        self._origins: tuple[Origin, ...] | None = None
+        self._header: dict[str, Any] | None = None
         self._steps: tuple[Step, ...] = ()
 
     def claim(self) -> bool:
@@ -59,27 +59,29 @@ class Journal:
                 self._lock.acquire(blocking=False)
         return self._lock.is_locked
 
-    def record(self, origins: tuple[Origin, ...], project: Project) -> None:
+    def record(self, origins: Sequence[Origin], project: Project, unsaved: bool) -> None:
         """Bring the file up to the project's steps. After a `WriteError`, the next call writes it all again."""
-        afresh = origins != self._origins or not project.steps or not self.path.exists()
-        kept = 0 if afresh else common_steps(self._steps, project.steps)
-        records = [_record(project, place) for place in range(kept, len(project.steps))]
-        self._origins = None
+        header = {"format": VERSION, "process": os.getpid(), "origins": list(map(asdict, origins)), "unsaved": unsaved}
+        header["settings"] = project.rewound(0).settings
+        steps = project.steps if unsaved else ()
+        afresh = header != self._header or not os.path.exists(self.path)
+        kept = 0 if afresh else common_steps(self._steps, steps)
+        records = [_record(project, place) for place in range(kept, len(steps))]
+        self._header = None
         try:
             if afresh:
                 for folder in (self.path.parent.parent, self.path.parent):
                     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
                 self.claim()
-                header = {"format": VERSION, "process": os.getpid(), "origins": list(map(asdict, origins))}
-                write_atomically(self.path, _lines([{**header, "settings": project.rewound(0).settings}, *records]))
-            else:
+                write_atomically(self.path, _lines([header, *records]))
+            elif records := [{"undo": True}] * (len(self._steps) - kept) + records:
                 with self.path.open("ab") as file:
-                    file.write(_lines([{"undo": True}] * (len(self._steps) - kept) + records))
+                    file.write(_lines(records))
                     file.flush()
                     os.fsync(file.fileno())
         except OSError as error:
             raise WriteError(self.path, error) from error
-        self._origins, self._steps = origins, project.steps
+        self._header, self._steps = header, steps
 
     def release(self) -> None:
         """Leave the file for a later workbench."""
@@ -104,14 +106,13 @@ class Found:
     """Those before the first step."""
     running: bool
     time: float
-    held: int
     entries: list[Entry] = field(default_factory=list)
     damaged_line: int = 0
 
     @property
-    def edits(self) -> int:
-        """How many edits the files do not hold."""
-        return sum(isinstance(entry.change, Edit) for entry in self.entries[self.held :])
+    def unsaved(self) -> list[Entry]:
+        """The steps that the files do not hold."""
+        return self.entries[self.origin.held :]
 
 
 def find_journals(paths: tuple[str, ...]) -> list[Found]:
@@ -149,23 +150,32 @@ def _origin(record: Any) -> Origin:
     return Origin(**fields_of(record, readers, readers))
 
 
+def _header(line: bytes) -> dict[str, Any]:
+    readers = {"format": whole, "process": whole, "origins": many(_origin), "unsaved": flag, "settings": read_settings}
+    header = fields_of(parse(line), readers, readers)
+    if header["format"] != VERSION:
+        raise ValueError("the journal has another format")
+    return header
+
+
 def _read(journal: Journal, paths: tuple[str, ...]) -> list[Found]:
-    readers = {"format": whole, "process": whole, "origins": many(_origin), "settings": read_settings}
+    """The journal if it is of these files. One that was left with nothing unsaved is tidied away."""
     with journal.path.open("rb") as file:
-        header, empty = fields_of(parse(file.readline()), readers, readers), not file.read(1)
-    origin = next((origin for origin in header["origins"] if origin.paths == paths), None)
-    if header["format"] != VERSION or (origin is None and not empty):
+        header = _header(file.readline())
+    if header["unsaved"] and all(origin.paths != paths for origin in header["origins"]):
         return []
     running = not journal.claim()
-    # Read again, now that nobody else can write.
-    time, lines = journal.path.stat().st_mtime, journal.path.read_bytes().split(b"\n")[1:]
-    if not running and not any(lines):
+    # Read again: its workbench may have written until just now.
+    time, (first, *lines) = journal.path.stat().st_mtime, journal.path.read_bytes().split(b"\n")
+    header = _header(first)
+    origin = next((origin for origin in header["origins"] if origin.paths == paths), None)
+    if not running and not header["unsaved"]:
         journal.discard()
         return []
     if origin is None:
         journal.release()
         return []
-    found = Found(journal, origin, header["process"], header["settings"], running, time, origin.held)
+    found = Found(journal, origin, header["process"], header["settings"], running, time)
     # A line with no end was torn by the crash, before its edit was shown as done.
     for number, line in enumerate(lines[:-1], 2):
         try:
@@ -179,9 +189,8 @@ def _read(journal: Journal, paths: tuple[str, ...]) -> list[Found]:
 def _replay(found: Found, record: Any) -> None:
     if record == {"undo": True} and found.entries:
         found.entries.pop()
-        found.held = min(found.held, len(found.entries))
         return
     entry = fields_of(record, {"text": text, "edit": read_edit, "settings": read_settings, "marks": text}, ("text",))
     if ("edit" in entry) == ("settings" in entry):
         raise ValueError("a step is an edit or a change of settings")
-    found.entries.append(Entry(entry.get("edit", entry.get("settings")), entry["text"], entry.get("marks", "")))
+    found.entries.append(Entry(entry["edit" if "edit" in entry else "settings"], entry["text"], entry.get("marks", "")))

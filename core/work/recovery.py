@@ -36,7 +36,7 @@ def restored(project: Project, found: Found) -> tuple[Project, list[str]]:
 def carried_over(project: Project, found: Found) -> tuple[Project, list[str]]:
     """The journal's unsaved steps on top of files that have changed; and those that no longer fit, in words."""
     missed = []
-    for entry in found.entries[found.held :]:
+    for entry in found.unsaved:
         try:
             change, whole = _moved(project, entry)
             project = project.edited([change])
@@ -60,13 +60,13 @@ def _moved(project: Project, entry: Entry) -> tuple[Change, bool]:
 
 def unsaved_work(found: Found) -> str:
     """`3 unsaved edits of 21 Dec 14:05`."""
-    edits = found.edits
+    edits = sum(isinstance(entry.change, Edit) for entry in found.unsaved)
     what = f"{edits} unsaved edit{'s' * (edits > 1)}" if edits else "unsaved changes"
     return f"{what} of {time.strftime('%d %b %H:%M', time.localtime(found.time))}"
 
 
 def recovery_messages(found: Found, missed: list[str]) -> list[str]:
-    texts = [entry.text for entry in found.entries[found.held :] if entry.text not in missed]
+    texts = [entry.text for entry in found.unsaved if entry.text not in missed]
     messages = [f"Restored {unsaved_work(found)}{f': {listing(texts, 3)}' if texts else ''}. Undo takes them back."]
     if missed:
         messages = messages * bool(texts) + [f"Not restored, as it no longer fits the network: {listing(missed, 5)}."]

@@ -59,7 +59,7 @@ class Work:
         given = dict(settings or {})
         if read_options and read_options.angle_unit:
             given["angle_unit"] = read_options.angle_unit
-        work = cls(load(*paths, read_options=read_options).begun_with(given), tuple(map(os.fspath, paths)))
+        work = cls(load(*paths, read_options=read_options).begun_with(given), tuple(os.fspath(path) for path in paths))
         opened = work._project
         requested = list(edits(opened.network)) if edits else []
         work._project = work._saved = opened.edited(requested)
@@ -68,6 +68,8 @@ class Work:
             if edits and any(edit not in work._project.edits for edit in requested):
                 work._project = work._project.edited(edits(work.network))
             work._project = work._project.edited([given])
+        elif work.project_path is None and os.path.isfile(work.save_path):
+            work._messages.append(f"Saved work is in {work.save_path}. Open that file to go on with it.")
         work._record(quietly=not work.unsaved)
         if not any(map(is_example, work._names)):
             remember(opened.inputs[: len(paths)])
@@ -156,8 +158,7 @@ class Work:
     @property
     def save_path(self) -> Path:
         """Where `save` writes unless told otherwise: the project, or a new one beside the first file."""
-        first = self._names[0]
-        return self.project_path or Path(first).with_suffix(SUFFIX)
+        return self.project_path or Path(self._names[0]).with_suffix(SUFFIX)
 
     def save(self, path: AnyPath | None = None, overwrite: bool = False) -> Path:
         """Write the project file, whose name ends in `.misclose`. After an `InputError` the work is as it was."""
@@ -178,7 +179,10 @@ class Work:
     def close(self, discard: bool = True) -> None:
         """End the work. Unless told otherwise, its unsaved steps are discarded."""
         for journal in (self._journal, *(found.journal for found in self._taken)):
-            journal.discard() if discard else journal.release()
+            if discard:
+                journal.discard()
+            else:
+                journal.release()
         if self._offer is not None:
             self._offer.journal.release()
 
@@ -200,10 +204,7 @@ class Work:
                 where = f"{self.title} is open in another workbench too (process {found.process}){edits}"
                 hint = " To take them over, kill that process and open the file again." if edits else ""
                 self._messages.append(f"{where}. Each keeps its own edits.{hint}")
-        left = []
-        for found in journals:
-            if not found.running:
-                left.append(found) if found.entries or found.damaged_line else found.journal.discard()
+        left = [found for found in journals if not found.running]
         if not left:
             return False
         newest, *older = left
@@ -214,19 +215,20 @@ class Work:
             self._offer = newest
             return False
         self._project, missed = restored(self._project, newest)
-        self._in_file = self._project.steps[: newest.held]
-        self._messages[:0] = recovery_messages(newest, missed)
+        self._in_file = self._project.steps[: newest.origin.held]
+        if newest.entries or newest.damaged_line or self.unsaved:
+            self._messages[:0] = recovery_messages(newest, missed)
         self._taken.append(newest)
         return True
 
     def _record(self, quietly: bool = False) -> None:
         """Field files still bring the journal back after a save, since the user may well open them again."""
-        origins = () if self._project.checksum else (self._origin,)
+        origins = [] if self._project.checksum else [self._origin]
         if self.project_path and self._checksum:
             held = common_steps(self._in_file, self._project.steps)
-            origins += (Origin((str(self.project_path),), self._checksum, held),)
+            origins.append(Origin((str(self.project_path),), self._checksum, held))
         try:
-            self._journal.record(origins, self._project if self.unsaved else self._project.rewound(0))
+            self._journal.record(origins, self._project, self.unsaved)
         except WriteError as error:
             if not quietly and not self._journal_failed:
                 cause = f"The journal in {self._journal.path.parent} {error.problems[0].cause}"

@@ -109,7 +109,7 @@ class DeletePoints(Edit):
 
     def apply(self, network: Network) -> Network:
         old, gone = network.points, point_numbers(network, self.ids)
-        network = keeping(network, ~np.isin(network.observations.ends, gone).any(axis=1))
+        network = keeping(network, np.isin(network.observations.ends, gone).sum(axis=1) == 0)
         kept = np.ones(len(old), bool)
         kept[gone] = False
         # The last entry keeps −1, "no point", as it is.
