@@ -140,7 +140,8 @@ class Folder:
         apexes = sorted(near[0] & near[1])[:2]
         weight = _OVERLAP / len(apexes) if apexes else _OVERLAP / 8
         apexes = apexes or sorted((near[0] | near[1]) - {one, other})[:4]
-        given = {end: hints.get(end, self._control.get(end)) for end in (point, one, other, *apexes)}
+        held = placed if self._piece.oriented else self._control
+        given = {end: held.get(end, hints.get(end)) for end in (point, one, other, *apexes)}
 
         def given_side(end: int) -> float:
             a, b, c = given[one], given[other], given[end]
