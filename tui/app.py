@@ -59,6 +59,15 @@ class Workbench(App[None], inherit_bindings=False):
         """Whether keys are kept for later, since they were typed for what a command has yet to show."""
         return self._job is not None or self._awaiting is not None
 
+    @property
+    def shown_note(self) -> Note | None:
+        """A note that stays gives way to dialogs, and to other rows and panes than its own."""
+        note = self.note
+        if note is None or (note.stays and self.dialogs):
+            return None
+        in_view = self.desk.active == "observations" or not self.desk.is_single(self.size)
+        return note if note.row is None or (in_view and note.row == self.state.selected["observations"]) else None
+
     def get_default_screen(self) -> Desk:
         return self.desk
 
@@ -73,8 +82,8 @@ class Workbench(App[None], inherit_bindings=False):
         self.desk.open(state)
         self.live.request()
 
-    def say(self, text: str, style: str = "", *more: Span, stays: bool = False) -> None:
-        self.note = self.last_note = Note(((text, style), *more), stays)
+    def say(self, text: str, style: str = "", *more: Span, stays: bool = False, row: int | None = None) -> None:
+        self.note = self.last_note = Note(((text, style), *more), stays, row)
 
     def show(self, dialog: Dialog) -> None:
         self.dialogs.append(dialog)
@@ -191,7 +200,7 @@ class Workbench(App[None], inherit_bindings=False):
     def redraw(self) -> None:
         if self.return_code is not None or not hasattr(self, "_ticker"):
             return
-        state, jobs, note = self.state if self.live else None, self._jobs(), self.note
+        state, jobs, note = self.state if self.live else None, self._jobs(), self.shown_note
         if progress := next((job.progress for job in jobs if job.progress), ""):
             note = Note((*(note.paragraphs if note else ()), (progress, WARNING)))
         elif state and state.stale:

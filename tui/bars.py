@@ -39,11 +39,14 @@ class VerdictBar(Sheet):
         left = [(self.spelt(text), style) for text, style in _verdict(state)] if state else []
         right: Line = []
         for kept in range(len(hints) - 1, -1, -1):
-            shown = [*hints[:kept], hints[-1]]
-            right = [span for key, name in shown for span in ((f" {key}", KEY), (f" {name} ", QUIET))]
+            right = hint_line([*hints[:kept], hints[-1]])
             if width_of(left + right) < self.area.width:
                 break
         self.show([spread(left, right if width_of(left + right) <= self.area.width else [], self.area.width)])
+
+
+def hint_line(hints: Sequence[tuple[str, str]]) -> Line:
+    return [span for key, name in hints for span in ((f" {key}", KEY), (f" {name} ", QUIET))]
 
 
 def _verdict(state: State) -> Line:

@@ -9,7 +9,7 @@ from textual.geometry import Region, Size
 from textual.screen import Screen
 
 from . import layout
-from .bars import Header, Tabs, VerdictBar
+from .bars import Header, Tabs, VerdictBar, hint_line
 from .dialogs.dialog import Dialog
 from .lines import Line, Span, capped, wrapped
 from .panes.conditions import ConditionsPane
@@ -22,6 +22,8 @@ from .panes.points import PointsPane
 from .sheet import Sheet
 from .state import State
 
+_ROOM_FOR_HINTS = 110
+
 
 @dataclass(frozen=True)
 class Note:
@@ -29,6 +31,8 @@ class Note:
 
     paragraphs: tuple[Span, ...]
     stays: bool = False
+    row: int | None = None
+    """The observation that it speaks of. It shows only while that is selected and in view."""
 
 
 class Desk(Screen[None], inherit_bindings=False):
@@ -64,6 +68,9 @@ class Desk(Screen[None], inherit_bindings=False):
         for pane in self.panes.values():
             pane.open(state)
 
+    def is_single(self, terminal: Size) -> bool:
+        return self.zoomed or not layout.is_grid(terminal)
+
     def activate(self, name: str) -> None:
         self.active = name
         if name not in ("observations", "conditions"):
@@ -80,8 +87,12 @@ class Desk(Screen[None], inherit_bindings=False):
         hints: list[tuple[str, str]],
     ) -> None:
         width, height = max(terminal.width, 20), max(terminal.height, 8)
-        single = state is not None and (self.zoomed or not layout.is_grid(terminal))
+        single = state is not None and self.is_single(terminal)
         notes = self._note_lines(note, width, min(height * 2 // 5, 10))
+        if width < _ROOM_FOR_HINTS and state:
+            # The verdict leaves no room for them, so they take the note's line while that is free.
+            notes = notes if note or dialog else [hint_line(hints[:-1])]
+            hints = hints[-1:]
         self._header.place(Region(0, 0, width, 1))
         self._header.draw(state)
         self._tabs.place(Region(0, 1, width, 1) if single else Region())

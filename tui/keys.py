@@ -135,7 +135,7 @@ TABLE: dict[str, tuple[Command, ...]] = {
         Command("M", "Last message", helping.last_message, "in full"),
         Command("ctrl+l", "Paint the screen again", looking.repaint, "if something has garbled it"),
         Command("?", "Help", helping.keys, hint="help"),
-        Command(":", "Command palette", helping.palette, "every command, by its name", in_palette=False),
+        Command(":", "Command palette", helping.palette, "every command, by its name", "commands", in_palette=False),
         Command("q ctrl+c", "Quit", opening.leave, "asks if there is unsaved work"),
     ),
 }

@@ -3,6 +3,7 @@
 The styles use the terminal's own 16 colours, and none of them carries a meaning that a sign does not carry too.
 """
 
+import re
 import unicodedata
 from collections.abc import Iterable
 from functools import cache
@@ -23,7 +24,7 @@ STRONG = "bold"
 CURSOR = "reverse"
 ACCENT = "cyan"
 KEY = "bold cyan"
-HELD = "magenta"
+HELD = "bright_blue"
 GOOD = "green"
 WARNING = "yellow"
 BAD = "bold red"
@@ -85,6 +86,17 @@ def wrapped(text: str, width: int, style: str = "", indent: int = 0) -> list[Lin
     return [[(row, style)] for row in rows]
 
 
+def equation_lines(text: str, width: int, most: int | None = None, style: str = "") -> list[Line]:
+    """An equation broken between its terms. With `most` lines, terms in the middle give way to its end."""
+    *terms, end = (term.replace(" ", "\xa0") for term in re.split(r" (?=[-+] )", text))
+    kept = len(terms) if most is None else min(len(terms), most * width // 4)
+    while True:
+        lines = wrapped(" ".join([*terms[:kept], *["+\xa0…"] * (kept < len(terms)), end]), width, style, indent=4)
+        if most is None or len(lines) <= most or kept <= 1:
+            return [[(line[0][0].replace("\xa0", " "), style)] for line in lines][:most]
+        kept -= 1
+
+
 def capped(lines: list[Line], height: int, more: str) -> list[Line]:
     """At most `height` lines; the last one says where the rest is."""
     return lines if len(lines) <= height else [*lines[: height - 1], [(f"… {more}", QUIET)]]
@@ -113,7 +125,7 @@ def framed(
 
 def ascii_cells(text: str) -> str:
     """ASCII that fills the same cells, so that columns stay in line."""
-    return text if text.isascii() else "".join(map(_ascii_cell, text))
+    return text if text.isascii() else "".join(map(_ascii_cell, re.sub(r"(?<=\S) · (?=\S)", " | ", text)))
 
 
 @cache

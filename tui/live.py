@@ -27,6 +27,7 @@ class Live:
         self.state, self._post, self._after_paint = state, post, after_paint
         self._reports: SimpleQueue[Callable[[], None]] = SimpleQueue()
         self._seconds = 0.0
+        self._step: Step | None = None
         self.job: Job | None = None
 
     def request(self, step: Step | None = None) -> None:
@@ -64,6 +65,9 @@ class Live:
 
         if older is not None:
             older.cancel()
+        if state.pending and self._step and not self._step.effect:
+            self._step.effect = "adjusted together with the next"
+        self._step = step
         state.expect()
         self.job = job = Job("Adjusting", work, lambda error: state.fail(reason(error), step), self._report)
         self._reports = SimpleQueue()

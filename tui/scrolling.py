@@ -2,6 +2,7 @@
 
 FAR = 10**9
 """More rows than any list has."""
+_STEP = 3
 
 
 class Window:
@@ -10,10 +11,11 @@ class Window:
         self.height = 1
 
     def lay(self, count: int, height: int, cursor: int | None = None) -> range:
-        """The rows to draw, scrolled no more than is needed to show `cursor`."""
+        """The rows to draw, with `cursor` among them: at the edge after a step, in the middle after a jump."""
         self.count, self.height = count, max(height, 1)
         if cursor is not None:
-            self.top = min(max(self.top, cursor - self.height + 1), cursor)
+            top = min(max(self.top, cursor - self.height + 1), cursor)
+            self.top = top if abs(top - self.top) <= _STEP else cursor - self.height // 2
         self.scroll(0)
         return range(self.top, min(self.top + self.height, count))
 

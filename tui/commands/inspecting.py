@@ -11,7 +11,7 @@ from ...core.network import edits
 from ...core.reports.wording import condition_points, equation
 from ..dialogs.page import Page
 from ..dialogs.prompt import Prompt
-from ..lines import BAD, QUIET, STRONG, Line, from_rich, wrapped
+from ..lines import BAD, QUIET, STRONG, Line, equation_lines, from_rich, wrapped
 from ..state import State
 from . import editing, methods, reviewing
 
@@ -72,7 +72,7 @@ def _condition(app: Workbench) -> None:
     assert result
 
     def lines(width: int) -> list[Line]:
-        whole = wrapped(equation(result.network, solution.conditions, row, display), width, STRONG, indent=4)
+        whole = equation_lines(equation(result.network, solution.conditions, row, display), width, style=STRONG)
         return [*whole, [], *from_rich(condition_detail(result, row, display, width))]
 
     offers = {"G": ("move to a group", partial(methods.move_condition, app))}
@@ -110,7 +110,6 @@ def _observation(state: State, row: int, explained: list[str], width: int) -> li
         lines += [[], [("Its conditions", STRONG)]]
         for condition in held.tolist():
             figure = f"{conditions.figure[condition]} {condition_points(result.network, conditions, condition, None)}"
-            lines += wrapped(figure, width, QUIET, 4) + wrapped(
-                equation(result.network, conditions, condition, display), width, indent=4
-            )
+            lines += wrapped(figure, width, QUIET, 4)
+            lines += equation_lines(equation(result.network, conditions, condition, display), width)
     return lines

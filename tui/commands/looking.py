@@ -43,7 +43,7 @@ def back(app: Workbench) -> None:
     if app.state.pending and app.live.job and app.live.job.progress:
         app.live.cancel()
         app.state.fail("The adjustment was cancelled. A adjusts again; u undoes the edit.")
-    elif app.note:
+    elif app.shown_note:
         app.note = None
     elif isinstance(pane, Table) and pane.marked:
         pane.marked = set()

@@ -28,7 +28,7 @@ def next_suspect(app: Workbench, step: int = 1) -> None:
     suspect = suspects[place]
 
     def tell(explanation: Explanation) -> None:
-        if app.desk.active != "map":
+        if app.desk.active != "map" or app.desk.is_single(app.size):
             app.desk.activate("observations")
         app.desk.observations.reveal(suspect.row)
         state.explained = suspect.row
@@ -36,7 +36,7 @@ def next_suspect(app: Workbench, step: int = 1) -> None:
             state.selected["conditions"] = int(explanation.failing[0])
         offers = ["x exclude", *["c correct"] * bool(explanation.slips), *["n next"] * (len(rows) > 1), "enter detail"]
         heading = " · ".join([f"Suspect {place + 1} of {len(rows)}", *offers])
-        app.say(heading, KEY, *_condensed(explanation.lines(state.display)), stays=True)
+        app.say(heading, KEY, *_condensed(explanation.lines(state.display)), stays=True, row=suspect.row)
 
     app.wait_for("Explaining", partial(explanation_of, app, suspect), tell)
 

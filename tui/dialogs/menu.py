@@ -24,7 +24,7 @@ class Choice:
 class Menu(Dialog):
     """A choice is made with the arrows and enter, or by its key."""
 
-    WIDTH = 70
+    WIDTH = 74
 
     def __init__(self, title: str, choices: Sequence[Choice], text: str = "", cursor: int = 0) -> None:
         super().__init__(title, "enter choose · esc cancel")
@@ -50,7 +50,9 @@ class Menu(Dialog):
 
     def body(self, width: int, height: int) -> list[Line]:
         text = [*capped(wrapped(self._text, width), max(height // 2, 1), ""), []] if self._text else []
-        return text + self.listing(width, height - len(text))
+        label = self.choices[self.cursor].label if self.choices else ""
+        whole = [[], *wrapped(label, width, QUIET)] if cell_len(label) > width - 5 else []
+        return text + self.listing(width, height - len(text) - len(whole)) + whole
 
     def listing(self, width: int, height: int) -> list[Line]:
         rows: list[int | str] = []

@@ -1,11 +1,13 @@
 """Pane 2: the conditions, and the selected one as an equation."""
 
+import re
+
 import numpy as np
 
 from ...core.arrays import Bools, Floats, owners
 from ...core.display import letters
 from ...core.reports.wording import condition_factors, condition_points, equation
-from ..lines import BAD, Line, shortened
+from ..lines import BAD, Line, equation_lines, shortened
 from .filtering import in_states, named, ranks
 from .table import Column, Table, numeric
 
@@ -35,13 +37,15 @@ class ConditionsPane(Table):
         unit_width = max(len(display.small_unit(dimension)) for dimension in set(conditions.dimension))
         # The margin, the label, the group, the misclosure and its ratio leave this much to figure and points.
         room = self.area.width - 31 - len(letters(len(conditions)))
-        narrow = room - max(map(len, set(conditions.figure))) < 11
+        narrow = room - max(map(len, set(conditions.figure))) < 13
         figures = {name: _short(name) if narrow else name for name in set(conditions.figure)}
         room += 3 * narrow - max(map(len, figures.values())) - 1
 
         def points(row: int) -> str:
             whole = condition_points(network, conditions, row, most=4)
-            return shortened(whole, max(room, 8))
+            cut = shortened(whole, max(room, 8))
+            # A part of an id could pass for another id.
+            return whole if cut == whole else re.sub(r"[ …][^ …]*…$", "…", cut)
 
         def small(title: str, values: Floats, signed: bool, name: str) -> Column:
             def cell(row: int) -> str:
@@ -88,10 +92,11 @@ class ConditionsPane(Table):
     def sign(self, row: int) -> tuple[str, str]:
         return ("!", BAD) if self._failing()[row] else (" ", "")
 
-    def footer(self, row: int, width: int) -> list[Line]:
+    def footer(self, row: int, width: int, room: int) -> list[Line]:
         assert self.state.solution and self.state.complete
         network, conditions = self.state.complete.network, self.state.solution.conditions
-        return self.prose(equation(network, conditions, row, self.state.display), width, "", indent=4)
+        text = self.spelt(equation(network, conditions, row, self.state.display))
+        return [[(" ", ""), *line] for line in equation_lines(text, width - 1, room)]
 
     def _ratios(self) -> Floats:
         assert self.state.solution

@@ -14,6 +14,8 @@ from .pane import Pane
 
 _CELLS_A_POINT = 6
 """With less room than this, lines, ellipses and labels would only fill the picture."""
+_SMALLEST_ELLIPSE = 3.5
+"""In dots. Smaller ones show no shape and hide the lines."""
 
 
 class MapPane(Pane):
@@ -138,7 +140,7 @@ class MapPane(Pane):
         if state.lead == "points":
             chosen = np.array([state.selected["points"]])
         canvas.scale_bar()
-        canvas.marks(xy[inside if roomy else NO_ROWS], "o")
+        canvas.marks(xy[inside if roomy else NO_ROWS], "+" if self.ascii else "○")
         canvas.marks(xy[fixed], "^" if self.ascii else "▲", HELD)
         canvas.marks(xy[chosen[~fixed[chosen]]], "@" if self.ascii else "●", f"{STRONG} {ACCENT}")
         canvas.marks(xy[suspects].mean(axis=1), "!", f"reverse {BAD}")
@@ -155,10 +157,15 @@ class MapPane(Pane):
         if quality is None or not (sized := inside[quality.ellipses.major[inside] > 0]).size:
             return ""
         ellipses = quality.ellipses
-        room = min(math.sqrt(8 * view.columns * view.rows / len(inside)) / 4, 10) * view.pitch
+        room = min(math.sqrt(8 * view.columns * view.rows / len(inside)) / 3.3, 12) * view.pitch
+        if len(sights := self._sights(used=True)):
+            lengths = np.hypot(*(self._xy()[sights[:, 0]] - self._xy()[sights[:, 1]]).T)
+            room = min(room, float(np.median(np.where(lengths > 0, lengths, room))) / 2.5)
+        if room < _SMALLEST_ELLIPSE * view.pitch and self.ellipse_steps <= 0:
+            return "zoom in for ellipses"
         wanted = room / np.quantile(ellipses.major[sized], 0.9) * 2.0**self.ellipse_steps
         power = 10.0 ** math.floor(math.log10(wanted))
-        scale = max(step * power for step in (1, 2, 5) if step * power <= wanted * (1 + 1e-9))
+        scale = max(step * power for step in (1, 2, 3, 4, 5, 8) if step * power <= wanted * (1 + 1e-9))
         major, minor = ellipses.major[sized] * scale, ellipses.minor[sized] * scale
         canvas.ellipses(self._xy()[sized], major, minor, ellipses.azimuth[sized], GOOD)
-        return f"standard ellipses × {scale:,.0f}" if scale >= 1 else f"standard ellipses ÷ {1 / scale:,.0f}"
+        return f"standard ellipses × {scale:,.0f}" if scale >= 1 else f"standard ellipses × {scale:.1g}"

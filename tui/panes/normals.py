@@ -97,7 +97,7 @@ class NormalsPane(Pane):
             return self.no_conditions(width)
         if self.shows_pattern:
             self.window.lay(0, 1)
-            return pattern(self, solution, selected, width, height)
+            return pattern(self, solution, selected, self._right_side(self._blocks()[0], selected), width, height)
         count, cursor = len(solution.conditions), self._cursor()
         lines = self.window.lay(self._count(), height - 1, cursor)
         equations = [self._equation(line) for line in lines]

@@ -24,7 +24,7 @@ def part_name(group: int) -> str:
 class ObservationsPane(Table):
     TITLE = "1 Observations"
     SUBJECT = "observations"
-    HINTS = "f w x g u"
+    HINTS = "f w x g u / :"
     FILTER_HINT = "a point, A-B, a kind, #7, suspect, fixed, excluded, test>3, r<0.1; ! for not"
 
     def count(self) -> int:
@@ -101,7 +101,7 @@ class ObservationsPane(Table):
             return "-", QUIET
         return ("=", HELD) if observations.fixed[row] else (" ", "")
 
-    def footer(self, row: int, width: int) -> list[Line]:
+    def footer(self, row: int, width: int, room: int) -> list[Line]:
         state, observations = self.state, self.state.network.observations
         display, dimension, result = state.display, observations.dimension(row), state.aligned
         facts = [_STATES[sign]] if (sign := self.sign(row)[0]) in _STATES else []
@@ -118,9 +118,11 @@ class ObservationsPane(Table):
         return self.kept("signs", None, make)
 
     def _parts(self) -> list[Floats]:
-        solution = self.state.solution
-        grouped = solution and self.state.linked and len(solution.groups) > 1
-        return [group.residual for group in solution.groups] if solution and grouped else []
+        """v′, v″ and so on, if the conditions are grouped."""
+        solution, result = self.state.solution, self.state.complete
+        if not solution or not result or not self.state.linked or len(solution.groups) < 2:
+            return []
+        return self.kept("parts", None, lambda: [np.where(result.used, g.residual, np.nan) for g in solution.groups])
 
     def _units(self, unit: Callable[[Dimension], str]) -> str:
         angular = self.state.network.observations.angular

@@ -15,7 +15,9 @@ if TYPE_CHECKING:
     from ...core.methods.result import ConditionSolution
 
 
-def pattern(pane: Pane, solution: ConditionSolution, selected: int, width: int, height: int) -> list[Line]:
+def pattern(
+    pane: Pane, solution: ConditionSolution, selected: int, ends: tuple[str, str], width: int, height: int
+) -> list[Line]:
     rows = max(min(height, (width - 30) // 2), 1)
     count = len(solution.conditions)
     picture = pane.kept("pattern", rows, lambda: _picture(solution, rows, pane.ascii))
@@ -23,6 +25,7 @@ def pattern(pane: Pane, solution: ConditionSolution, selected: int, width: int, 
     for number, group in enumerate(solution.groups, 1):
         legend += pane.prose(f"group {number}: {group.title}", width - 2 * rows - 2, "", indent=2)
     legend += [[], [(f" > row {letters(selected)}, group {solution.group[selected]}", STRONG)]]
+    legend.append([(f"   w {ends[0]}  k {ends[1]}", "")])
     starts = {
         group.rows.start * rows // count: str(n)[-1] for n, group in reversed(list(enumerate(solution.groups, 1)))
     }

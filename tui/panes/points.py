@@ -69,7 +69,7 @@ class PointsPane(Table):
             return "-", QUIET
         return ("~", WARNING) if self._unchecked()[row] else (" ", "")
 
-    def footer(self, row: int, width: int) -> list[Line]:
+    def footer(self, row: int, width: int, room: int) -> list[Line]:
         state = self.state
         network, points, quality = state.network, state.network.points, state.quality
         source = points.source[row]

@@ -9,7 +9,7 @@ from rich.cells import cell_len
 
 from ...core.arrays import Bools, Floats, Ints
 from ...core.display import number, plain
-from ..lines import ACCENT, CURSOR, QUIET, STRONG, WARNING, Line, aligned, fitted, spread
+from ..lines import ACCENT, CURSOR, QUIET, STRONG, WARNING, Line, aligned, fitted
 from ..scrolling import clamped
 from ..state import State, Subject
 from .filtering import compared
@@ -72,7 +72,8 @@ class Table(Pane):
     def matching(self, word: str) -> Bools:
         raise NotImplementedError
 
-    def footer(self, row: int, width: int) -> list[Line]:
+    def footer(self, row: int, width: int, room: int) -> list[Line]:
+        """At most `room` lines about the selected row."""
         raise NotImplementedError
 
     def sign(self, row: int) -> tuple[str, str]:
@@ -159,10 +160,8 @@ class Table(Pane):
                 style += f" {CURSOR if self.active else STRONG}"
             cells = " ".join(aligned(cells[line], size, column.left) for column, size, cells in shown)
             lines.append(fitted([(f"{'>' if row == selected else ' '}{mark}{sign}{cells}", style)], width, style))
-        below = self.footer(selected, width) if footer else []
         room = height - len(lines)
-        if len(below) > room > 0:
-            below = [*below[: room - 1], spread(below[room - 1], [(" … enter", QUIET)], width)]
+        below = self.footer(selected, width, room) if footer else []
         return lines + [[]] * (room - len(below)) + below
 
     def caption(self, place: str, facts: list[str], width: int) -> list[Line]:
