@@ -26,7 +26,7 @@ _ADJUST_ENDING = """\
   .html        the report with a plan, as one web page
   .txt .json   the report as text; the whole result
   .csv         the points; under a name that ends in observations.csv or
-               conditions.csv, those
+               conditions.csv, those; in .network.csv, the edited input
   .svg .dxf    the plan
   .gkf .xml    input for GNU Gama
 

@@ -26,7 +26,7 @@ _OUTPUTS = {
     ".html": ("html", "report with a plan, as one web page"),
     ".txt": ("text", "report as plain text"),
     ".json": ("json", "the whole result, for programs"),
-    ".csv": ("csv", "points; or, in *observations.csv and *conditions.csv, those"),
+    ".csv": ("csv", "points, or by name: *observations.csv, *conditions.csv, *.network.csv"),
     ".svg": ("svg", "plan"),
     ".dxf": ("dxf", "plan for CAD"),
     ".gkf": ("gama", "input for GNU Gama"),

@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Bools, Floats, owners
 from ..display import first_letters, numbers, plain
 from ..errors import InputError, Problem
+from ..formats import native
 from ..formats.tables.guard import guard, guard_id
 from .columns import AXES
 from .report import Report, pick
@@ -23,6 +24,8 @@ def table_for(name: str) -> Callable[[Report], str]:
     word = re.split(r"[^a-z]", name.lower())[-1]
     if word == "obs" or word.endswith(("observations", "residuals")):
         return observations
+    if name.lower().endswith(".network"):
+        return native_file
     return conditions if word.endswith(("conditions", "misclosures")) else points
 
 
@@ -100,6 +103,11 @@ def conditions(report: Report) -> str:
             "terms": [" ".join(terms[start:stop]) for start, stop in pairwise(matrix.indptr.tolist())],
         }
     )
+
+
+def native_file(report: Report) -> str:
+    """The edited network, as input."""
+    return native.write(report.network)
 
 
 def _ids(report: Report) -> list[str]:

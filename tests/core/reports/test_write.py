@@ -100,6 +100,12 @@ def test_written_points_serve_as_the_control_of_the_next_job(tmp_path):
     assert again["=1+1"].east.m_as("m") == pytest.approx(1600, abs=1e-3)
 
 
+def test_the_edited_network_is_written_as_a_native_file(rinner, tmp_path):
+    again = adjust(read(written(rinner, tmp_path / "job.network.csv")))
+    assert again.observations[5].fixed
+    assert again.sigma0 == pytest.approx(rinner.sigma0)
+
+
 def test_conditions_cannot_be_written_where_there_are_none(tmp_path):
     with pytest.raises(InputError, match="Adjust by conditions"):
         write(adjust(read("rinner"), method="coordinates"), tmp_path / "conditions.csv")
