@@ -74,7 +74,13 @@ class Batch:
         gradient = self._when_closed[1]
         coefficients = self._combined(gradient) @ self.terms
         gross = self._combined(abs(gradient)) @ abs(self.terms)
+        gross.data += 1e-2 * np.repeat(sums(abs(gradient), self.starts) / np.diff(self.starts), np.diff(gross.indptr))
         return coefficients.multiply(abs(coefficients) > 1e-11 * gross).tocsr()
+
+    def firm(self) -> "Batch":
+        """Without the conditions that hang on the sine of a right angle alone, and so say nothing to first order."""
+        gross = sums(abs(self._when_closed[1]), self.starts)
+        return self.take(np.flatnonzero(abs(self.coefficients).sum(axis=1) > 1e-2 * gross))
 
     @property
     def pattern(self) -> Sparse:

@@ -44,8 +44,8 @@ class Corners:
 
         # An azimuth also tells the bearing back from its target.
         reverse = (rows[azimuth], target[azimuth], self.node(target[azimuth], station[azimuth]))
-        edges = [np.concatenate(pair) for pair in zip((rows, first, self.turns.second), reverse, strict=True)]
-        self._grow_forest(*edges, np.concatenate([np.full(survey.count, np.inf), np.zeros(len(self.rays)), sizes]))
+        edges = Turns(*(np.concatenate(pair) for pair in zip((rows, first, self.turns.second), reverse, strict=True)))
+        self._grow_forest(edges, np.concatenate([np.full(survey.count, np.inf), np.zeros(len(self.rays)), sizes]))
 
         self._direction = np.full(len(self.rays) + 1, -1)
         """Each ray's direction in the largest set that has it."""
@@ -107,9 +107,9 @@ class Corners:
     def _pair(self, at: Ints, back: Ints, to: Ints) -> Ints:
         return self._key(at, np.minimum(back, to)) * (self.survey.count + 1) + np.maximum(back, to)
 
-    def _grow_forest(self, rows: Ints, first: Ints, second: Ints, merit: Floats) -> None:
+    def _grow_forest(self, edges: Turns, merit: Floats) -> None:
         """A spanning tree of each station's references, rooted at north or else at the largest set."""
-        count = len(merit)
+        rows, first, second, count = edges.rows, edges.first, edges.second, len(merit)
         graph = sparse.csr_array((np.ones(len(rows)), (first, second)), shape=(count, count))
         _, self._tree = csgraph.connected_components(graph, directed=False)
         order = np.lexsort((-merit, self._tree))
@@ -118,5 +118,5 @@ class Corners:
         self._parent = parent.astype(np.int64)
         self._row, self._sign = np.zeros(count, np.int64), np.zeros(count)
         for child, other, sign in ((second, first, 1.0), (first, second, -1.0)):
-            edges = np.flatnonzero(self._parent[child] == other)[::-1]
-            self._row[child[edges]], self._sign[child[edges]] = rows[edges], sign
+            used = np.flatnonzero(self._parent[child] == other)[::-1]
+            self._row[child[used]], self._sign[child[used]] = rows[used], sign

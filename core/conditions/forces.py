@@ -11,7 +11,8 @@ def balanced(design: Sparse, positions: Floats, stiffness: Floats, forces: Float
     factor = Cholesky.of(design.T @ sparse.diags_array(stiffness) @ design, positions)
     size = abs(forces).max()
     for _ in range(5):
-        forces = forces - stiffness * (design @ factor.solve(design.T @ forces))
+        relief: Floats = stiffness * (design @ factor.solve(design.T @ forces))
+        forces = forces - relief
         if abs(forces).max() < 1e-9 * size:
             return None
         if abs(design.T @ forces).max(initial=0) < 1e-12 * abs(forces).max():

@@ -67,6 +67,8 @@ def by_area(survey: Survey, coefficients: Sparse, triangle: Bools, positions: Fl
 
 
 def _halves(members: Ints, positions: Floats) -> list[Ints]:
+    if len(members) < 2:
+        return [members, members[:0]]
     along = positions[members, positions[members].std(axis=0).argmax()]
     return np.array_split(members[np.argsort(along, kind="stable")], 2)
 

@@ -12,7 +12,9 @@ from .forces import balanced
 from .survey import Survey
 from .virtual_work import batches, circuits
 
-_ROUNDS = 12
+_ROUNDS = 10
+_IDLE = (3e-2, 3e-3, 1e-4, 1e-6, -1)
+"""Bars with less than this part of the largest force are taken out, if the rest can do without them."""
 _DENSE = 1500
 """So many bars are few enough for a dense factorisation."""
 
@@ -21,18 +23,19 @@ def narrowed(survey: Survey, spread: Floats) -> list[Batch]:
     """Candidates that are not orthogonal to `spread`, a set of forces in balance."""
     rows = np.flatnonzero(survey.active)
     forces = spread[rows] / (spread @ spread)
+    first = 0
     for _ in range(_ROUNDS):
         load = abs(forces) / abs(forces).max()
-        for least in (3e-2, 3e-3, 1e-4, 1e-6, -1):
-            kept = load > least
+        for level in range(first, len(_IDLE)):
+            kept = load > _IDLE[level]
             trial = _least_strain(survey, rows[kept], np.maximum(load[kept], 1e-5) ** 1.5, spread[rows[kept]])
-            if trial is not None and abs(trial).sum() < 1.2 * abs(forces).sum():
+            if trial is not None and abs(trial).sum() < 1.5 * abs(forces).sum():
                 break
         else:
             break
-        settled = kept.all() and abs(trial).sum() > 0.99 * abs(forces).sum()
-        rows, forces = rows[kept], trial
-        if settled or len(rows) < 60:
+        settled = len(rows) <= _DENSE and kept.mean() > 0.9
+        rows, forces, first = rows[kept], trial, max(level - 1, 0)
+        if settled:
             break
     load = np.maximum(abs(forces) / abs(forces).max(), 1e-4)
     found = circuits(survey, rows, load) if len(rows) <= _DENSE else []

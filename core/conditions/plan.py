@@ -56,7 +56,7 @@ class Plan:
         one, other = np.repeat(np.arange(len(low)), later), ranges(np.arange(len(low)) + 1, later)
         shut = lookup(keys, survey.line_key(high[one], high[other])) >= 0
         points = np.column_stack([low[one[shut]], high[one[shut]], high[other[shut]]])
-        points = points[~survey.known[points].all(axis=1)]
+        points = points[survey.known[points].sum(axis=1) < 3]
         return np.take_along_axis(points, survey.name_rank[points].argsort(axis=1), axis=1)
 
     def triangles_at(self, wanted: Bools) -> Ints:
@@ -68,7 +68,7 @@ class Plan:
 
     def has_sides(self, triangles: Ints) -> Bools:
         """Whether all three sides are there."""
-        whole: Bools = self.has_side(*corners_of(triangles)[1:]).reshape(-1, 3).all(axis=1)
+        whole: Bools = self.has_side(*corners_of(triangles)[1:]).reshape(-1, 3).sum(axis=1) == 3
         return whole
 
     def inner_angles(self, at: Ints, back: Ints, to: Ints) -> tuple[Sparse, Floats]:
@@ -97,7 +97,8 @@ class Plan:
     def shaped(self) -> Ints:
         """The triangles whose shape follows from their angles."""
         triangles = self.triangles[self.has_angles(self.triangles).sum(axis=1) >= 2]
-        return triangles[self.least_sine(triangles) > FLAT]
+        shaped: Ints = triangles[self.least_sine(triangles) > FLAT]
+        return shaped
 
     def _lines(self) -> tuple[Ints, Ints]:
         """The lines that were sighted or measured, and those between fixed points that one point sees side by side."""

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Bools, Floats, Ints, Sparse, distinct
-from ..network import Kind, Network
+from ..network import EAST, NORTH, Kind, Network
 from ..solve.datum import row_norms
 from ..solve.fit import Fit
 
@@ -27,7 +27,7 @@ class Survey:
         self.network, self.observations = network, network.observations
         self.used, self.xyz, self.fit = used, xyz, fit
         self.count = len(network.points)
-        self.known = network.points.fixed[:, :2].all(axis=1)
+        self.known: Bools = network.points.fixed[:, EAST] & network.points.fixed[:, NORTH]
         """The points that are fixed in the plane."""
         self.values = self.observations.value + equations.misfit(parameters, self.observations.value)
         """What each observation would be if it were free of error at these coordinates."""

@@ -9,10 +9,10 @@ from scipy import sparse
 from ..arrays import Floats, Ints, Sparse, distinct, owners, starts_of, wrap
 from ..solve.normals import Layout
 from .batch import Batch, Runs
+from .cut_gap import exact_gaps
 from .figures import ORDER
 from .finder import find_conditions, positions
 from .forces import balanced
-from .cut_gap import exact_gaps
 from .survey import Survey
 from .table import Conditions
 from .virtual_work import cut_bars

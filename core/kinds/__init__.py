@@ -6,6 +6,8 @@ from ..arrays import Bools, Floats, Sparse
 from ..network import Frame, Observations
 from .equations import Equations
 
+__all__ = ["Equations", "evaluate", "jacobian", "misfit", "needed"]
+
 
 def evaluate(observations: Observations, xyz: Floats, frame: Frame) -> Floats:
     """Each observation's value from coordinates, clockwise; for a direction, its bearing."""

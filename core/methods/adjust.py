@@ -1,15 +1,23 @@
 """Adjust a network: the one way in to all the methods."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
+from ..errors import listing
 from ..network import Network
 from ..quality.assess import assess
+from ..quality.assessment import Quality
 from ..solve.threads import one_thread
 from .conditions import by_conditions
 from .options import Options
 from .result import Result
 from .robust import adjust_robustly, with_exact_suspects
 from .settle import is_strained, settle
+
+_WEAK = 0.005
+"""A point is weak if a line to it is uncertain by this part of its length."""
 
 
 def adjust(network: Network, options: Options | None = None, previous: Result | None = None) -> Result:
@@ -22,7 +30,9 @@ def adjust(network: Network, options: Options | None = None, previous: Result | 
         if options.method == "conditions":
             result = by_conditions(result)
         quality = assess(network, result.used, result.fit, result.xyz, result.residual, result.redundancy)
-        result = with_exact_suspects(replace(result, quality=quality, warnings=result.warnings + _cautions(result)))
+        result = with_exact_suspects(
+            replace(result, quality=quality, warnings=(*result.warnings, *_cautions(result, quality)))
+        )
         if options.method == "graphic":
             from .graphic import adjust_graphically
 
@@ -30,9 +40,16 @@ def adjust(network: Network, options: Options | None = None, previous: Result | 
         return result
 
 
-def _cautions(result: Result) -> tuple[str, ...]:
+def _cautions(result: Result, quality: Quality) -> Iterator[str]:
     if not result.redundancy:
-        return ("There is no redundancy, so nothing is checked: any error goes straight into the coordinates.",)
-    if is_strained(result):
-        return ("A gross error bends the network out of shape. Do not use these coordinates; --robust finds it.",)
-    return ()
+        yield "There is no redundancy, so nothing is checked: any error goes straight into the coordinates."
+    elif is_strained(result):
+        yield "A gross error bends the network out of shape. Do not use these coordinates; --robust finds it."
+    first, second = quality.lines.T
+    length = np.hypot(*(result.xyz[first, :2] - result.xyz[second, :2]).T)
+    weak = quality.relative_ellipses.major > quality.scale * np.maximum(_WEAK * length, 0.1)
+    if weak.any():
+        major = np.nan_to_num(quality.ellipses.major)
+        points = np.unique(np.where(major[first] > major[second], first, second)[weak])
+        names = listing(result.network.names(points))
+        yield f"Only weakly determined, to {major[points].max():.1f} m at worst: {names}."

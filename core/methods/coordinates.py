@@ -8,10 +8,10 @@ from ..arrays import Bools, Floats, Ints
 from ..display import Display
 from ..errors import AdjustmentError, listing
 from ..kinds import Equations
-from ..network import HEIGHT, Network
+from ..network import HEIGHT, Kind, Network
 from ..solve.datum import FreePart, free_parts
 from ..solve.fit import Fit
-from ..solve.mechanisms import loose_unknowns, underobserved
+from ..solve.mechanisms import hinged, loose_unknowns, slack, underobserved
 from ..solve.unknowns import Unknowns
 from .datum_words import describe_datum
 from .gauss_newton import MOST_ITERATIONS, Descent, descend
@@ -29,6 +29,17 @@ _WEAK = "the geometry is too weak for the iteration to come to rest"
 def by_coordinates(network: Network, options: Options, footing: Footing, xyz: Floats) -> Result:
     """Adjust from the coordinates `xyz`. The result has no quality yet."""
     return _Adjustment(network, footing, xyz).result(options)
+
+
+def _longest_sights(network: Network, used: Bools, xyz: Floats) -> Floats:
+    """For each point, the longest sight from or to it; without limit for one that has none."""
+    ends = network.observations.ends[
+        used & network.observations.of(Kind.DISTANCE, Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH)
+    ]
+    length, longest = np.hypot(*(xyz[ends[:, 0], :2] - xyz[ends[:, 1], :2]).T), np.zeros(len(xyz) + 1)
+    for end in ends.T:
+        np.maximum.at(longest, end, length)
+    return np.where(longest > 0, longest, np.inf)[:-1]
 
 
 @dataclass
@@ -63,8 +74,8 @@ class _Adjustment:
         orphans = np.unique(self.equations.point_of[self.wanted & ~unknowns.free & ~self.dropped & self._placed])
         if len(orphans):
             self.notes.append(f"Left out, since only undetermined points see them: {listing(network.names(orphans))}.")
-        idle = ~(self.equations.xyz(self.held | self.wanted).any(axis=1))
-        if idle.any():
+        idle = np.setdiff1d(np.arange(len(network.points)), self.equations.point_of[self.held | self.wanted])
+        if len(idle):
             self.notes.append(
                 f"Not determined, since no used observation reaches them: {listing(network.names(idle))}."
             )
@@ -113,7 +124,10 @@ class _Adjustment:
         parts = free_parts(unknowns, design, self.used, self.start)
         chosen, reference = self._datum(parts)
         fit = Fit(network, unknowns, self.used, design, parts, chosen)
-        if self._drop(unknowns.parameters[loose_unknowns(fit)], _LOOSE) or self._drop_untied(parts):
+        observed = network.observations.station[self.used & (network.observations.target < 0)]
+        loose = loose_unknowns(fit, self.start)
+        loose = loose if loose.any() else hinged(fit, np.isin(np.arange(len(network.points)), observed))
+        if self._drop(unknowns.parameters[loose], _LOOSE) or self._drop_untied(parts):
             return None
         if fit.surplus:
             self.surplus |= {row: others.tolist() for row, others in fit.surplus.items()}
@@ -136,9 +150,10 @@ class _Adjustment:
             raise AdjustmentError(
                 "The geometry degenerates as it is adjusted. Check the fixed observations and points."
             )
-        if len(descent.fit.factor.dropped) and self._drop(unknowns.parameters[loose_unknowns(descent.fit)], _LOOSE):
-            return None
-        return descent
+        loose = slack(descent.fit, _longest_sights(network, self.used, self.start))
+        if len(descent.fit.factor.dropped):
+            loose |= loose_unknowns(descent.fit, self.start)
+        return None if self._drop(unknowns.parameters[loose], _LOOSE) else descent
 
     def _datum(self, parts: list[FreePart]) -> tuple[Bools, Floats]:
         """The unknowns whose shift is to be smallest, and the coordinates that it is counted from.

@@ -24,7 +24,7 @@ def describe_datum(
     observed = np.unique(observations.station[used & (observations.kind >= Kind.COORDINATE_EAST)])
     lines, warnings = [], []
     if fixed.any():
-        lines.append(f"Fixed: {listing(network.names(fixed.any(axis=1)))}.")
+        lines.append(f"Fixed: {listing(network.names(np.unique(fixed.nonzero()[0])))}.")
     if len(observed):
         lines.append(f"Observed coordinates: {listing(network.names(observed))}.")
     controlled = bool(lines)
@@ -48,17 +48,15 @@ def describe_datum(
 
 
 def _motions(network: Network, part: FreePart, anchors: Ints) -> str:
-    """The motions that a part has left, from the most complex to the plain shifts."""
-    about = f" about {listing(network.names(anchors), 3)}" if len(anchors) else ""
-    amounts, words = np.linalg.qr(part.amounts)[0], []
-    kinds = (("tilt", TILTS), ("rotate", [TURNING]), ("change its scale", [SCALING, STRETCHING]))
-    for word, rows in kinds:
+    """The motions that a part has left. Those that change more than its place are taken out first."""
+    amounts = np.linalg.qr(part.amounts)[0]
+    words: list[str] = []
+    for word, rows in (("tilt", TILTS), ("change its scale", [SCALING, STRETCHING]), ("rotate", [TURNING])):
         _, sizes, directions = np.linalg.svd(amounts[rows])
-        rank = np.count_nonzero(sizes > 1e-7)
-        if rank:
-            words.insert(0, word + about)
+        if rank := np.count_nonzero(sizes > 1e-7):
+            words.insert(0, word)
             amounts = amounts @ directions[rank:].T
     shifts = [name for name, size in zip(_AXES, np.linalg.norm(amounts[SHIFTS], axis=1), strict=True) if size > 1e-7]
     if shifts:
-        words.insert(0, "shift" if shifts[:2] == list(_AXES[:2]) else f"shift {listing(shifts)}")
-    return listing(words)
+        return listing(["shift" if shifts[:2] == list(_AXES[:2]) else f"shift {listing(shifts)}", *words])
+    return listing(words) + (f" about {listing(network.names(anchors), 3)}" if len(anchors) else "")

@@ -1,8 +1,8 @@
 """The residuals and σ0 after an edit, by updating the last adjustment instead of repeating it.
 
-An edit changes the weights of a few observations J by Δ: without limit for a fixed side, and down to nothing for an
-excluded one, which is Danial's fictitious side. With G = M⁻¹ A_Jᵀ, the inverse of the normals becomes
-M⁻¹ − G (Δ⁻¹ + A_J G)⁻¹ Gᵀ, so the old factor serves on.
+An edit changes the weights of a few observations J by Δ; down to nothing for an excluded one, which is Danial's
+fictitious side. With G = M⁻¹ A_Jᵀ, a solution x of the old normals becomes x − G λ, where (I + Δ A_J G) λ = Δ A_J x.
+A fixed side adds a row that makes its residual zero. So the old factor serves on.
 """
 
 from dataclasses import replace
@@ -11,7 +11,7 @@ import numpy as np
 
 from ..network import Network
 from ..solve.threads import one_thread
-from ..solve.weights import covariance_of, inverse_blocks
+from ..solve.weights import weights_of
 from .result import Result
 from .settle import same_layout
 
@@ -24,39 +24,38 @@ def preview(previous: Result, network: Network) -> Result | None:
     before, after, fit = previous.network.observations, network.observations, previous.fit
     if previous.options.robust or previous.options.method == "graphic" or not same_layout(previous.network, network):
         return None
-    changed = (after.sigma != before.sigma) | (after.fixed != before.fixed) | (after.used != before.used)
     left_out = before.used & ~previous.used
+    if ((after.used & ~before.used & ~fit.unknowns.computable) | (left_out & before.fixed)).any():
+        return None
     used = after.used & ~left_out
-    rows = np.flatnonzero(changed | (used & after.fixed))
-    correlated = network.correlation is not None and network.correlation[rows].nnz
-    if correlated or len(rows) > _MOST_CHANGES or (changed & (left_out | ~fit.unknowns.computable)).any():
+    _, weight, stiffness = weights_of(network, used)
+    change = stiffness - fit.stiffness
+    changed, held = np.flatnonzero(np.diff(change.indptr)), np.flatnonzero(used & after.fixed)
+    rows = np.concatenate([changed, held])
+    if len(rows) > _MOST_CHANGES:
         return None
-    if left_out.any() and ((after.fixed | before.fixed) & (left_out | changed)).any():
-        return None
-    weight = inverse_blocks(covariance_of(network, used & ~after.fixed))
-    change = weight.diagonal()[rows] - fit.stiffness.diagonal()[rows]
-    held = (used & after.fixed)[rows]
-    rows, change, held = (values[held | (change != 0)] for values in (rows, change, held))
 
     with one_thread():
-        unknowns, bars = fit.unknowns, fit.design[rows]
-        give = fit.factor.solve(bars.T.toarray()) if len(rows) else np.zeros((len(unknowns), 0))
-        flexibility = np.where(held, 0.0, 1 / np.where(held, 1.0, change))
-        core = np.diag(flexibility) + bars @ give
-        size = np.sqrt(abs(flexibility) + np.where(held, after.sigma[rows] ** 2, 0.0))
+        # Everything is counted in sigmas, so that the small system is well scaled.
+        unknowns, sigma = fit.unknowns, np.minimum(before.sigma, after.sigma)[rows]
+        bars = fit.design[rows].toarray() / sigma[:, None]
+        give = fit.factor.solve(bars.T)
+        pull, soft = np.eye(len(rows)), np.arange(len(rows)) < len(changed)
+        pull[np.ix_(soft, soft)] = change[changed][:, changed].toarray() * np.outer(sigma[soft], sigma[soft])
+        system = np.diag(1.0 * soft) + pull @ (bars @ give)
         # An observation that nothing else checks was excluded, or one that others settle was fixed.
-        if len(rows) and abs(np.linalg.eigvalsh(core / np.outer(size, size))).min() < 1e-7:
+        if len(rows) and np.linalg.svd(system, compute_uv=False).min() < 1e-7:
             return None
         parameters = previous.parameters.copy()
         misfit = unknowns.equations.misfit(parameters, after.value)
         for _ in range(_ITERATIONS):
-            open_ = np.where(used, misfit, 0.0)
-            step = fit.factor.solve(-(fit.design.T @ (weight @ open_)))
-            step -= give @ np.linalg.solve(core, bars @ step + np.where(held, open_[rows], 0.0))
+            gaps = np.where(used, misfit, 0.0)
+            step = fit.factor.solve(-(fit.design.T @ (stiffness @ gaps)))
+            step -= give @ np.linalg.solve(system, pull @ (bars @ step + np.where(soft, 0.0, gaps[rows] / sigma)))
             step -= fit.motions @ (fit.holds.T @ step)
             parameters[unknowns.parameters] += step
             misfit = unknowns.equations.misfit(parameters, after.value)
-            if (abs(misfit - open_ - fit.design @ step) / after.sigma)[used].max() < 1e-3:
+            if (abs(misfit - gaps - fit.design @ step) / after.sigma)[used].max() < 1e-3:
                 break
         else:
             return None

@@ -26,9 +26,9 @@ class FreePart:
     motions: Floats
     """G: the part's unknowns under each motion that is left open."""
     amounts: Floats
-    """Each of those motions as so much shift, turn, scale and tilt, about `centre` and at the distance `size`."""
-    centre: Floats
+    """Each of those motions as so much shift, turn, scale and tilt."""
     size: float
+    """How far the part reaches from its middle."""
     moving: Bools
     """Which of `columns` are coordinates, not orientations."""
 
@@ -39,7 +39,8 @@ class FreePart:
     def pins(self) -> Ints:
         """As many far-apart coordinates as it takes to hold the part."""
         _, order = linalg.qr((self.motions * self.moving[:, None]).T, mode="r", pivoting=True)
-        return self.columns[order[: self.defect]]
+        pins: Ints = self.columns[order[: self.defect]]
+        return pins
 
     def held_by(self, chosen: Bools) -> bool:
         """Whether the smallest shift of the chosen unknowns settles every motion."""
@@ -72,18 +73,24 @@ def free_parts(unknowns: Unknowns, design: Sparse, used: Bools, xyz: Floats) -> 
     for number in np.flatnonzero(lowest < highest):
         across, down = slice(*column_starts[number : number + 2]), slice(*row_starts[number : number + 2])
         columns = by_column[across]
-        places = np.nan_to_num(xyz[unknowns.point[columns]])
-        centre = places.mean(axis=0)
-        size = float(abs(places - centre).max()) or 1.0
-        generators = _generators((places - centre) / size, unknowns.axis[columns], size)
-        spread, directions = _singular(generators[moving[columns]] / np.sqrt(len(columns)))
-        distinct = directions[spread > _NONE].T / spread[spread > _NONE]
+        generators, distinct, size = similarities(unknowns, columns, xyz)
         strain, directions = _singular(design[down][:, across] @ (generators @ distinct))
         amounts = distinct @ directions[strain < _NONE].T
         if amounts.size:
             part_rows = rows[by_row[down]]
-            parts.append(FreePart(columns, part_rows, generators @ amounts, amounts, centre, size, moving[columns]))
+            parts.append(FreePart(columns, part_rows, generators @ amounts, amounts, size, moving[columns]))
     return parts
+
+
+def similarities(unknowns: Unknowns, columns: Ints, xyz: Floats) -> tuple[Floats, Floats, float]:
+    """Some unknowns under each shift, turn, scale and tilt; the mixtures of those that differ; and their reach."""
+    places = np.nan_to_num(xyz[unknowns.point[columns]])
+    places -= places.mean(axis=0)
+    size = float(abs(places).max()) or 1.0
+    generators = _generators(places / size, unknowns.axis[columns], size)
+    metres = np.where(unknowns.axis[columns] < 0, size, 1.0)
+    spread, directions = _singular(generators * metres[:, None] / np.sqrt(len(columns)))
+    return generators, directions[spread > _NONE].T / spread[spread > _NONE], size
 
 
 def row_norms(design: Sparse, columns: Bools) -> Floats:

@@ -11,7 +11,7 @@ from ..network import Network
 from .cholesky import Cholesky
 from .datum import FreePart, smallest_shift
 from .unknowns import Unknowns
-from .weights import covariance_of, inverse_blocks
+from .weights import weights_of
 
 _DEPENDENT = 1e-10
 
@@ -31,11 +31,8 @@ class Fit:
         self.unknowns, self.design, self.parts = unknowns, design, parts
         self.columns = unknowns.column_of[: 3 * len(network.points)].reshape(-1, 3)
         """The column of each point's east, north and height; −1 for one that is not adjusted."""
-        self.covariance = covariance_of(network, used & ~observations.fixed)
-        self.weight = inverse_blocks(self.covariance)
-        fixed = used & observations.fixed
-        self.stiffness = (self.weight + sparse.diags_array(fixed / observations.sigma**2)).tocsr()
-        """The weights in M."""
+        self.covariance, self.weight, self.stiffness = weights_of(network, used)
+        """Q, P, and the weights in M."""
 
         normals = design.T.tocsr() @ (self.stiffness @ design)
         self.pins = np.zeros(len(unknowns))
@@ -44,10 +41,11 @@ class Fit:
             self.pins[part.pins()] = normals.diagonal()[part.columns[part.moving]].mean()
         if parts:
             normals = (normals + sparse.diags_array(self.pins)).tocsr()
+        self.normals = normals
         self.factor = Cholesky(unknowns.structure, normals)
         self.motions, self.holds = smallest_shift(parts, datum)
 
-        rows = np.flatnonzero(fixed)
+        rows = np.flatnonzero(used & observations.fixed)
         bars = sparse.diags_array(1 / observations.sigma[rows]) @ design[rows]
         give = self.factor.solve(bars.T.toarray()) if len(rows) else np.zeros((len(unknowns), 0))
         order, lower = _independent(bars @ give)

@@ -4,8 +4,8 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..kinds import Equations
-from ..network import EAST
-from .datum import FreePart
+from ..network import EAST, NORTH
+from .datum import row_norms, similarities
 from .fit import Fit
 
 _AT_REST = 1e-6
@@ -21,44 +21,80 @@ def underobserved(equations: Equations, free: Bools, used: Bools) -> Bools:
     joint = used & equations.touching(east) & equations.touching(north)
     single = free & (equations.touched(used) == 1) & (equations.touched(joint) == 1)
     loose = east & single & np.roll(single, -1)
-    return loose | np.roll(loose, 1)
+    # Two points that have only each other are a free part.
+    loose &= equations.touched(used & equations.touching(east & ~loose)) > 0
+    both: Bools = loose | np.roll(loose, 1)
+    return both
 
 
-def loose_unknowns(fit: Fit) -> Bools:
+def slack(fit: Fit, longest_sight: Floats) -> Bools:
+    """The unknowns of points whose sights all but line up: with all else held, they slide by a tenth of a sight."""
+    points = np.flatnonzero((fit.columns[:, :2] >= 0).all(axis=1))
+    east, north = fit.columns[points, :2].T
+    loose = np.zeros(len(fit.unknowns), bool)
+    if len(points):
+        diagonal, mixed = fit.normals.diagonal(), fit.normals[east, north]
+        least = (diagonal[east] * diagonal[north] - mixed**2) / (diagonal[east] + diagonal[north] + 1e-300)
+        loose[east[least < 100 / longest_sight[points] ** 2]] = True
+    return loose
+
+
+def hinged(fit: Fit, weighted_control: Bools) -> Bools:
+    """The unknowns that swing about an adjusted point. That looks like a free rotation, but it is not the datum's."""
+    unknowns, loose = fit.unknowns, np.zeros(len(fit.unknowns), bool)
+    for part in fit.parts:
+        point, plane = unknowns.point[part.columns], np.isin(unknowns.axis[part.columns], (EAST, NORTH))
+        moves = part.moving & (abs(part.motions).max(axis=1) > _AT_REST / 100)
+        resting = np.bincount(point[plane & ~moves], minlength=len(weighted_control)) == 2
+        if (plane & moves).any() and (resting & ~weighted_control).any():
+            loose[part.columns[moves]] = True
+    return loose
+
+
+def loose_unknowns(fit: Fit, xyz: Floats) -> Bools:
     """The unknowns that the observations leave open, beyond the datum.
 
     Shake every unknown at random, and adjust the shake away. What is determined returns to its place. This does not
     rely on a pivot being recognisably zero, which in a large network it is not.
     """
     moving = fit.unknowns.axis >= 0
-    shake = np.random.default_rng(0).normal(size=len(moving)) * moving
+    # An orientation is shaken by the angle that moves its targets as far.
+    incidence = fit.unknowns.incidence
+    arms = (1 / row_norms(fit.design, moving)) @ incidence / incidence.sum(axis=0)
+    shake = np.random.default_rng(0).normal(size=len(moving)) / np.where(moving, 1.0, arms)
     for _ in range(12):
         step = fit.factor.solve(fit.design.T @ (fit.stiffness @ (fit.design @ shake)) + fit.pins * shake)
         shake -= step
         if min(abs(step).max(initial=0), abs(shake).max(initial=0)) < _AT_REST / 100:
             break
     for part in fit.parts:
+        # The pins may sit on a loose piece, so a free part's motion is taken as seen from its largest rigid one.
         if abs(shake[part.columns]).max() > _AT_REST:
-            shake[part.columns] = _relative_to_largest_body(fit, part, shake[part.columns])
-    return moving & (abs(shake) > _AT_REST)
+            shake[part.columns] = _seen_from_largest_body(fit, part.columns, part.motions, shake[part.columns])
+    loose = moving & (abs(shake) > _AT_REST)
+    if loose.sum() > moving.sum() / 2:
+        # The bulk of the network may be sound, and only hang on loose links. Without them it is a free part.
+        columns = np.flatnonzero(loose)
+        generators, distinct, _ = similarities(fit.unknowns, columns, xyz)
+        links = abs(_seen_from_largest_body(fit, columns, generators @ distinct, shake[columns])) > _AT_REST
+        if links.any() and len(np.unique(fit.unknowns.point[columns[~links]])) > 2:
+            loose[columns[~links]] = False
+    return loose
 
 
-def _relative_to_largest_body(fit: Fit, part: FreePart, shake: Floats) -> Floats:
-    """A free part's motion as seen from its largest rigid piece, since the pins may sit on a loose one."""
-    incidence = fit.unknowns.incidence[part.rows][:, part.columns]
-    by_unknown = incidence.T.tocsr()
-    point = fit.unknowns.point[part.columns]
-    best = shake
-    for row in np.unique(np.linspace(0, len(part.rows) - 1, _SEEDS).astype(int)):
-        seed = _with_whole_points(incidence[[row]].indices, point, part.moving)
-        if np.linalg.matrix_rank(part.motions[seed], 1e-7) < part.defect:
-            links = by_unknown @ (incidence @ seed.astype(float) > 0) * (part.moving & ~seed)
-            seed |= _with_whole_points(np.array([links.argmax()]), point, part.moving)
-        rest = shake - part.motions @ np.linalg.lstsq(part.motions[seed], shake[seed])[0]
-        if np.count_nonzero(abs(rest[part.moving]) < _AT_REST) > np.count_nonzero(abs(best[part.moving]) < _AT_REST):
+def _seen_from_largest_body(fit: Fit, columns: Ints, motions: Floats, shake: Floats) -> Floats:
+    """The shake of some unknowns, less that mixture of `motions` which leaves most of them at rest."""
+    point, moving = fit.unknowns.point[columns], fit.unknowns.axis[columns] >= 0
+    incidence = fit.unknowns.incidence[:, columns[moving]]
+    incidence = incidence[(np.diff(incidence.indptr) > 0) & (fit.stiffness.diagonal() > 0)]
+    point, motions, best = point[moving], motions[moving], shake
+    for row in np.unique(np.linspace(0, incidence.shape[0] - 1, _SEEDS).astype(int)):
+        seed = np.isin(point, point[incidence[[row]].indices])
+        for _ in range(2):
+            if np.linalg.matrix_rank(motions[seed], 1e-7) < motions.shape[1]:
+                seed |= point == point[((incidence.T @ (incidence @ seed.astype(float))) * ~seed).argmax()]
+        rest = np.zeros(len(shake))
+        rest[moving] = shake[moving] - motions @ np.linalg.lstsq(motions[seed], shake[moving][seed])[0]
+        if np.count_nonzero(abs(rest[moving]) < _AT_REST) > np.count_nonzero(abs(best[moving]) < _AT_REST):
             best = rest
     return best
-
-
-def _with_whole_points(columns: Ints, point: Ints, moving: Bools) -> Bools:
-    return np.isin(point, point[columns]) & moving

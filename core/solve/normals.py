@@ -34,11 +34,11 @@ class Stretch:
 
     @classmethod
     def of(cls, pattern: Sparse, covariance: Sparse, positions: Floats) -> "Stretch":
-        crowded = np.bincount(pattern.indices, minlength=pattern.shape[1]) > CROWD
-        crowded = np.flatnonzero(crowded & (np.diff(covariance.indptr) <= 1))
+        uses = np.bincount(pattern.indices, minlength=pattern.shape[1])
+        crowded = np.flatnonzero((uses > CROWD) & (np.diff(covariance.indptr) <= 1))
         columns = pattern[:, crowded].tocsc()
         column = owners(columns.indptr)
-        rows = columns.indices[np.lexsort((positions[columns.indices, 0], column))]
+        rows = columns.indices[np.lexsort((_z_order(positions[columns.indices]), column))]
         copies = -(-np.diff(columns.indptr) // _SHARE)
         starts = starts_of(copies)
         copy = starts[column] + (np.arange(len(rows)) - columns.indptr[column]) // _SHARE
@@ -62,6 +62,14 @@ class Stretch:
         stretched = sparse.block_array([[coefficients[:, others], copies], [None, self.links]], format="csr")
         variances = sparse.diags_array(covariance.diagonal()[self.source] * self.factor)
         return stretched, sparse.block_diag([covariance[others][:, others], variances], format="csr")
+
+
+def _z_order(positions: Floats) -> Ints:
+    """A number along a curve that fills the plane, so that runs of it are compact."""
+    cells = positions.argsort(axis=0).argsort(axis=0) * 1024 // max(len(positions), 1)
+    bits = np.arange(10)
+    order: Ints = ((cells[:, :, None] >> bits & 1) << 2 * bits).sum(axis=2) @ [1, 2]
+    return order
 
 
 def _layout(matrix: Sparse) -> tuple[Ints, Ints]:

@@ -8,7 +8,19 @@ from ..arrays import Bools, Sparse
 from ..network import Network
 
 
-def covariance_of(network: Network, rows: Bools) -> Sparse:
+def weights_of(network: Network, used: Bools) -> tuple[Sparse, Sparse, Sparse]:
+    """Q and P, both zero for fixed observations; and P with those at the weight that they have when freed."""
+    observations = network.observations
+    covariance = _covariance(network, used & ~observations.fixed)
+    weight = _inverse(covariance)
+    return (
+        covariance,
+        weight,
+        weight + sparse.diags_array(used * observations.fixed / observations.sigma**2, format="csr"),
+    )
+
+
+def _covariance(network: Network, rows: Bools) -> Sparse:
     """Q of the given observations, with zero rows and columns for all others."""
     sigma = sparse.diags_array(np.where(rows, network.observations.sigma, 0.0), format="csr")
     if network.correlation is None:
@@ -16,7 +28,7 @@ def covariance_of(network: Network, rows: Bools) -> Sparse:
     return (sigma @ sigma + sigma @ network.correlation @ sigma).tocsr()
 
 
-def inverse_blocks(covariance: Sparse) -> Sparse:
+def _inverse(covariance: Sparse) -> Sparse:
     """P from Q. Blocks of one size are inverted together, and zero rows stay zero."""
     variance = covariance.diagonal()
     if covariance.nnz == np.count_nonzero(variance):

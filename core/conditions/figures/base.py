@@ -48,7 +48,7 @@ def chains(plan: Plan, wanted: Bools) -> list[Batch]:
     terms, closed = sparse.vstack([bases[0], angles[0]], format="csr")[order], np.append(bases[1], angles[1])[order]
     points = Runs(*joined([list(dict.fromkeys(chain)) for chain in found]))
     signs = np.tile([1.0, -1.0], len(closed) // 2)
-    return [Batch("base", "length", _formula, starts_of(2 * np.diff(starts) + 2), terms, closed, signs, points)]
+    return [Batch("base", "length", _formula, starts_of(2 * np.diff(starts) + 2), terms, closed, signs, points).firm()]
 
 
 def _formula(quantities: Floats, signs: Floats, starts: Ints) -> tuple[Floats, Floats]:

@@ -5,7 +5,7 @@ Each direction, angle and azimuth turns one reference into another, so these con
 """
 
 from collections import defaultdict
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 from scipy import sparse
@@ -60,7 +60,7 @@ def _closures(plan: Plan, turns: Turns, merged: Ints, wanted: Bools) -> list[Bat
         else:
             closed = not tied or (sighted[0] == visited[-1] and sighted[-1] == visited[0])
             points = visited + visited[:1] if closed and visited[0] != visited[-1] else visited
-            legs = zip(points, points[1:], strict=False)
+            legs = pairwise(points)
             traversed = all(min(leg) * survey.count + max(leg) in sides for leg in legs)
             figure = "traverse_angle" if closed or traversed else "azimuth"
             if closed and len(points) == 4 and len(set(sighted)) == 3:

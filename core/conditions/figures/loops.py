@@ -40,7 +40,7 @@ def _loops(survey: Survey, axis: int, wanted: Bools) -> list[Batch]:
         walks.append([point for point in points if point >= 0])
     coefficients, points_of = cycles.sums(rows, np.ones(len(rows)), len(observations)), Runs(*joined(walks))
     levelled = observations.of(Kind.HEIGHT_DIFFERENCE, Kind.COORDINATE_HEIGHT)[rows[cycles.edges]]
-    level = sums(1.0 - levelled, cycles.starts) == 0
+    level = sums(np.where(levelled, 0.0, 1.0), cycles.starts) == 0
     return [
         linear(figure, "length", coefficients[which], points_of.take(which))
         for figure, which in (("level_loop", np.flatnonzero(level)), ("vector_loop", np.flatnonzero(~level)))

@@ -16,7 +16,7 @@ def find(plan: Plan, wanted: Bools) -> list[Batch]:
     centre, earlier, later = rings.centre, rings.previous, rings.point
     terms, closed = interleaved(plan.shape_angles(earlier, later, centre), plan.shape_angles(later, centre, earlier))
     signs = np.tile([1.0, -1.0], len(centre))
-    return [Batch("pole", "ratio", _formula, 2 * rings.starts, terms, closed, signs, rings.points)]
+    return [Batch("pole", "ratio", _formula, 2 * rings.starts, terms, closed, signs, rings.points).firm()]
 
 
 def _formula(angles: Floats, signs: Floats, starts: Ints) -> tuple[Floats, Floats]:

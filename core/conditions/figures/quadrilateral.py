@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ..batch import Batch, Runs, interleaved
-from ..plan import Plan
+from ..plan import FLAT, Plan
 from .cosine_rule import angle_from_sides
 
 
@@ -18,7 +18,7 @@ def among(plan: Plan, fours: Ints) -> Batch:
     places = survey.xyz[fours, :2] - survey.xyz[fours, :2].mean(axis=1, keepdims=True)
     fours = np.take_along_axis(fours, np.arctan2(places[..., 0], places[..., 1]).argsort(axis=1), axis=1)
     bearings = survey.bearing(fours, np.roll(fours, -1, axis=1))
-    fours = fours[(np.sin(bearings - np.roll(bearings, 1, axis=1)) > 0).all(axis=1)]
+    fours = fours[(np.sin(bearings - np.roll(bearings, 1, axis=1)) > FLAT).all(axis=1)]
 
     shorter = survey.length(fours[:, 0], fours[:, 2]) < survey.length(fours[:, 1], fours[:, 3])
     fours[shorter] = np.roll(fours[shorter], 1, axis=1)

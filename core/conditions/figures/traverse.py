@@ -25,7 +25,8 @@ def find(plan: Plan, wanted: Bools) -> list[Batch]:
     first, second = first[sighted], second[sighted]
     if not len(first):
         return []
-    oriented, unoriented = [], []
+    oriented: list[list[int]] = []
+    unoriented: list[list[int]] = []
     for path in _links(plan, first, second):
         ends = np.array([path[:2], path[:-3:-1]])
         at_start, at_end = corners.available(ends[:, 0], np.full(2, NORTH_RAY), ends[:, 1])
