@@ -156,7 +156,7 @@ class _Search:
             return None
         # A wrong observation can stay in and fit only where the suspects were all that checked it.
         unchecked = best.unchecked & np.isfinite(best.snooped.tests)
-        return _by_size(best.snooped.tests, unchecked) if unchecked.any() else None
+        return [gross[0], *_by_size(best.snooped.tests, unchecked)] if unchecked.any() else None
 
     def begin_without(self, rows: list[int]) -> None:
         """From start coordinates in which these rows have no say."""

@@ -29,7 +29,7 @@ class ControlCheck:
     """Those that moved, then the others, worst first."""
     critical: float
     left_out: tuple[int, ...] = ()
-    """Observations with gross errors, which would make any point seem to have moved."""
+    """Blunders that no moved point explains."""
     rival: int | None = None
     """An observation whose error would explain as much as the first point's moving."""
 
@@ -72,7 +72,7 @@ class ControlCheck:
         if self.rival is not None:
             yield f"An error in {network.describe(self.rival)} explains as much: look at that first."
         if self.left_out:
-            yield f"Tested without {listing(map(network.describe, self.left_out), 4)}, for a gross error."
+            yield f"Tested without {listing(map(network.describe, self.left_out), 4)}, which no moved point explains."
 
 
 def check_control(result: Result) -> ControlCheck:
@@ -86,17 +86,24 @@ def check_control(result: Result) -> ControlCheck:
             while len(far_off) < _MOST_FAR_OFF and (found := _far_off(network, sifted)):
                 far_off.append(found[0])
                 network, sifted = FreePoints((network.points.ids[found[0].point],)).apply(network), found[1]
-            left_out = gross_rows(network, sifted.suspects)
-            suspects = tuple(suspect for suspect in sifted.suspects if suspect.row not in left_out)
+            suspects, left_out = sifted.suspects, gross_rows(network, sifted.suspects)
             base = settle(without(network, left_out), Options(), sifted.clean)
         elif result.options.robust or result.options.method == "graphic":
             # These leave out observations that the test needs.
             base = settle(network, Options(), result)
         else:
             base = result
-        points, critical = free_in_turn(base, np.flatnonzero(network.points.fixed.any(axis=1)))
-    rivalled = points and points[0].moved and suspects and suspects[0].test ** 2 > points[0].relief - RIVAL
-    rival = suspects[0].row if rivalled else None
+        while True:
+            points, critical = free_in_turn(base, np.flatnonzero(network.points.fixed.any(axis=1)))
+            # A blunder makes the points near it seem to have moved, but it explains more than they do.
+            relief = max((freed.relief for freed in points), default=math.inf)
+            blunders = [each.row for each in suspects if each.row not in left_out and each.test**2 > relief + RIVAL]
+            if not blunders:
+                break
+            left_out += blunders
+            base = settle(without(network, left_out), Options(), base)
+    rivals = [each.row for each in suspects if each.row not in left_out and each.test**2 > relief - RIVAL]
+    rival = rivals[0] if rivals and points[0].moved else None
     return ControlCheck(result.network, (*far_off, *points), critical, tuple(left_out), rival)
 
 

@@ -1,15 +1,16 @@
 """How often snooping finds a planted error, and how often it flags a clean network. All networks are simulated."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
+from misclose.core.errors import AdjustmentError
 from misclose.core.methods.adjust import adjust
-from misclose.core.methods.options import Options
 from tests import synthetic
+from tests.planted import by_coordinates, with_errors
 
 POINTS, TRIALS, TIMES_DETECTABLE = 40, 200, 1.5
-BY_COORDINATES = Options(method="coordinates")
+GROSS_POINTS, GROSS_TRIALS = 20, 10
 
 
 @dataclass
@@ -33,11 +34,10 @@ class Tally:
 def trial(shape, points, seed, tallies):
     """Adjust a clean network, then plant an error in one of its checked observations, chosen at random."""
     network, rng = synthetic.network(shape, points, seed), np.random.default_rng([seed, 1])
-    clean = adjust(network, BY_COORDINATES)
+    clean = by_coordinates(network)
     row = rng.choice(np.flatnonzero(np.isfinite(clean.quality.detectable)))
-    value = network.observations.value[row] + rng.choice([-1, 1]) * TIMES_DETECTABLE * clean.quality.detectable[row]
-    planted = replace(network, observations=network.observations.changed(row, value=value))
-    suspects = adjust(planted, BY_COORDINATES, clean).quality.suspects
+    error = rng.choice([-1, 1]) * TIMES_DETECTABLE * clean.quality.detectable[row]
+    suspects = adjust(with_errors(network, [row], error), clean.options, clean).quality.suspects
     for tally in tallies:
         tally.trials += 1
         tally.false_alarms += bool(clean.quality.suspects)
@@ -46,6 +46,21 @@ def trial(shape, points, seed, tallies):
             tally.named += row in (suspects[0].row, *suspects[0].twins)
             tally.twins += len(suspects[0].twins)
             tally.others += len(suspects) > 1
+
+
+def survives(shape, seed, approximate):
+    """Whether `robust` names an error of 100 m or 200 gon, drops no good observation for it, and fits the rest."""
+    clean = by_coordinates(synthetic.network(shape, GROSS_POINTS, seed))
+    network = synthetic.network(shape, GROSS_POINTS, seed, approximate)
+    row = np.random.default_rng([seed, 2]).choice(np.flatnonzero(clean.quality.redundancy > 0.01))
+    error = np.pi if network.observations.angular[row] else 100
+    try:
+        result = by_coordinates(with_errors(network, [row], error), robust=True)
+    except AdjustmentError:
+        return False
+    named = any(row in (suspect.row, *suspect.twins) for suspect in result.quality.suspects)
+    dropped = np.count_nonzero(~result.used) - len(clean.quality.suspects)
+    return named and dropped <= 1 and result.weighted_squares <= clean.weighted_squares + 1e-3
 
 
 def main(points=POINTS, trials=TRIALS):
@@ -59,3 +74,9 @@ def main(points=POINTS, trials=TRIALS):
             trial(shape, points, seed, (tally, total))
         print(tally.row(f"`{shape}`"), flush=True)
     print(total.row("all"))
+
+    print(f"\nGross errors that --robust survives, of {GROSS_TRIALS}, in networks of about {GROSS_POINTS} points\n")
+    print("| Shape | With approximate coordinates | Without |\n| --- | --- | --- |")
+    for shape in synthetic.SHAPES:
+        counts = (sum(survives(shape, seed, given) for seed in range(GROSS_TRIALS)) for given in (True, False))
+        print(f"| `{shape}` | {' | '.join(map(str, counts))} |", flush=True)

@@ -33,15 +33,10 @@ def test_the_neighbours_of_a_blunder_fail_their_tests_but_are_not_flagged():
 
 
 def test_a_good_observation_that_looks_worst_at_first_is_cleared():
-    """Two wrong lines pull the ends of a good line apart, which then has the largest test value."""
-    xyz = np.c_[np.full((3, 2), np.nan), [10, 11, 12]]
-    lines = np.array([[1, 2], [0, 1], [0, 1], [0, 1], [0, 2], [0, 2], [0, 2]])
-    network = synthetic.measure(synthetic.Plan(xyz, [0], levels=lines), np.random.default_rng(0), noise=False)
-    network = edits.SetSigmas(range(7), 0.001).apply(network)
-    network = edits.SetSigmas([2, 3, 5, 6], 0.007).apply(network)
-    result = by_coordinates(with_errors(network, [1, 4], [0.1, -0.1]))
-    assert abs(result.quality.test).argmax() == 0
-    assert flagged(result) == [1, 4]
+    network, rows = synthetic.network("mixed", 16, 1, noise=False), [22, 36, 41]
+    result = by_coordinates(with_errors(network, rows, network.observations.sigma[rows] * [30, -30, 30]))
+    assert abs(result.quality.test).argmax() not in rows
+    assert flagged(result) == rows
 
 
 def test_the_lines_of_one_levelling_loop_are_twins():

@@ -77,12 +77,20 @@ def test_points_that_only_give_the_datum_are_not_checked():
     assert "No point is fixed" in check_control(by_coordinates(controlled(control=[]))).lines(Display())[0]
 
 
-def test_a_wrong_observation_is_not_blamed_on_the_control():
-    network = controlled()
+@pytest.mark.parametrize("size", [0.3, 100.0])
+def test_a_wrong_observation_is_not_blamed_on_the_control_and_hides_no_moved_point(size):
+    network = with_moved_point(controlled(), 17, [0.03, 0, 0])
     row = int(np.flatnonzero(network.observations.of(Kind.DISTANCE))[0])
-    assert check_control(by_coordinates(with_errors(network, [row], 0.1))).rival == row
-    check = check_control(by_coordinates(with_errors(network, [row], 100)))
-    assert (moved(check), check.left_out) == ([], (row,))
+    check = check_control(by_coordinates(with_errors(network, [row], size)))
+    assert (moved(check), check.left_out, check.rival) == ([17], (row,), None)
+
+
+def test_a_benchmark_on_a_single_line_cannot_be_told_from_that_line():
+    xyz = np.c_[np.full((4, 2), np.nan), [10, 11, 12, 13]]
+    lines = np.array([[0, 3], [0, 3], [1, 3], [1, 3], [2, 3]])
+    network = synthetic.measure(synthetic.Plan(xyz, [0, 1, 2], levels=lines), np.random.default_rng(0))
+    check = check_control(by_coordinates(with_moved_point(network, 2, [0, 0, 0.05])))
+    assert (moved(check), check.rival) == ([2], 4)
 
 
 def test_a_suspect_at_a_moved_point_says_so():
