@@ -241,3 +241,9 @@ def _preferring(suspects: tuple[Suspect, ...], rows: list[int]) -> list[Suspect]
 def _warnings(network: Network, suspects: tuple[Suspect, ...]) -> Iterator[str]:
     if suspects:
         yield f"Given no weight, as blunders: {listing(network.describe(suspect.row) for suspect in suspects)}."
+    doubtful = [suspect for suspect in suspects if suspect.twins]
+    for suspect in doubtful[:5]:
+        name, twins = network.describe(suspect.row), listing(map(network.describe, suspect.twins), 4)
+        yield f"The blunder may lie in {twins} instead of {name}. Then the coordinates near them are wrong."
+    if len(doubtful) > 5:
+        yield f"So may {len(doubtful) - 5} more blunders lie in other observations."

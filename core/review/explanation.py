@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -24,6 +25,8 @@ _TRIFLE = 20
 """In sigmas."""
 _LARGE = {"length": 1.0, "angle": 1e-2}
 """An error above this is shown in whole units."""
+_UNBENT: WeakKeyDictionary[Result, Floats | None] = WeakKeyDictionary()
+"""One adjustment serves all the suspects of a result."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,8 +123,9 @@ def _slips(result: Result, suspect: Suspect) -> tuple[Slip, ...]:
     ends = network.observations.ends
     sight = [suspect, *(each for each in suspects if each != suspect and (ends[each.row] == ends[suspect.row]).all())]
     sizes, tests = (np.array([getattr(each, name) for each in sight]) for name in ("size", "test"))
-    xyz = _unbent(result, suspects)
-    if xyz is not None:
+    if result not in _UNBENT:
+        _UNBENT[result] = _unbent(result, suspects)
+    if (xyz := _UNBENT[result]) is not None:
         slips += target_slips(network, [each.row for each in sight], sizes, scale * abs(sizes / tests), xyz)
     # Among many twins, some slip would fit one of them by chance.
     if len(suspect.twins) <= _SHOWN:

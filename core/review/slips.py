@@ -17,6 +17,8 @@ from ..units import factor
 
 _SIGMAS = 3.3
 """A slip fits where it gives the estimated true value within this many sigmas: 999 true ones in 1,000 do."""
+_CLEAR = 10.0
+"""An error of fewer sigmas is known so roughly that some exchange of digits often fits by chance."""
 _REACH = 3.0
 """A mistaken target lies no further off than this many times the station's longest sight."""
 
@@ -34,6 +36,8 @@ class Slip:
 
 def value_slips(network: Network, row: int, size: float, sigma: float) -> list[Slip]:
     """The slips that turn the measured value into one `size` smaller, which is known to `sigma`; best first."""
+    if abs(size) < _CLEAR * sigma:
+        return []
     observations = network.observations
     fits: list[tuple[float, str, float]] = []
     measured, dimension = float(observations.value[row]), observations.dimension(row)

@@ -53,6 +53,7 @@ def test_a_wrong_face_in_a_traverse_with_no_coordinates_is_found():
     result = by_coordinates(gross(network, [8]), robust=True)
     (suspect,) = result.quality.suspects
     assert {suspect.row, *suspect.twins} == {8, 9}
+    assert "may lie in direction P4" in result.warnings[-1]
     assert result.xyz == pytest.approx(synthetic.truth("ring", 8, 2), abs=0.03, nan_ok=True)
 
 

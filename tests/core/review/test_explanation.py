@@ -93,6 +93,12 @@ def test_each_slip_is_recognised(kind, unit, booked, true, cause):
     assert value_slips(network, 0, booked - true + 30 * sigma, sigma) == []
 
 
+def test_no_slip_is_offered_for_an_error_that_is_barely_known():
+    network = edits.SetValues([DISTANCE], [500.031]).apply(NETWORK)
+    assert [slip.edit.values[0] for slip in value_slips(network, DISTANCE, 0.018, 0.001)] == [pytest.approx(500.013)]
+    assert value_slips(network, DISTANCE, 0.018, 0.004) == []
+
+
 @pytest.mark.parametrize("robust", [False, True])
 def test_a_wrong_target_id_is_corrected_in_direction_and_distance_together(robust):
     observations = NETWORK.observations

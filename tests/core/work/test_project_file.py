@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from misclose import datasets
 from misclose.core.errors import InputError
 from misclose.core.formats import ReadOptions, read
 from misclose.core.methods.adjust import adjust
@@ -90,6 +91,13 @@ def test_an_example_gives_the_same_result_from_its_project():
     again = read_project(project_bytes(Project(network)), "x").network
     assert_same(network, again)
     assert adjust(again).sigma0 == pytest.approx(1.067, abs=5e-4)
+
+
+def test_whatever_can_be_read_can_be_saved_and_opened_again(shared):
+    files = [*shared.glob("reference/*/*.gkf"), *shared.glob("field/*.gsi"), *shared.glob("field/*.dat")]
+    for file in [*(file for file in files if file.stat().st_size < 100_000), *datasets.names()]:
+        network = read(file)
+        assert_same(network, read_project(project_bytes(Project(network)), str(file)).network)
 
 
 def test_a_project_is_known_by_its_content_and_survives_a_windows_editor(tmp_path):
