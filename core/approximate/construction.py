@@ -11,6 +11,7 @@ from .heights import Levels, level
 from .plane import place_in_plane
 from .plane.mirrors import Doubt
 from .reduction import plane_evidence, rises
+from .scaling import embed
 from .space import Space
 
 
@@ -53,6 +54,7 @@ class Construction:
         steps: list[Callable[[], object]] = [
             lambda: self._heights(loose=False),
             lambda: self._plane(loose=False),
+            self._by_scaling,
             lambda: space.place_each(guess=False),
             lambda: space.place_together(free=False),
             lambda: space.place_each(guess=True),
@@ -68,6 +70,25 @@ class Construction:
             number = 0 if left < before and number else number + 1
         if space.twofold:
             self.doubts.append(Doubt(tuple(space.twofold)))
+
+    def _by_scaling(self) -> None:
+        if (found := embed(self._observations, self._frame, self.xyz)) is None:
+            return
+        points, places = found
+        hinted = np.isfinite(self._hints[points]).all(axis=1)
+        new = np.isnan(self.xyz[points]).any(axis=1)
+        if (~new).sum() < 4 and (hinted & new).any():
+            return  # Given coordinates must settle the frame, which the steps that follow let them do.
+        self.xyz[points] = np.where(np.isnan(self.xyz[points]), places, self.xyz[points])
+        if (~new).sum() < 3:
+            self.local[points[new]] = True
+            return
+        control = places[~new] - places[~new].mean(axis=0)
+        in_one_plane = np.linalg.svd(control, compute_uv=False)[2] < 0.01
+        lines = np.unique(np.sort(self._observations.ends[:, :2], axis=1), axis=0)
+        on_tripod = np.bincount(lines[lines >= 0])[points] <= 3
+        if len(twofold := points[new & (in_one_plane | on_tripod)]):
+            self.doubts.append(Doubt(tuple(twofold.tolist())))
 
     def _missing(self) -> Bools:
         return self._wanted & np.isnan(self.xyz)

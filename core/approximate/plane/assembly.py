@@ -131,4 +131,5 @@ def seeds_of(evidence: Evidence, known: Container[int], rng: np.random.Generator
     lines = lines[~placed[lines].all(axis=1) & ((ties > 1) | placed)[lines].all(axis=1)]
     length = evidence.length_of(lines)
     merit = np.minimum(ties, 12)[lines].sum(axis=1) if rng is None else rng.random(len(lines))
-    return lines.take(np.lexsort((-length, -merit, length == 0)), axis=0)
+    seeds: Ints = lines[np.lexsort((-length, -merit, length == 0))]
+    return seeds

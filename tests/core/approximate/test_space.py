@@ -4,12 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.spatial import cKDTree
+from scipy.spatial.distance import pdist
 
 from misclose.core.approximate import start_coordinates
 from misclose.core.kinds import evaluate, misfit
 from misclose.core.network import Frame, Kind
 from tests.figures import error, figure, with_error, with_points
-from tests.synthetic import network, truth
+from tests.synthetic import Plan, measure, network, truth
 
 PLACES = [(0, 0, 100), (900, 100, 160), (500, 950, 80), (-200, 600, 420), (380, 420, 300), (760, 610, 210)]
 
@@ -53,6 +55,17 @@ def test_a_free_network_of_slope_distances_closes():
     measured, _ = figure(PLACES[:5], "", slopes="01 02 03 04 12 13 14 23 24 34")
     start = start_coordinates(measured)
     assert start.local.all() and abs(misfit(measured.observations, start.xyz, measured.frame)).max() < 0.05
+
+
+@pytest.mark.parametrize("fixed", [[], [0, 1, 2, 3]])
+def test_a_large_network_of_slope_distances_closes(fixed):
+    rng = np.random.default_rng(1)
+    xyz = rng.uniform(0, [1000, 1000, 400], (40, 3))
+    lines = np.c_[np.arange(40).repeat(12), cKDTree(xyz).query(xyz, 13)[1][:, 1:].ravel()]
+    start = start_coordinates(measure(Plan(xyz, fixed, slopes=lines), rng, approximate=False))
+    # The heights of instruments and targets bend a tilted local frame by some decimetres.
+    assert pdist(start.xyz) == pytest.approx(pdist(xyz), abs=2) and not start.warnings
+    assert error(start, xyz) < 0.2 if fixed else start.local.all()
 
 
 def test_curvature_and_refraction_are_allowed_for():
