@@ -94,7 +94,7 @@ def layout(shape, n, rng):
     if shape == "lake":
         place = place[np.linalg.norm(place - place.mean(0), axis=1) > 0.22 * 500 * side]
         m = len(place)
-        diagonals = [(1, m - 2), (side - 2, m // 2 + 3), (2, m // 3)]
+        diagonals = [(a, b) for a, b in ((1, m - 2), (side - 2, m // 2 + 3), (2, m // 3)) if a != b < m]
         return Plan(_flat(place), [0, m - 1], np.r_[_triangulate(place), diagonals])
     if shape == "tangle":
         near = cKDTree(place).query(place, 9)[1][:, 1:]
