@@ -12,6 +12,10 @@ The page is made by `docs/make_keys.py` from the table in `tui/keys.py`.
 """
 
 CLOSING = """
+## Geometry of marked points
+
+The commands of geometry offer the marked points, in the order of marking. Ids that you type replace them.
+
 ## Filters
 
 `/` narrows the table as you type. A row must pass every word; `!` before a word turns it round.

@@ -12,8 +12,8 @@ from textual import events
 from textual.app import App
 from textual.message import Message
 
-from ..core.errors import MiscloseError
 from . import keys
+from .bars import standing
 from .commands import opening
 from .desk import Desk, Note
 from .dialogs.dialog import CANCEL, Dialog
@@ -185,13 +185,15 @@ class Workbench(App[None], inherit_bindings=False):
     def _guarded(self, action: Callable[[], object]) -> None:
         try:
             action()
-        except MiscloseError as error:
-            self.say(str(error), BAD)
+        except Exception as error:  # Whatever went wrong, the user's work must stay open.
+            self.say(reason(error), BAD)
         self.dialogs = [dialog for dialog in self.dialogs if not dialog.closed]
 
     def _press(self, key: str) -> None:
         if self.note and not self.note.stays:
             self.note = None
+        if self.live:
+            self.state.news = ()
         if self.dialogs:
             self.dialogs[-1].press(key)
         elif self.live:
@@ -202,11 +204,11 @@ class Workbench(App[None], inherit_bindings=False):
             return
         state, jobs, note = self.state if self.live else None, self._jobs(), self.shown_note
         if progress := next((job.progress for job in jobs if job.progress), ""):
-            note = Note((*(note.paragraphs if note else ()), (progress, WARNING)))
-        elif state and state.stale:
-            note = Note((*(note.paragraphs if note else ()), (state.stale, BAD)))
-        elif self._job and not state:
-            note = Note((("Reading…", ""),))
+            status = [(progress, WARNING)]
+        else:
+            status = standing(state) if state else [("Reading…", "")] * bool(jobs)
+        if status:
+            note = Note((*(note.paragraphs if note else ()), *status))
         hints = keys.hints(self) if state else [("q", "quit")]
         self.desk.draw(self.size, state, note, self.dialogs[-1] if self.dialogs else None, hints)
         if jobs:

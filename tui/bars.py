@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from ..core.display import number
 from ..core.reports.wording import count, settings, sizes, verdict
-from .lines import ACCENT, BAD, GOOD, KEY, QUIET, STRONG, WARNING, Line, spread, width_of
+from .lines import ACCENT, BAD, GOOD, KEY, QUIET, STRONG, WARNING, Line, Span, spread, width_of
 from .sheet import Sheet
-from .state import State
+from .state import State, warnings_of
 
 
 class Header(Sheet):
@@ -45,6 +45,15 @@ class VerdictBar(Sheet):
         self.show([spread(left, right if width_of(left + right) <= self.area.width else [], self.area.width)])
 
 
+def standing(state: State) -> list[Span]:
+    """What the user must know of the result, beside any message."""
+    if state.stale:
+        ways = ["u undoes the last edit"] * bool(state.work.log) + ["R switches robust"] * ("--robust" in state.stale)
+        return [(state.stale, BAD), *[(" · ".join(ways), KEY)] * bool(ways)]
+    more = f" The log (4) has {len(state.news) - 1} more." * (len(state.news) > 1)
+    return [(warning + more, WARNING) for warning in state.news[:1]]
+
+
 def hint_line(hints: Sequence[tuple[str, str]]) -> Line:
     return [span for key, name in hints for span in ((f" {key}", KEY), (f" {name} ", QUIET))]
 
@@ -66,6 +75,6 @@ def _verdict(state: State) -> Line:
         change = f"{before} → " if before not in ("", words.sigma0) else ""
         line += [(f" σ0 {change}{words.sigma0}", QUIET if state.stale else STRONG), (f" {words.bounds} ", QUIET)]
     line += [(f" {words.redundancy}  ", ""), (words.suspects, BAD if state.suspects and not state.pending else "")]
-    if warnings := len({*state.network.warnings, *result.warnings}):
+    if warnings := len(warnings_of(result)):
         line.append((f"  {count(warnings, 'warning')}", WARNING))
     return line

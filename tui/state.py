@@ -56,6 +56,8 @@ class State:
         self.selected: dict[Subject, int] = {"observations": 0, "conditions": 0, "points": 0}
         self.lead: Subject = "observations"
         """The table whose selection the other panes mark."""
+        self.news: tuple[str, ...] = ()
+        """Warnings that came with the latest result, until the user presses a key."""
         self.explained = -1
         """The suspect that was explained last, since the latest result."""
         self.aligned: Result | None = None
@@ -103,6 +105,8 @@ class State:
             step.effect = effect
         if result.quality is not None:
             self.complete, self.pending = result, False
+            known = set(warnings_of(earlier)) if earlier else set()
+            self.news = tuple(warning for warning in warnings_of(result) if warning not in known)
             self._note_trial(earlier, result)
             self._find_condition(earlier)
         self._changed()
@@ -179,6 +183,12 @@ class State:
         if len(terms) and terms[0] < new.coefficients.shape[1]:
             key = old.key(row)
             self.selected["conditions"] = next((n for n in new.holding(terms[0]).tolist() if new.key(n) == key), row)
+
+
+def warnings_of(result: Result) -> list[str]:
+    """The adjustment's own first, then the readers'."""
+    read = result.network.warnings
+    return [*(warning for warning in result.warnings if warning not in read), *read]
 
 
 def same_rows(first: Network, second: Network) -> bool:

@@ -27,7 +27,7 @@ def changed(app: Workbench, text: str) -> None:
     state, desk = app.state, app.desk
     text = text[:1].upper() + text[1:]
     state.steps.append(step := Step(text))
-    desk.observations.marked, desk.points.marked, desk.conditions.marked = set(), set(), set()
+    desk.observations.marked, desk.points.marked, desk.conditions.marked = {}, {}, {}
     app.say(text, "", *((message, WARNING) for message in state.work.take_messages()))
     app.live.request(step)
 

@@ -60,7 +60,7 @@ def measure(app: Workbench, name: str) -> None:
         page.lines(page.inner_width(app.size))
         app.show(page)
 
-    marked = " ".join(result.network.points.ids[point] for point in sorted(app.desk.points.marked))
+    marked = " ".join(result.network.points.ids[point] for point in app.desk.points.marked)
     app.show(Prompt(query.title, query.prompt, answer, marked))
 
 

@@ -42,11 +42,11 @@ def back(app: Workbench) -> None:
     pane = app.desk.pane
     if app.state.pending and app.live.job and app.live.job.progress:
         app.live.cancel()
-        app.state.fail("The adjustment was cancelled. A adjusts again; u undoes the edit.")
+        app.state.fail("The adjustment was cancelled. A adjusts again.")
     elif app.shown_note:
         app.note = None
     elif isinstance(pane, Table) and pane.marked:
-        pane.marked = set()
+        pane.marked = {}
     elif isinstance(pane, Table) and pane.filter:
         pane.filter = ""
     else:
@@ -84,7 +84,7 @@ def sort_rows(app: Workbench) -> None:
 def mark_row(app: Workbench) -> None:
     table = _table(app)
     if table.cursor() is not None:
-        table.marked ^= {app.state.selected[table.SUBJECT]}
+        table.toggle([app.state.selected[table.SUBJECT]])
         table.move(1)
 
 
@@ -95,13 +95,12 @@ def mark_range(app: Workbench) -> None:
         nearest = min(
             (n for n, row in enumerate(order) if row in table.marked), key=lambda n: abs(n - place), default=place
         )
-        table.marked |= set(order[min(nearest, place) : max(nearest, place) + 1])
+        table.marked |= dict.fromkeys(order[min(nearest, place) : max(nearest, place) + 1])
 
 
 def mark_all(app: Workbench) -> None:
     table = _table(app)
-    shown = set(table.order().tolist())
-    table.marked = table.marked - shown if shown <= table.marked else table.marked | shown
+    table.toggle(table.order().tolist())
 
 
 def switch_pattern(app: Workbench) -> None:

@@ -15,7 +15,7 @@ from ..dialogs.page import Page
 from ..dialogs.start import Start
 from ..jobs import reason
 from ..lines import BAD, WARNING, wrapped
-from ..state import State
+from ..state import State, Step
 from . import helping, saving
 from .editing import changed
 
@@ -109,6 +109,7 @@ def _read(app: Workbench, request: Request) -> None:
 def _opened(app: Workbench, work: Work) -> None:
     def answer(restore: bool) -> None:
         work.answer(restore)
+        app.state.steps = [Step(text) for text in work.log]
         changed(app, "Restored the edits" if restore else "Discarded the earlier edits")
 
     app.open(State(work))

@@ -22,9 +22,7 @@ def next_suspect(app: Workbench, step: int = 1) -> None:
         app.say("There are no suspects.")
         return
     rows = [suspect.row for suspect in suspects]
-    here = state.selected["observations"]
-    seen = here in rows and state.explained == here
-    place = (rows.index(here) + step) % len(rows) if seen else min(step, 0) % len(rows)
+    place = (rows.index(state.explained) + step if state.explained in rows else min(step, 0)) % len(rows)
     suspect = suspects[place]
 
     def tell(explanation: Explanation) -> None:

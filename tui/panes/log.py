@@ -10,7 +10,7 @@ import numpy as np
 from ...core.display import Display, number
 from ...core.reports.wording import count
 from ..lines import BAD, QUIET, STRONG, WARNING, Line, Span
-from ..state import State
+from ..state import State, warnings_of
 from .observations import part_name
 from .pane import Pane
 
@@ -40,7 +40,7 @@ def _entries(state: State) -> Iterator[Span]:
     if result:
         yield from _method(result, state.display)
         yield from _trials(state, result)
-    if warnings := dict.fromkeys([*state.network.warnings, *(result.warnings if result else ())]):
+    if warnings := warnings_of(result) if result else state.network.warnings:
         yield count(len(warnings), "warning"), f"{STRONG} {WARNING}"
         yield from ((f"  {warning}", WARNING) for warning in warnings)
     if state.steps:

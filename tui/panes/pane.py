@@ -9,6 +9,7 @@ from typing import Any, ClassVar, TypeVar
 from textual import events
 from textual.message import Message
 
+from ..jobs import reason
 from ..lines import ACCENT, BAD, QUIET, STRONG, WARNING, Line, framed, wrapped
 from ..scrolling import Window
 from ..sheet import Sheet
@@ -66,9 +67,12 @@ class Pane(Sheet):
     def draw(self, active: bool) -> None:
         self.active = active
         width, height = self.area.size
-        body = self.body(max(width - 2, 1), max(height - 2, 1))
+        try:
+            body, position = self.body(max(width - 2, 1), max(height - 2, 1)), self.position()
+        except Exception as error:  # The journal would bring back, at every opening, what one pane cannot draw.
+            body, position = self.prose(reason(error), width - 2, BAD), ""
         title = self.TITLE, f"reverse bold {ACCENT}" if active else STRONG
-        bottom = [(position, QUIET)] if (position := self.position()) else []
+        bottom = [(position, QUIET)] if position else []
         style = ACCENT if active else QUIET
         self.show(framed(body, width, height, title, self.status(), bottom, style, self.window.thumb(height - 2)))
 

@@ -57,7 +57,8 @@ class Table(Pane):
         self.filter = ""
         self.sorting: tuple[str, bool] | None = None
         """A column's title, and whether its usual order is reversed."""
-        self.marked: set[int] = set()
+        self.marked: dict[int, None] = {}
+        """In the order of marking, which makes points the corners of a polygon."""
         self._skipped = 0
         self._widths: dict[tuple[str, str], int] = {}
         self._more = False
@@ -109,6 +110,14 @@ class Table(Pane):
             return np.array(sorted(self.marked), np.int64)
         place = self.cursor()
         return self.order()[:0] if place is None else self.order()[place : place + 1]
+
+    def toggle(self, rows: list[int]) -> None:
+        """Mark the rows, or unmark them if all are marked."""
+        if all(row in self.marked for row in rows):
+            for row in rows:
+                del self.marked[row]
+        else:
+            self.marked |= dict.fromkeys(rows)
 
     def reveal(self, row: int) -> None:
         if row not in self.order():

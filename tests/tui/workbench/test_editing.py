@@ -104,6 +104,14 @@ async def test_an_unadjustable_edit_says_why_and_keeps_the_last_good_result():
         assert "STALE" not in bench.verdict and "stale" not in bench.text
 
 
+async def test_an_edit_that_leaves_a_point_undetermined_names_it(survey):
+    async with workbench(survey, size=SMALL) as bench:
+        await bench.burst("/", "N !#1", "enter", "*", "x")
+        assert "Not determined, and left out: N" in bench.prose
+        await bench.burst("escape", "6")
+        assert bench.signed("points", 2, "-") == ["N"]
+
+
 async def test_observations_and_points_are_added_and_deleted_from_the_palette(hard):
     async with workbench(hard / "no-redundancy.csv") as bench:
         await bench.command("add a point", "Q 1300 1000 fixed", "enter")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pytest import approx
 
-from misclose.core.work import load
+from misclose.core.work import Work, load
 from tests.workbench import SMALL, workbench
 
 
@@ -104,6 +104,20 @@ async def test_the_journal_is_restored_and_u_undoes_it(survey):
         assert "restored" in bench.prose.lower() and bench.signed("observations", 2, "x") == ["3"]
         await bench.press("u")
         assert bench.signed("observations", 2, "!") == ["3"]
+
+
+async def test_a_second_workbench_on_the_same_file_is_told_of_the_first(survey):
+    other = Work.open(survey)
+    async with workbench(survey) as bench:
+        assert "another workbench" in bench.prose
+    other.close()
+
+
+async def test_opening_the_same_file_again_reads_it_anew(survey):
+    async with workbench(survey) as bench:
+        survey.write_text(survey.read_text().replace("539.5165", "538.5165"))
+        await bench.burst("x", "O", "enter", "y")
+        assert "r 7  no suspects" in bench.verdict and "workbench" not in bench.prose
 
 
 async def test_a_changed_source_is_asked_about(survey):

@@ -152,3 +152,5 @@ async def test_rinners_geometry_is_in_the_palette():
         assert "1.3587" in bench.text
         await bench.burst("escape", "6", "*", ":", "polygon", "enter", "enter")
         assert "Area of a polygon" in bench.text and "m²" in bench.text
+        await bench.burst("escape", "escape", "end", " ", "home", "  ", ":", "polygon", "enter")
+        assert "> D A B" in bench.text
