@@ -4,23 +4,28 @@ Candidates come in order of preference: the classical figures, then virtual work
 the conditions that reach far. While many are missing, the sweep tests them; for the last few, the gap does.
 """
 
+from dataclasses import dataclass
+from itertools import pairwise
+
 import numpy as np
 from scipy import sparse
 
 from .. import progress
-from ..arrays import Floats, Sparse, owners, starts_of
+from ..arrays import Bools, Floats, Ints, Sparse, owners, starts_of
 from . import long_range, virtual_work
 from .batch import Batch, sums
 from .figures import SEARCHES, repeat
-from .gap import WIDEST, Gap
+from .gap import WIDEST, Gap, new_ties
 from .plan import Plan
 from .survey import Survey
 from .sweep import Sweep
 
 _REACHES = (0, 14, 30, 70, 160)
 """How many points virtual work may draw on, stage by stage; 0 is the point's own neighbours."""
+_FIRM = 0.3
+"""For the sweep, this part of a typical term must be new. Weak pivots multiply along the sweep."""
 _NEW = 0.03
-"""This part of a condition of one term must be new, and less of a longer one."""
+"""For the gap, this part of a condition of one term must be new, and less of a longer one."""
 
 
 class Incomplete(Exception):
@@ -33,20 +38,23 @@ def find_conditions(survey: Survey, redundancy: int, figures: bool = True) -> li
     plan = Plan(survey)
     repeats = [batch for batch in repeat.repeats(survey) if len(batch)]
     if not figures:
-        repeats = [cut for batch in repeats for cut in virtual_work.as_virtual_work(survey, batch.terms.copy())]
+        repeats = [cut for batch in repeats for cut in virtual_work.as_virtual_work(survey, batch.terms)]
     # Each repeat has an observation that no other condition uses, so the search need not know of them.
     choice = _Choice(survey, redundancy - sum(map(len, repeats)))
-    if choice.missing <= WIDEST:
+    if 0 < choice.missing <= WIDEST:
         choice.open_gap()
     for search in SEARCHES if figures else ():
         if choice.missing:
             progress.advance(None)
             choice.offer(search(plan, choice.sweep.wanted))
+    if 0 < choice.missing <= WIDEST and choice.gap is None:
+        choice.tie_up()
     for reach in _REACHES:
-        if choice.missing and choice.missing <= WIDEST and choice.gap is None:
+        if 0 < choice.missing <= WIDEST and choice.gap is None:
             choice.open_gap()
         if choice.missing > reach // 8:
             choice.offer(virtual_work.nearby(survey, np.flatnonzero(choice.sweep.wanted), reach))
+    # Virtual work has no shape to vouch for its conditioning, so the gap looks for conditions that say the same.
     if choice.gap is None and any(batch.figure == "virtual_work" for batch in choice.found):
         choice.open_gap()
     while choice.missing:
@@ -63,76 +71,110 @@ def positions(survey: Survey, batches: list[Batch]) -> Floats:
     return np.concatenate(parts).round(3)
 
 
+@dataclass(frozen=True, eq=False)
+class _Offer:
+    """Candidates that are not taken yet, shortest first."""
+
+    batches: list[Batch]
+    order: Ints
+    """Their numbers, counting through the batches."""
+    rows: Sparse
+    """Their coefficients in metres of movement, each row scaled to length 1."""
+
+    @classmethod
+    def of(cls, survey: Survey, batches: list[Batch]) -> "_Offer":
+        rows = sparse.vstack([batch.coefficients for batch in batches], format="csr")
+        rows.data *= survey.norm[rows.indices]
+        row, terms = owners(rows.indptr), np.diff(rows.indptr)
+        rows.data /= np.sqrt(np.bincount(row, rows.data**2))[row]
+        order = np.lexsort((np.concatenate([_extent(survey, batch) for batch in batches]), terms))
+        order = order[terms[order] > 0]
+        return cls(batches, order, rows[order])
+
+    @property
+    def terms(self) -> Floats:
+        return np.diff(self.rows.indptr).astype(float)
+
+    def least(self, new: float) -> Floats:
+        return new / self.terms
+
+
+def _extent(survey: Survey, batch: Batch) -> Floats:
+    """How far a figure's points lie from its middle: among figures of as many terms, the smallest is best."""
+    starts = batch.points.starts
+    offsets = survey.fit.unknowns.layout[batch.points.items] - positions(survey, [batch])[owners(starts)]
+    return sums(np.einsum("ij,ij->i", offsets, offsets), starts).astype(np.float32).astype(float)
+
+
 class _Choice:
     def __init__(self, survey: Survey, needed: int) -> None:
         self.survey, self.needed = survey, needed
         self.found: list[Batch] = []
         self.sweep = Sweep(survey)
         self.gap: Gap | None = None
-        self._passed_over: list[list[Batch]] = []
+        self._rows = sparse.csr_array((0, len(survey.used)))
+        """Those of `found`, as an offer has them."""
+        self._passed_over: list[_Offer] = []
+        self._patience = 2
 
     @property
     def missing(self) -> int:
-        return self.needed - sum(map(len, self.found))
+        return self.needed - int(self._rows.shape[0])
 
     def offer(self, batches: list[Batch], new: float = _NEW) -> None:
         """Take what is independent, shortest first."""
         batches = [batch for batch in batches if len(batch)]
         if not batches or not self.missing:
             return
-        rows = self._unit_rows(batches)
-        terms = np.diff(rows.indptr)
-        order = np.lexsort((np.concatenate([self._extent(batch) for batch in batches]), terms))
-        order = order[terms[order] > 0]
-        taken = np.zeros(len(terms), bool)
+        offer = _Offer.of(self.survey, batches)
         if self.gap is None:
-            taken[order] = self.sweep.admit(rows[order], new / 10)
-            taken[np.flatnonzero(taken)[self.missing :]] = False
-            self._passed_over.append(batches)
+            self._passed_over.append(self._take(offer, self.sweep.admit(offer.rows, _FIRM / np.sqrt(offer.terms))))
         else:
-            taken[order] = self.gap.admit(rows[order], new / terms[order])
-        starts = starts_of(np.array([len(batch) for batch in batches]))
-        for batch, start, stop in zip(batches, starts, starts[1:], strict=False):
-            if taken[start:stop].any():
-                self.found.append(batch.take(np.flatnonzero(taken[start:stop])))
+            self._take(offer, self.gap.admit(offer.rows, offer.least(new)))
+
+    def tie_up(self) -> None:
+        """Take the ties to control that the sweep could not vouch for. The sweep is of no use after this."""
+        for offer in self._passed_over:
+            if self.missing:
+                self._take(offer, new_ties(self.survey, self._rows, offer.rows, offer.least(_NEW)))
 
     def open_gap(self) -> None:
         """From here on the gap tests the candidates, first again those that the sweep could not vouch for."""
-        self.gap = Gap(self.survey, self._unit_rows(self.found), positions(self.survey, self.found), self.needed)
-        if len(self.gap.dependent):
-            starts = starts_of(np.array([len(batch) for batch in self.found]))
-            kept = [
-                np.setdiff1d(np.arange(len(b)), self.gap.dependent - s)
-                for b, s in zip(self.found, starts, strict=False)
-            ]
-            self.found = [batch.take(rows) for batch, rows in zip(self.found, kept, strict=True) if len(rows)]
-        for batches in self._passed_over:
-            self.offer(batches)
+        self.gap = gap = Gap(self.survey, self._rows, positions(self.survey, self.found), self.needed)
+        if len(gap.dependent):
+            kept = np.setdiff1d(np.arange(self._rows.shape[0]), gap.dependent)
+            self.found, self._rows = _among(self.found, kept), self._rows[kept]
+        for offer in self._passed_over:
+            self._take(offer, gap.admit(offer.rows, offer.least(_NEW)))
 
     def reach_far(self) -> None:
+        """Find at least one more condition, however long."""
+        missing = self.missing
         if self.gap is None or not self.gap.basis.size:
             self.open_gap()
-            return
-        missing, basis = self.missing, self.gap.basis
-        spread = basis @ basis[np.einsum("ij,ij->i", basis, basis).argmax()]
-        candidates = long_range.narrowed(self.survey, spread)
-        for new in (_NEW, _NEW / 1000):
-            if self.missing == missing:
-                self.offer(candidates, new)
-        if self.missing == missing:
+        assert self.gap is not None
+        if self.gap.basis.size:
+            candidates, before = long_range.narrowed(self.survey, self.gap.spread), self.missing
+            for new in (_NEW, _NEW / 1000):
+                if self.missing == before:
+                    self.offer(candidates, new)
+        self._patience -= self.missing >= missing
+        if self._patience < 0:
             raise Incomplete
 
-    def _unit_rows(self, batches: list[Batch]) -> Sparse:
-        """The coefficients in metres of movement, each row scaled to length 1."""
-        empty = sparse.csr_array((0, len(self.survey.used)))
-        rows = sparse.vstack([empty, *(batch.coefficients for batch in batches)], format="csr")
-        rows.data *= self.survey.norm[rows.indices]
-        row = owners(rows.indptr)
-        rows.data /= np.sqrt(np.bincount(row, rows.data**2))[row]
-        return rows
+    def _take(self, offer: _Offer, taken: Bools) -> _Offer:
+        """Return what is left of the offer."""
+        taken[np.flatnonzero(taken)[self.missing :]] = False
+        if not taken.any():
+            return offer
+        chosen = np.flatnonzero(taken)[np.argsort(offer.order[taken])]
+        self.found += _among(offer.batches, offer.order[chosen])
+        self._rows = sparse.vstack([self._rows, offer.rows[chosen]], format="csr")
+        return _Offer(offer.batches, offer.order[~taken], offer.rows[~taken])
 
-    def _extent(self, batch: Batch) -> Floats:
-        """How far a figure's points lie from its middle: among figures of as many terms, the smallest is best."""
-        starts = batch.points.starts
-        offsets = self.survey.fit.unknowns.layout[batch.points.items] - positions(self.survey, [batch])[owners(starts)]
-        return sums(np.einsum("ij,ij->i", offsets, offsets), starts).astype(np.float32).astype(float)
+
+def _among(batches: list[Batch], numbers: Ints) -> list[Batch]:
+    """Some conditions by their ascending numbers, counting through the batches."""
+    starts = starts_of(np.array([len(batch) for batch in batches]))
+    spans = zip(batches, starts, pairwise(np.searchsorted(numbers, starts)), strict=False)
+    return [batch.take(numbers[low:high] - start) for batch, start, (low, high) in spans if low < high]

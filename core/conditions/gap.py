@@ -33,19 +33,40 @@ class Gap:
         squares, directions = np.linalg.eigh(basis.T @ basis)
         self.basis: Floats = basis @ (directions[:, 2:] / np.sqrt(squares[2:]))
 
+    @property
+    def spread(self) -> Floats:
+        """One missing condition: the one that is most concentrated in some observation."""
+        spread: Floats = self.basis @ self.basis[np.einsum("ij,ij->i", self.basis, self.basis).argmax()]
+        return spread
+
     def admit(self, candidates: Sparse, least: Floats) -> Bools:
         """Take rows of length 1 in order, while more than `least` of each is new."""
-        taken = np.zeros(candidates.shape[0], bool)
-        parts, rest = candidates @ self.basis, np.eye(self.basis.shape[1])
-        waiting = np.arange(len(taken))
-        while len(rest):
-            useful = np.linalg.norm(parts, axis=1) > least[waiting]
-            if not useful.any():
-                break
-            waiting, parts = waiting[useful], parts[useful]
-            taken[waiting[0]] = True
-            others = np.linalg.qr(parts[:1].T, mode="complete")[0][:, 1:]
-            waiting, parts, rest = waiting[1:], parts[1:] @ others, others.T @ rest
+        taken, rest = _greedily(candidates @ self.basis, least)
         if taken.any():
             self.basis = self.basis @ rest.T
         return taken
+
+
+def new_ties(survey: Survey, found: Sparse, candidates: Sparse, least: Floats) -> Bools:
+    """Take the rows that pull on the control in a way that no condition found does. Such rows are independent.
+
+    This needs no factorisation, and the ties between far fixed points are often all that the sweep leaves over.
+    """
+    control = np.flatnonzero(survey.network.points.fixed.ravel())
+    if len(control) > WIDEST:
+        return np.zeros(candidates.shape[0], bool)
+    pulls = sparse.diags_array(1 / survey.norm) @ survey.jacobian[:, control]
+    known = found @ pulls
+    _, unmet = _greedily(known[np.diff(known.indptr) > 0].toarray(), np.full(found.shape[0], 1e-9))
+    return _greedily(candidates @ pulls @ unmet.T, least)[0]
+
+
+def _greedily(parts: Floats, least: Floats) -> tuple[Bools, Floats]:
+    """The rows that are, in turn, further than `least` from those taken; and a basis of what they leave open."""
+    taken, waiting, rest = np.zeros(len(parts), bool), np.arange(len(parts)), np.eye(parts.shape[1])
+    while (useful := np.linalg.norm(parts, axis=1) > least[waiting]).any():
+        waiting, parts = waiting[useful], parts[useful]
+        taken[waiting[0]] = True
+        others = np.linalg.qr(parts[:1].T, mode="complete")[0][:, 1:]
+        waiting, parts, rest = waiting[1:], parts[1:] @ others, others.T @ rest
+    return taken, rest

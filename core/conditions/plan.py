@@ -57,6 +57,7 @@ class Plan:
         shut = lookup(keys, survey.line_key(high[one], high[other])) >= 0
         points = np.column_stack([low[one[shut]], high[one[shut]], high[other[shut]]])
         points = points[survey.known[points].sum(axis=1) < 3]
+        points = points[~self._are_links(points)]
         return np.take_along_axis(points, survey.name_rank[points].argsort(axis=1), axis=1)
 
     def triangles_at(self, wanted: Bools) -> Ints:
@@ -99,6 +100,16 @@ class Plan:
         triangles = self.triangles[self.has_angles(self.triangles).sum(axis=1) >= 2]
         shaped: Ints = triangles[self.least_sine(triangles) > FLAT]
         return shaped
+
+    def _are_links(self, triangles: Ints) -> Bools:
+        """Two legs between fixed points that do not see each other, oriented at both ends, are a traverse."""
+        survey, links = self.survey, np.zeros(len(triangles), bool)
+        rows = np.flatnonzero(survey.known[triangles].sum(axis=1) == 2)
+        if len(rows):
+            first, second = triangles[rows][survey.known[triangles[rows]]].reshape(-1, 2).T
+            whole = self.has_sides(triangles[rows]) & (self.has_angles(triangles[rows]).sum(axis=1) == 3)
+            links[rows] = whole & (survey.neighbours[first, second] == 0)
+        return links
 
     def _lines(self) -> tuple[Ints, Ints]:
         """The lines that were sighted or measured, and those between fixed points that one point sees side by side."""

@@ -40,18 +40,19 @@ class Sweep:
         # No condition can lean on what determines the unknowns that are new with a point.
         columns = survey.design.multiply(survey.active[:, None]).T.tocsr()
         columns.eliminate_zeros()
-        self._admit(columns[np.diff(columns.indptr) > 0], np.minimum, 1e-7)
+        columns = columns[np.diff(columns.indptr) > 0]
+        self._admit(columns, np.minimum, np.full(columns.shape[0], 1e-7))
 
     @property
     def wanted(self) -> Bools:
         wanted: Bools = self.room > 0
         return wanted
 
-    def admit(self, candidates: Sparse, least: float) -> Bools:
+    def admit(self, candidates: Sparse, least: Floats) -> Bools:
         """Take rows of length 1 in order, while more than `least` of each is new."""
         return self._admit(candidates, np.maximum, least)
 
-    def _admit(self, rows: Sparse, pick: np.ufunc, least: float) -> Bools:
+    def _admit(self, rows: Sparse, pick: np.ufunc, least: Floats) -> Bools:
         taken, survey = np.zeros(rows.shape[0], bool), self.survey
         if not len(taken):
             return taken
@@ -67,10 +68,10 @@ class Sweep:
             entries = own[number[row[own]] >= 0]
             vectors = np.zeros((len(members), blocks.size))
             vectors[number[row[entries]], self._slot[rows.indices[entries]]] = rows.data[entries]
-            taken[members[self._orthogonalise(blocks, point[members], vectors, least)]] = True
+            taken[members[self._orthogonalise(blocks, point[members], vectors, least[members])]] = True
         return taken
 
-    def _orthogonalise(self, blocks: _Blocks, point: Ints, vectors: Floats, least: float) -> Bools:
+    def _orthogonalise(self, blocks: _Blocks, point: Ints, vectors: Floats, least: Floats) -> Bools:
         """Gram-Schmidt: the first vector of every point at once, then the second, and so on."""
         taken = np.zeros(len(point), bool)
         current = np.flatnonzero(np.diff(point, prepend=-1) != 0)
@@ -80,7 +81,7 @@ class Sweep:
             projector = blocks.projector[place]
             fresh = (projector @ (projector @ vectors[current, :, None]))[..., 0]
             length = np.linalg.norm(fresh, axis=1)
-            new = length > least
+            new = length > least[current]
             fresh = fresh[new] / length[new, None]
             blocks.projector[place[new]] -= fresh[:, :, None] * fresh[:, None, :]
             taken[current[new]] = True

@@ -52,6 +52,9 @@ def by_conditions(settled: Result) -> Result:
     if run is None:
         return _declined(settled, "The conditions of this network are too ill-conditioned to solve")
     agreement, conditions = solver.disagreement(run), table.take(order)
+    if agreement > AGREEMENT:
+        cause = f"The adjustments by conditions and by coordinates differ by up to {agreement:.3f} σ in a residual"
+        return _declined(replace(settled, agreement=agreement), cause)
     solution = ConditionSolution(
         conditions=conditions,
         group=group[order],
@@ -61,7 +64,6 @@ def by_conditions(settled: Result) -> Result:
         reduction=run.reduction,
         seconds=solver.seconds,
     )
-    warning = f"The adjustments by conditions and by coordinates differ by up to {agreement:.3f} σ in a residual."
     return replace(
         settled,
         residual=np.where(settled.used, run.residual, np.nan),
@@ -70,12 +72,12 @@ def by_conditions(settled: Result) -> Result:
         by_conditions=solution,
         agreement=agreement,
         footing=replace(settled.footing, conditions=system),
-        warnings=settled.warnings + ((warning,) if agreement > AGREEMENT else ()),
     )
 
 
 def _declined(settled: Result, cause: str) -> Result:
-    warning = f"{cause}, so it was adjusted by coordinates alone."
+    """The normals of coordinates are the better conditioned, so their result stands."""
+    warning = f"{cause}. The result is that by coordinates."
     return replace(
         settled, options=replace(settled.options, method="coordinates"), warnings=(*settled.warnings, warning)
     )
@@ -116,7 +118,7 @@ class _Solver:
             value, coefficients = self.factor * value[self.order], scale @ coefficients[self.order]
             if not (np.isfinite(value).all() and np.isfinite(coefficients.data).all()):
                 return None
-            began = time.perf_counter()
+            began = time.thread_time()
             if factored is None or self._has_changed(factored, coefficients):
                 positions = self.system.positions[self.order]
                 factored, reduction = (
@@ -128,7 +130,7 @@ class _Solver:
             # Solving for what the correlates so far leave over also corrects the rounding of a long chain.
             left = misclosure + coefficients @ (fit.covariance @ (coefficients.T @ correlate))
             correlate = correlate + reduction.correlates(left)
-            self.seconds = self.seconds or time.perf_counter() - began
+            self.seconds = self.seconds or time.thread_time() - began
             before, residual = residual, fit.covariance @ (coefficients.T @ correlate)
             step = abs(residual - before)
             moved = float((step / self.system.survey.norm).max())

@@ -23,12 +23,23 @@ _AGREE = {"length": 1.5e-4, "angle": 2e-6}
 _NO_PLACE = "no position could be computed from the observations"
 _LOOSE = "the observations leave room to move"
 _UNTIED = "nothing ties them to the control, and nothing checks them"
-_WEAK = "the geometry is too weak for the iteration to come to rest"
+_WEAK = "the iteration finds no rest there, for a weak geometry or a gross error"
 
 
 def by_coordinates(network: Network, options: Options, footing: Footing, xyz: Floats) -> Result:
     """Adjust from the coordinates `xyz`. The result has no quality yet."""
     return _Adjustment(network, footing, xyz).result(options)
+
+
+def _refuse_drowning(network: Network, fit: Fit) -> None:
+    """Beside a vast weight, the others are lost in rounding, and their points would pass for undetermined."""
+    stiffness = fit.stiffness.diagonal() * (fit.design.power(2) @ (fit.unknowns.axis >= 0))
+    rows = np.flatnonzero(stiffness > 1e12 * np.median(stiffness[stiffness > 0])) if stiffness.any() else []
+    if len(rows):
+        raise AdjustmentError(
+            f"The sigma of the {listing(map(network.describe, rows), 4)} is a million times smaller than the others. "
+            "To hold an observation, fix it."
+        )
 
 
 def _longest_sights(network: Network, used: Bools, xyz: Floats) -> Floats:
@@ -126,6 +137,8 @@ class _Adjustment:
         fit = Fit(network, unknowns, self.used, design, parts, chosen)
         observed = network.observations.station[self.used & (network.observations.target < 0)]
         loose = loose_unknowns(fit, self.start)
+        if loose.any():
+            _refuse_drowning(network, fit)
         loose = loose if loose.any() else hinged(fit, np.isin(np.arange(len(network.points)), observed))
         if self._drop(unknowns.parameters[loose], _LOOSE) or self._drop_untied(parts):
             return None

@@ -82,10 +82,11 @@ def same_layout(one: Network, other: Network) -> bool:
 
 
 def _is_good_start(previous: Result, network: Network) -> bool:
-    """What the start coordinates warned of may have changed with the edit, so such a network starts afresh."""
+    """What the start coordinates warned of can change with a value or an exclusion, which then starts afresh."""
+    before, after = previous.network.observations, network.observations
     return (
         same_layout(previous.network, network)
-        and not previous.footing.warnings
-        and not (network.observations.used & ~previous.fit.unknowns.computable).any()
+        and not (previous.footing.warnings and (before.used is not after.used or before.value is not after.value))
+        and not (after.used & ~previous.fit.unknowns.computable).any()
         and not is_strained(previous)
     )

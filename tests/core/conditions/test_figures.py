@@ -135,3 +135,9 @@ def test_check_shows_a_wrong_face_in_the_triangles_that_hold_it():
     failing = triangles[abs(conditions.misclosure[triangles]) > 3]
     assert set(failing) == set(conditions.holding(row_of(survey, Kind.DIRECTION, 12, 13))) & set(triangles)
     assert len(failing) == 2
+
+
+def test_two_legs_between_known_bearings_are_a_traverse_and_not_a_triangle():
+    legs = np.array([(0, 1), (1, 2)])
+    survey = exact([0, 2, 4, 5], distances=legs, sights=[*both_ways(legs), (0, 4), (2, 5)])
+    assert set(by_figure(survey)) == {"traverse_angle", "traverse_east", "traverse_north"}

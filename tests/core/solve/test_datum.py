@@ -132,3 +132,18 @@ def test_an_excluded_sight_to_a_control_point_keeps_its_discrepancy():
     assert result.discrepancy[2] == pytest.approx(
         np.hypot(*(result.xyz[2, :2] - (200, 700))) - survey.observations.value[2]
     )
+
+
+def test_a_vanishing_sigma_is_named_and_not_taken_for_loose_points():
+    survey = network("mixed", 16, 1)
+    with pytest.raises(AdjustmentError, match=r"no\. 71.*fix it"):
+        adjust(replace(survey, observations=survey.observations.changed(70, sigma=1e-13)))
+
+
+def test_where_rounding_spoils_the_conditions_the_coordinates_stand_and_a_warning_says_so():
+    survey, rows = network("mixed", 30, 1), [20, 150, 160]
+    vague = survey.observations.changed(rows, sigma=survey.observations.sigma[rows] * 1e9)
+    result = adjust(replace(survey, observations=vague))
+    without = adjust(replace(survey, observations=survey.observations.changed(rows, used=False)))
+    assert result.weighted_squares == pytest.approx(without.weighted_squares)
+    assert any("that by coordinates" in warning for warning in result.warnings)
