@@ -113,7 +113,7 @@ class Workbench(App[None], inherit_bindings=False):
         if self.state.pending:
             self._awaiting = partial(self.when_adjusted, action)
         elif self.state.stale:
-            self.say(f"There is no result for the network as it is now. {self.state.stale}", BAD)
+            self.say("There is no result for the network as it is now.", BAD)
         else:
             action()
 
@@ -121,9 +121,8 @@ class Workbench(App[None], inherit_bindings=False):
         if isinstance(event, events.Key):
             # Esc and a letter that arrive together look like Alt and the letter.
             together = event.key.startswith("alt+")
-            key = (
-                event.character if event.character and event.character.isprintable() else event.key.removeprefix("alt+")
-            )
+            printable = event.character if event.is_printable else None
+            key = printable or event.key.removeprefix("alt+")
             for each in ("escape", key) if together else (key,):
                 self._take(each)
         elif isinstance(event, events.Paste):
@@ -157,11 +156,8 @@ class Workbench(App[None], inherit_bindings=False):
 
     def _take(self, key: str) -> None:
         leaving = key == "q" and self._job is not None and self.live is None
-        if (
-            self.busy
-            and (key in CANCEL or leaving)
-            and any(job.progress and job.cancellable for job in self._jobs()[:1])
-        ):
+        long = any(job.progress and job.cancellable for job in self._jobs()[:1])
+        if self.busy and long and (key in CANCEL or leaving):
             if self._job:
                 self._job.cancel()
             self._job = self._awaiting = None

@@ -50,7 +50,7 @@ def standing(state: State) -> list[Span]:
     if state.stale:
         ways = ["u undoes the last edit"] * bool(state.work.log) + ["R switches robust"] * ("--robust" in state.stale)
         return [(state.stale, BAD), *[(" · ".join(ways), KEY)] * bool(ways)]
-    more = f" The log (4) has {len(state.news) - 1} more." * (len(state.news) > 1)
+    more = f" ({len(state.news) - 1} more in the log: press 4)" * (len(state.news) > 1)
     return [(warning + more, WARNING) for warning in state.news[:1]]
 
 

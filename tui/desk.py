@@ -102,9 +102,8 @@ class Desk(Screen[None], inherit_bindings=False):
         self._verdict.place(Region(0, height - 1, width, 1))
         self._verdict.draw(state, hints)
         rows = [{self.active: 100}] if single else layout.rows_of_panes(terminal, self._lower)
-        regions = (
-            layout.arrange(rows, Region(0, 1 + single, width, height - 3 - single), len(notes) - 1) if state else {}
-        )
+        middle = Region(0, 1 + single, width, height - 3 - single)
+        regions = layout.arrange(rows, middle, len(notes) - 1) if state else {}
         for name, pane in self.panes.items():
             pane.place(regions.get(name, Region()))
         # A filter may move its table's selection, which the other panes then mark.

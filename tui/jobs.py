@@ -26,12 +26,13 @@ class Job:
         post: Post,
         cancellable: bool = True,
     ) -> None:
-        self._title, self._work, self._failed, self._post = title, work, failed, post
+        self._title, self._failed, self._post = title, failed, post
         self._stage: tuple[str, float | None] = ("", None)
         self._started = time.monotonic()
         self.cancellable, self.cancelled = cancellable, False
         # Quitting does not wait for a daemon, as it would for one of Textual's workers.
-        self._thread = threading.Thread(target=self._run, daemon=True)
+        # The thread alone holds `work`, so the results that it refers to are freed when it ends.
+        self._thread = threading.Thread(target=self._run, args=[work], daemon=True)
 
     def start(self) -> None:
         self._thread.start()
@@ -59,10 +60,10 @@ class Job:
             raise Cancelled
         self._stage = stage, fraction
 
-    def _run(self) -> None:
+    def _run(self, work: Callable[[], Callable[[], None]]) -> None:
         try:
             with listening(self._listen):
-                self.tell(self._work())
+                self.tell(work())
         except Cancelled:
             pass
         except Exception as error:  # Whatever went wrong, the user's work must stay open.

@@ -132,7 +132,7 @@ TABLE: dict[str, tuple[Command, ...]] = {
         Command("S", "Save as", saving.save_as),
         Command("E", "Export", saving.export, "a report, a table or a drawing"),
         Command("O", "Open", opening.start, "a file, a recent one or an example"),
-        Command("M", "Last message", helping.last_message, "in full"),
+        Command("M", "Last message", helping.last_message, "in full, with all warnings"),
         Command("ctrl+l", "Paint the screen again", looking.repaint, "if something has garbled it"),
         Command("?", "Help", helping.keys, hint="help"),
         Command(":", "Command palette", helping.palette, "every command, by its name", "commands", in_palette=False),
@@ -149,7 +149,7 @@ SIGNS = {
     "?": "cannot be told from a suspect",
     "=": "fixed",
     "x": "excluded; its v in brackets is computed minus measured",
-    "-": "left out, because its point is not determined",
+    "/": "left out: its point is not determined, or the method cannot use it",
     "~": "a point that nothing checks",
     "…": "pending",
 }

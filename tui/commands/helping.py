@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 from ..dialogs.menu import Choice, Search
 from ..dialogs.page import Page
-from ..lines import KEY, QUIET, STRONG, Line, wrapped
+from ..lines import BAD, KEY, QUIET, STRONG, WARNING, Line, wrapped
+from ..state import warnings_of
 
 if TYPE_CHECKING:
     from ..app import Workbench
@@ -53,14 +54,12 @@ def palette(app: Workbench) -> None:
 
 
 def last_message(app: Workbench) -> None:
-    paragraphs = [
-        *(app.last_note.paragraphs if app.last_note else ()),
-        *[(app.state.stale, "")] * bool(app.state.stale),
-    ]
+    state = app.state
+    paragraphs = [*(app.last_note.paragraphs if app.last_note else ()), *[(state.stale, BAD)] * bool(state.stale)]
+    paragraphs += [(warning, WARNING) for warning in (warnings_of(state.result) if state.result else ())]
 
     def lines(width: int) -> list[Line]:
-        return [
-            line for text, style in paragraphs or [("There is none.", QUIET)] for line in wrapped(text, width, style, 2)
-        ]
+        shown = paragraphs or [("There is none.", QUIET)]
+        return [line for text, style in shown for line in wrapped(text, width, style, 2)]
 
     app.show(Page("The last message", lines))

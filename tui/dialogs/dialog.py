@@ -10,6 +10,7 @@ from ..lines import ACCENT, QUIET, STRONG, Line, framed
 from ..scrolling import Window
 
 CANCEL = ("escape", "ctrl+c")
+_MARGIN = 3
 
 
 class Dialog:
@@ -43,6 +44,9 @@ class Dialog:
             # Scraps of a pane above and below would look like part of the dialog.
             height = max(height, room.height)
         above = max(room.height - height, 0) // (1 if self.AT_FOOT else 3)
-        area = Region((room.width - width) // 2, room.y + above, width, height)
         title, hint = (self.title, f"reverse {STRONG} {ACCENT}"), [(self.hint, QUIET)]
-        return area, framed(body, width, height, title, [], hint, ACCENT, self.window.thumb(height - 2))
+        lines = framed(body, width, height, title, [], hint, ACCENT, self.window.thumb(height - 2))
+        free = max(room.width - width, 0) // 2
+        margin = min(free, _MARGIN)
+        area = Region(free - margin, room.y + above, width + 2 * margin, height)
+        return area, [[(" " * margin, ""), *line] for line in lines]

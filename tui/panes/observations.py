@@ -13,7 +13,7 @@ from ..lines import BAD, HELD, QUIET, WARNING, Line, shortened
 from .filtering import beginning, in_states, named, ranks
 from .table import Column, Table, numeric
 
-_STATES = {"x": "excluded", "!": "suspect", "?": "twin of a suspect", "-": "left out", "=": "fixed"}
+_STATES = {"x": "excluded", "!": "suspect", "?": "twin of a suspect", "/": "left out", "=": "fixed"}
 
 
 def part_name(group: int) -> str:
@@ -98,7 +98,7 @@ class ObservationsPane(Table):
         if row in self._signs():
             return self._signs()[row]
         if result and not self.state.pending and not self.state.stale and not result.used[row]:
-            return "-", QUIET
+            return "/", QUIET
         return ("=", HELD) if observations.fixed[row] else (" ", "")
 
     def footer(self, row: int, width: int, room: int) -> list[Line]:

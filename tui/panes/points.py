@@ -66,7 +66,7 @@ class PointsPane(Table):
         if self.state.network.points.fixed[row].any():
             return "=", HELD
         if self._undetermined(row):
-            return "-", QUIET
+            return "/", QUIET
         return ("~", WARNING) if self._unchecked()[row] else (" ", "")
 
     def footer(self, row: int, width: int, room: int) -> list[Line]:

@@ -166,7 +166,7 @@ class Table(Pane):
             mark = "*" if row in self.marked else "•" if linked[line] else " "
             style = WARNING if row in self.marked else style or (ACCENT if linked[line] else "")
             if row == selected:
-                style += f" {CURSOR if self.active else STRONG}"
+                style = f"{style.replace(QUIET, '')} {CURSOR if self.active else STRONG}"
             cells = " ".join(aligned(cells[line], size, column.left) for column, size, cells in shown)
             lines.append(fitted([(f"{'>' if row == selected else ' '}{mark}{sign}{cells}", style)], width, style))
         room = height - len(lines)

@@ -109,7 +109,7 @@ async def test_an_edit_that_leaves_a_point_undetermined_names_it(survey):
         await bench.burst("/", "N !#1", "enter", "*", "x")
         assert "Not determined, and left out: N" in bench.prose
         await bench.burst("escape", "6")
-        assert bench.signed("points", 2, "-") == ["N"]
+        assert bench.signed("points", 2, "/") == ["N"]
 
 
 async def test_observations_and_points_are_added_and_deleted_from_the_palette(hard):

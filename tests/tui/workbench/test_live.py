@@ -1,14 +1,18 @@
 """The adjustment runs beside the screen: previews, superseding and cancelling."""
 
+import gc
+import random
 import threading
+import weakref
 
+import numpy as np
 import pytest
 from pytest import approx
 
 from misclose.core import progress
 from misclose.core.methods import adjust as adjusting
 from misclose.tui import jobs, live
-from tests.workbench import workbench
+from tests.workbench import SMALL, workbench
 
 FIXED = [-15.61, 10.30, 8.43, 10.83, 9.04, 0]
 
@@ -70,6 +74,25 @@ async def test_long_work_shows_its_stage_and_can_be_cancelled(gate):
         await bench.press("A")
         assert bench.numbers("observations", "v") == approx(FIXED, abs=0.06)
         assert "STALE" not in bench.verdict and len(gate.finished) == 2
+
+
+async def test_hurried_edits_end_in_the_result_of_a_fresh_adjustment_and_keep_no_old_ones(monkeypatch):
+    monkeypatch.setattr(live, "_MOMENT", 0)
+    chance = random.Random(1)
+    async with workbench("control-network", size=SMALL) as bench:
+        first = weakref.ref(bench.app.state.complete)
+        for _ in range(25):
+            await bench.burst(
+                "j" * chance.randrange(12), *chance.choice(["x", "u", "g", ("w", "x2", "enter")]), settle=False
+            )
+        await bench.settle()
+        state = bench.app.state
+        fresh = adjusting.adjust(state.network, state.work.options)
+        assert len(state.work.log) > 5
+        assert np.nanmax(abs(state.result.residual - fresh.residual) / state.network.observations.sigma) < 1e-4
+        assert f"{fresh.sigma0:.3f} (" in bench.verdict
+        gc.collect()
+        assert first() is None
 
 
 async def test_a_fault_in_the_adjustment_keeps_the_work_open(monkeypatch):
