@@ -95,8 +95,12 @@ class ConditionsPane(Table):
     def footer(self, row: int, width: int, room: int) -> list[Line]:
         assert self.state.solution and self.state.complete
         network, conditions = self.state.complete.network, self.state.solution.conditions
-        text = self.spelt(equation(network, conditions, row, self.state.display))
-        return [[(" ", ""), *line] for line in equation_lines(text, width - 1, room)]
+
+        def make() -> list[Line]:
+            text = self.spelt(equation(network, conditions, row, self.state.display))
+            return [[(" ", ""), *line] for line in equation_lines(text, width - 1, room)]
+
+        return self.kept("equation", (row, width, room), make)
 
     def _ratios(self) -> Floats:
         assert self.state.solution
