@@ -2,55 +2,12 @@
 
 import os
 import re
-import select
 import signal
-import struct
-import subprocess
-import sys
 import time
 
 import pytest
 
-pty, fcntl, termios = map(pytest.importorskip, ("pty", "fcntl", "termios"))
-_PROGRAM = "import sys; from misclose.tui.cli import main; sys.exit(main())"
-
-
-class Terminal:
-    def __init__(self, *arguments, **variables):
-        self.master, slave = pty.openpty()
-        fcntl.ioctl(slave, termios.TIOCSWINSZ, struct.pack("HHHH", 24, 80, 0, 0))
-        kept = {name: value for name, value in os.environ.items() if name not in ("COLUMNS", "LINES", "NO_COLOR")}
-        environment = kept | {"TERM": "xterm", "LC_ALL": "C.UTF-8"} | variables
-        command = [sys.executable, "-c", _PROGRAM, *map(str, arguments)]
-        self.process = subprocess.Popen(
-            command, stdin=slave, stdout=slave, stderr=slave, env=environment, start_new_session=True
-        )
-        os.close(slave)
-        self.received, self._seen = b"", 0
-
-    def read(self, seconds):
-        try:
-            data = os.read(self.master, 65536) if select.select([self.master], [], [], seconds)[0] else b""
-        except OSError:
-            data = b""
-        self.received += data
-        return data
-
-    def expect(self, text):
-        deadline = time.monotonic() + 30
-        while text not in re.sub(r"\x1b\[[^a-zA-Z]*[a-zA-Z]", "", self.received[self._seen :].decode(errors="replace")):
-            assert time.monotonic() < deadline, self.received[-3000:]
-            assert self.read(0.1) or self.process.poll() is None, self.received[-3000:]
-
-    def send(self, keys):
-        self._seen = len(self.received)
-        os.write(self.master, keys)
-
-    def end(self):
-        deadline = time.monotonic() + 20
-        while self.read(0.05) or self.process.poll() is None:
-            assert time.monotonic() < deadline
-        return self.process.returncode
+from tests.terminal import Terminal
 
 
 @pytest.fixture
@@ -58,9 +15,7 @@ def start():
     terminals = []
     yield lambda *arguments, **variables: terminals.append(Terminal(*arguments, **variables)) or terminals[-1]
     for terminal in terminals:
-        terminal.process.kill()
-        terminal.process.wait()
-        os.close(terminal.master)
+        terminal.close()
 
 
 def test_edits_survive_a_hang_up_a_termination_and_a_kill(start, survey):
