@@ -119,7 +119,7 @@ def sift(network: Network, previous: Result | None = None, trials: int = _FEW_TR
         if not is_strained(warm):
             search.refine(gross_rows(network, previous.quality.suspects), warm)
     if search.doubts() is not None:
-        search.begin_without([])
+        search.begin()
     if search.doubts() is not None:
         search.refine([], None)
     # A blunder that misled the start coordinates fits them, and the good observations round it look wrong.
@@ -130,7 +130,7 @@ def sift(network: Network, previous: Result | None = None, trials: int = _FEW_TR
         if row is None:
             break
         tried.add(row)
-        search.begin_without([row])
+        search.begin_without(row)
     if search.best is None:
         raise search.failures[0]
     return search.best
@@ -158,22 +158,37 @@ class _Search:
         unchecked = best.unchecked & np.isfinite(best.snooped.tests)
         return [gross[0], *_by_size(best.snooped.tests, unchecked)] if unchecked.any() else None
 
-    def begin_without(self, rows: list[int]) -> None:
-        """From start coordinates in which these rows have no say."""
+    def begin(self) -> None:
+        """From the start coordinates. A blunder can make good given ones look far off, so those come first."""
+        footing, given = fresh_footing(self.network), self.network.points.xyz
+        trusted = np.where(np.isnan(given + footing.start), footing.start, given)
+        placed = np.nan_to_num(trusted[np.isfinite(trusted).any(axis=1)])
+        overruled = not np.array_equal(trusted, footing.start, equal_nan=True)
+        distinct = overruled and len(np.unique(placed, axis=0)) == len(placed)
+        for xyz in [trusted] * distinct + [footing.start]:
+            if snooped := self._snoop(footing, xyz):
+                gross = gross_rows(self.network, snooped.suspects)
+                self.refine(self._rows(snooped), None if gross or overruled else snooped.base)
+
+    def begin_without(self, row: int) -> None:
+        """From start coordinates in which this row has no say, if they make it one of the chief suspects."""
+        footing = fresh_footing(without(self.network, [row]))
+        if snooped := self._snoop(footing, footing.start):
+            rows = self._rows(snooped)[: 1 + len(self.best.suspects if self.best else ())]
+            if row in rows:
+                self.refine(rows[: rows.index(row) + 1], None)
+
+    def _snoop(self, footing: Footing, xyz: Floats) -> _Snooped | None:
         try:
-            footing = fresh_footing(without(self.network, rows))
-            snooped = _snoop_at(self.network, footing, footing.start)
+            snooped = _snoop_at(self.network, footing, xyz)
         except AdjustmentError as error:
             self.failures.append(error)
-            return
+            return None
         self.first = self.first or snooped
-        found = [_nearest_twin(self.network, suspect, snooped.misfits) for suspect in snooped.suspects]
-        if rows:
-            # Only a start that makes its row the chief suspect is worth an adjustment.
-            if rows[0] in found[: 1 + len(self.best.suspects if self.best else ())]:
-                self.refine(found[: found.index(rows[0]) + 1], None)
-        else:
-            self.refine(found, None if gross_rows(self.network, snooped.suspects) else snooped.base)
+        return snooped
+
+    def _rows(self, snooped: _Snooped) -> list[int]:
+        return [_nearest_twin(self.network, suspect, snooped.misfits) for suspect in snooped.suspects]
 
     def refine(self, rows: list[int], warm: Result | None) -> None:
         """Adjust without the rows, snoop at that geometry, and repeat with the rows found."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from misclose.core.errors import AdjustmentError
 from misclose.core.methods.adjust import adjust
+from misclose.core.methods.robust import gross_rows
 from tests import synthetic
 from tests.planted import by_coordinates, with_errors
 
@@ -49,7 +50,7 @@ def trial(shape, points, seed, tallies):
 
 
 def survives(shape, seed, approximate):
-    """Whether `robust` names an error of 100 m or 200 gon, drops no good observation for it, and fits the rest."""
+    """Whether `robust` names an error of 100 m or 200 gon, takes nothing else for gross, and fits the rest."""
     clean = by_coordinates(synthetic.network(shape, GROSS_POINTS, seed))
     network = synthetic.network(shape, GROSS_POINTS, seed, approximate)
     row = np.random.default_rng([seed, 2]).choice(np.flatnonzero(clean.quality.redundancy > 0.01))
@@ -59,8 +60,8 @@ def survives(shape, seed, approximate):
     except AdjustmentError:
         return False
     named = any(row in (suspect.row, *suspect.twins) for suspect in result.quality.suspects)
-    dropped = np.count_nonzero(~result.used) - len(clean.quality.suspects)
-    return named and dropped <= 1 and result.weighted_squares <= clean.weighted_squares + 1e-3
+    alone = len(gross_rows(result.network, result.quality.suspects)) <= 1
+    return named and alone and result.weighted_squares <= clean.weighted_squares + 1e-3
 
 
 def main(points=POINTS, trials=TRIALS):

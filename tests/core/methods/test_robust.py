@@ -57,6 +57,20 @@ def test_a_wrong_face_in_a_traverse_with_no_coordinates_is_found():
     assert result.xyz == pytest.approx(synthetic.truth("ring", 8, 2), abs=0.03, nan_ok=True)
 
 
+def test_given_coordinates_decide_where_a_blunder_would_fit_the_mirror_image():
+    result = by_coordinates(gross(synthetic.network("lake", 20, 1), [13]), robust=True)
+    assert flagged(result) == [13]
+    assert result.xyz == pytest.approx(synthetic.truth("lake", 20, 1), abs=0.1, nan_ok=True)
+
+
+@pytest.mark.parametrize("name", ["coincident-start", "swapped-start"])
+def test_wrong_given_coordinates_are_not_taken_for_blunders(name):
+    network = read(WRONG_FACE.with_stem(name))
+    result = by_coordinates(network, robust=True)
+    assert flagged(result) == []
+    assert result.xyz == pytest.approx(by_coordinates(network).xyz, abs=1e-6, nan_ok=True)
+
+
 def test_a_clean_network_comes_out_as_by_least_squares():
     network = synthetic.network("mixed", 25, 1)
     result, plain = by_coordinates(network, robust=True), by_coordinates(network)
