@@ -34,3 +34,14 @@ def test_a_full_disk_leaves_the_old_file_and_no_litter(tmp_path, monkeypatch):
 def test_a_path_that_cannot_be_written_gets_a_remedy(tmp_path, name, remedy):
     with pytest.raises(WriteError, match=remedy):
         write_atomically(f"{tmp_path}/{name}", "text")
+
+
+@pytest.mark.skipif(os.geteuid() == 0, reason="root may write anywhere")
+@pytest.mark.parametrize("locked", ["file", "."])
+def test_a_read_only_file_or_folder_stays_as_it_is(tmp_path, locked):
+    (tmp_path / "file").write_text("old")
+    (tmp_path / locked).chmod(0o500)
+    with pytest.raises(WriteError, match="a place that you may write to"):
+        write_atomically(tmp_path / "file", "new")
+    (tmp_path / locked).chmod(0o700)
+    assert (tmp_path / "file").read_text() == "old"
