@@ -17,9 +17,9 @@ SEARCHES: tuple[Search, ...] = (
     triangle.find,
     angle_sides.find,
     bearings.across_stations,
+    traverse.find,
     central_system.find,
     pole.find,
-    traverse.find,
     base.chains,
 )
 """In order of preference."""

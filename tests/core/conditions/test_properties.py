@@ -86,7 +86,11 @@ def test_a_shift_and_turn_of_the_axes_change_nothing(shape):
     before, after = original.quality.ellipses, result.quality.ellipses
     np.testing.assert_allclose(after.major, before.major, rtol=1e-4)
     assert np.nanmax(abs(np.sin(after.azimuth - before.azimuth - turn))) < 1e-3
-    assert Counter(result.by_conditions.conditions.figure) == Counter(original.by_conditions.conditions.figure)
+    # Where a loop needs only one of its two components, the axes decide which.
+    figures = [
+        sorted(name.replace("north", "east") for name in r.by_conditions.conditions.figure) for r in (result, original)
+    ]
+    assert figures[0] == figures[1]
 
 
 def test_counting_anticlockwise_changes_only_the_signs():
