@@ -93,7 +93,8 @@ class _Offer:
 
     @property
     def terms(self) -> Floats:
-        return np.diff(self.rows.indptr).astype(float)
+        terms: Floats = np.diff(self.rows.indptr).astype(float)
+        return terms
 
     def least(self, new: float) -> Floats:
         return new / self.terms

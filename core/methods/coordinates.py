@@ -34,8 +34,8 @@ def by_coordinates(network: Network, options: Options, footing: Footing, xyz: Fl
 def _refuse_drowning(network: Network, fit: Fit) -> None:
     """Beside a vast weight, the others are lost in rounding, and their points would pass for undetermined."""
     stiffness = fit.stiffness.diagonal() * (fit.design.power(2) @ (fit.unknowns.axis >= 0))
-    rows = np.flatnonzero(stiffness > 1e12 * np.median(stiffness[stiffness > 0])) if stiffness.any() else []
-    if len(rows):
+    typical = np.median(stiffness[stiffness > 0]) if stiffness.any() else 0
+    if rows := np.flatnonzero(stiffness > 1e12 * typical).tolist():
         raise AdjustmentError(
             f"The sigma of the {listing(map(network.describe, rows), 4)} is a million times smaller than the others. "
             "To hold an observation, fix it."
