@@ -13,6 +13,7 @@ Post: TypeAlias = Callable[[Callable[[], None]], object]
 """Has a function called in the screen's thread."""
 _PATIENCE = 1.0
 """Seconds after which work shows its stage."""
+_THREAD = "misclose-job"
 
 
 class Job:
@@ -32,7 +33,7 @@ class Job:
         self.cancellable, self.cancelled = cancellable, False
         # Quitting does not wait for a daemon, as it would for one of Textual's workers.
         # The thread alone holds `work`, so the results that it refers to are freed when it ends.
-        self._thread = threading.Thread(target=self._run, args=[work], daemon=True)
+        self._thread = threading.Thread(target=self._run, args=[work], name=_THREAD, daemon=True)
 
     def start(self) -> None:
         self._thread.start()
@@ -68,6 +69,10 @@ class Job:
             pass
         except Exception as error:  # Whatever went wrong, the user's work must stay open.
             self.tell(partial(self._failed, error))
+
+
+def any_running() -> bool:
+    return any(thread.name == _THREAD for thread in threading.enumerate())
 
 
 def reason(error: Exception) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import gc
+import os
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from .app import Workbench
 from .commands.opening import Request
 from .console import shows_signs
+from .jobs import any_running
 
 if TYPE_CHECKING:
     from ..core.formats.options import ReadOptions
@@ -31,7 +33,12 @@ def run(
     sys.setswitchinterval(0.001)
     gc.freeze()
     asyncio.run(_run(app))
-    return app.return_code or 0
+    code = app.return_code or 0
+    if any_running():
+        # Python's own shutdown unwinds a thread that is still at work, which SciPy's C++ answers with an abort.
+        sys.stderr.flush()
+        os._exit(code)
+    return code
 
 
 async def _run(app: Workbench) -> None:

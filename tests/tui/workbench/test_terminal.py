@@ -7,7 +7,7 @@ import time
 
 import pytest
 
-from tests.terminal import Terminal
+from tests.terminal import PROGRAM, Terminal
 
 
 @pytest.fixture
@@ -33,6 +33,26 @@ def test_edits_survive_a_hang_up_a_termination_and_a_kill(start, survey):
     terminal.send(b"u")
     terminal.expect("r 5")
     terminal.send(b"qy")
+    assert terminal.end() == 0
+
+
+def test_quitting_while_an_adjustment_is_inside_scipy_is_no_crash(start, monkeypatch):
+    endless = """
+import numpy, scipy.fft, misclose.core.methods.adjust as adjusting
+def adjust(*_, **__):
+    while True:
+        scipy.fft.fft(numpy.ones(100_003))
+adjusting.adjust = adjust
+import sys, time
+class Slow:
+    def __del__(self, sleep=time.sleep):
+        sleep(0.3)
+sys.modules["slow to shut down"] = Slow()
+"""
+    monkeypatch.setattr("tests.terminal.PROGRAM", [*PROGRAM[:-1], endless + PROGRAM[-1]])
+    terminal = start("dimow")
+    terminal.expect("Esc cancels")
+    terminal.send(b"q")
     assert terminal.end() == 0
 
 
