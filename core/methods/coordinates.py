@@ -35,7 +35,7 @@ def _refuse_drowning(network: Network, fit: Fit) -> None:
     """Beside a vast weight, the others are lost in rounding, and their points would pass for undetermined."""
     stiffness = fit.stiffness.diagonal() * (fit.design.power(2) @ (fit.unknowns.axis >= 0))
     typical = np.median(stiffness[stiffness > 0]) if stiffness.any() else 0
-    if rows := np.flatnonzero(stiffness > 1e12 * typical).tolist():
+    if rows := np.flatnonzero((stiffness > 1e12 * typical) & (network.observations.sigma < 1e-7)).tolist():
         raise AdjustmentError(
             f"The sigma of the {listing(map(network.describe, rows), 4)} is a million times smaller than the others. "
             "To hold an observation, fix it."

@@ -1,6 +1,7 @@
 """Iterate the adjustment by coordinates until nothing moves."""
 
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,8 @@ _STALE = 3e-7
 """Once a sight has changed by this part of its length, the normals are formed again."""
 _BOLD = 1e-3
 """A step that changes a sight by this part of its length may overshoot."""
+_PATIENCE, _MEMORY = 6, 5
+"""With a gross error Gauss-Newton creeps or swings. After so many iterations, it leaps from the last few."""
 _LINEAR = [kind for kind in Kind if kind == Kind.HEIGHT_DIFFERENCE or kind >= Kind.VECTOR_EAST]
 
 
@@ -49,29 +52,46 @@ def descend(
         trial[unknowns.parameters] += step
         return trial
 
-    misfit, fitted_at, iterations = misfit_at(parameters), parameters, []
-    for _ in range(MOST_ITERATIONS):
+    def bend_of(step: Floats) -> float:
+        return bend(equations.xyz(moved(step) - parameters))
+
+    misfit, fitted_at = misfit_at(parameters), parameters
+    iterations: list[Iteration] = []
+    history: deque[tuple[Floats, Floats]] = deque(maxlen=_MEMORY)
+    for number in range(MOST_ITERATIONS):
         progress.advance(None)
         step = full_step = fit.step(misfit, (parameters - reference)[unknowns.parameters])
         change = fit.design @ step
         residual = np.where(used, misfit + change, 0.0)
-        ceiling = merit(misfit) + 1
-        misfit = misfit_at(moved(step))
-        while merit(misfit) > ceiling and bend(equations.xyz(moved(step) - parameters)) > _BOLD:
-            step = step / 2
-            misfit = misfit_at(moved(step))
-        parameters = moved(step)
+        # Rounding limits the first test in a weak network, and the second one at coordinates of millions.
         largest = float(abs(step[moving]).max(initial=0))
-        iterations.append(Iteration(largest, float(misfit @ (fit.weight @ misfit))))
+        at_rest = largest < 1e-7 or (largest < 1e-4 and change @ (fit.stiffness @ change) < 1e-10)
+        ceiling = merit(misfit) + 1
+        history.append((parameters[unknowns.parameters], step))
+        if number >= _PATIENCE and not at_rest and merit(misfit_at(moved(leap := _leap(history)))) < ceiling:
+            step = leap
+        while merit(misfit := misfit_at(moved(step))) > ceiling and bend_of(step) > _BOLD:
+            step = step / 2
+        parameters = moved(step)
+        iterations.append(Iteration(float(abs(step[moving]).max(initial=0)), float(misfit @ (fit.weight @ misfit))))
         if not np.isfinite(parameters[unknowns.parameters]).all():
             return Descent(fit, parameters, residual, tuple(iterations), moving)
-        if bend(equations.xyz(parameters - fitted_at)) > _STALE:
+        # Stale derivatives bias the result in proportion to the residuals.
+        stale = max(_STALE / max(abs(residual / observations.sigma).max() / 30, 1), 1e-9)
+        if bend(equations.xyz(parameters - fitted_at)) > stale:
             fit, fitted_at = refit(equations.xyz(parameters)), parameters
-        # Rounding limits the first test in a weak network, and the second one at coordinates of millions.
-        elif largest < 1e-7 or (largest < 1e-4 and change @ (fit.stiffness @ change) < 1e-10):
+        elif at_rest:
             return Descent(fit, parameters, residual, tuple(iterations), np.zeros_like(moving))
     restless = moving & (abs(full_step) >= 0.05 * abs(full_step[moving]).max())
     return Descent(fit, parameters, residual, tuple(iterations), restless)
+
+
+def _leap(history: Sequence[tuple[Floats, Floats]]) -> Floats:
+    """Anderson's step: to the mixture of the last few places whose own steps would cancel."""
+    places, steps = (np.array(part) for part in zip(*history, strict=True))
+    mixture = np.linalg.lstsq(np.diff(steps, axis=0).T, steps[-1], rcond=1e-10)[0]
+    leap: Floats = steps[-1] - mixture @ (np.diff(places, axis=0) + np.diff(steps, axis=0))
+    return leap
 
 
 def _bend_gauge(network: Network, used: Bools, xyz: Floats) -> Callable[[Floats], float]:
