@@ -47,8 +47,7 @@ def find_conditions(survey: Survey, redundancy: int, figures: bool = True) -> li
         if choice.missing:
             progress.advance(None)
             choice.offer(search(plan, choice.sweep.wanted))
-    if 0 < choice.missing <= WIDEST and choice.gap is None:
-        choice.tie_up()
+            choice.tie_up()
     for reach in _REACHES:
         if 0 < choice.missing <= WIDEST and choice.gap is None:
             choice.open_gap()
@@ -134,10 +133,12 @@ class _Choice:
             self._take(offer, self.gap.admit(offer.rows, offer.least(new)))
 
     def tie_up(self) -> None:
-        """Take the ties to control that the sweep could not vouch for. The sweep is of no use after this."""
-        for offer in self._passed_over:
-            if self.missing:
-                self._take(offer, new_ties(self.survey, self._rows, offer.rows, offer.least(_NEW)))
+        """Finish with ties to control that the sweep has just passed over, if they are all that is missing."""
+        if self.gap is None and self._passed_over and 0 < self.missing <= WIDEST:
+            offer = self._passed_over[-1]
+            ties = new_ties(self.survey, self._rows, offer.rows, offer.least(_NEW))
+            if ties.sum() == self.missing:
+                self._take(offer, ties)
 
     def open_gap(self) -> None:
         """From here on the gap tests the candidates, first again those that the sweep could not vouch for."""

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from ...arrays import Bools
 from ..batch import Batch
 from ..plan import Plan
-from . import angle_sides, base, bearings, central_system, loops, pole, traverse, triangle
+from . import angle_sides, base, bearings, central_system, loops, pole, strip, traverse, triangle
 
 Search = Callable[[Plan, Bools], list[Batch]]
 """Takes the points that still lack conditions. Candidates elsewhere do no harm, but cost time."""
@@ -21,6 +21,7 @@ SEARCHES: tuple[Search, ...] = (
     central_system.find,
     pole.find,
     base.chains,
+    strip.find,
 )
 """In order of preference."""
 

@@ -14,7 +14,7 @@ from ..corners import NORTH_RAY
 from ..cycles import short_cycles
 from ..plan import Plan
 
-_LINKS = 3
+LINKS = 3
 """Each fixed point is linked to so many of the nearest others."""
 
 
@@ -35,7 +35,7 @@ def find(plan: Plan, wanted: Bools) -> list[Batch]:
     return [
         *_batches(plan, oriented, True, {"traverse_east": _east, "traverse_north": _north}),
         *_batches(plan, loops, False, {"traverse_east": _east, "traverse_north": _north}),
-        *_batches(plan, unoriented, False, {"base": _span}),
+        *_batches(plan, unoriented, False, {"base": span}),
     ]
 
 
@@ -71,7 +71,7 @@ def _links(plan: Plan, first: Ints, second: Ints) -> list[list[int]]:
     paths: dict[frozenset[int], list[int]] = {}
     for source in np.flatnonzero(survey.known).tolist():
         came_from, queue, found = {source: source}, deque([source]), 0
-        while queue and found < _LINKS:
+        while queue and found < LINKS:
             point = queue.popleft()
             for slot in range(starts[point], starts[point + 1]):
                 neighbour = neighbours[slot]
@@ -85,7 +85,7 @@ def _links(plan: Plan, first: Ints, second: Ints) -> list[list[int]]:
                 while path[-1] != source:
                     path.append(came_from[path[-1]])
                 paths.setdefault(frozenset((source, neighbour)), path[::-1])
-                if (found := found + 1) == _LINKS:
+                if (found := found + 1) == LINKS:
                     break
     return list(paths.values())
 
@@ -137,6 +137,7 @@ def _north(quantities: Floats, signs: Floats, starts: Ints) -> tuple[Floats, Flo
     return _along(quantities, starts, 0.0)
 
 
-def _span(quantities: Floats, signs: Floats, starts: Ints) -> tuple[Floats, Floats]:
+def span(quantities: Floats, signs: Floats, starts: Ints) -> tuple[Floats, Floats]:
+    """The straight length from the first point to the last."""
     chord = np.arctan2(_east(quantities, signs, starts)[0], _north(quantities, signs, starts)[0])
     return _along(quantities, starts, chord[owners(starts // 2)])

@@ -141,3 +141,16 @@ def test_two_legs_between_known_bearings_are_a_traverse_and_not_a_triangle():
     legs = np.array([(0, 1), (1, 2)])
     survey = exact([0, 2, 4, 5], distances=legs, sights=[*both_ways(legs), (0, 4), (2, 5)])
     assert set(by_figure(survey)) == {"traverse_angle", "traverse_east", "traverse_north"}
+
+
+def test_a_strip_of_measured_triangles_must_span_its_fixed_points():
+    survey = read("danial")
+    free = adjust(survey).by_conditions.conditions
+    ends = survey.observations.ends[13, :2]
+    xyz = np.array(
+        [(0, 0, np.nan), (*(survey.observations.value[13] * np.array([4600, 50]) / np.hypot(4600, 50)), np.nan)]
+    )
+    points = survey.points.changed(ends, xyz=xyz, fixed=(True, True, False))
+    tied = replace(survey, points=points, observations=survey.observations.changed(13, used=False))
+    assert by_figure(tied) == pytest.approx({"base": -0.005776}, abs=1e-6)
+    np.testing.assert_allclose(adjust(tied).by_conditions.conditions.terms(0)[1], -free.terms(0)[1][:13], atol=1e-4)
