@@ -26,18 +26,27 @@ centimeter = 1e-2 * meter = cm = centimetre = centimeters = centimetres
 kilometer = 1e3 * meter = km = kilometre = kilometers = kilometres
 foot = 0.3048 * meter = ft = feet = ift
 survey_foot = 1200 / 3937 * meter = usft = ftus = us_ft = sft = us_survey_foot = us_survey_feet = us_feet
-gon = {math.pi / 200!r} * radian = _ = gons = grad = grads = g
-milligon = 1e-3 * gon = mgon
+gon = {math.pi / 200!r} * radian = _ = gons = grad = grads = g = gradian = gradians = grade = grades
+milligon = 1e-3 * gon = mgon = milligons
 cc = 1e-4 * gon
 degree = {math.pi / 180!r} * radian = deg = degrees
 arcminute = degree / 60 = arcmin
-arcsecond = degree / 3600 = arcsec = arcseconds = sec = seconds
+arcsecond = degree / 3600 = arcsec = arcseconds = sec = secs = seconds
 mil = {math.pi / 3200!r} * radian = _ = mils
 milliradian = 1e-3 * radian = mrad
 ppm = 1e-6
 """
 _SIGNS = {"°": "deg", "º": "deg", "dms": "deg", '"': "arcsec", "″": "arcsec", "''": "arcsec", "”": "arcsec"}
 _SIGNS |= {"'": "arcmin", "′": "arcmin"}
+_FOOT = "(?:ft|foot|feet)"
+_PHRASES = {
+    rf"(?:us|ussurvey|survey){_FOOT}|{_FOOT}(?:us|ussurvey|survey)": "usft",
+    rf"(?:intl?|international){_FOOT}|{_FOOT}(?:intl?|international)": "ft",
+    r"arcsec(?:ond)?s?|secondsofarc": "arcsec",
+    r"arcmin(?:ute)?s?|minutesofarc": "arcmin",
+    r"dec(?:imal)?deg(?:ree)?s?": "deg",
+}
+"""Units of several words, without their spaces and punctuation."""
 _BASE: dict[Dimension, str] = {"length": "meter", "angle": "radian", "ratio": "dimensionless"}
 _ARTICLE: dict[Dimension, str] = {"length": "a length", "angle": "an angle", "ratio": "a ratio"}
 
@@ -71,8 +80,9 @@ def quantity(value: float | Floats, unit: str) -> "pint.Quantity[Any]":
 @cache
 def measure_of(unit: str) -> tuple[Dimension, float]:
     """What a unit measures, and its size in metres, in radians or as a ratio."""
-    name = re.sub(r"[\s-]+", "_", unit.strip().lower())
-    name = _SIGNS.get(name, name)
+    name = unit.strip().lower()
+    letters = re.sub(r"[\s_.()-]+", "", name)
+    name = next((usual for phrase, usual in _PHRASES.items() if re.fullmatch(phrase, letters)), _SIGNS.get(name, name))
     if name.isidentifier() and name.isascii() and not name.startswith("_") and name in registry():
         one = quantity(1.0, name)
         for dimension, base in _BASE.items():
@@ -152,9 +162,8 @@ def magnitude(value: "str | pint.Quantity[Any]", dimension: Dimension) -> float:
         return parse_value(value, dimension)
     if not hasattr(value, "units"):
         raise ValueError(f"{value!r} has no unit")
-    unit = {"grade": "gon"}.get(f"{value.units:D}", f"{value.units:D}")
     try:
-        return float(value.magnitude) * factor(unit, dimension)
+        return float(value.magnitude) * factor(f"{value.units:D}", dimension)
     except ValueError:
         if dimension == "length" and value.is_compatible_with("meter"):
             return float(value.m_as("meter"))

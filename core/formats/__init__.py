@@ -81,5 +81,5 @@ def _load(path: str) -> bytes:
     if max(size, len(data)) > limits.FILE_BYTES:
         limits.refuse(path, 0, f"The file is larger than {limits.FILE_BYTES // 2**20} MB")
     if len(data) < 4096 and not text.preview(data).strip():
-        raise InputError(Problem("The file is empty", "Export or copy it again", path))
+        raise InputError(Problem("The file is empty", "Export or copy it again", path, 1))
     return data

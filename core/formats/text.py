@@ -18,6 +18,7 @@ _MARKS = {
 }
 _SAMPLE = 65_536
 _CONTROL = re.compile("[\x01-\x08\x0e-\x19\x1c-\x1f]")
+_HOLE = re.compile(r"(?<=[\d.])\0+[\d.]")
 _STRAY = re.compile("[\udc80-\udcff]")
 _REMEDY = "Give a table (CSV or xlsx), GNU Gama XML, STAR*NET or Leica GSI"
 
@@ -30,8 +31,9 @@ def preview(data: bytes) -> str:
 def decode(data: bytes, draft: Draft, declared: str | None = None) -> str:
     """The whole text. `declared` is the encoding that the file itself names. Raises `InputError`."""
     start = preview(data)
-    if len(_CONTROL.findall(start)) > 2 + len(start) // 100:
-        _refuse(draft, 0, "This is a binary file, not text", _REMEDY)
+    controls = _CONTROL.findall(start)
+    if len(controls) > 2 + len(start) // 100:
+        _refuse(draft, start.count("\n", 0, start.index(controls[0])) + 1, "This is a binary file, not text", _REMEDY)
     wide = _wide(data)
     if wide:
         return _decoded(data, wide, draft)
@@ -52,6 +54,9 @@ def lines(data: bytes, draft: Draft) -> list[str]:
     if "\0" * 256 in text:
         line = text.count("\n", 0, text.index("\0" * 256)) + 1
         _refuse(draft, line, "The file is binary or damaged: it has a long run of zero bytes", "Copy it again")
+    if "\0" in text and (hole := _HOLE.search(text)):
+        line = text.count("\n", 0, hole.start()) + 1
+        _refuse(draft, line, "The file is binary or damaged: a number has a zero byte in it", "Copy it again")
     # Fixed-width exports pad with NUL, DOS ends a file with ctrl-Z, and joined files keep their byte-order marks.
     text = text.replace("\0", "").replace("\ufeff", "").removesuffix("\x1a")
     return text.split("\n")

@@ -43,7 +43,8 @@ def _sheets(data: bytes, draft: Draft) -> list[tuple[str, list[str]]]:
     import openpyxl
 
     # A program that writes formulas stores no values for them, and such a cell must not pass as empty.
-    views = [True, False] if _inspect(data, draft) else [True]
+    formulas, merged = _inspect(data, draft)
+    views = [True, False] if formulas else [True]
     books = [
         openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=view, keep_links=False) for view in views
     ]
@@ -53,7 +54,9 @@ def _sheets(data: bytes, draft: Draft) -> list[tuple[str, list[str]]]:
             draft.warn(0, f"the hidden sheet {same[0].title} was left out")
             continue
         lines: list[str] = []
-        for row, formulas in _rows(same):
+        # In read-only mode openpyxl reads no merged ranges, and has no public name for a sheet's part.
+        merges = _Merges(merged.get(same[0]._worksheet_path, []))
+        for row, written in _rows(same):
             cells += len(row) + 1
             if len(lines) >= limits.LINES or cells > limits.CELLS:
                 limits.refuse(
@@ -61,9 +64,9 @@ def _sheets(data: bytes, draft: Draft) -> list[tuple[str, list[str]]]:
                 )
             texts = [
                 _text(formula if cell.value is None and cell.data_type == "n" else cell)
-                for cell, formula in zip(row, formulas, strict=True)
+                for cell, formula in zip(row, written, strict=True)
             ]
-            lines.append(",".join(texts).rstrip(","))
+            lines.append(",".join(merges.filled(len(lines) + 1, texts)).rstrip(","))
             if len(lines[-1]) > limits.LINE_BYTES:
                 limits.refuse(draft.file, len(lines), f"The row is longer than {limits.LINE_BYTES:,} characters")
             if len(lines) % 1000 == 0:
@@ -72,8 +75,41 @@ def _sheets(data: bytes, draft: Draft) -> list[tuple[str, list[str]]]:
     return sheets
 
 
-def _inspect(data: bytes, draft: Draft) -> bool:
-    """Refuse what would unpack or nest without bounds. Return whether there are formulas."""
+class _Merges:
+    """A cell that is merged down several rows, such as a station or a unit, holds for each of them."""
+
+    def __init__(self, ranges: list[str]) -> None:
+        from openpyxl.utils.cell import range_boundaries
+
+        self._starts: dict[int, list[tuple[int, int]]] = {}
+        for column, first, _, last in map(range_boundaries, ranges):
+            if column and first and last and last > first:
+                self._starts.setdefault(first, []).append((column - 1, last))
+        self._open: dict[int, tuple[int, str]] = {}
+        self._roles: list[str] = []
+
+    def filled(self, row: int, texts: list[str]) -> list[str]:
+        """The cells of each row in turn."""
+        if not self._starts or not any(texts):
+            return texts
+        from .tables.heading import MEASURED, heading
+
+        if found := heading(",".join(texts)):
+            self._roles, self._open = [each.role for each in found.titles], {}
+            return texts
+        self._open = {column: held for column, held in self._open.items() if held[0] >= row}
+        texts = texts + [""] * (max(self._open, default=0) + 1 - len(texts))
+        for column, (_, text) in self._open.items():
+            texts[column] = text
+        for column, last in self._starts.get(row, []):
+            # One measurement stays one, however many rows it is shown beside.
+            if column < min(len(texts), len(self._roles)) and self._roles[column] not in {*MEASURED, "value", "v"}:
+                self._open[column] = (last, texts[column])
+        return texts
+
+
+def _inspect(data: bytes, draft: Draft) -> tuple[bool, dict[str, list[str]]]:
+    """Refuse what would unpack or nest without bounds. Return whether there are formulas, and each part's merges."""
     import zipfile
     from xml.parsers import expat
 
@@ -87,10 +123,13 @@ def _inspect(data: bytes, draft: Draft) -> bool:
     ):
         raise InputError(Problem("This is a zip archive, but not an Excel workbook", _SAVE_AS, draft.file))
     depth, formulas = 0, False
+    merged: dict[str, list[str]] = {}
 
-    def opened(name: str, _: object) -> None:
+    def opened(name: str, attributes: dict[str, str]) -> None:
         nonlocal depth, formulas
         depth += 1
+        if name.endswith("mergeCell"):
+            merged.setdefault(member.filename, []).append(attributes["ref"])
         formulas = formulas or name == "f" or name.endswith(":f")
         if depth > limits.NESTING:
             limits.refuse(draft.file, 0, f"The workbook's XML is nested more than {limits.NESTING} deep")
@@ -111,7 +150,7 @@ def _inspect(data: bytes, draft: Draft) -> bool:
                 while piece := stream.read(2**20):
                     parser.Parse(piece)
                     advance(None)
-    return formulas
+    return formulas, merged
 
 
 def _rows(views: tuple[Any, ...]) -> Iterator[tuple[Any, Any]]:

@@ -96,3 +96,20 @@ def test_quantities_of_any_registry_are_taken():
     assert units.magnitude(theirs.Quantity(1, "inch"), "length") == pytest.approx(0.0254)
     with pytest.raises(ValueError, match="no unit"):
         units.magnitude(3.0, "length")
+
+
+@pytest.mark.parametrize(
+    ("unit", "size"),
+    [
+        ("US survey ft", 1200 / 3937),
+        ("U.S. Survey Feet", 1200 / 3937),
+        ("ft (US)", 1200 / 3937),
+        ("international_foot", 0.3048),
+        ("intl ft", 0.3048),
+        ("arc seconds", SECOND),
+        ("decimal degrees", 3600 * SECOND),
+        ("gradians", math.pi / 200),
+    ],
+)
+def test_units_may_be_spelt_out(unit, size):
+    assert units.measure_of(unit)[1] == pytest.approx(size, rel=1e-14)

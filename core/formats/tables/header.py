@@ -9,11 +9,12 @@ from .heading import MEASURED, Heading, Shape
 from .titles import Title, dimension_of
 
 _KINDS = {kind.label: kind for kind in Kind}
-_LINE = {"station", "back", "target", "set", "fixed", "used", "sense", "instrument_height", "target_height", "unit"}
+_LINE = {"station", "back", "target", "set", "fixed", "used", "sense", "instrument_height", "target_height"}
+_UNITS = {"unit", "sigma_unit"}
 _ROLES: dict[Shape, set[str]] = {
-    "points": {"point", "east", "north", "height", "fixed", "datum", "unit"},
-    "observations": {*_LINE, "kind", "value", "length", "id"},
-    "book": {*_LINE, *_KINDS, "length"},
+    "points": {"point", "east", "north", "height", "fixed", "datum", *_UNITS},
+    "observations": {*_LINE, *_UNITS, "kind", "value", "length", "id"},
+    "book": {*_LINE, *_UNITS, *_KINDS, "length"},
     "settings": {"setting", "value"},
     "correlations": {"first", "second", "correlation"},
 }

@@ -1,13 +1,13 @@
 """Knowing a header when it comes, and the shape of the table below it."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from ...network import Kind
 from ..roster import AXES
 from . import cells
-from .titles import Title, title
+from .titles import Title, title, unit_named
 from .vocabulary import KINDS, is_flag, key
 
 Shape = Literal["points", "observations", "book", "settings", "correlations", "broken"]
@@ -48,7 +48,16 @@ class Heading:
         return "points" if named and "target" not in roles else "broken"
 
     def split(self, line: str) -> list[str]:
-        return cells.aligned(line, self.spans) if self.spans else cells.split(line, self.separator)
+        if not self.spans:
+            return cells.split(line, self.separator)
+        # In `0.01 ft` the unit belongs to the number, unless that would leave the column of units empty.
+        words = line.split()
+        if len(words) == len(self.titles) and any(
+            each.role in ("unit", "sigma_unit") and unit_named(word)
+            for each, word in zip(self.titles, words, strict=True)
+        ):
+            return [word.strip('"') if word.startswith('"') else word for word in words]
+        return cells.aligned(line, self.spans)
 
 
 def heading(line: str) -> Heading | None:
@@ -60,10 +69,11 @@ def heading(line: str) -> Heading | None:
     ]
     if not readings or (" " in line and all(mark == "\t" for mark, _, _ in readings)):
         readings += [(cells.SPACES, *reading) for reading in cells.titles(line)]
+    if comment := re.search(r"\s#\s", line):
+        # `Point #` is a title, so what follows is a comment only if the line makes more sense without it.
+        readings += [(mark, cells.split(line[: comment.start()], mark), ()) for mark, _, spans in readings if not spans]
     found = [
-        Heading(mark, tuple(map(title, texts)), spans)
-        for mark, texts, spans in readings
-        if not any(map(NUMBER.fullmatch, texts))
+        Heading(mark, _titles(texts), spans) for mark, texts, spans in readings if not any(map(NUMBER.fullmatch, texts))
     ]
     best = max(found, key=lambda each: len(each.roles), default=None)
     if best is None:
@@ -81,6 +91,18 @@ def heading(line: str) -> Heading | None:
     if best.shape == "points" and not best.roles & {*AXES, "x", "y", "fixed", "datum"}:
         return best if "point" in best.roles and known == filled and not best.spans else None
     return best
+
+
+def _titles(texts: list[str]) -> tuple[Title, ...]:
+    """The `level` of a point is its height; between two points it is a difference."""
+    titles = tuple(map(title, texts))
+    roles = {each.role for each in titles}
+    if roles & {"origin", "target"} or roles >= {"station", "point"}:
+        return titles
+    return tuple(
+        replace(each, role="height") if each.role == "height_difference" and key(each.text)[:5] == "level" else each
+        for each in titles
+    )
 
 
 def list_heading(rows: list[str]) -> Heading | None:

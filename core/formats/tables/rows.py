@@ -67,6 +67,8 @@ class Rows:
             broken = np.array([bool(SPREADSHEET_ERROR.fullmatch(text)) for text in texts])
             remedy = "Format the column as text in the spreadsheet, and type the id again"
             self.faults.refuse(broken, lambda row: f"'{texts[row]}' is a spreadsheet's error, not an id", remedy)
+            commented = np.array([" # " in text for text in texts])
+            self.faults.warn(commented, "a # in an id starts no comment, and is part of the id")
         return list(map(unguard, texts)) if "'" in joined or "=" in joined else texts
 
     def points(self, *columns: list[str]) -> list[Ints]:
@@ -106,7 +108,7 @@ class Rows:
         """A column in metres or radians; NaN where it is empty or absent."""
         values = np.full(len(self), math.nan)
         if column := self.header.columns.get(role):
-            for rows, texts, lines, dimension, own in self._groups(column, angular):
+            for rows, texts, lines, dimension, own, _ in self._groups(column, angular):
                 unit = (own if role in self.header.values else "") or _for(column.title.unit, dimension)
                 unit = unit or ("" if dimension == "angle" else self._metres(column, texts))
                 values[rows] = self.numbers.values(texts, lines, dimension, unit, self.header.heading.separator)
@@ -118,9 +120,9 @@ class Rows:
         column, options = self.header.sigmas.get(role), self.draft.options
         if column is None:
             return sigmas
-        for rows, texts, lines, dimension, own in self._groups(column, angular):
-            unit = _for(column.title.unit, dimension)
-            inherited = not unit or bool(own and dimension_of(unit) not in (dimension, ""))
+        for rows, texts, lines, dimension, own, stated in self._groups(column, angular):
+            unit = stated or _for(column.title.unit, dimension)
+            inherited = not unit or bool(own and not stated and dimension_of(unit) not in (dimension, ""))
             if inherited:
                 unit = own or _for(self.header.columns[role].title.unit, dimension)
                 unit = unit or (
@@ -175,27 +177,29 @@ class Rows:
 
     def _groups(
         self, column: Column, angular: Bools | bool
-    ) -> Iterator[tuple[Ints, list[str], list[int], Dimension, str]]:
-        """The rows that share a dimension and an entry in the column `unit`."""
-        units, codes = coded(self.texts("unit")) if "unit" in self.header.columns else ([""], np.zeros(len(self), int))
-        groups, texts = 2 * codes + angular, self._columns[column.index]
+    ) -> Iterator[tuple[Ints, list[str], list[int], Dimension, str, str]]:
+        """The rows that share a dimension and their entries in the columns `unit` and `sigma_unit`."""
+        (units, codes), (sigma_units, sigma_codes) = (
+            coded(self.texts(role)) if role in self.header.columns else ([""], np.zeros(len(self), int))
+            for role in ("unit", "sigma_unit")
+        )
+        groups, texts = 2 * (codes * len(sigma_units) + sigma_codes) + angular, self._columns[column.index]
         order = np.argsort(groups, kind="stable")
         for rows in np.split(order, np.flatnonzero(np.diff(groups[order])) + 1):
-            code, is_angle = divmod(int(groups[rows[0]]), 2)
-            dimension: Dimension = "angle" if is_angle else "length"
-            unit = "" if units[code] in EMPTY else _for(units[code], dimension)
-            # In a field book one cell cannot be the unit of both the angle and the distance.
-            if (
-                self.header.shape == "book"
-                and len(self.header.values) > 1
-                and dimension_of(unit) not in (dimension, "")
-            ):
-                unit = ""
+            dimension: Dimension = "angle" if groups[rows[0]] % 2 else "length"
+            unit = self._unit(units[codes[rows[0]]], dimension)
+            sigma_unit = self._unit(sigma_units[sigma_codes[rows[0]]], dimension)
             if len(rows) == len(self):
-                yield rows, texts, self.lines, dimension, unit
+                yield rows, texts, self.lines, dimension, unit, sigma_unit
             else:
                 at = rows.tolist()
-                yield rows, [texts[row] for row in at], [self.lines[row] for row in at], dimension, unit
+                yield rows, [texts[row] for row in at], [self.lines[row] for row in at], dimension, unit, sigma_unit
+
+    def _unit(self, cell: str, dimension: Dimension) -> str:
+        unit = "" if cell in EMPTY else _for(cell, dimension)
+        # In a field book one cell cannot be the unit of both the angle and the distance.
+        mixed = self.header.shape == "book" and len(self.header.values) > 1
+        return "" if mixed and dimension_of(unit) not in (dimension, "") else unit
 
 
 def filled(texts: list[str]) -> Bools:

@@ -192,7 +192,8 @@ class Scanner:
             if data or (len(filled) > 1 and any(key(cell) in KINDS or is_flag(cell) for cell in filled)):
                 break
             after_gap = numbers[-back] - numbers[-back - 1] > 1
-            if after_gap or (len(filled) == 1 and not re.search(r"\d", rows[-back])):
+            prose = len(rows[-back].split()) > 2 and not _FRACTION.search(rows[-back])
+            if after_gap or (len(filled) == 1 and (prose or not re.search(r"\d", rows[-back]))):
                 cut = len(rows) - back
         self._skip_titles(list(zip(self._numbers[cut:], rows[cut:], strict=True)), self._heading.separator)
         del self._rows[cut:], self._numbers[cut:]
@@ -201,7 +202,10 @@ class Scanner:
         doubtful = []
         for number, line in titles:
             texts, numbers = cells.split(line, separator), cells.numbers_in(line, separator)
-            if separator != cells.SPACES and numbers and (numbers > 1 or any(key(text) in KINDS for text in texts)):
+            # In `Temperature,21.5,Pressure,1013` each number follows its label.
+            labelled = not any(map(cells.PLAIN_NUMBER.fullmatch, [text for text in texts if text][::2]))
+            data = (numbers > 1 and not labelled) or (numbers and any(key(text) in KINDS for text in texts))
+            if separator != cells.SPACES and data:
                 self._draft.problem(
                     number, "a row of data stands above the header", "Move it below, or start it with #"
                 )

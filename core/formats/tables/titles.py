@@ -37,6 +37,8 @@ def title(text: str) -> Title:
     if suffix and (unit := unit_named(suffix[2])) and _meaning(suffix[1])[0]:
         role, of = _meaning(suffix[1])
         return Title(text, role, unit, of)
+    if key(text) == "km":
+        return Title(text, "length", "km")
     role, of = _meaning(text)
     return Title(text, role, "", of)
 

@@ -172,3 +172,7 @@ def test_a_long_table_can_be_cancelled(files):
 
     with listening(listener), pytest.raises(Cancelled):
         files.read(HEADER + ROW * 30_000)
+
+
+def test_empty_and_binary_files_are_refused_with_a_line(files):
+    assert (files.problem(b"").line, files.problem(HEADER.encode() + b"\x01\x02\x03" * 9).line) == (1, 2)

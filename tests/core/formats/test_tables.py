@@ -89,6 +89,16 @@ SAVED = {
     "values named after a kind": CLEAN.replace("value", "distance"),
     "units in the last row of points": CLEAN.replace("\nN,1300.5,1400.5,no", "\n\nN,1300.5 m,1400.5 m"),
     "header on each page": CLEAN.replace("direction,A,,N", OBSERVATIONS.splitlines()[0] + "\ndirection,A,,N"),
+    "single spaces, with a column of units": POINTS + "kind from back to value sigma unit\n"
+    "distance A - N 50012.3 0.3 cm\ndirection A - B 55.0833 0.0005 gon\ndirection A - N 3.9665 0.0005 gon\n"
+    "angle N A B 108.45 0.00063 deg\n",
+    "column of the sigmas' units": POINTS + "kind,from,back,to,value,unit,sigma,sigma unit\n"
+    "distance,A,,N,500.123,m,3,mm\ndirection,A,,B,55.0833,gon,0.5,mgon\ndirection,A,,N,3.9665,gon,5,cc\n"
+    "angle,N,A,B,120.5,gon,2.268,arc seconds\n",
+    "comments after rows": CLEAN.replace("yes\n", "yes # pillar 3, repainted\n").replace(",3\n", ",3\t# wet, 2 C\n"),
+    "comments after a header and a short row": CLEAN.replace("cc]\n", "cc],used # day one\n").replace(
+        "N,1300.5,1400.5,no", "N,1300.5,1400.5 # scaled off the map"
+    ),
     "observations first": OBSERVATIONS + POINTS,
 }
 
@@ -116,6 +126,8 @@ def test_the_clean_table_is_read_as_written(files):
     ("text", "line", "says"),
     [
         ("Job 17 of 2024\n" + CLEAN, 1, "title"),
+        ("Temperature,21.5,Pressure,1013.2\n" + CLEAN, 1, "title"),
+        (POINTS + "Observations of 12 March 2024\n" + OBSERVATIONS, 5, "title"),
         (CLEAN + "Total,,,,679.67,20\n", 11, "total"),
         (CLEAN.replace("angle,", "Afternoon\nangle,"), 10, "caption"),
         (CLEAN.replace("fixed\n", "fixed,weather\n"), 1, "'weather'"),
@@ -389,3 +401,45 @@ def test_the_tables_of_the_manual_read(files):
     assert len(files.read(first).observations) == 4
     assert len(files.read(books).observations) == 9
     assert files.read(settings + "id,from,to,kind,value\n1,A,B,dh,1\n2,B,C,dh,2\n").correlation[0, 1] == 0.35
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        (CLEAN + "distance;B;;N;583.1;3\n", 11),
+        (CLEAN + "distance B - N 583.1 3\n", 11),
+        (CLEAN.replace("N,1300.5,1400.5,no", "N\t1300.5\t1400.5\tyes"), 4),
+    ],
+)
+def test_a_row_pasted_with_another_separator_is_no_caption_and_no_id(files, text, line):
+    problem = files.problem(text)
+    assert problem.line == line and "parted by" in problem.cause
+
+
+def test_a_zero_byte_in_place_of_a_digit_is_refused(files):
+    assert files.problem(CLEAN.replace("500.123", "5\x000.123")).line == 7
+
+
+def test_a_hash_in_an_id_starts_no_comment(files):
+    assert files.read("kind,value,from,to\ndistance,5.5,BM #1,BM #2\n").points.ids == ("BM #1", "BM #2")
+    aligned = "kind      from  to  value  sigma\ndistance  A     #2  5.5    0.01\n"
+    assert files.read(aligned).points.ids == ("A", "#2")
+    assert "#N/A" in files.problem(LENGTHS + "distance, A, B, 5.5, #N/A\n").cause
+    assert "part of the id" in files.read("kind,value,from,to\ndistance,5.5,A,B # wet\n").warnings[0]
+
+
+def test_a_levelling_book_with_levels_and_kilometres(files):
+    network = files.read("Point,Level,Fixed\nBM,10.5,yes\nFrom,To,Level,km\nBM,A,1.25,0.25\n", sigma_levelling=0.002)
+    assert (network.points.xyz[0, 2], network.warnings) == (10.5, ())
+    assert (network.observations.value[0], network.observations.sigma[0]) == (1.25, pytest.approx(0.001))
+
+
+def test_heights_of_instrument_and_target_as_data_collectors_abbreviate_them(files):
+    measured = files.read("Station,Target,Slope Dist,Inst. Ht.,Tgt. Ht.\nA,B,50.5,1.5,1.75\n").observations
+    assert (measured.instrument_height[0], measured.target_height[0]) == (1.5, 1.75)
+
+
+@pytest.mark.parametrize(("second", "warned"), [(3.1, True), (96.9, False)])
+def test_vertical_angles_from_the_horizon_are_doubted(files, second, warned):
+    network = files.read(f"from,to,vertical angle [gon],sigma [cc]\nA,B,1.25,5\nA,C,{second},5\n")
+    assert any("horizon" in warning for warning in network.warnings) == warned

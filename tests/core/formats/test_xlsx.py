@@ -141,3 +141,16 @@ def test_a_damaged_workbook_is_read_or_refused(tmp_path, sound, data, member):
         return data.draw(mutations(content))
 
     assert_read_or_refused(tmp_path / "a.xlsx", repacked(sound, member, damage) if member else damage(sound))
+
+
+def test_a_cell_merged_down_holds_for_each_row_but_a_value_counts_once(files):
+    def merge(book):
+        for cells in ("A1:B2", "A3:A4", "A5:A7", "C5:C6", "E5:E7"):
+            book["Day"].merge_cells(cells)
+
+    rows = [["Quarry"], [], ["station", "target", "dist", "sigma", "unit"], [None, None, None, "mm"]]
+    rows += [["A", "B", 100, 3, "ft"], [None, "B", None, 3], [None, "C", 200, 3]]
+    network = files.read(workbook(merge, Day=rows))
+    assert network.observations.ends[:, :2].tolist() == [[0, 1], [0, 2]]
+    assert network.observations.value == pytest.approx([30.48, 60.96])
+    assert network.observations.sigma == pytest.approx([0.003, 0.003])
