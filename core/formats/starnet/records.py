@@ -118,8 +118,9 @@ class Reader:
     def _coordinates(self, line: int, words: list[str]) -> None:
         name, *values = words
         count = {2: 2, 4: 2, 3: 3, 6: 3}.get(len(values))
-        # In 3D, `C 1 100 200 50 !` has lost two marks; its height is no sigma.
-        if count is None or (len(values) == 4 and values[2] not in "!*&" and self.settings.spatial()):
+        # `C 1 100 200 50 !` has lost two marks; its height is no sigma.
+        doubtful = len(values) == 4 and values[2] not in "!*&"
+        if count is None or (doubtful and (self.settings.spatial() or _is_height(*values[2:]))):
             remedy = "Write two or three coordinates, then a sigma or mark for each of them or for none"
             raise Fault(f"The point {name[:40]} has {len(values)} values and marks", remedy)
         self._place(line, name, self.settings.axes()[:count], values)
@@ -214,6 +215,11 @@ class Reader:
                 self._add(line, [each.as_azimuth(bearing - each.value) for each in found], words[0], back, None)
             else:
                 self._add(line, found, words[0], words[2], back)
+
+
+def _is_height(text: str, after: str) -> bool:
+    """Whether the first sigma of a plane point, beside a mark, is too large to be one."""
+    return after in "!*&" and abs(number(text, "a sigma")) >= 1
 
 
 def _nothing_more(code: str, words: list[str]) -> None:

@@ -219,3 +219,8 @@ def test_the_seed_is_sound(tmp_path):
 @given(data=st.data(), options=st.sampled_from([{}, {"degrees": "packed", "plane": True}]))
 def test_a_damaged_file_is_read_or_refused(tmp_path, data, options):
     assert_read_or_refused(tmp_path / "a.dat", data.draw(mutations(SEED, WORDS)), ReadOptions(**options))
+
+
+def test_a_height_with_one_mark_is_not_taken_for_a_sigma(files):
+    assert files.problem(STATED + "C A 100 200 50.5 !\nD A-B 10\n").line == 4
+    assert len(files.read(STATED + "C A 100 200 0.01 !\nD A-B 10\n").observations) == 2
