@@ -94,7 +94,8 @@ def _check() -> _Parser:
     add("--json", action="store_true", help="print the result as JSON, and nothing else")
     add("--tolerance", type=_number, metavar="SIGMAS", help="default: as many as let 95%% of clean networks pass whole")
     add("--level-tolerance", type=_millimetres, metavar="MM", help="for a levelling loop, times the root of its km")
-    _add_conditions(add)
+    add("-o", "--output", action="append", default=[], metavar="OUT", help="also write OUT, .txt or .json; repeatable")
+    _add_method(parser, "Of these, only --conditions changes the misclosures.")
     _add_survey(parser)
     return parser
 
@@ -111,16 +112,12 @@ def _add_files(parser: _Parser, count: str) -> None:
     parser.add_argument("--ascii", action="store_true", help="use ASCII alone, as in a locale that is not UTF-8")
 
 
-def _add_method(parser: _Parser) -> None:
-    add = parser.add_argument_group("adjusting").add_argument
+def _add_method(parser: _Parser, note: str | None = None) -> None:
+    add = parser.add_argument_group("adjusting", note).add_argument
     add("--method", choices=CHOICES["method"], help="default: conditions; coordinates is the fastest")
     add("--grouping", choices=CHOICES["grouping"], help="the order of solving the conditions; default: single")
-    _add_conditions(add)
-    add("--robust", action=argparse.BooleanOptionalAction, help="down-weight blunders and flag them")
-
-
-def _add_conditions(add: Any) -> None:
     add("--conditions", choices=CHOICES["conditions"], help="default: figures, which takes named figures first")
+    add("--robust", action=argparse.BooleanOptionalAction, help="down-weight blunders and flag them")
 
 
 def _add_survey(parser: _Parser) -> None:

@@ -80,6 +80,8 @@ def _check(arguments: Namespace) -> int:
     with console.showing_progress():
         options = {name: getattr(arguments, name) for name in ("tolerance", "level_tolerance", "conditions")}
         check = core.check(_survey(arguments), **options)
+        for path in arguments.output:
+            core.write(check, path, ascii=arguments.ascii)
         answer = _answer(check, arguments)
     console.out(answer)
     return _DONE if check.passed else _FAILED

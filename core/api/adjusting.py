@@ -6,11 +6,14 @@ import os
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
+from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from .. import progress, reports
 from ..display import Display
+from ..errors import InputError, Problem
+from ..files import write_atomically
 from ..methods import adjust as methods
 from ..methods.options import ConditionStyle, Grouping, Method, Options
 from ..reports import columns, text
@@ -22,6 +25,7 @@ from .survey import Survey
 if TYPE_CHECKING:
     from ..inspect import ArcSection, Line, PolygonArea, Quadrilateral, TriangleArea
     from ..methods.result import Result
+    from .checking import Check
 
 
 def options_for(survey: Survey, **given: Any) -> Options:
@@ -42,10 +46,20 @@ def adjust(
     return Adjustment(survey, methods.adjust(survey._project.network, options))
 
 
-def write(adjustment: Adjustment, path: str | os.PathLike[str], *, ascii: bool = False) -> None:
-    """Write the output that the file's extension names, atomically and never over an input. Raises `InputError`."""
-    project = adjustment.survey._project
-    reports.write(adjustment._result, path, edits=project.log, ascii=ascii, protect=project.inputs)
+def write(outcome: Adjustment | Check, path: str | os.PathLike[str], *, ascii: bool = False) -> None:
+    """Write the output that the file's extension names, atomically and never over an input. Raises `InputError`.
+
+    A `Check` is written as `.txt` or `.json`.
+    """
+    project = outcome.survey._project
+    if isinstance(outcome, Adjustment):
+        reports.write(outcome._result, path, edits=project.log, ascii=ascii, protect=project.inputs)
+        return
+    extension = Path(path).suffix.lower()
+    if extension not in (".txt", ".json"):
+        raise InputError(Problem("a check is written as text or JSON", "End the name with .txt or .json", str(path)))
+    reports.check_target(path, project.network, project.inputs)
+    write_atomically(path, outcome.json() if extension == ".json" else outcome.text(ascii=ascii))
 
 
 class Adjustment:
@@ -80,7 +94,7 @@ class Adjustment:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self._result.warnings
+        return self._report.warnings
 
     @cached_property
     def points(self) -> Mapping[str, records.Point]:

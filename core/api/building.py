@@ -28,6 +28,7 @@ class GivenPoint:
     east: Value | None = None
     north: Value | None = None
     height: Value | None = None
+    _: KW_ONLY
     fixed: bool = False
 
 

@@ -9,6 +9,11 @@ from . import limits
 from .faults import RowFaults
 from .roster import AXES
 
+_STEEP = 0.5
+"""The sine of a zenith angle of 30°."""
+_WIDE = 10_000
+"""Metres across the control. Over such a stretch the scale of a map grid changes by tens of ppm."""
+
 
 def check_points(points: Points, faults: RowFaults) -> None:
     def lacks(point: int) -> str:
@@ -55,6 +60,8 @@ def check_observations(observations: Observations, ids: tuple[str, ...], faults:
 
     over = angular & ~zenith & (abs(value) > TURN * 1.001)
     faults.warn(over, "an angle is more than a full turn. Check its unit: gon may have been read as degrees")
+    if zenith.any() and (abs(np.sin(value[zenith & finite])) < _STEEP).all():
+        faults.warn(zenith, "every zenith angle is steep. Check that they count from the zenith, not from the horizon")
 
 
 def in_first_face(observations: Observations, faults: RowFaults) -> Observations:
@@ -86,16 +93,13 @@ def missing_reductions(network: Network, scale_given: bool, plane: bool) -> list
                 f"{longest:,.0f} m, more than the sigma of its zenith angle, and is not corrected. "
                 "Give --refraction 0.13 to correct for curvature and refraction."
             )
-    # Coordinates this large are those of a map grid, whose scale commonly differs from 1 by 100 ppm or more.
     control = network.points.xyz[network.points.fixed[:, :2].all(axis=1), :2]
-    if not scale_given and len(control) > 1 and abs(control).max() > 1e5:
-        matters = sloped & observations.used & (observations.value * 1e-4 > 3 * observations.sigma)
-        if matters.any():
-            longest = observations.value[matters].max()
-            warnings.append(
-                f"The control looks like grid coordinates, and a scale error of 100 ppm is {longest / 10:,.0f} mm "
-                f"on a distance of {longest:,.0f} m. Give --scale, or --scale 1 if the distances are reduced already."
-            )
+    across = float(np.hypot(*np.ptp(control, axis=0))) if len(control) else 0
+    if not scale_given and across > _WIDE and (sloped & observations.used).any():
+        warnings.append(
+            f"The control spans {across / 1e3:,.0f} km, so distances need reducing to its grid. "
+            "Give --scale, or --scale 1 if they are reduced already."
+        )
     return warnings
 
 

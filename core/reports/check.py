@@ -9,10 +9,11 @@ from ..errors import listing
 from . import columns
 from .document import Block, Column, Equation, Item, Section, Table, notes, small, words
 from .report import pick, shown_ids, title_of
+from .scale import is_on_grid
 from .sections.conditions import point_lists, small_units
 from .text import lay_out
 from .tolerances import Judgement
-from .wording import condition_factors, count, equation, figure_points, sizes
+from .wording import condition_factors, condition_points, count, equation, figure_points, sizes
 
 _MOST_EQUATIONS = 10
 _MOST_COMMON = 8
@@ -91,6 +92,8 @@ def _meaning(judged: Judgement) -> list[str]:
         said.append(f"Every misclosure that is over holds the {names}.")
     if not judged.passed:
         said.append("To find the error, run `misclose adjust --robust`.")
+        if judged.network.frame.scale == 1 and is_on_grid(judged.network):
+            said.append("The control looks like grid coordinates: distances measured on the ground need --scale.")
     return said
 
 
@@ -113,7 +116,19 @@ def _misclosures(judged: Judgement, display: Display) -> Section:
     if failing := rows[judged.over[rows]][:_MOST_EQUATIONS].tolist():
         blocks.append("The worst as equations, in which v7 stands for the residual of observation 7:")
         blocks += [Equation(equation(judged.network, conditions, row, display)) for row in failing]
+        blocks += _routes(judged, failing)
     return Section("Misclosures", blocks)
+
+
+def _routes(judged: Judgement, rows: list[int]) -> list[Block]:
+    """A crew must walk a failing figure again, and the table shows only the ends of a long one."""
+    network, conditions, letters = judged.network, judged.conditions, first_letters(len(judged.conditions))
+    routes = [
+        Item(f"{letters[row]}: {whole}")
+        for row in rows
+        if (whole := condition_points(network, conditions, row, None)) != condition_points(network, conditions, row)
+    ]
+    return ["Their points in full:", *routes] if routes else []
 
 
 def _traverses(judged: Judgement, display: Display) -> Section:

@@ -75,6 +75,10 @@ def observations(report: Report) -> str:
             "flagged": _yes(quality.flagged),
             "fixed": _yes(measured.fixed),
             "used": _yes(report.result.used),
+            "set": numbers(np.where(measured.set >= 0, measured.set + 1, np.nan), 0),
+            "sense": pick(["", "anticlockwise"], (measured.sense < 0).astype(np.int64)),
+            "instrument_height [m]": _heights(measured.instrument_height),
+            "target_height [m]": _heights(measured.target_height),
             "file": pick(files, measured.source),
             "line": numbers(np.where(measured.source >= 0, measured.line, np.nan), 0),
         }
@@ -125,6 +129,10 @@ def _spelt(units: list[str]) -> list[str]:
 
 def _millimetres(lengths: Floats) -> list[str]:
     return numbers(1e3 * lengths, 3)
+
+
+def _heights(heights: Floats) -> list[str]:
+    return numbers(np.where(heights != 0, heights, np.nan), 5)
 
 
 def _yes(marks: Bools) -> list[str]:

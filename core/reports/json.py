@@ -43,7 +43,7 @@ def render(report: Report) -> bytes:
             "agreement": result.agreement,
             "robust": result.options.robust,
             "datum": texts(result.datum),
-            "warnings": texts(result.warnings),
+            "warnings": texts(report.warnings),
             "suspects": [
                 {
                     "index": suspect.row,

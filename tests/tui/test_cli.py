@@ -287,3 +287,17 @@ def test_ctrl_c_cancels_without_a_traceback(tmp_path):
     with open(tmp_path / "slow.csv", "w"):
         process.send_signal(signal.SIGINT)
     assert (*process.communicate(), process.returncode) == (b"", b"misclose: cancelled.\n", 130)
+
+
+def test_check_takes_the_options_of_adjust_and_writes_what_it_prints(cli, tmp_path):
+    job = saved(tmp_path, SIDE_SHOT, "job.txt")
+    status, out, _ = cli("check", job, "--robust", "--method", "coordinates", "--json", "-o", tmp_path / "a.json")
+    assert (status, out) == (0, (tmp_path / "a.json").read_text()) == cli("check", job, "--json")[:2]
+    assert "never replaced" in cli("check", job, "-o", job)[2]
+    assert cli("check", job, "-o", tmp_path / "a.svg")[0] == 2
+
+
+def test_check_names_every_point_of_a_long_figure_that_fails(cli, tmp_path):
+    ring = "".join(f"{a},{b},0.1,1\n" for a, b in zip("ABCDEFGH", "BCDEFGHA", strict=True))
+    status, out, _ = cli("check", saved(tmp_path, "from,to,dh,sigma [mm]\n" + ring))
+    assert status == 1 and set(re.search(r"^- a: (.*)", out, re.M)[1].split()) == set("ABCDEFGH")

@@ -177,12 +177,10 @@ def test_long_sights_ask_for_curvature(metres, refraction, warned):
     assert ["78.5 mm" in warning for warning in draft.network().warnings] == [True] * warned
 
 
-@pytest.mark.parametrize(
-    ("east", "scale", "warned"), [(500_000, None, True), (1000, None, False), (500_000, 1.0, False)]
-)
-def test_grid_coordinates_ask_for_a_scale_factor(east, scale, warned):
+@pytest.mark.parametrize(("north", "scale", "warned"), [(12_000, None, True), (900, None, False), (12_000, 1.0, False)])
+def test_wide_control_asks_for_a_scale_factor(north, scale, warned):
     draft = begun(scale=scale)
-    draft.point("A", 1, (east, 0, NAN), PLANE)
-    draft.point("B", 2, (east, 900, NAN), PLANE)
+    draft.point("A", 1, (500_000, 0, NAN), PLANE)
+    draft.point("B", 2, (500_000, north, NAN), PLANE)
     draft.observation(Kind.DISTANCE, 3, "A", "C", 700, 0.003)
     assert ["--scale" in warning for warning in draft.network().warnings] == [True] * warned

@@ -228,3 +228,13 @@ def test_a_name_of_no_format_or_in_no_folder_is_refused(rinner, tmp_path):
         write(rinner, tmp_path / "report.pdf")
     with pytest.raises(InputError, match="Make the folder"):
         write(rinner, tmp_path / "nowhere" / "report.txt")
+
+
+@pytest.mark.parametrize("name", ["dimow", "rounds"])
+def test_the_table_of_observations_reads_back_with_its_sigmas_sets_and_heights(tmp_path, name):
+    result = adjust(read(name))
+    ours = read(written(result, tmp_path / "observations.csv"))._project.network.observations
+    theirs = result.survey._project.network.observations
+    for column, tolerance in (("value", 1e-7), ("sigma", 1e-6), ("instrument_height", 1e-5), ("target_height", 1e-5)):
+        np.testing.assert_allclose(getattr(ours, column), getattr(theirs, column), rtol=0, atol=tolerance)
+    assert len(set(zip(ours.set, theirs.set, strict=True))) == len(set(theirs.set)) == len(set(ours.set))
