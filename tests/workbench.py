@@ -42,12 +42,23 @@ class Driver:
         await self.painted()
 
     async def painted(self):
+        """A command may end the app at any moment, as after saving, and then no frame will ever come."""
+        frames, deadline = asyncio.create_task(self._frames()), time.monotonic() + 30
+        try:
+            while self.app.return_code is None:
+                if (await asyncio.wait([frames], timeout=0.02))[0]:
+                    return frames.result()
+                assert time.monotonic() < deadline, self.text
+        finally:
+            frames.cancel()
+
+    async def _frames(self):
         """The first frame may only lay the panes out."""
         for _ in range(2):
             await self.pilot.pause(0)
             frame = asyncio.Event()
-            if self.app.return_code is None and self.app.call_after_refresh(frame.set):
-                await asyncio.wait_for(frame.wait(), 30)
+            self.app.call_after_refresh(frame.set)
+            await frame.wait()
 
     async def settle(self):
         app = self.app

@@ -19,7 +19,7 @@ class Header(Sheet):
         counts = sizes(state.network, state.solution.conditions if state.solution else None)
         short = counts.replace("observations", "obs").replace("conditions", "cond")
         lines = ([*name, (self.spelt(words), "")] for words in (f"   {counts}", f"  {short}"))
-        left = next((line for line in lines if width_of(line + right) <= self.area.width), name)
+        left = next((line for line in lines if width_of(line + right) < self.area.width), name)
         self.show([spread(left, right, self.area.width)])
 
 
@@ -46,12 +46,16 @@ class VerdictBar(Sheet):
 
 
 def standing(state: State) -> list[Span]:
-    """What the user must know of the result, beside any message."""
+    """What the user must know of the work and its result, beside any message."""
+    return [(state.work.danger, BAD)] * bool(state.work.danger) + _of_result(state)
+
+
+def _of_result(state: State) -> list[Span]:
     if state.stale:
         ways = ["u undoes the last edit"] * bool(state.work.log) + ["R switches robust"] * ("--robust" in state.stale)
         return [(state.stale, BAD), *[(" · ".join(ways), KEY)] * bool(ways)]
     more = f" ({len(state.news) - 1} more in the log: press 4)" * (len(state.news) > 1)
-    return [(warning + more, WARNING) for warning in state.news[:1]]
+    return [(text + " R switches robust." * ("--robust" in text) + more, WARNING) for text in state.news[:1]]
 
 
 def hint_line(hints: Sequence[tuple[str, str]]) -> Line:

@@ -111,9 +111,13 @@ class Canvas:
         cells = row[free], column[free]
         self._text[cells], self._style[cells], self._written[cells] = symbol, self._number(style), True
 
-    def labels(self, xy: Floats, texts: Sequence[str], style: str = "") -> Bools:
-        """Write each text beside its point where there is room, the first ones first. Says which found room."""
-        placed = np.zeros(len(xy), bool)
+    def labels(self, xy: Floats, texts: Sequence[str], style: str = "", highlighted: bool = False) -> Bools:
+        """Write each text beside its point where there is room, the first ones first. Says which found room.
+
+        A label above or below its point touches no other mark, since it could pass for that one's name,
+        unless label and point are `highlighted` alike.
+        """
+        placed, marks = np.zeros(len(xy), bool), np.pad(self._written & ~self._reserved, 1)
         shown, columns, rows = self._cells(xy)
         # Of many points in one cell only the first few can have a place, so the work is bounded by the screen.
         order = np.argsort(cell := rows * self.viewport.columns + columns, kind="stable")
@@ -124,7 +128,10 @@ class Canvas:
             right, left, middle = column + 1, column - width, column - width // 2
             places = ((right, 0), (left, 0), (right, -1), (right, 1), (left, -1), (left, 1), (middle, -1), (middle, 1))
             for start, step in places:
-                if self._has_room(start, row + step, width, column if step == 0 else -2):
+                if not self._has_room(start, row + step, width, column if step == 0 else -2):
+                    continue
+                around = marks[row + step : row + step + 3, start : start + width + 2]
+                if step == 0 or highlighted or np.count_nonzero(around) <= marks[row + 1, column + 1]:
                     self.write(start, row + step, text, style)
                     placed[item] = True
                     break

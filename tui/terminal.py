@@ -5,7 +5,11 @@ import codecs
 import os
 import select
 import signal
+import threading
+import time
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 
 from textual._xterm_parser import XTermParser
 from textual.drivers.linux_driver import LinuxDriver
@@ -14,6 +18,7 @@ _PATIENCE = 0.05
 """Seconds to wait for the rest of a character or an escape sequence."""
 _LAST_WORDS = 1.0
 """Seconds in which a terminal that is still there can be put back as it was."""
+_ENDINGS = signal.SIGHUP, signal.SIGTERM, signal.SIGINT
 
 
 def _as_latin_1(error: UnicodeError) -> tuple[str, int]:
@@ -50,15 +55,24 @@ class TolerantDriver(LinuxDriver):
 
 def end_on_signals(leave: Callable[[int], None]) -> None:
     """Call `leave(exit code)` on a hang-up. Every edit is in the journal already, so nothing needs to be waited for."""
-
     loop = asyncio.get_running_loop()
+    heard, told = os.pipe()
+    os.set_blocking(told, False)
 
-    # Writing to a dead link can block the loop for ever, so neither the handler nor the alarm runs in it.
-    def end(number: int, _: object) -> None:
-        signal.signal(signal.SIGALRM, lambda *_: os._exit(128 + number))
-        signal.setitimer(signal.ITIMER_REAL, _LAST_WORDS)
-        if not loop.is_closed():
-            loop.call_soon_threadsafe(leave, 128 + number)
+    # Python runs its handlers in the main thread alone. That sleeps on if the system gives the signal to another
+    # thread, and writing to a dead link can block it for ever. The wake-up pipe hears of a signal in either case.
+    def watch() -> None:
+        while (number := os.read(heard, 1)[0]) not in _ENDINGS:
+            wake(lambda: None)  # The loop has yet to run the handler of a resize.
+        wake(partial(leave, 128 + number))
+        time.sleep(_LAST_WORDS)
+        os._exit(128 + number)
 
-    for number in (signal.SIGHUP, signal.SIGTERM, signal.SIGINT):
-        signal.signal(number, end)
+    def wake(action: Callable[[], None]) -> None:
+        with suppress(RuntimeError):  # The loop has ended.
+            loop.call_soon_threadsafe(action)
+
+    signal.set_wakeup_fd(told, warn_on_full_buffer=False)
+    for ending in _ENDINGS:
+        signal.signal(ending, lambda *_: None)
+    threading.Thread(target=watch, name="misclose-signals", daemon=True).start()

@@ -102,7 +102,7 @@ def error_figure(result: Result, point: str) -> ErrorFigure:
     rays = _rays(result, number, at_point & observations.of(*RAY_KINDS) & np.isfinite(result.discrepancy))
     if not rays:
         remedy = "An error figure is made of directions, angles or azimuths"
-        raise InputError(Problem(f"no ray leads to {plain(point)}", remedy))
+        raise InputError(Problem(f"No ray leads to {plain(point)}", remedy))
     bearing, offset = np.array([(ray.bearing, ray.offset) for ray in rays]).T
     normal = np.column_stack([np.cos(bearing), -np.sin(bearing)])
     stiffness = np.array([ray.used * ray.weight / ray.length**2 for ray in rays])

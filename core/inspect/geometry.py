@@ -112,7 +112,7 @@ def polygon_area(result: Result, *corners: str) -> PolygonArea:
     """The area within adjusted points, given in order round the polygon, and its sigma."""
     corners = corners[:-1] if len(corners) > 3 and corners[0] == corners[-1] else corners
     if len(corners) < 3:
-        raise InputError(Problem("an area needs at least three points", "Name its corners in order"))
+        raise InputError(Problem("An area needs at least three points", "Name its corners in order"))
     points = placed_points(result, corners)
     xy = result.xyz[points, :HEIGHT] - result.xyz[points[0], :HEIGHT]
     _refuse_crossing(xy, corners)
@@ -131,7 +131,7 @@ def triangle_area(result: Result, a: str, b: str, c: str) -> TriangleArea:
     sides = np.array([side.length for side in found]) if len(found) == 3 else after
     half = sides.sum() / 2
     if (half - sides).min() <= _FLAT * half:
-        raise InputError(Problem(f"the sides of {plain(listing((a, b, c)))} enclose no area", "Choose other points"))
+        raise InputError(Problem(f"The sides of {plain(listing((a, b, c)))} enclose no area", "Choose other points"))
     area = math.sqrt(half * (half - sides).prod())
     radius = float(sides.prod()) / (4 * area)
     coefficients = radius * sides * (sides @ sides - 2 * sides**2) / (2 * sides.prod())
@@ -167,7 +167,7 @@ def arc_section(result: Result, point: str, first: str, second: str) -> ArcSecti
     one, other, base = lengths if len(lengths) == 3 else (adjusted_length(result, *pair) for pair in pairs)
     cosine = (one**2 + other**2 - base**2) / (2 * one * other) if one and other else 1.0
     if abs(cosine) >= 1 - _FLAT**2:
-        cause = f"the arcs round {plain(first)} and {plain(second)} do not cross at {plain(point)}"
+        cause = f"The arcs round {plain(first)} and {plain(second)} do not cross at {plain(point)}"
         raise InputError(Problem(cause, "Choose two points that are not in line with it"))
 
     observations, warnings, sigmas = result.network.observations, [], []
@@ -176,7 +176,7 @@ def arc_section(result: Result, point: str, first: str, second: str) -> ArcSecti
             sigmas.append(side.sigma)
             continue
         if not len(usual := observations.sigma[observations.of(Kind.DISTANCE, Kind.SLOPE_DISTANCE)]):
-            raise InputError(Problem("the network has no distance to take the arcs' sigma from", "Add a distance"))
+            raise InputError(Problem("The network has no distance to take the arcs' sigma from", "Add a distance"))
         sigmas.append(float(np.median(usual)))
         warnings.append(f"{point}-{centre} was not measured, so it has the median sigma of the network's distances.")
     angle = math.acos(cosine)
@@ -219,4 +219,4 @@ def _refuse_crossing(xy: Floats, corners: tuple[str, ...]) -> None:
         # The last side meets the first at their common corner.
         for other in np.flatnonzero((parted & parting)[: len(xy) - 3 if side == 0 else None]) + side + 2:
             names = (f"{corners[number]}-{corners[(number + 1) % len(xy)]}" for number in (side, other))
-            raise InputError(Problem(f"the sides {plain(listing(names))} cross", "Name the corners in order"))
+            raise InputError(Problem(f"The sides {plain(listing(names))} cross", "Name the corners in order"))

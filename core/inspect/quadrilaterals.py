@@ -53,12 +53,12 @@ def quadrilateral_among(result: Result, points: Ints, rows: Ints | None) -> Quad
     ids = [result.network.points.ids[corner] for corner in corners]
     found = [measured_side(result, corners[start], corners[end], rows) for start, end in SIDES]
     if missing := [f"{ids[start]}-{ids[end]}" for (start, end), side in zip(SIDES, found, strict=True) if not side]:
-        raise InputError(Problem(f"no used distance gives {plain(listing(missing))}", "Equation 7 needs all six sides"))
+        raise InputError(Problem(f"No used distance gives {plain(listing(missing))}", "Equation 7 needs all six sides"))
     s1, s2, s3, s4, s5, s6 = sides = [side.length for side in found if side]
     to_b, to_c, to_d = result.xyz[corners[1:], :HEIGHT] - result.xyz[corners[0], :HEIGHT]
     cosines = _projection(s2, s1, s3) / s2, _projection(s5, s1, s4) / s5
     if max(map(abs, cosines)) >= 1:
-        raise InputError(Problem(f"three of {plain(listing(ids))} lie in line", "Choose other points"))
+        raise InputError(Problem(f"Three of {plain(listing(ids))} lie in line", "Choose other points"))
     first = math.copysign(math.acos(cosines[0]), float(cross(to_b, to_c)))
     second = math.copysign(math.acos(cosines[1]), float(cross(to_c, to_d)))
     computed = math.sqrt(s2**2 + s5**2 - 2 * s2 * s5 * math.cos(first + second))

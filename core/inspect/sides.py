@@ -28,9 +28,9 @@ def placed_points(result: Result, ids: Sequence[str]) -> Ints:
     index = result.network.points.index
     for name in ids:
         if name not in index:
-            raise InputError(Problem(f"there is no point '{plain(str(name))}'", "Give ids as text, as in the file"))
+            raise InputError(Problem(f"There is no point '{plain(str(name))}'", "Give ids as text, as in the file"))
         if not np.isfinite(result.xyz[index[name], :HEIGHT]).all():
-            raise InputError(Problem(f"the east and north of {plain(name)} are not determined", "Choose another point"))
+            raise InputError(Problem(f"The east and north of {plain(name)} are not determined", "Choose another point"))
     if len(set(ids)) < len(ids):
         twice = next(name for name in ids if ids.count(name) > 1)
         raise InputError(Problem(f"{plain(twice)} is named twice", "Name each point once"))
@@ -70,5 +70,5 @@ def cross(first: Floats, second: Floats) -> Floats:
 
 def conditions_of(result: Result) -> Conditions:
     if result.by_conditions is None:
-        raise InputError(Problem("this result has no conditions", "Adjust by conditions"))
+        raise InputError(Problem("This result has no conditions", "Adjust by conditions"))
     return result.by_conditions.conditions

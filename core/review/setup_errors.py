@@ -18,7 +18,7 @@ def centring(network: Network, instrument: float, target: float, xyz: Floats | N
     t² (1/d₁² + 1/d₂²) + i² c² / (d₁ d₂)². Slope distances and zenith angles take their share by the slope.
     """
     if not (instrument >= 0 and target >= 0 and 0 < instrument + target < np.inf):
-        raise InputError(Problem("a centring error must be a length above 0", "Give one such as 1mm"))
+        raise InputError(Problem("A centring error must be a length above 0", "Give one such as 1mm"))
     observations, both = network.observations, np.hypot(instrument, target)
     if xyz is None or len(xyz) != len(network.points):
         xyz = _places(network)
@@ -38,7 +38,7 @@ def centring(network: Network, instrument: float, target: float, xyz: Floats | N
     # A sight with no length ends on a point that is not determined, so it takes no part in the adjustment.
     rows = np.flatnonzero(np.isfinite(added) & (added > 0))
     if not len(rows):
-        raise InputError(Problem("no observation of this network depends on centring", "Leave the centring errors out"))
+        raise InputError(Problem("No observation of this network depends on centring", "Leave the centring errors out"))
     return AddCentring(rows, instrument, target, added[rows])
 
 

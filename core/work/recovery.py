@@ -67,7 +67,8 @@ def unsaved_work(found: Found) -> str:
 
 def recovery_messages(found: Found, missed: list[str]) -> list[str]:
     texts = [entry.text for entry in found.unsaved if entry.text not in missed]
-    messages = [f"Restored {unsaved_work(found)}{f': {listing(texts, 3)}' if texts else ''}. Undo takes them back."]
+    back = f"Undo (u) takes {'it' if len(texts) == 1 else 'them'} back"
+    messages = [f"Restored {unsaved_work(found)}{f': {listing(texts, 3)}' if texts else ''}. {back}."]
     if missed:
         messages = messages * bool(texts) + [f"Not restored, as it no longer fits the network: {listing(missed, 5)}."]
     if found.damaged_line:

@@ -36,7 +36,7 @@ class Work:
         self._undone: list[Step] = []
         self._messages: list[str] = []
         self._journal = Journal()
-        self._journal_failed = False
+        self._journal_fault = ""
         self._offer: Found | None = None
         self._taken: list[Found] = []
         self.project_path = project.inputs[0] if project.checksum else None
@@ -70,7 +70,7 @@ class Work:
             work._project = work._project.edited([given])
         elif work.project_path is None and os.path.isfile(work.save_path):
             work._messages.append(f"Saved work is in {work.save_path}. Open that file to go on with it.")
-        work._record(quietly=not work.unsaved)
+        work._record()
         if not any(map(is_example, work._names)):
             remember(opened.inputs[: len(paths)])
         return work
@@ -103,6 +103,12 @@ class Work:
         now, saved = self._project.settings, self._saved.settings
         changed = any(now[name] != saved[name] for name in (now if self.project_path else PLACINGS))
         return changed or self._project.edits != self._saved.edits
+
+    @property
+    def danger(self) -> str:
+        """A warning, for as long as there is unsaved work that the journal does not hold."""
+        at_risk = self._journal_fault and self.unsaved
+        return f"{self._journal_fault}. A hang-up would lose your edits: save soon." if at_risk else ""
 
     def take_messages(self) -> list[str]:
         """What the user should be told, once."""
@@ -172,7 +178,7 @@ class Work:
         self.project_path = Path(os.path.realpath(target))
         self._saved, self._in_file = self._project, self._project.steps
         self._checksum = hashlib.sha256(content).hexdigest()
-        self._record(quietly=True)
+        self._record()
         remember([self.project_path])
         return target
 
@@ -221,7 +227,7 @@ class Work:
         self._taken.append(newest)
         return True
 
-    def _record(self, quietly: bool = False) -> None:
+    def _record(self) -> None:
         """Field files still bring the journal back after a save, since the user may well open them again."""
         origins = [] if self._project.checksum else [self._origin]
         if self.project_path and self._checksum:
@@ -230,12 +236,9 @@ class Work:
         try:
             self._journal.record(origins, self._project, self.unsaved)
         except WriteError as error:
-            if not quietly and not self._journal_failed:
-                cause = f"The journal in {self._journal.path.parent} {error.problems[0].cause}"
-                self._messages.append(f"{cause}. Your edits are kept here, but a hang-up would lose them: save soon.")
-                self._journal_failed = True
+            self._journal_fault = f"The journal in {self._journal.path.parent} {error.problems[0].cause}"
             return
-        self._journal_failed = False
+        self._journal_fault = ""
         # Only now are the restored steps safe without the journal that they came from.
         while self._taken:
             self._taken.pop().journal.discard()

@@ -67,6 +67,15 @@ def test_labels_stay_whole_and_leave_the_marks(ascii):
     assert picture.isascii() == ascii
 
 
+@pytest.mark.parametrize("highlighted", [False, True])
+def test_a_label_does_not_stand_over_another_point_unless_highlighted(highlighted):
+    xy = np.array([[-4.0, 0], [0, 0], [4, 0]])
+    canvas = Canvas(Viewport(21, 3), ascii=True)
+    canvas.marks(xy, "o")
+    assert canvas.labels(xy[1:2], ["middle"], highlighted=highlighted).tolist() == [highlighted]
+    assert canvas.labels(xy[2:], ["end"]).all() and "o o oend" in text_of(canvas)[1]
+
+
 def test_wide_and_steering_characters_do_not_shift_the_picture():
     canvas = Canvas(Viewport(20, 3))
     canvas.labels(np.zeros((1, 2)), ["点[/a]\x1b"])

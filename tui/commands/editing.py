@@ -14,7 +14,6 @@ from ...core.network import Network, edits
 from ...core.reports.wording import count
 from ...core.units import parse_value
 from ..dialogs.prompt import Prompt
-from ..lines import WARNING
 from ..state import Step
 
 if TYPE_CHECKING:
@@ -28,7 +27,7 @@ def changed(app: Workbench, text: str) -> None:
     text = text[:1].upper() + text[1:]
     state.steps.append(step := Step(text))
     desk.observations.marked, desk.points.marked, desk.conditions.marked = {}, {}, {}
-    app.say(text, "", *((message, WARNING) for message in state.work.take_messages()))
+    app.say(text)
     app.live.request(step)
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from ...core.display import letters, number
 from ...core.errors import InputError, Problem
 from ...core.network import edits
+from ...core.network.rules import HORIZONTAL_ANGLES
 from ...core.reports.wording import condition_points, equation
 from ..dialogs.page import Page
 from ..dialogs.prompt import Prompt
@@ -23,7 +24,7 @@ def detail(app: Workbench) -> None:
     if app.state.lead == "conditions":
         _condition(app)
     elif app.state.lead == "points":
-        error_figure(app)
+        _point(app)
     elif app.desk.observations.cursor() is not None:
         suspect = reviewing.selected_suspect(app)
 
@@ -42,8 +43,7 @@ def error_figure(app: Workbench) -> None:
     def toggle(rows: tuple[int, ...]) -> None:
         editing.apply(app, edits.toggle_used(app.state.network, rows))
 
-    if app.desk.points.cursor() is None:
-        raise InputError(Problem("No point is selected"))
+    _selected_point(app)
     app.show(ErrorFigure(app.state, app.ascii, toggle, partial(editing.undo, app), app.show))
 
 
@@ -62,6 +62,47 @@ def measure(app: Workbench, name: str) -> None:
 
     marked = " ".join(result.network.points.ids[point] for point in app.desk.points.marked)
     app.show(Prompt(query.title, query.prompt, answer, marked))
+
+
+def _selected_point(app: Workbench) -> int:
+    if app.desk.points.cursor() is None:
+        raise InputError(Problem("No point is selected"))
+    return app.state.selected["points"]
+
+
+def _point(app: Workbench) -> None:
+    state, point = app.state, _selected_point(app)
+    has_rays = state.network.observations.of(*HORIZONTAL_ANGLES)[state.marks("observations")].any()
+    offers = {"F": ("error figure", partial(error_figure, app))} if has_rays else {}
+    app.show(Page(f"Point {state.network.points.ids[point]}", partial(_point_lines, state, point), offers))
+
+
+def _point_lines(state: State, point: int, width: int) -> list[Line]:
+    result, quality, network, display = state.complete, state.quality, state.network, state.display
+    assert result and quality
+    millimetres = partial(display.small_with_unit, dimension="length")
+    facts = {}
+    for axis, name in enumerate(("east", "north", "height")):
+        if place := number(result.xyz[point, axis], 4):
+            sigma = millimetres(quality.sigma_xyz[point, axis])
+            held = ", fixed" if network.points.fixed[point, axis] else f" ± {sigma}" * bool(sigma)
+            facts[name] = f"{place} m{held}"
+    facts = facts or {"coordinates": "not determined"}
+    if quality.ellipses.major[point] > 0:
+        for name, factor in (("standard ellipse", 1.0), ("95% ellipse", quality.confidence_factor)):
+            axes = (quality.ellipses.major, quality.ellipses.minor)
+            facts[name] = " × ".join(millimetres(axis[point] * factor) for axis in axes)
+    lines = [*_listed(facts, width), [], [("Its observations", STRONG)]]
+    suspects = {suspect.row for suspect in state.suspects}
+    for row in state.marks("observations").tolist():
+        residual = display.small_with_unit(result.residual[row], network.observations.dimension(row), signed=True)
+        words = [f"v {residual}" if result.used[row] else "not used", *["suspect"] * (row in suspects)]
+        lines += wrapped(f"{network.describe(row)}: {', '.join(words)}", width, BAD * (row in suspects), 2)
+    return lines
+
+
+def _listed(facts: dict[str, str], width: int) -> list[Line]:
+    return [line for name, fact in facts.items() if fact for line in wrapped(f"{name:27}{fact}", width, indent=27)]
 
 
 def _condition(app: Workbench) -> None:
@@ -102,7 +143,7 @@ def _observation(state: State, row: int, explained: list[str], width: int) -> li
         "smallest detectable error": small(quality.detectable[row]),
         "which moves its points by": display.small_with_unit(quality.effect[row], "length"),
     }
-    lines = [line for name, fact in facts.items() if fact for line in wrapped(f"{name:27}{fact}", width, indent=27)]
+    lines = _listed(facts, width)
     if explained:
         lines += [[], *wrapped(explained[0], width, BAD, 2), *wrapped("\n".join(explained[1:]), width, indent=2)]
     if state.solution and len(held := state.solution.conditions.holding(row)):

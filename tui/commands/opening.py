@@ -17,7 +17,6 @@ from ..jobs import reason
 from ..lines import BAD, WARNING, wrapped
 from ..state import State, Step
 from . import helping, saving
-from .editing import changed
 
 if TYPE_CHECKING:
     from ...core.network import Network
@@ -110,7 +109,9 @@ def _opened(app: Workbench, work: Work) -> None:
     def answer(restore: bool) -> None:
         work.answer(restore)
         app.state.steps = [Step(text) for text in work.log]
-        changed(app, "Restored the edits" if restore else "Discarded the earlier edits")
+        app.say("\n".join(work.take_messages()) or "Discarded the earlier edits", WARNING, stays=restore)
+        assert app.live
+        app.live.request()
 
     app.open(State(work))
     app.note = None

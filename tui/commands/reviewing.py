@@ -11,6 +11,7 @@ from ..lines import BAD, KEY, QUIET, Span, wrapped
 from .editing import apply
 
 if TYPE_CHECKING:
+    from ...core.methods.result import Result
     from ...core.quality.assessment import Suspect
     from ...core.review import Components, ControlCheck, Explanation
     from ..app import Workbench
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 def next_suspect(app: Workbench, step: int = 1) -> None:
     state, suspects = app.state, app.state.suspects
     if not suspects:
-        app.say("There are no suspects.")
+        app.say("There are no suspects." + _why_it_fails(state.complete))
         return
     rows = [suspect.row for suspect in suspects]
     place = (rows.index(state.explained) + step if state.explained in rows else min(step, 0)) % len(rows)
@@ -37,6 +38,16 @@ def next_suspect(app: Workbench, step: int = 1) -> None:
         app.say(heading, KEY, *_condensed(explanation.lines(state.display)), stays=True, row=suspect.row)
 
     app.wait_for("Explaining", partial(explanation_of, app, suspect), tell)
+
+
+def _why_it_fails(result: Result | None) -> str:
+    if result is None or result.sigma0 is None or (test := result.global_test) is None or test.passed:
+        return ""
+    side, fit = ("below", "better") if result.sigma0 < test.lower else ("above", "worse")
+    return (
+        f" σ0 is {side} its bounds: the measurements agree {fit} than their sigmas lead one to expect."
+        " Press : for Variance components."
+    )
 
 
 def _condensed(lines: list[str]) -> list[Span]:

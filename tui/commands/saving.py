@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from ..dialogs.menu import Choice, Menu
 from ..dialogs.prompt import Prompt
 from ..jobs import reason
-from ..lines import BAD, GOOD, WARNING
+from ..lines import BAD, GOOD
 
 if TYPE_CHECKING:
     from ..app import Workbench
@@ -53,7 +53,7 @@ def _save(app: Workbench, path: Path | None, overwrite: bool, then: Callable[[],
     work = app.state.work
 
     def saved(place: Path) -> None:
-        app.say(f"Saved {_near(place)}", GOOD, *((message, WARNING) for message in work.take_messages()))
+        app.say(f"Saved {_near(place)}", GOOD)
         if then:
             then()
 

@@ -43,6 +43,8 @@ class ConditionsPane(Table):
 
         def points(row: int) -> str:
             whole = condition_points(network, conditions, row, most=4)
+            if len(whole) > room:
+                whole = min(whole, condition_points(network, conditions, row, most=3), key=len)
             cut = shortened(whole, max(room, 8))
             # A part of an id could pass for another id.
             return whole if cut == whole else re.sub(r"[ …][^ …]*…$", "…", cut)
@@ -120,10 +122,4 @@ class ConditionsPane(Table):
 
 def _short(figure: str) -> str:
     """A figure's name for a narrow pane."""
-    names = {
-        "central_system": "central",
-        "quadrilateral": "quad",
-        "virtual_work": "virtual",
-        "angle_sides": "ang_sides",
-    }
-    return names.get(figure, figure.replace("traverse", "trav"))
+    return figure.replace("traverse", "trav")

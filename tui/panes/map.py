@@ -146,7 +146,7 @@ class MapPane(Pane):
         canvas.marks(xy[suspects].mean(axis=1), "!", f"reverse {BAD}")
         others = np.setdiff1d(inside if roomy else inside[fixed[inside]], chosen)
         for named, style in ((chosen, f"reverse {ACCENT}"), (others[np.argsort(~fixed[others], kind="stable")], "")):
-            canvas.labels(xy[named], [points.ids[point] for point in named], style)
+            canvas.labels(xy[named], [points.ids[point] for point in named], style, highlighted=bool(style))
         return from_rich(canvas.render()), note
 
     def _ellipses(self, canvas: Canvas, inside: Ints) -> str:

@@ -104,6 +104,9 @@ class NormalsPane(Pane):
         ends = [self._right_side(block, row) if row >= block.rows.start else ("", "") for block, row in equations]
         label = len(letters(count - 1)) + 2
         w, k = (max(len(end[side]) for end in ends) + 2 for side in range(2))
+        if 0 < label + count * _CELL + w + k - width <= 3:
+            # Narrower gaps are better than a last column out of sight.
+            label, w, k = label - 1, w - 1, k - 1
         self._columns = min(max((width - label - w - k) // _CELL, 1), count)
         if selected != self._followed and not self._left <= selected < self._left + self._columns:
             self._left = selected - self._columns // 2

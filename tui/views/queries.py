@@ -28,7 +28,7 @@ class Query:
         """Raises `InputError` where the typed ids do not fit."""
         ids = _ids(typed, result.network.points.index)
         if self.count not in (None, len(ids)):
-            raise InputError(Problem(f"this takes {self.count} points, not {len(ids)}", self.prompt))
+            raise InputError(Problem(f"This takes {self.count} points, not {len(ids)}", self.prompt))
         page = Page(width)
         self.show(page, self.compute(result, *ids), display)
         return page.lines

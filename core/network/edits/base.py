@@ -69,7 +69,7 @@ class RowEdit(Edit):
 
 
 def refuse(cause: str, remedy: str = "") -> NoReturn:
-    raise InputError(Problem(cause, remedy))
+    raise InputError(Problem(cause[:1].upper() + cause[1:], remedy))
 
 
 def row_array(network: Network, rows: Rows) -> Ints:

@@ -89,5 +89,5 @@ def test_many_rays_do_not_list_every_triangle():
 
 
 def test_a_point_with_no_rays_has_no_figure():
-    with pytest.raises(InputError, match="no ray leads to A"):
+    with pytest.raises(InputError, match="No ray leads to A"):
         error_figure(adjust(read("rinner"), QUICK), "A")

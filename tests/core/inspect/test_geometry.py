@@ -106,11 +106,11 @@ def test_equation_7_holds_for_every_shape(fourth):
 @pytest.mark.parametrize(
     ("ask", "ids", "cause"),
     [
-        (line_between, ("P1", "Q"), "there is no point 'Q'"),
+        (line_between, ("P1", "Q"), "There is no point 'Q'"),
         (line_between, ("P1", "P1"), "P1 is named twice"),
         (polygon_area, ("P1", "P2"), "at least three points"),
-        (polygon_area, ("P0", "P3", "P12", "P15"), "the sides P3-P12 and P15-P0 cross"),
-        (quadrilateral, ("P1", "P2", "P13", "P14"), "no used distance gives"),
+        (polygon_area, ("P0", "P3", "P12", "P15"), "The sides P3-P12 and P15-P0 cross"),
+        (quadrilateral, ("P1", "P2", "P13", "P14"), "No used distance gives"),
     ],
 )
 def test_points_that_do_not_fit_are_refused(mixed, ask, ids, cause):

@@ -145,7 +145,7 @@ def test_moving_a_point_keeps_the_coordinates_that_were_not_typed():
     ("make", "says"),
     [
         (lambda: edits.reweight(MIXED, [0], "2mm"), "measures a length"),
-        (lambda: edits.reweight(MIXED, [0, SIDE], "2"), "both angles and lengths"),
+        (lambda: edits.reweight(MIXED, [0, SIDE], "2"), "Both angles and lengths"),
         (lambda: edits.reweight(MIXED, [SIDE], "-2"), "negative"),
         (lambda: edits.reweight(MIXED, [SIDE], "x0"), "above 0"),
         (lambda: edits.reweight(MIXED, [SIDE], "1e-300"), "out of range"),
@@ -154,7 +154,7 @@ def test_moving_a_point_keeps_the_coordinates_that_were_not_typed():
         (lambda: edits.reweight(MIXED, [SIDE], ""), "2mm.2ppm"),
         (lambda: edits.set_value(MIXED, [SIDE], "-5"), "longer than 0"),
         (lambda: edits.set_value(replace(MIXED, angle_unit="dms"), [0], "133.4800"), "packed"),
-        (lambda: edits.toggle_used(MIXED, []), "no observation is selected"),
+        (lambda: edits.toggle_used(MIXED, []), "No observation is selected"),
         (lambda: edits.FixObservations([999]), "no observation 1000"),
         (lambda: edits.DeleteObservations(range(len(MIXED.observations))), "every observation"),
         (lambda: edits.add_point(MIXED, "P1"), "already"),

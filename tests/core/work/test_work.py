@@ -274,18 +274,18 @@ def test_two_workbenches_ask_before_replacing_each_others_project(survey):
     assert load(path).log == second.log
 
 
-def test_a_full_disk_is_said_once_and_the_journal_catches_up(survey, monkeypatch):
+def test_a_full_disk_is_a_danger_until_the_journal_catches_up(survey, monkeypatch):
     work = Work.open(survey)
     with monkeypatch.context() as patch:
         fill_the_disk(patch)
         work.apply(EXCLUDE)
         work.apply(FIX)
-        (message,) = work.take_messages()
-        assert "no space left" in message
+        assert "no space left" in work.danger
         with pytest.raises(InputError, match="Make room"):
             work.save()
     assert (work.unsaved, work.project_path) == (True, None)
     work.apply(edits.ScaleSigmas([0], 2))
+    assert not work.danger
     work.close(discard=False)
     assert len(Work.open(survey).log) == 3
 
@@ -301,9 +301,9 @@ def test_restored_edits_stay_on_a_full_disk_until_they_are_saved(survey, monkeyp
 def test_work_goes_on_without_a_state_folder(survey, monkeypatch):
     monkeypatch.setenv("XDG_STATE_HOME", str(survey))
     work = Work.open(survey)
-    assert work.take_messages() == []
+    assert not work.take_messages() and not work.danger
     work.apply(EXCLUDE)
-    assert "save soon" in work.take_messages()[0]
-    assert load(work.save()).log == work.log
+    assert "save soon" in work.danger
+    assert load(work.save()).log == work.log and not work.danger
     work.close()
     assert recent_files() == []

@@ -128,7 +128,17 @@ async def test_a_changed_source_is_asked_about(survey):
     async with workbench(survey) as bench:
         assert "has changed" in bench.prose and bench.app.state.network.observations.used.all()
         await bench.press("y")
-        assert bench.signed("observations", 2, "x") == ["3"]
+        assert bench.signed("observations", 2, "x") == ["3"] and "r 7" in bench.verdict
+        assert bench.prose.count("Restored") == 1
+
+
+async def test_a_journal_that_cannot_be_written_is_warned_of_until_the_work_is_saved(survey, monkeypatch):
+    monkeypatch.setenv("XDG_STATE_HOME", str(survey.absolute()))
+    async with workbench(survey, size=SMALL) as bench:
+        await bench.burst("x", "j", "x", "j", "escape")
+        assert "A hang-up would lose your edits" in bench.prose
+        await bench.burst("s", "enter")
+        assert "Saved" in bench.prose and "hang-up" not in bench.prose
 
 
 async def test_export_writes_the_edited_result_and_never_an_input(survey):

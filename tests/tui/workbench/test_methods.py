@@ -154,3 +154,10 @@ async def test_rinners_geometry_is_in_the_palette():
         assert "Area of a polygon" in bench.text and "m²" in bench.text
         await bench.burst("escape", "escape", "end", " ", "home", "  ", ":", "polygon", "enter")
         assert "> D A B" in bench.text
+
+
+async def test_the_smallest_grid_shows_all_of_dimows_normals_and_the_figures_whole_names():
+    async with workbench("dimow", size=(120, 36)) as bench:
+        assert equation_of(bench, "a") == approx([3, 0, 0, 0, 0, 1, -1.249, -45, 13.656])
+    async with workbench("rinner", size=(120, 36)) as bench:
+        assert "quadrilateral A B C D +54.0 mm" in bench.words("conditions")

@@ -16,7 +16,7 @@ async def test_n_explains_the_suspect_and_c_corrects_it_only_when_asked(survey):
         assert bench.numbers("observations", "measured")[2] == 538.5165
         assert "no suspects" in bench.verdict
         await bench.press("n")
-        assert "There are no suspects" in bench.text
+        assert "There are no suspects. σ0 is below its bounds" in bench.prose
 
 
 async def test_keys_typed_ahead_wait_for_the_suspect(survey):
@@ -43,8 +43,21 @@ async def test_enter_gives_all_that_is_known_of_an_observation():
         assert "adjusted 1574.31353 m" in bench.prose and "+ v6 + 54.0 mm = 0" in bench.prose
 
 
+async def test_enter_gives_all_that_is_known_of_a_point(survey):
+    async with workbench(survey, size=SMALL) as bench:
+        await bench.burst("jj", "x", "6", "end", "enter")
+        assert "Point N" in bench.text and "east 1300.0000 m ±" in bench.prose and "95% ellipse" in bench.prose
+        assert "distance C-N (no. 3): not used" in bench.prose
+        await bench.press("F")
+        assert "Error figure of N" in bench.text
+    async with workbench("levelling", size=SMALL) as bench:
+        await bench.burst("6", "home", "enter")
+        assert "height 212.4170 m, fixed" in bench.prose and "error figure" not in bench.prose
+
+
 async def test_robust_survives_the_wrong_face(hard):
     async with workbench(hard / "wrong-face.csv") as bench:
+        assert "R switches robust" in bench.prose
         await bench.press("R", "6")
         assert "robust" in bench.lines[0]
         assert bench.signed("observations", 2, "!") == ["6"]

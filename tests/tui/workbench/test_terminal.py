@@ -56,6 +56,22 @@ sys.modules["slow to shut down"] = Slow()
     assert terminal.end() == 0
 
 
+def test_a_hang_up_is_heard_whichever_thread_receives_it(start, monkeypatch):
+    # The main thread, which alone runs Python's handlers, sleeps through a signal that it blocks.
+    deaf = """
+import signal, threading, time
+threading.Thread(target=time.sleep, args=[600], daemon=True).start()
+signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGHUP])
+"""
+    monkeypatch.setattr("tests.terminal.PROGRAM", [*PROGRAM[:-1], deaf + PROGRAM[-1]])
+    terminal = start("dimow")
+    terminal.expect("σ0 1.067")
+    while terminal.read(0.7):
+        pass
+    terminal.process.send_signal(signal.SIGHUP)
+    assert terminal.end() == 129
+
+
 def test_the_program_ends_when_its_terminal_is_gone(start):
     terminal = start("dimow")
     terminal.expect("σ0 1.067")
