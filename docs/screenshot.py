@@ -23,6 +23,8 @@ async def picture(example: str, size: tuple[int, int], keys: str) -> str:
         svg = app.export_screenshot(title=f"misclose {example}", simplify=True)
     # Rich's template fetches a font, and the picture must fetch nothing.
     svg = re.sub(r"@font-face \{.*?\}|<!--.*?-->", "", svg, flags=re.DOTALL).replace("Fira Code", FONTS)
+    # Some renderers would drop the blanks that begin a run of text, and so shift the columns.
+    svg = svg.replace("<svg ", '<svg xml:space="preserve" ', 1)
     return re.sub(r"\s*\n\s*", "\n", re.sub(r"terminal-\d+", "terminal", svg))
 
 

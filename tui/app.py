@@ -88,6 +88,11 @@ class Workbench(App[None], inherit_bindings=False):
     def show(self, dialog: Dialog) -> None:
         self.dialogs.append(dialog)
 
+    def ask(self, dialog: Dialog) -> None:
+        """Show a question that the user could not foresee, so that no key typed ahead may answer it."""
+        self._typed.clear()
+        self.show(dialog)
+
     def wait_for(
         self,
         title: str,

@@ -122,7 +122,7 @@ def _opened(app: Workbench, work: Work) -> None:
             Choice("Yes, restore the edits", partial(answer, True), key="y"),
             Choice("No, discard them", partial(answer, False), key="n"),
         ]
-        app.show(Menu("The file has changed", choices, work.question))
+        app.ask(Menu("The file has changed", choices, work.question))
 
 
 def _unreadable(app: Workbench, request: Request, error: Exception) -> None:

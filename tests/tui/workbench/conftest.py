@@ -10,6 +10,12 @@ def own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.fixture(autouse=True)
+def no_work_is_long(monkeypatch):
+    """Esc cancels work that has taken a second, so on a busy machine it would do something else."""
+    monkeypatch.setattr("misclose.tui.jobs._PATIENCE", 600)
+
+
 @pytest.fixture
 def hard():
     return HARD

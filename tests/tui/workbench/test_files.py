@@ -1,6 +1,7 @@
 """Opening, saving, exporting and quitting."""
 
 import json
+import threading
 from pathlib import Path
 
 from pytest import approx
@@ -120,12 +121,18 @@ async def test_opening_the_same_file_again_reads_it_anew(survey):
         assert "r 7  no suspects" in bench.verdict and "workbench" not in bench.prose
 
 
-async def test_a_changed_source_is_asked_about(survey):
+async def test_a_changed_source_is_asked_about(survey, monkeypatch):
     async with workbench(survey) as bench:
         await bench.burst("jj", "x")
         hang_up(bench)
     survey.write_text(survey.read_text() + "direction,A,C,39.28289,5\n")
-    async with workbench(survey) as bench:
+    typed, real = threading.Event(), Work.open
+    monkeypatch.setattr(Work, "open", lambda *paths, **rest: typed.wait(30) and real(*paths, **rest))
+    async with workbench(survey, settle=False) as bench:
+        # This n is meant for the next suspect, and must not discard the edits.
+        await bench.burst("n", settle=False)
+        typed.set()
+        await bench.settle()
         assert "has changed" in bench.prose and bench.app.state.network.observations.used.all()
         await bench.press("y")
         assert bench.signed("observations", 2, "x") == ["3"] and "r 7" in bench.verdict

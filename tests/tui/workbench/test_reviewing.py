@@ -64,6 +64,14 @@ async def test_robust_survives_the_wrong_face(hard):
         assert (bench.numbers("points", "east")[4], bench.numbers("points", "north")[4]) == approx((1300, 1400))
 
 
+async def test_robust_drops_a_small_blunder_as_a_fresh_adjustment_does():
+    async with workbench("control-network", size=SMALL) as bench:
+        await bench.burst("n", "e", "354.601", "enter")
+        assert "r 170  1 suspect" in bench.verdict
+        await bench.press("R")
+        assert "0.994 (0.89 to 1.11)  r 169" in bench.verdict
+
+
 async def test_moved_control_is_found_and_freed(survey):
     survey.write_text(survey.read_text().replace("539.5165", "538.5165").replace("D,700,1700", "D,700.06,1700.08"))
     async with workbench(survey) as bench:
