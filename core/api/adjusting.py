@@ -94,7 +94,7 @@ class Adjustment:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self._report.warnings
+        return self._report.result.warnings
 
     @cached_property
     def points(self) -> Mapping[str, records.Point]:

@@ -11,6 +11,7 @@ from ..quality.assess import assess
 from ..quality.assessment import Quality
 from ..solve.threads import one_thread
 from .conditions import by_conditions
+from .grid_scale import scale_warnings
 from .options import Options
 from .result import Result
 from .robust import adjust_robustly, with_exact_suspects
@@ -45,11 +46,12 @@ def _cautions(result: Result, quality: Quality) -> Iterator[str]:
         yield "There is no redundancy, so nothing is checked: any error goes straight into the coordinates."
     elif is_strained(result):
         yield "A gross error bends the network out of shape. Do not use these coordinates; --robust finds it."
+    yield from scale_warnings(result)
     first, second = quality.lines.T
     length = np.hypot(*(result.xyz[first, :2] - result.xyz[second, :2]).T)
     weak = quality.relative_ellipses.major > quality.scale * np.maximum(_WEAK * length, 0.1)
     if weak.any():
-        major = np.nan_to_num(quality.ellipses.major)
+        major = np.nan_to_num(quality.ellipses.major) / (quality.scale or 1.0)
         points = np.unique(np.where(major[first] > major[second], first, second)[weak])
         names = listing(result.network.names(points))
-        yield f"Only weakly determined, to {major[points].max():.1f} m at worst: {names}."
+        yield f"Only weakly determined, by the stated sigmas to {major[points].max():.2f} m at worst: {names}."

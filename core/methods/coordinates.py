@@ -23,6 +23,8 @@ _AGREE = {"length": 1.5e-4, "angle": 2e-6}
 _NO_PLACE = "no position could be computed from the observations"
 _LOOSE = "the observations leave room to move"
 _UNTIED = "nothing ties them to the control, and nothing checks them"
+_GROSS = "Look for a gross error with `misclose check` or --robust, and check the start coordinates and what is fixed."
+_FLAT = "Nothing settles their heights: slope distances alone cannot on flat ground. Add zenith angles or heights."
 _WEAK = "the iteration finds no rest there, for a weak geometry or a gross error"
 
 
@@ -131,31 +133,21 @@ class _Adjustment:
             unknowns = Unknowns(network, equations, free, computable, self.start)
         self.unknowns = unknowns
 
-        design = unknowns.design(self.start)
-        parts = free_parts(unknowns, design, self.used, self.start)
+        parts = free_parts(unknowns, unknowns.design(self.start), self.used, self.start)
         chosen, reference = self._datum(parts)
-        fit = Fit(network, unknowns, self.used, design, parts, chosen)
-        observed = network.observations.station[self.used & (network.observations.target < 0)]
-        loose = loose_unknowns(fit, self.start)
-        if loose.any():
-            _refuse_drowning(network, fit)
-        loose = loose if loose.any() else hinged(fit, np.isin(np.arange(len(network.points)), observed))
-        if self._drop(unknowns.parameters[loose], _LOOSE) or self._drop_untied(parts):
-            return None
-        if fit.surplus:
-            self.surplus |= {row: others.tolist() for row, others in fit.surplus.items()}
-            self.used = self.used.copy()
-            self.used[list(fit.surplus)] = False
-            return None
 
-        def refit(xyz: Floats) -> Fit:
+        def fit_at(xyz: Floats) -> Fit:
             design = unknowns.design(xyz)
-            moved = free_parts(unknowns, design, self.used, xyz) if parts else []
+            moved = free_parts(unknowns, design, self.used, xyz) if parts and xyz is not self.start else parts
             return Fit(network, unknowns, self.used, design, moved, chosen)
 
+        # A factor is the largest thing in memory, so the first is handed on without a reference left behind.
+        first = [fit_at(self.start)]
+        if self._narrowed(first[0]):
+            return None
         parameters = equations.oriented(self.start, network.observations.value, self.used)
         reference = np.concatenate([reference.ravel(), parameters[reference.size :]])
-        descent = descend(network, self.used, parameters, reference, fit, refit)
+        descent = descend(network, self.used, parameters, reference, lambda xyz: first.pop() if first else fit_at(xyz))
         if descent.restless.any():
             self._give_up(descent)
             return None
@@ -167,6 +159,20 @@ class _Adjustment:
         if len(descent.fit.factor.dropped):
             loose |= loose_unknowns(descent.fit, self.start)
         return None if self._drop(unknowns.parameters[loose], _LOOSE) else descent
+
+    def _narrowed(self, fit: Fit) -> bool:
+        """Leave out what this fit shows to be loose, or fixed twice over. False if there is nothing."""
+        network, loose = self.network, loose_unknowns(fit, self.start)
+        if loose.any():
+            _refuse_drowning(network, fit)
+        else:
+            observed = network.observations.station[self.used & (network.observations.target < 0)]
+            loose = hinged(fit, np.isin(np.arange(len(network.points)), observed))
+        if self._drop(fit.unknowns.parameters[loose], _LOOSE) or self._drop_untied(fit.parts):
+            return True
+        self.surplus |= {row: others.tolist() for row, others in fit.surplus.items()}
+        self.used = self.used & ~np.isin(np.arange(len(self.used)), list(fit.surplus))
+        return bool(fit.surplus)
 
     def _datum(self, parts: list[FreePart]) -> tuple[Bools, Floats]:
         """The unknowns whose shift is to be smallest, and the coordinates that it is counted from.
@@ -223,10 +229,10 @@ class _Adjustment:
         """Leave out the few points that keep the iteration from resting, or fail if they are many."""
         points = np.unique(self.unknowns.point[descent.restless])
         if len(points) > len(np.unique(self.unknowns.point)) / 4 or any(_WEAK in note for note in self.notes):
+            in_height = (self.unknowns.axis[descent.restless] == HEIGHT).mean() > 0.5
             raise AdjustmentError(
                 f"The adjustment did not converge in {MOST_ITERATIONS} iterations: "
-                f"{listing(self.network.names(points))} would not come to rest. Look for a gross error with "
-                "`misclose check` or --robust, and check the start coordinates and any fixed observations."
+                f"{listing(self.network.names(points))} would not come to rest. {_FLAT if in_height else _GROSS}"
             )
         self._drop(self.unknowns.parameters[descent.restless], _WEAK)
 

@@ -33,10 +33,11 @@ class Descent:
 
 
 def descend(
-    network: Network, used: Bools, parameters: Floats, reference: Floats, fit: Fit, refit: Callable[[Floats], Fit]
+    network: Network, used: Bools, parameters: Floats, reference: Floats, fit_at: Callable[[Floats], Fit]
 ) -> Descent:
-    """Gauss-Newton from `parameters`, where `fit` was formed. Steps that overshoot are halved."""
-    observations, unknowns = network.observations, fit.unknowns
+    """Gauss-Newton from `parameters`. Steps that overshoot are halved."""
+    fit = fit_at(parameters[: 3 * len(network.points)].reshape(-1, 3))
+    observations, unknowns, weight = network.observations, fit.unknowns, fit.weight
     equations, moving = unknowns.equations, unknowns.axis >= 0
     bend = _bend_gauge(network, used, equations.xyz(parameters))
     penalty = np.where(used & observations.fixed, 1e4 / observations.sigma**2, 0.0)
@@ -45,7 +46,7 @@ def descend(
         return np.where(used, equations.misfit(parameters, observations.value), 0.0)
 
     def merit(misfit: Floats) -> float:
-        return float(misfit @ (fit.weight @ misfit) + penalty @ misfit**2)
+        return float(misfit @ (weight @ misfit) + penalty @ misfit**2)
 
     def moved(step: Floats) -> Floats:
         trial = parameters.copy()
@@ -73,13 +74,14 @@ def descend(
         while merit(misfit := misfit_at(moved(step))) > ceiling and bend_of(step) > _BOLD:
             step = step / 2
         parameters = moved(step)
-        iterations.append(Iteration(float(abs(step[moving]).max(initial=0)), float(misfit @ (fit.weight @ misfit))))
+        iterations.append(Iteration(float(abs(step[moving]).max(initial=0)), float(misfit @ (weight @ misfit))))
         if not np.isfinite(parameters[unknowns.parameters]).all():
             return Descent(fit, parameters, residual, tuple(iterations), moving)
         # Stale derivatives bias the result in proportion to the residuals.
         stale = max(_STALE / max(abs(residual / observations.sigma).max() / 30, 1), 1e-9)
         if bend(equations.xyz(parameters - fitted_at)) > stale:
-            fit, fitted_at = refit(equations.xyz(parameters)), parameters
+            del fit
+            fit, fitted_at = fit_at(equations.xyz(parameters)), parameters
         elif at_rest:
             return Descent(fit, parameters, residual, tuple(iterations), np.zeros_like(moving))
     restless = moving & (abs(full_step) >= 0.05 * abs(full_step[moving]).max())

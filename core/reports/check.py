@@ -6,10 +6,10 @@ import numpy as np
 
 from ..display import Display, first_letters, numbers, plain
 from ..errors import listing
+from ..methods.grid_scale import is_on_grid
 from . import columns
 from .document import Block, Column, Equation, Item, Section, Table, notes, small, words
 from .report import pick, shown_ids, title_of
-from .scale import is_on_grid
 from .sections.conditions import point_lists, small_units
 from .text import lay_out
 from .tolerances import Judgement

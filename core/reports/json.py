@@ -43,7 +43,7 @@ def render(report: Report) -> bytes:
             "agreement": result.agreement,
             "robust": result.options.robust,
             "datum": texts(result.datum),
-            "warnings": texts(report.warnings),
+            "warnings": texts(report.result.warnings),
             "suspects": [
                 {
                     "index": suspect.row,

@@ -13,7 +13,6 @@ from ..errors import InputError, Problem, listing
 from ..methods.result import Result
 from ..network import Network
 from ..quality.assessment import Quality
-from .scale import scale_warnings
 from .unchecked import unchecked_points
 
 
@@ -53,10 +52,6 @@ class Report:
     @property
     def conditions(self) -> Conditions | None:
         return None if self.result.by_conditions is None else self.result.by_conditions.conditions
-
-    @cached_property
-    def warnings(self) -> tuple[str, ...]:
-        return (*self.result.warnings, *scale_warnings(self.result))
 
     @cached_property
     def ids(self) -> list[str]:

@@ -34,7 +34,7 @@ def meaning(report: Report) -> list[str]:
 def warnings(report: Report) -> Section:
     """What is open in the datum is a warning too, but has its own section."""
     datum = report.result.datum
-    return Section("Warnings", [Item(plain(warning)) for warning in report.warnings if warning not in datum])
+    return Section("Warnings", [Item(plain(warning)) for warning in report.result.warnings if warning not in datum])
 
 
 def suspects(report: Report) -> Section:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..methods.result import Result
 from ..network import Kind, Network
+from .result import Result
 
 _GRID = 1e5
 """Metres. Coordinates beyond this are those of a map grid."""
