@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import listing
-from ..network import Network
+from ..network import HEIGHT, Kind, Network
 from ..quality.assess import assess
 from ..quality.assessment import Quality
 from ..solve.threads import one_thread
@@ -17,6 +17,7 @@ from .result import Result
 from .robust import adjust_robustly, with_exact_suspects
 from .settle import is_strained, settle
 
+_LEVELLING = (Kind.HEIGHT_DIFFERENCE, Kind.ZENITH_ANGLE, Kind.VECTOR_HEIGHT, Kind.COORDINATE_HEIGHT)
 _WEAK = 0.005
 """A point is weak if a line to it is uncertain by this part of its length."""
 
@@ -47,6 +48,9 @@ def _cautions(result: Result, quality: Quality) -> Iterator[str]:
     elif is_strained(result):
         yield "A gross error bends the network out of shape. Do not use these coordinates; --robust finds it."
     yield from scale_warnings(result)
+    observations, worst = result.network.observations, np.nan_to_num(quality.sigma_xyz[:, HEIGHT]).max()
+    if worst > 0.1 * quality.scale and not (result.used & observations.of(*_LEVELLING)).any():
+        yield f"The heights rest on slope distances alone, and are uncertain by up to {worst:.2f} m."
     first, second = quality.lines.T
     length = np.hypot(*(result.xyz[first, :2] - result.xyz[second, :2]).T)
     weak = quality.relative_ellipses.major > quality.scale * np.maximum(_WEAK * length, 0.1)

@@ -147,3 +147,11 @@ def test_where_rounding_spoils_the_conditions_the_coordinates_stand_and_a_warnin
     without = adjust(replace(survey, observations=survey.observations.changed(rows, used=False)))
     assert result.weighted_squares == pytest.approx(without.weighted_squares)
     assert any("that by coordinates" in warning for warning in result.warnings)
+
+
+def test_weak_points_and_heights_are_named():
+    flat = planned([(0, 0), (800, 0), (400, 0.3)], [0, 1], sights=[(0, 1), (0, 2), (1, 0), (1, 2)])
+    assert any("weakly determined" in warning and "P2" in warning for warning in adjust(flat).warnings)
+    xyz = np.array([(0, 0, 0), (400, 0, 0), (400, 300, 0), (0, 300, 0), (200, 150, 2.0)])
+    sloped = measure(Plan(xyz, [0, 1, 2, 3], slopes=np.c_[np.arange(4), [4] * 4]), np.random.default_rng(0))
+    assert any("slope distances alone" in warning for warning in adjust(sloped).warnings)
