@@ -41,6 +41,14 @@ def shortened(text: str, width: int) -> str:
     return text if cell_len(text) <= width else set_cell_size(text, width - 1) + "…" if width > 0 else ""
 
 
+def shortened_id(name: str, width: int) -> str:
+    """An id cut in its middle: long ones mostly begin alike, and differ in their last figures."""
+    if cell_len(name) <= width:
+        return name
+    end = set_cell_size(name[::-1], width // 2)[::-1]
+    return shortened(name, width - width // 2) + end
+
+
 def aligned(text: str, width: int, left: bool = False) -> str:
     gap = " " * (width - cell_len(text))
     return text + gap if left else gap + text
@@ -125,7 +133,9 @@ def framed(
 
 def ascii_cells(text: str) -> str:
     """ASCII that fills the same cells, so that columns stay in line."""
-    return text if text.isascii() else "".join(map(_ascii_cell, re.sub(r"(?<=\S) · (?=\S)", " | ", text)))
+    if text.isascii():
+        return text
+    return "".join(map(_ascii_cell, re.sub(r"(?<=\S) · (?=\S)", " | ", text).replace("± ", "+-")))
 
 
 @cache

@@ -55,7 +55,7 @@ def _condensed(lines: list[str]) -> list[Span]:
     items = [" ".join(line.split()) for line in lines if line.startswith(" ")]
     first, *rest = (line for line in lines if not line.startswith(" ") and not line.endswith(":"))
     listed = [f"{line} {'; '.join(items)}" for line in lines if line.endswith(":")]
-    return [(first, BAD), (" ".join(rest), ""), *((line, QUIET) for line in listed)]
+    return [(first, BAD), *((line, "") for line in rest), *((line, QUIET) for line in listed)]
 
 
 def correct(app: Workbench) -> None:

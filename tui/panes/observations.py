@@ -9,7 +9,7 @@ from ...core.arrays import Bools, Floats, Ints
 from ...core.display import number
 from ...core.reports.wording import KIND_NAMES, SHORT_KIND_NAMES, small_factors
 from ...core.units import Dimension
-from ..lines import BAD, HELD, QUIET, WARNING, Line, shortened
+from ..lines import BAD, HELD, QUIET, WARNING, Line, shortened_id
 from .filtering import beginning, in_states, named, ranks
 from .table import Column, Table, numeric
 
@@ -132,7 +132,7 @@ class ObservationsPane(Table):
         ids, longest = self.state.network.points.ids, max(self.area.width // 7, 8)
 
         def cell(row: int) -> str:
-            return shortened(ids[points[row]], longest) if points[row] >= 0 else ""
+            return shortened_id(ids[points[row]], longest) if points[row] >= 0 else ""
 
         return Column(title, cell, lambda: ranks(ids)[points], left=True)
 

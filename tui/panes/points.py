@@ -5,7 +5,7 @@ import numpy as np
 from ...core.arrays import Bools, Floats
 from ...core.display import number
 from ...core.network.model import EAST, HEIGHT, NORTH
-from ..lines import HELD, QUIET, WARNING, Line, shortened
+from ..lines import HELD, QUIET, WARNING, Line, shortened_id
 from .filtering import in_states, named, ranks
 from .table import Column, Table, numeric
 
@@ -36,7 +36,7 @@ class PointsPane(Table):
             return "fixed" if fixed.all() else "".join(_AXES[axis][0].upper() for axis in np.array(axes)[fixed])
 
         def ids(row: int) -> str:
-            return shortened(points.ids[row], longest)
+            return shortened_id(points.ids[row], longest)
 
         columns = [Column("point", ids, lambda: ranks(points.ids)[:-1], left=True)]
         columns += [numeric(_AXES[axis], xyz[:, axis], 4, "m") for axis in axes]

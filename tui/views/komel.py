@@ -12,7 +12,7 @@ from ...core.inspect import ErrorFigure, error_figure
 from ...core.methods.result import Result
 from ...core.reports.document import Column, words
 from ...core.reports.wording import count
-from ..lines import ACCENT, BAD, QUIET, shortened
+from ..lines import ACCENT, BAD, QUIET, shortened, shortened_id
 from .columns import figures
 from .drawing import drawing, ray_style
 from .page import Page
@@ -102,7 +102,7 @@ def _panel(figure: ErrorFigure, display: Display, width: int, height: int, selec
     lengths = np.array([ray.length for ray in rays])
     signs = (">" if ray == selected else "!" if ray in figure.suspects else " " for ray in shown)
     # Names give way, so that the table stays in one piece.
-    names = [sign + shortened(ray.name, max(width - 29, 4)) for sign, ray in zip(signs, rays, strict=True)]
+    names = [sign + shortened_id(ray.name, max(width - 29, 4)) for sign, ray in zip(signs, rays, strict=True)]
     table.table(
         [
             words(" ray", names),

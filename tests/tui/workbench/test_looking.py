@@ -167,3 +167,15 @@ async def test_ids_are_shown_as_text(hard, tmp_path):
             assert "P[/a]" in bench.words(name)
         assert "Kříž" in bench.words("points") and "Sigma of distance 1-P[/a]" in bench.text
         assert "\x1b" not in bench.text
+
+
+async def test_long_ids_that_begin_alike_can_be_told_apart(survey):
+    survey.write_text(re.sub(r"\b([A-D]),", r"05810000064000\1,", survey.read_text()))
+    async with workbench(survey, size=SMALL) as bench:
+        assert all(f"05810…4000{letter} N " in bench.words("observations") for letter in "ABCD")
+
+
+async def test_ascii_does_not_turn_a_sigma_into_a_sum():
+    async with workbench("rinner", size=SMALL, ascii=True) as bench:
+        await bench.press("enter")
+        assert "m +-18.6 mm" in bench.text
