@@ -59,8 +59,7 @@ class Live:
                 older.join()
             advance(None)
             started = time.perf_counter()
-            # Which blunders the robust search settles on depends on its start, and must not on the order of edits.
-            result = adjust(network, options, previous=None if options.robust else complete)
+            result = adjust(network, options, previous=complete)
             self._seconds = time.perf_counter() - started
             return partial(state.take, result, step, effect_on(result))
 

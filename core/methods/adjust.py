@@ -27,7 +27,7 @@ def adjust(network: Network, options: Options | None = None, previous: Result | 
     options = options or Options()
     with one_thread():
         if options.robust:
-            return adjust_robustly(network, options, previous, adjust)
+            return adjust_robustly(network, options, adjust)
         result = settle(network, options, previous)
         if options.method == "conditions":
             result = by_conditions(result)

@@ -25,6 +25,12 @@ _FROM_MEASURED = 300
 """Up to so many conditions, the iteration starts at the measured values, as in the papers. More start at the values
 that the coordinates give, which saves forming and factoring the normals again."""
 _MOST_ITERATIONS = 25
+_NAMES = {
+    "angle_sides": "angle-side condition",
+    "virtual_work": "virtual-work condition",
+    "traverse_east": "traverse closure",
+    "traverse_north": "traverse closure",
+}
 
 
 def by_conditions(settled: Result) -> Result:
@@ -178,8 +184,5 @@ class _Solver:
 
 def _title(figures: tuple[str, ...]) -> str:
     """`5 triangles`, or `1 horizon and 1 pole`."""
-    counted = ("triangle", "horizon", "pole", "central_system", "quadrilateral", "repeat", "level_loop", "vector_loop")
-    return listing(
-        f"{count} {figure.replace('_', ' ')}{'s' if count > 1 and figure in counted else ''}"
-        for figure, count in Counter(figures).items()
-    )
+    names = Counter(_NAMES.get(figure, figure.replace("_", " ")) for figure in figures)
+    return listing(f"{count:,} {name}{'s' * (count > 1)}" for name, count in names.items())

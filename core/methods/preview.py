@@ -44,7 +44,8 @@ def preview(previous: Result, network: Network) -> Result | None:
         pull[np.ix_(soft, soft)] = change[changed][:, changed].toarray() * np.outer(sigma[soft], sigma[soft])
         system = np.diag(1.0 * soft) + pull @ (bars @ give)
         # An observation that nothing else checks was excluded, or one that others settle was fixed.
-        if len(rows) and np.linalg.svd(system, compute_uv=False).min() < 1e-7:
+        sizes = np.linalg.svd(system, compute_uv=False)
+        if len(rows) and sizes.min() < max(1e-7, 1e-10 * sizes.max()):
             return None
         parameters = previous.parameters.copy()
         misfit = unknowns.equations.misfit(parameters, after.value)

@@ -62,20 +62,23 @@ class Sifted:
 
     @property
     def cost(self) -> float:
-        return self.clean.weighted_squares + PRICE * float(np.count_nonzero(~self.clean.used))
+        """A suspect that was left in costs as much as one that was left out, on top of its residual."""
+        left_in = len(self.snooped.suspects) - len(self.suspects)
+        return self.clean.weighted_squares + PRICE * float(np.count_nonzero(~self.clean.used) + left_in)
 
     @cached_property
     def unchecked(self) -> Bools:
         return self.clean.used & (reliability(self.clean.network, self.clean.used, self.clean.fit).redundancy < 1e-3)
 
 
-def adjust_robustly(
-    network: Network, options: Options, previous: Result | None, adjust: Callable[[Network, Options, Result], Result]
-) -> Result:
-    """The result without the blunders, by `adjust`. They are flagged and not used, and have their full residuals."""
+def adjust_robustly(network: Network, options: Options, adjust: Callable[[Network, Options, Result], Result]) -> Result:
+    """The result without the blunders, by `adjust`. They are flagged and not used, and have their full residuals.
+
+    It takes no warm start: which blunders the search settles on depends on its start, and must not on past edits.
+    """
     with one_thread():
         trials = min(_MANY_TRIALS, max(_FEW_TRIALS, _TRIAL_ROWS // len(network.observations)))
-        sifted = sift(network, previous, trials)
+        sifted = sift(network, trials=trials)
     result = adjust(sifted.clean.network, replace(options, robust=False), sifted.clean)
     assert result.quality is not None
     rows = [suspect.row for suspect in sifted.suspects]

@@ -92,3 +92,9 @@ def test_work_reports_its_stages_and_can_be_cancelled():
     with progress.listening(listen), pytest.raises(progress.Cancelled):
         adjust(network("mixed", 16, 1), Options())
     assert {"adjusting by coordinates", "finding conditions"} < set(stages)
+
+
+def test_a_weight_that_drowns_the_others_has_no_preview():
+    first = adjust(network("mixed", 16, 1))
+    observations = first.network.observations.changed(70, sigma=1e-12, fixed=True)
+    assert preview(first, replace(first.network, observations=observations)) is None

@@ -85,3 +85,10 @@ def test_a_corrected_blunder_gets_its_weight_back():
     after = adjust(gross(network, [30, 90]), options, before)
     assert flagged(after) == [30, 90]
     assert after.used.sum() == len(network.observations) - 2
+
+
+def test_the_result_before_does_not_change_which_blunders_are_left_out():
+    network = read("control-network")
+    network = edits.SetValues([49], [354.601]).apply(network)
+    warm, fresh = (adjust(network, Options(robust=True), previous) for previous in (adjust(network), None))
+    assert np.flatnonzero(~warm.used).tolist() == np.flatnonzero(~fresh.used).tolist() == [49]
