@@ -156,10 +156,13 @@ class _Choice:
             self.open_gap()
         assert self.gap is not None
         if self.gap.basis.size:
-            candidates, before = long_range.narrowed(self.survey, self.gap.spread), self.missing
-            for new in (_NEW, _NEW / 1000):
-                if self.missing == before:
-                    self.offer(candidates, new)
+            before = self.missing
+            for candidates in long_range.candidates(self.survey, self.gap.spread):
+                self.offer(candidates)
+                if self.missing < before:
+                    break
+            else:
+                self.offer(candidates, _NEW / 1000)
         self._patience -= self.missing >= missing
         if self._patience < 0:
             raise Incomplete

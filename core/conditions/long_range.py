@@ -4,7 +4,10 @@ Such a condition is first known as forces spread over the whole network. Making 
 yielding draws the forces into a narrow chain (iteratively reweighted least squares), which is then solved exactly.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
+from scipy.sparse import csgraph
 
 from ..arrays import Floats, Ints, distinct
 from .batch import Batch
@@ -12,17 +15,39 @@ from .forces import balanced
 from .survey import Survey
 from .virtual_work import batches, circuits
 
-_ROUNDS = 10
+_ANCHORS, _ROUNDS = 4, 10
 _IDLE = (3e-2, 3e-3, 1e-4, 1e-6, -1)
 """Bars with less than this part of the largest force are taken out, if the rest can do without them."""
 _DENSE = 1500
 """So many bars are few enough for a dense factorisation."""
 
 
-def narrowed(survey: Survey, spread: Floats) -> list[Batch]:
-    """Candidates that are not orthogonal to `spread`, a set of forces in balance."""
+def candidates(survey: Survey, spread: Floats) -> Iterator[list[Batch]]:
+    """Conditions that are not orthogonal to `spread`, a set of forces in balance: the shorter ones first."""
+    rows = _corridor(survey, spread)
+    if len(rows) and (forces := _least_strain(survey, rows, np.ones(len(rows)), spread[rows])) is not None:
+        yield _narrowed(survey, spread, rows, forces)
     rows = np.flatnonzero(survey.active)
-    forces = spread[rows] / (spread @ spread)
+    yield _narrowed(survey, spread, rows, spread[rows] / (spread @ spread))
+
+
+def _corridor(survey: Survey, spread: Floats) -> Ints:
+    """The observations along the shortest paths between the fixed points that the forces pull on most."""
+    fixed = survey.network.points.fixed
+    pull = abs((spread / survey.norm) @ survey.jacobian)[: fixed.size].reshape(-1, 3).sum(axis=1) * fixed.any(axis=1)
+    anchors = np.argsort(-pull)[: min(_ANCHORS, np.count_nonzero(pull > 1e-6 * abs(spread).max()))]
+    if len(anchors) < 2:
+        return anchors[:0]
+    _, before = csgraph.breadth_first_order(survey.neighbours, anchors[0])
+    path = np.zeros(survey.count)
+    for point in anchors:
+        while point >= 0:
+            path[point], point = 1, before[point]
+    beside = np.append(path + survey.neighbours @ path > 0, True)
+    return np.flatnonzero(survey.active & beside[survey.observations.ends].all(axis=1))
+
+
+def _narrowed(survey: Survey, spread: Floats, rows: Ints, forces: Floats) -> list[Batch]:
     first = 0
     for _ in range(_ROUNDS):
         load = abs(forces) / abs(forces).max()
