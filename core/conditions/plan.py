@@ -91,7 +91,7 @@ class Plan:
         """The sine of each triangle's most acute or most obtuse angle."""
         at, back, to = corners_of(triangles)
         sines = abs(np.sin(self.survey.bearing(at, to) - self.survey.bearing(at, back)))
-        least: Floats = sines.reshape(-1, 3).min(axis=1)
+        least: Floats = sines.reshape(-1, 3).min(axis=1).astype(np.float64)
         return least
 
     @cached_property

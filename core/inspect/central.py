@@ -58,7 +58,7 @@ def central_table(result: Result, row: int) -> CentralTable:
         angles=angles,
         radius_coefficients=of_radii,
         side_coefficients=of_sides,
-        misclosure=float(wrap(angles.sum())),
+        misclosure=float(wrap(angles.sum(keepdims=True))[0]),
         adjusted_radii=after[:n],
         adjusted_sides=after[n:],
         adjusted_angles=fan(after[:n], after[n:], folds)[0],

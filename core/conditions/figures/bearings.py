@@ -28,7 +28,7 @@ def across_stations(plan: Plan, wanted: Bools) -> list[Batch]:
     survey, corners = plan.survey, plan.corners
     at, to = np.divmod(corners.rays, survey.count + 1)
     own, reverse = corners.node(at, to - 1), corners.node(to - 1, at)
-    merged = np.arange(max(corners.turns.first.max(initial=0) + 1, survey.count + len(at)))
+    merged = np.arange(max(int(corners.turns.first.max(initial=0)) + 1, survey.count + len(at)))
     merged[own] = np.where(reverse >= 0, np.minimum(own, reverse), own)
     merged[merged < survey.count] = 0
     return _closures(plan, corners.turns, merged, wanted)
