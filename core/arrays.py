@@ -54,3 +54,23 @@ def lookup(table: Ints, keys: Ints) -> Ints:
 def joined(runs: Sequence[Sequence[int]]) -> tuple[Ints, Ints]:
     """Lists as their starts and their items."""
     return starts_of(np.array([len(run) for run in runs], np.int64)), np.fromiter(chain.from_iterable(runs), np.int64)
+
+
+def least_of_each(groups: Ints, keys: Floats) -> Ints:
+    """For each group in turn, its item with the least key; of equal ones, the first."""
+    order = np.lexsort((keys, groups))
+    return order[np.diff(groups[order], prepend=-1) > 0]
+
+
+def ranks(order: Ints) -> Ints:
+    """Each item's place in an order."""
+    places = np.empty_like(order)
+    places[order] = np.arange(len(order))
+    return places
+
+
+def before_in_ring(starts: Ints) -> Ints:
+    """For each item of the runs that `starts` marks, the one before it; for a run's first, its last."""
+    before = np.arange(starts[-1]) - 1
+    before[starts[:-1]] = starts[1:] - 1
+    return before

@@ -3,7 +3,11 @@
 import numpy as np
 from scipy import linalg
 
-from misclose.core.kinds import jacobian
+from misclose.core.kinds import Equations
+
+
+def jacobian(observations, xyz, frame):
+    return Equations(observations, len(xyz), frame).jacobian(xyz)
 
 
 def dense_design(result):

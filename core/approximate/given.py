@@ -5,6 +5,7 @@ import numpy as np
 from ..arrays import Bools, Floats, wrap
 from ..kinds.equations import Equations
 from ..network import HEIGHT, Frame, Kind, Observations
+from ..network.rules import DISTANCES
 from .graphs import components, lines_of
 
 GROSS = 0.1
@@ -20,7 +21,7 @@ class Judge:
         self.observations, self._equations = observations, Equations(observations, points, frame)
         self.frame = frame
         self._all = np.ones(len(observations), bool)
-        measured = observations.of(Kind.DISTANCE, Kind.SLOPE_DISTANCE)
+        measured = observations.of(*DISTANCES)
         self._size = np.where(measured, observations.value, np.where(observations.angular, 1.0, _LEVELLED))
         # A vector's components are judged by the longest one of its line.
         rows = np.flatnonzero(observations.of(Kind.VECTOR_EAST, Kind.VECTOR_NORTH, Kind.VECTOR_HEIGHT))

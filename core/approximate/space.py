@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints, starts_of, wrap
 from ..kinds.equations import Equations
 from ..network import HEIGHT, Frame, Kind, Observations
+from ..network.rules import DISTANCES
 from .reduction import unreduced
 from .search import MOST_UNKNOWNS, descend
 
@@ -86,7 +87,7 @@ class Space:
             return False
         centre = known.mean(axis=0).filled(0.0)
         base = (known - centre).filled(0.0)
-        lengths = observations.of(Kind.DISTANCE, Kind.SLOPE_DISTANCE)
+        lengths = observations.of(*DISTANCES)
         reach = max(abs(base).max(), observations.value[lengths].max(initial=1e-3))
         starts = self._rng.normal(0, 0.6, (_STARTS * min(len(points), 4), count))
         hints = ((self._hints[near] - centre) / reach)[missing]

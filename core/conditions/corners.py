@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from ..arrays import Bools, Floats, Ints, Sparse, distinct, lookup
+from ..arrays import Bools, Floats, Ints, Sparse, distinct, least_of_each, lookup
 from ..network import Kind
 from .survey import Survey
 
@@ -112,8 +112,7 @@ class Corners:
         rows, first, second, count = edges.rows, edges.first, edges.second, len(merit)
         graph = sparse.csr_array((np.ones(len(rows)), (first, second)), shape=(count, count))
         _, self._tree = csgraph.connected_components(graph, directed=False)
-        order = np.lexsort((-merit, self._tree))
-        roots = order[np.diff(self._tree[order], prepend=-1) > 0]
+        roots = least_of_each(self._tree, -merit)
         self._depth, parent, _ = csgraph.dijkstra(graph, False, roots, True, unweighted=True, min_only=True)
         self._parent = parent.astype(np.int64)
         self._row, self._sign = np.zeros(count, np.int64), np.zeros(count)

@@ -7,6 +7,7 @@ from scipy import sparse
 
 from ..arrays import Bools, Floats, Ints, Sparse, distinct, lookup, owners, ranges, starts_of, wrap
 from ..network import Kind
+from ..network.rules import HORIZONTAL_ANGLES
 from .corners import Corners
 from .survey import Survey
 
@@ -114,9 +115,7 @@ class Plan:
     def _lines(self) -> tuple[Ints, Ints]:
         """The lines that were sighted or measured, and those between fixed points that one point sees side by side."""
         survey = self.survey
-        ends = survey.observations.ends[survey.rows(Kind.DISTANCE, Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH)]
-        first, second = np.tile(ends[:, 0], 2), ends[:, 1:].T.ravel()
-        first, second = np.divmod(distinct(survey.line_key(first, second)[second >= 0]), survey.count)
+        first, second = survey.observations.lines(survey.rows(Kind.DISTANCE, *HORIZONTAL_ANGLES)).T
         at, to = np.concatenate([first, second]), np.concatenate([second, first])
         keys = survey.line_key(at, to)
         degree = np.bincount(at, minlength=survey.count)

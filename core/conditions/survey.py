@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Bools, Floats, Ints, Sparse, distinct
+from ..arrays import Bools, Floats, Ints, Sparse, ranks, starts_of
 from ..network import EAST, NORTH, Kind, Network
 from ..solve.datum import row_norms
 from ..solve.fit import Fit
@@ -77,9 +77,7 @@ class Survey:
     @cached_property
     def neighbours(self) -> Sparse:
         """Which points share an observation."""
-        ends = self.observations.ends[self.active]
-        first, second = np.tile(ends[:, 0], 2), ends[:, 1:].T.ravel()
-        first, second = np.divmod(distinct(self.line_key(first, second)[second >= 0]), self.count)
+        first, second = self.observations.lines(self.active).T
         links = (np.ones(2 * len(first)), (np.concatenate([first, second]), np.concatenate([second, first])))
         return sparse.csr_array(links, shape=(self.count, self.count))
 
@@ -93,7 +91,7 @@ class Survey:
             places = places - places[reached].mean(axis=0)
             along = places @ np.linalg.eigh(places[reached].T @ places[reached])[1][:, -1]
             along *= np.sign((along[reached] ** 3).sum()) or 1
-        return _ranks(np.lexsort((along, np.diff(self.neighbours.indptr) < _HUB)))
+        return ranks(np.lexsort((along, np.diff(self.neighbours.indptr) < _HUB)))
 
     @cached_property
     def arrival(self) -> Ints:
@@ -105,7 +103,7 @@ class Survey:
     @cached_property
     def name_rank(self) -> Ints:
         """Each point's place among the sorted ids. Figures start from it, so that row order does not show."""
-        return _ranks(np.array(sorted(range(self.count), key=self.network.points.ids.__getitem__), np.int64))
+        return ranks(np.array(sorted(range(self.count), key=self.network.points.ids.__getitem__), np.int64))
 
     def line_key(self, first: Ints, second: Ints) -> Ints:
         keys: Ints = np.minimum(first, second) * self.count + np.maximum(first, second)
@@ -122,15 +120,9 @@ class Survey:
     def selector(self, rows: Ints, factors: Floats) -> Sparse:
         """A matrix with a row for each of `rows` that picks that observation, times a factor; empty for −1."""
         there = rows >= 0
-        starts = np.concatenate([[0], np.cumsum(there)])
+        starts = starts_of(there.astype(np.int64))
         return sparse.csr_array((factors[there], rows[there], starts), shape=(len(rows), len(self.used)))
 
     def _span(self, first: Ints, second: Ints) -> tuple[Floats, Floats]:
         east, north = self.xyz[:, 0], self.xyz[:, 1]
         return east[second] - east[first], north[second] - north[first]
-
-
-def _ranks(order: Ints) -> Ints:
-    ranks = np.empty_like(order)
-    ranks[order] = np.arange(len(order))
-    return ranks

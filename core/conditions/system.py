@@ -72,7 +72,8 @@ class System:
         """The conditions for measured values that depart so far, and the factor that the user's cuts put on each."""
         survey, coefficients = self.survey, self.closed.copy()
         dimension = np.repeat(np.array([batch.dimension for batch in self.batches], object), self._sizes)
-        cut = np.where(self.figure == "virtual_work", cut_bars(survey, coefficients), -1)
+        cut, rows = np.full(len(dimension), -1), np.flatnonzero(self.figure == "virtual_work")
+        cut[rows] = cut_bars(survey, coefficients[rows])
         points = Runs(
             starts_of(np.concatenate([self._sizes[:0], *(np.diff(batch.points.starts) for batch in self.batches)])),
             np.concatenate([self._sizes[:0], *(batch.points.items for batch in self.batches)]),
@@ -81,8 +82,8 @@ class System:
         table = Conditions(tuple(self.figure), (), points.starts, points.items, coefficients, nothing, nothing, cut)
         for row, observation in table.resolve(cuts).items():
             if cut[row] >= 0 and observation in table.terms(row)[0]:
-                cut[row], dimension[row] = observation, survey.observations.dimension(observation)
-        factor, rows = np.ones(len(cut)), np.flatnonzero(cut >= 0)
+                cut[row] = observation
+        factor = np.ones(len(cut))
         if len(rows):
             factor[rows] = 1 / coefficients[rows, cut[rows]]
             dimension[rows] = np.where(survey.observations.angular[cut[rows]], "angle", "length").astype(object)

@@ -5,6 +5,7 @@ import numpy as np
 from ..arrays import TURN, Bools
 from ..errors import listing
 from ..network import Kind, Network, Observations, Points
+from ..network.rules import DISTANCES
 from . import limits
 from .faults import RowFaults
 from .roster import AXES
@@ -36,7 +37,7 @@ def check_observations(observations: Observations, ids: tuple[str, ...], faults:
     value, sigma, angular = observations.value, observations.sigma, observations.angular
     finite, zenith = np.isfinite(value), observations.of(Kind.ZENITH_ANGLE)
     refuse(~finite, "is not a finite number", "Give the measured value, or remove the observation")
-    distance = finite & observations.of(Kind.DISTANCE, Kind.SLOPE_DISTANCE)
+    distance = finite & observations.of(*DISTANCES)
     refuse(distance & (value < 0), "is negative", "Give the measured length")
     refuse(distance & (value >= 0) & (value < 1e-6), "is zero", "Give the measured length, or remove the observation")
     digits = "Check its digits and its unit"

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..network import Kind, Observations
+from ..network.rules import DISTANCES
 from ..units import Accuracy
 from .faults import RowFaults
 from .options import ReadOptions
@@ -21,7 +22,7 @@ def with_sigmas(observations: Observations, options: ReadOptions, faults: RowFau
     given = observations.sigma
     if (given > 0).all():
         return observations
-    distance, level = observations.of(Kind.DISTANCE, Kind.SLOPE_DISTANCE), observations.of(Kind.HEIGHT_DIFFERENCE)
+    distance, level = observations.of(*DISTANCES), observations.of(Kind.HEIGHT_DIFFERENCE)
     angular, with_length = observations.angular, observations.length > 0
     kilometres = np.where(with_length, observations.length / 1000, 1.0)
 

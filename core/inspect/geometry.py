@@ -16,7 +16,8 @@ from ..arrays import Floats, Ints
 from ..display import plain
 from ..errors import AdjustmentError, InputError, Problem, listing
 from ..methods.result import Result
-from ..network import HEIGHT, Kind
+from ..network import HEIGHT
+from ..network.rules import DISTANCES
 from ..units import quantity
 from .sides import adjusted_length, cross, measured_side, placed_points
 
@@ -175,7 +176,7 @@ def arc_section(result: Result, point: str, first: str, second: str) -> ArcSecti
         if side and side.rows:
             sigmas.append(side.sigma)
             continue
-        if not len(usual := observations.sigma[observations.of(Kind.DISTANCE, Kind.SLOPE_DISTANCE)]):
+        if not len(usual := observations.sigma[observations.of(*DISTANCES)]):
             raise InputError(Problem("The network has no distance to take the arcs' sigma from", "Add a distance"))
         sigmas.append(float(np.median(usual)))
         warnings.append(f"{point}-{centre} was not measured, so it has the median sigma of the network's distances.")

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Sparse
+from ..arrays import Bools, Floats
 from ..network import Frame, Observations
 from .equations import Equations
 
-__all__ = ["Equations", "evaluate", "jacobian", "misfit", "needed"]
+__all__ = ["Equations", "evaluate", "misfit", "needed"]
 
 
 def evaluate(observations: Observations, xyz: Floats, frame: Frame) -> Floats:
@@ -18,11 +18,6 @@ def misfit(observations: Observations, xyz: Floats, frame: Frame) -> Floats:
     """Computed minus measured, with each set oriented by its used directions; NaN where a point has no place."""
     equations = Equations(observations, len(xyz), frame)
     return equations.misfit(equations.oriented(xyz, observations.value, observations.used), observations.value)
-
-
-def jacobian(observations: Observations, xyz: Floats, frame: Frame) -> Sparse:
-    """The derivatives by east, north and height of each point in turn, then by each set's orientation."""
-    return Equations(observations, len(xyz), frame).jacobian(xyz)
 
 
 def needed(observations: Observations, points: int) -> Bools:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Bools, Floats, Ints, Sparse, starts_of, wrap
+from ..arrays import Bools, Floats, Ints, Sparse, least_of_each, starts_of, wrap
 from ..network import Frame, Kind, Observations
 from .registry import MODELS
 from .sight import Sights
@@ -71,8 +71,7 @@ class Equations:
         offsets, sets = offsets[good], self.sets[good]
         orientation = np.full(len(self.point_of) - 3 * self.points, np.nan)
         mean = np.arctan2(np.bincount(sets, np.sin(offsets)), np.bincount(sets, np.cos(offsets)))
-        order = np.lexsort((abs(wrap(offsets - mean[sets])), sets))
-        nearest = order[np.diff(sets[order], prepend=-1) > 0]
+        nearest = least_of_each(sets, abs(wrap(offsets - mean[sets])))
         orientation[sets[nearest]] = offsets[nearest]
         return np.concatenate([xyz.ravel(), orientation])
 

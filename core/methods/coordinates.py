@@ -133,16 +133,17 @@ class _Adjustment:
             unknowns = Unknowns(network, equations, free, computable, self.start)
         self.unknowns = unknowns
 
-        parts = free_parts(unknowns, unknowns.design(self.start), self.used, self.start)
+        design = unknowns.design(self.start)
+        parts = free_parts(unknowns, design, self.used, self.start)
         chosen, reference = self._datum(parts)
 
         def fit_at(xyz: Floats) -> Fit:
             design = unknowns.design(xyz)
-            moved = free_parts(unknowns, design, self.used, xyz) if parts and xyz is not self.start else parts
+            moved = free_parts(unknowns, design, self.used, xyz) if parts else []
             return Fit(network, unknowns, self.used, design, moved, chosen)
 
         # A factor is the largest thing in memory, so the first is handed on without a reference left behind.
-        first = [fit_at(self.start)]
+        first = [Fit(network, unknowns, self.used, design, parts, chosen)]
         if self._narrowed(first[0]):
             return None
         parameters = equations.oriented(self.start, network.observations.value, self.used)
@@ -182,10 +183,10 @@ class _Adjustment:
         """
         points, unknowns, first = self.network.points, self.unknowns, self.footing.start
         chosen, reference = np.zeros(len(unknowns), bool), first.copy()
+        miss = np.nan_to_num(abs(points.xyz - first), nan=np.inf)
         for part in parts:
             columns = part.columns[part.moving]
             point, axis = unknowns.point[columns], unknowns.axis[columns]
-            miss = np.nan_to_num(abs(points.xyz - first), nan=np.inf)
             given = np.where(axis == HEIGHT, miss[point, HEIGHT], miss[point, :HEIGHT].max(axis=1)) < 0.25 * part.size
             reference[point[given], axis[given]] = points.xyz[point[given], axis[given]]
             for choice in (given & points.datum[point, axis], given, np.ones_like(given)):

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..network import Kind, Network
+from ..network import Network
+from ..network.rules import DISTANCES
 from .result import Result
 
 _GRID = 1e5
@@ -18,7 +19,7 @@ _USUAL = (10e-6, 2000e-6)
 def is_on_grid(network: Network) -> bool:
     """Whether the network has distances, and control in a map grid that they could disagree with."""
     control = network.points.xyz[network.points.fixed[:, :2].all(axis=1), :2]
-    distances = network.observations.of(Kind.DISTANCE, Kind.SLOPE_DISTANCE) & network.observations.used
+    distances = network.observations.of(*DISTANCES) & network.observations.used
     return len(control) > 1 and bool(abs(control).max() > _GRID and distances.any())
 
 
@@ -31,7 +32,7 @@ def scale_warnings(result: Result) -> Iterator[str]:
     if not is_on_grid(network):
         return
     observations = network.observations
-    lengths = np.where(observations.of(Kind.DISTANCE, Kind.SLOPE_DISTANCE) & result.used, observations.value, 0)
+    lengths = np.where(observations.of(*DISTANCES) & result.used, observations.value, 0)
     weighted = fit.weight @ lengths
     unexplained = weighted - fit.weight @ (fit.design @ fit.cofactor_times(fit.design.T @ weighted))
     weight, pull = unexplained @ lengths, unexplained @ np.where(result.used, result.residual, 0)

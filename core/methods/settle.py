@@ -8,7 +8,8 @@ from .. import progress
 from ..approximate import start_coordinates
 from ..arrays import TURN
 from ..errors import AdjustmentError
-from ..network import Kind, Network
+from ..network import Network
+from ..network.rules import DISTANCES
 from .coordinates import by_coordinates
 from .options import Options
 from .result import Footing, Result
@@ -65,7 +66,7 @@ def fresh_footing(network: Network, trust_given: bool = True) -> Footing:
 def is_strained(result: Result) -> bool:
     """Whether a residual is too large for anything but a gross error or a wrong start."""
     observations = result.network.observations
-    size = np.where(observations.of(Kind.DISTANCE, Kind.SLOPE_DISTANCE), observations.value, np.inf)
+    size = np.where(observations.of(*DISTANCES), observations.value, np.inf)
     limit = np.maximum(_STRAIN * np.where(observations.angular, 1.0, size), 10 * observations.sigma)
     return bool((abs(result.residual) > limit).any())
 

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, Sparse
+from ..arrays import Bools, Floats, Ints, Sparse, distinct
 from ..units import AngleUnit, Dimension
 
 EAST, NORTH, HEIGHT = range(3)
@@ -124,6 +124,13 @@ class Observations(_Columns):
 
     def of(self, *kinds: Kind) -> Bools:
         return np.isin(self.kind, kinds)
+
+    def lines(self, rows: Ints | Bools) -> Ints:
+        """The different pairs of points that some observations join, sorted, each with its lower point first."""
+        ends = self.ends[rows]
+        first, second, count = np.tile(ends[:, 0], 2), ends[:, 1:].T.ravel(), ends.max(initial=0) + 1
+        keys = np.minimum(first, second) * count + np.maximum(first, second)
+        return np.column_stack(np.divmod(distinct(keys[second >= 0]), count))
 
     def dimension(self, row: int) -> Dimension:
         return "angle" if self.angular[row] else "length"

@@ -4,7 +4,8 @@ import numpy as np
 
 from ..arrays import Ints
 from ..errors import InputError, Problem, listing
-from .model import Kind, Network
+from .model import Network
+from .rules import DISTANCES
 
 _HOW = "Write A-B for the distances between two points, or an observation's number from 1"
 
@@ -48,5 +49,5 @@ def _between(network: Network, first: str, second: str) -> Ints:
     observations, one, other = network.observations, network.points.index[first], network.points.index[second]
     station, target = observations.station, observations.target
     on_line = ((station == one) & (target == other)) | ((station == other) & (target == one))
-    distances = on_line & observations.of(Kind.DISTANCE, Kind.SLOPE_DISTANCE)
+    distances = on_line & observations.of(*DISTANCES)
     return np.flatnonzero(distances if distances.any() else on_line & ~observations.angular)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, distinct
+from ..arrays import Bools, Floats, Ints
 from ..network import EAST, NORTH, Kind, Network
 from ..solve.fit import Fit
 from .assessment import Ellipses
@@ -24,11 +24,7 @@ def point_ellipses(fit: Fit, scale: float) -> Ellipses:
 
 def measured_lines(network: Network, used: Bools) -> Ints:
     """The pairs of points between which something was measured in the plane."""
-    observations, count = network.observations, len(network.points)
-    ends = observations.ends[used & ~observations.of(Kind.HEIGHT_DIFFERENCE, Kind.VECTOR_HEIGHT)]
-    first, second = np.tile(ends[:, 0], 2), ends[:, 1:].T.ravel()
-    keys = (np.minimum(first, second) * count + np.maximum(first, second))[second >= 0]
-    return np.column_stack(np.divmod(distinct(keys), count))
+    return network.observations.lines(used & ~network.observations.of(Kind.HEIGHT_DIFFERENCE, Kind.VECTOR_HEIGHT))
 
 
 def relative_ellipses(fit: Fit, lines: Ints, scale: float) -> Ellipses:

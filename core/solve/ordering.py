@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints, least_of_each
 
 LEAF = 100
 """Unknowns in a front that is not cut further. Smaller fronts cost more in Python than they save in LAPACK."""
@@ -98,8 +98,7 @@ def layout(ends: Ints, xyz: Floats) -> Floats:
     _, part = csgraph.connected_components(graph, directed=False)
 
     def hops_from_farthest(remoteness: Floats) -> Floats:
-        order = np.lexsort((-remoteness, part))
-        sources = order[np.diff(part[order], prepend=-1) > 0]
+        sources = least_of_each(part, -remoteness)
         hops: Floats = csgraph.dijkstra(graph, directed=False, indices=sources, unweighted=True, min_only=True)
         return hops
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Sparse, distinct, owners, ranges, starts_of
+from ..arrays import Floats, Ints, Sparse, distinct, owners, ranges, ranks, starts_of
 from .ordering import Dissection, dissect
 
 
@@ -63,8 +63,7 @@ def analyse(pattern: Sparse, positions: Floats) -> Structure:
     first, second = np.divmod(distinct((first * len(places) + second)[first < second]), max(len(places), 1))
     tree = dissect(first, second, np.column_stack([places.real, places.imag]), sizes)
 
-    rank = np.empty(len(places), np.int64)
-    rank[tree.order] = np.arange(len(places))
+    rank = ranks(tree.order)
     order = np.argsort(rank[node], kind="stable")
     sizes = sizes[tree.order]
     starts = starts_of(np.bincount(tree.front[tree.order], sizes, len(tree.parent)).astype(np.int64))
@@ -82,8 +81,7 @@ def analyse(pattern: Sparse, positions: Floats) -> Structure:
         found[outer] = inner + np.searchsorted(boundary_keys, front * size + unknown[outer]) - bounds[front]
         return found
 
-    position = np.empty(size, np.int64)
-    position[order] = np.arange(size)
+    position = ranks(order)
     # By symmetry, the rows taken in order hold the lower triangle's columns, front by front.
     sources = ranges(pattern.indptr[order], np.diff(pattern.indptr)[order])
     sources = sources[position[columns[sources]] >= position[rows[sources]]]

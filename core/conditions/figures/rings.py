@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, owners, starts_of, wrap
+from ...arrays import Bools, Floats, Ints, before_in_ring, owners, starts_of, wrap
 from ..batch import Runs, sums
 from ..cycles import short_cycles
 from ..plan import corners_of
@@ -21,9 +21,7 @@ class Rings:
 
     @property
     def previous(self) -> Ints:
-        before = np.arange(len(self.point)) - 1
-        before[self.starts[:-1]] = self.starts[1:] - 1
-        return self.point[before]
+        return self.point[before_in_ring(self.starts)]
 
     @property
     def points(self) -> Runs:

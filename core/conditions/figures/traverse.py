@@ -8,7 +8,7 @@ from collections import deque
 import numpy as np
 from scipy import sparse
 
-from ...arrays import Bools, Floats, Ints, joined, owners, wrap
+from ...arrays import Bools, Floats, Ints, before_in_ring, joined, owners, wrap
 from ..batch import Batch, Formula, Runs, interleaved, sums
 from ..corners import NORTH_RAY
 from ..cycles import short_cycles
@@ -48,9 +48,7 @@ def _loops(plan: Plan, first: Ints, second: Ints, wanted: Bools) -> list[list[in
     )
     at = np.where(cycles.forward, first[cycles.edges], second[cycles.edges])
     ahead = first[cycles.edges] + second[cycles.edges] - at
-    before = np.arange(len(at)) - 1
-    before[cycles.starts[:-1]] = cycles.starts[1:] - 1
-    turned = plan.corners.available(at, at[before], ahead)
+    turned = plan.corners.available(at, at[before_in_ring(cycles.starts)], ahead)
     heads = np.lexsort((survey.name_rank[at], ~survey.known[at], turned, owners(cycles.starts)))[cycles.starts[:-1]]
     points, bounds = at.tolist(), cycles.starts.tolist()
     return [

@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass, replace
 
 from ...network import Kind
+from ...network.rules import DISTANCES
 from ..draft import Draft
 from .settings import Fault, Settings, number
 
 _KINDS = {"angle": Kind.ANGLE, "direction": Kind.DIRECTION, "bearing": Kind.AZIMUTH, "level": Kind.HEIGHT_DIFFERENCE}
-_DISTANCES = (Kind.DISTANCE, Kind.SLOPE_DISTANCE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,7 +81,7 @@ def _kinds(settings: Settings, field: str) -> list[Kind]:
 
 def store(sights: list[Sight], draft: Draft) -> None:
     """Add a file's observations. The network has one scale factor; distances under another are converted to it."""
-    distances = [sight for sight in sights if sight.measurement.kind in _DISTANCES]
+    distances = [sight for sight in sights if sight.measurement.kind in DISTANCES]
     scaled = [sight for sight in distances if sight.measurement.scale is not None]
     if scaled and draft.options.scale is not None:
         draft.warn(scaled[0].line, "--scale replaces the file's .SCALE")
@@ -91,7 +91,7 @@ def store(sights: list[Sight], draft: Draft) -> None:
     converted = []
     for sight in sights:
         each, ratio = sight.measurement, 1.0
-        if scaled and draft.options.scale is None and each.kind in _DISTANCES:
+        if scaled and draft.options.scale is None and each.kind in DISTANCES:
             ratio = (each.scale or 1.0) / draft.scale
         if ratio != 1:
             converted.append(sight)

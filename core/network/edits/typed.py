@@ -12,7 +12,7 @@ from ...display import Display
 from ...errors import listing
 from ...units import Accuracy, Dimension, parse_accuracy, parse_number, parse_value
 from ..model import HEIGHT, Kind, Network
-from ..rules import COORDINATES
+from ..rules import COORDINATES, DISTANCES
 from .base import Edit, Rows, point_numbers, refuse, row_array
 from .observations import AddObservation, FixObservations, SetValues, UseObservations
 from .points import AddPoint, FixPoints, FreePoints, MovePoint, Position, position_of
@@ -106,7 +106,7 @@ def add_observation(network: Network, text: str) -> Edit:
     if len(numbers) == 2:
         with _explaining(hint):
             accuracy = _accuracy(network, numbers[1], kind.dimension)
-            if accuracy.proportional and kind not in (Kind.DISTANCE, Kind.SLOPE_DISTANCE):
+            if accuracy.proportional and kind not in DISTANCES:
                 raise ValueError("only a distance can have a sigma in ppm here")
         sigma = float(accuracy.at(np.array(value)))
     elif len(alike):

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from misclose.core.kinds import evaluate, jacobian
+from misclose.core.kinds import evaluate
 from misclose.core.methods.adjust import adjust
 from misclose.core.network import Frame
 from misclose.core.quality.statistics import confidence_factor, critical_value, global_test
-from tests.invariants import dense_design
+from tests.invariants import dense_design, jacobian
 from tests.ragged import ragged
 from tests.synthetic import network
 

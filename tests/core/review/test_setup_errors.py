@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 from misclose.core.errors import InputError
-from misclose.core.kinds import evaluate, jacobian
+from misclose.core.kinds import evaluate
 from misclose.core.network import Kind, edits
 from misclose.core.review import centring, requested_edits
 from tests import synthetic
+from tests.invariants import jacobian
 
 INSTRUMENT, TARGET = 0.001, 0.002
 
