@@ -10,7 +10,8 @@ import numpy as np
 from .arrays import Floats
 from .characters import plain as plain
 from .characters import to_ascii as to_ascii
-from .units import AngleUnit, Dimension
+from .settings import AngleUnit
+from .units import Dimension
 
 _PER_RADIAN = {"gon": 200 / math.pi, "deg": 180 / math.pi, "dms": 180 / math.pi}
 
@@ -26,6 +27,11 @@ def numbers(values: Floats, decimals: int, signed: bool = False) -> list[str]:
     sign = "+" if signed else ""
     text = (f"%{sign}.{decimals}f," * len(shown)) % tuple(shown.tolist())
     return text.replace(f"{sign}nan", "").split(",")[:-1]
+
+
+def count(many: int, noun: str) -> str:
+    """`1 point`, `15 observations`."""
+    return f"{many:,} {noun}{'' if many == 1 else 's'}"
 
 
 def dms(angle: float, decimals: int = 1) -> str:

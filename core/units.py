@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     import pint
 
 Dimension = Literal["length", "angle", "ratio"]
-AngleUnit = Literal["gon", "deg", "dms"]
 
 # pint's own registry reads `cc` as cm³ and `usft` as a micro-foot, and gives angles no dimension.
 _DEFINITIONS = f"""

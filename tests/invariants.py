@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import linalg
 
-from misclose.core.kinds import Equations
+from misclose.core.model.equations import Equations
 
 
 def jacobian(observations, xyz, frame):

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from misclose.core.methods.adjust import adjust
-from misclose.core.methods.options import Options
+from misclose.core.settings import Options
 
 
 def by_coordinates(network, **options):

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from misclose.core.network import Kind, Network, Observations, Points
+from misclose.core.model import Network, Observations, Points
+from misclose.core.model.kinds import ANGLE, AZIMUTH, DIRECTION, DISTANCE, KINDS
 
-SIGMAS = {Kind.DISTANCE: 0.003, Kind.DIRECTION: 5e-6, Kind.ANGLE: 8e-6, Kind.AZIMUTH: 2e-5}
+SIGMAS = {DISTANCE: 0.003, DIRECTION: 5e-6, ANGLE: 8e-6, AZIMUTH: 2e-5}
 
 
 def ragged(seed, most=25):
@@ -30,20 +31,20 @@ def ragged(seed, most=25):
             for to in near[at]:
                 back = rng.choice(near[at][near[at] != to])
                 values = {
-                    Kind.DISTANCE: np.linalg.norm(xy[to] - xy[at]),
-                    Kind.DIRECTION: (bearing(at, to) - zero) % (2 * np.pi),
-                    Kind.ANGLE: (bearing(at, to) - bearing(at, back)) % (2 * np.pi),
-                    Kind.AZIMUTH: bearing(at, to) % (2 * np.pi),
+                    DISTANCE: np.linalg.norm(xy[to] - xy[at]),
+                    DIRECTION: (bearing(at, to) - zero) % (2 * np.pi),
+                    ANGLE: (bearing(at, to) - bearing(at, back)) % (2 * np.pi),
+                    AZIMUTH: bearing(at, to) % (2 * np.pi),
                 }
                 for kind, value in values.items():
                     if rng.random() < chance[kind] / (lap + 1):
-                        ends = (at, back if kind == Kind.ANGLE else -1, to)
-                        rows.append((kind, *ends, 2 * at + lap if kind == Kind.DIRECTION else -1, value))
+                        ends = (at, back if kind == ANGLE else -1, to)
+                        rows.append((kind, *ends, 2 * at + lap if kind == DIRECTION else -1, value))
     kind, station, back, target, sets, value = (np.array(column) for column in zip(*rows, strict=True))
-    sigma = np.array([SIGMAS[Kind(each)] for each in kind]) * rng.choice([1, 1, 3], len(kind))
-    sense = np.where(kind == Kind.DISTANCE, 1, rng.choice([1, 1, -1]))
+    sigma = np.array([SIGMAS[KINDS[each]] for each in kind]) * rng.choice([1, 1, 3], len(kind))
+    sense = np.where(kind == DISTANCE, 1, rng.choice([1, 1, -1]))
     value = sense * (value + sigma * rng.normal(size=len(kind)))
-    value = np.where(kind == Kind.DISTANCE, value, value % (2 * np.pi))
+    value = np.where(kind == DISTANCE, value, value % (2 * np.pi))
     zeros, none = np.zeros(len(kind)), np.full(len(kind), -1)
     used = rng.random(len(kind)) > 0.03
     observations = Observations(

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from misclose.core.errors import InputError
-from misclose.core.formats import ReadOptions, read
+from misclose.core.formats import read
+from misclose.core.settings import ReadOptions
 
 GON = np.pi / 200
 

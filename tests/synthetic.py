@@ -12,7 +12,7 @@
 | spatial | directions, slope distances and zenith angles, with instrument and target heights |
 | vectors | GNSS vectors, each with correlated components |
 
-The values are computed here and not by `misclose.core.kinds`, so that they can test it.
+The values are computed here and not by `misclose.core.model.kinds`, so that they can test it.
 """
 
 from dataclasses import dataclass, field
@@ -21,7 +21,16 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import Delaunay, cKDTree
 
-from misclose.core.network import Kind, Network, Observations, Points
+from misclose.core.model import Network, Observations, Points
+from misclose.core.model.kinds import (
+    AZIMUTH,
+    DIRECTION,
+    DISTANCE,
+    HEIGHT_DIFFERENCE,
+    SLOPE_DISTANCE,
+    VECTORS,
+    ZENITH_ANGLE,
+)
 
 PLANE_SHAPES = ("sides", "sights", "mixed", "ring", "blocks", "lake", "tangle", "stations", "fan")
 SHAPES = (*PLANE_SHAPES, "levelling", "spatial", "vectors")
@@ -165,7 +174,7 @@ def measure(plan, rng, approximate=True, noise=True):
         correlation.eliminate_zeros()
     if noise:
         columns["value"] += errors * columns["sigma"]
-    columns["value"][np.isin(columns["kind"], [Kind.DIRECTION, Kind.AZIMUTH])] %= 2 * np.pi
+    columns["value"][np.isin(columns["kind"], [DIRECTION, AZIMUTH])] %= 2 * np.pi
     same = {"back": -1, "fixed": False, "used": True, "sense": 1, "source": -1, "line": 0}
     observations = Observations(**columns, **{name: np.full(m, value) for name, value in same.items()})
     return Network(points, observations, correlation)
@@ -187,18 +196,18 @@ def _true_values(plan, rng):
     sights = sights[np.bincount(sights[:, 0], minlength=1)[sights[:, 0]] > 1]
     sets = np.unique(sights[:, 0], return_inverse=True)[1]
     zero = rng.uniform(0, 2 * np.pi, len(plan.xyz))[sights[:, 0]]
-    yield _rows(Kind.DIRECTION, sights, np.arctan2(*span(sights)[:2]) - zero, SIGMA_DIRECTION, set=sets)
-    yield _rows(Kind.DISTANCE, plan.distances, np.hypot(*span(plan.distances)[:2]), SIGMA_DISTANCE)
-    yield _rows(Kind.AZIMUTH, plan.azimuths, np.arctan2(*span(plan.azimuths)[:2]), SIGMA_DIRECTION)
+    yield _rows(DIRECTION, sights, np.arctan2(*span(sights)[:2]) - zero, SIGMA_DIRECTION, set=sets)
+    yield _rows(DISTANCE, plan.distances, np.hypot(*span(plan.distances)[:2]), SIGMA_DISTANCE)
+    yield _rows(AZIMUTH, plan.azimuths, np.arctan2(*span(plan.azimuths)[:2]), SIGMA_DIRECTION)
     length = rng.uniform(400, 1200, len(plan.levels)).round()
     sigma = SIGMA_KILOMETRE * np.sqrt(length / 1000)
-    yield _rows(Kind.HEIGHT_DIFFERENCE, plan.levels, span(plan.levels)[2], sigma, length=length)
+    yield _rows(HEIGHT_DIFFERENCE, plan.levels, span(plan.levels)[2], sigma, length=length)
     run, rise, heights = raised(plan.slopes)
-    yield _rows(Kind.SLOPE_DISTANCE, plan.slopes, np.hypot(run, rise), SIGMA_DISTANCE, **heights)
+    yield _rows(SLOPE_DISTANCE, plan.slopes, np.hypot(run, rise), SIGMA_DISTANCE, **heights)
     run, rise, heights = raised(plan.zeniths)
-    yield _rows(Kind.ZENITH_ANGLE, plan.zeniths, np.arctan2(run, rise), SIGMA_ZENITH, **heights)
+    yield _rows(ZENITH_ANGLE, plan.zeniths, np.arctan2(run, rise), SIGMA_ZENITH, **heights)
     axis = np.tile(np.arange(3), len(plan.vectors))
-    yield _rows(Kind.VECTOR_EAST + axis, plan.vectors.repeat(3, 0), span(plan.vectors).T.ravel(), SIGMA_VECTOR[axis])
+    yield _rows(np.array(VECTORS)[axis], plan.vectors.repeat(3, 0), span(plan.vectors).T.ravel(), SIGMA_VECTOR[axis])
 
 
 def _rows(kind, pairs, value, sigma, **others):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from misclose.core.kinds import misfit
+from misclose.core.model.equations import misfit
 from tests.synthetic import SHAPES, network, truth
 
 

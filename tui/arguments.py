@@ -1,13 +1,12 @@
 """The command line's options, and its help. Nothing heavy is imported here."""
 
 import argparse
-import math
-import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import groupby
 from typing import Any, NoReturn
 
 from ..core.errors import InputError, Problem
-from ..core.methods.options import CHOICES
+from ..core.settings import ADJUSTING, READING, Setting, in_millimetres, parse_number
 from . import console
 
 _COMMANDS = """\
@@ -71,7 +70,7 @@ def _workbench() -> _Parser:
     parser = _Parser("", "[COMMAND] [FILE...] [OPTION...]", _COMMANDS)
     parser.add_argument("--version", action="store_true", help="show the version and exit")
     _add_files(parser, "*")
-    _add_method(parser)
+    _add_settings(parser, ADJUSTING)
     _add_survey(parser)
     return parser
 
@@ -81,7 +80,7 @@ def _adjust() -> _Parser:
     _add_files(parser, "+")
     parser.add_argument("--json", action="store_true", help="print the result as JSON, and nothing else")
     parser.add_argument("-o", "--output", action="append", default=[], metavar="OUT", help="also write OUT; repeatable")
-    _add_method(parser)
+    _add_settings(parser, ADJUSTING)
     _add_survey(parser)
     return parser
 
@@ -92,10 +91,15 @@ def _check() -> _Parser:
     _add_files(parser, "+")
     add = parser.add_argument
     add("--json", action="store_true", help="print the result as JSON, and nothing else")
-    add("--tolerance", type=_number, metavar="SIGMAS", help="default: as many as let 95%% of clean networks pass whole")
-    add("--level-tolerance", type=_millimetres, metavar="MM", help="for a levelling loop, times the root of its km")
+    add(
+        "--tolerance",
+        type=_tolerance,
+        metavar="SIGMAS",
+        help="default: as many as let 95%% of clean networks pass whole",
+    )
+    add("--level-tolerance", type=in_millimetres, metavar="MM", help="for a levelling loop, times the root of its km")
     add("-o", "--output", action="append", default=[], metavar="OUT", help="also write OUT, .txt or .json; repeatable")
-    _add_method(parser, "Of these, only --conditions changes the misclosures.")
+    _add_settings(parser, ADJUSTING, "Of these, only --conditions changes the misclosures.")
     _add_survey(parser)
     return parser
 
@@ -112,12 +116,17 @@ def _add_files(parser: _Parser, count: str) -> None:
     parser.add_argument("--ascii", action="store_true", help="use ASCII alone, as in a locale that is not UTF-8")
 
 
-def _add_method(parser: _Parser, note: str | None = None) -> None:
-    add = parser.add_argument_group("adjusting", note).add_argument
-    add("--method", choices=CHOICES["method"], help="default: conditions; coordinates is the fastest")
-    add("--grouping", choices=CHOICES["grouping"], help="the order of solving the conditions; default: single")
-    add("--conditions", choices=CHOICES["conditions"], help="default: figures, which takes named figures first")
-    add("--robust", action=argparse.BooleanOptionalAction, help="down-weight blunders and flag them")
+def _add_settings(parser: _Parser, settings: Mapping[str, Setting], note: str | None = None) -> None:
+    """Values stay as they were typed, and are None where the flag is absent."""
+    for title, members in groupby(settings.values(), lambda setting: setting.group):
+        add = parser.add_argument_group(title, note).add_argument
+        for setting in members:
+            if setting.form == "switch":
+                # A saved setting needs a flag to switch it off, too.
+                action: Any = argparse.BooleanOptionalAction if setting.live else "store_true"
+                add(setting.flag, action=action, default=None, help=setting.help)
+            else:
+                add(setting.flag, choices=setting.choices or None, metavar=setting.placeholder, help=setting.help)
 
 
 def _add_survey(parser: _Parser) -> None:
@@ -126,35 +135,16 @@ def _add_survey(parser: _Parser) -> None:
     ).add_argument
     add("--fix", action="append", default=[], metavar="WHAT", help="hold at the measured value; repeatable")
     add("--exclude", action="append", default=[], metavar="WHAT", help="leave out; repeatable")
-    add("--centring-instrument", type=_millimetres, metavar="SIGMA", help="add a centring error, like 0.5mm")
-    add("--centring-target", type=_millimetres, metavar="SIGMA", help="the same for the targets")
-
-    add = parser.add_argument_group("reading").add_argument
-    add("--angle-unit", choices=("gon", "deg", "dms"), help="for display, and for angles whose file states no unit")
-    add("--sigma-distance", metavar="SIGMA", help="where the file gives none, like 2mm+2ppm")
-    add("--sigma-angle", metavar="SIGMA", help="where the file gives none, like 3cc or 1arcsec")
-    add("--sigma-levelling", type=_millimetres, metavar="SIGMA", help="of 1 km, where the file gives none, like 1mm")
-    add("--plane", action="store_true", help="reduce slope distances to the horizontal, and ignore heights")
-    add("--scale", type=_number, metavar="FACTOR", help="grid distance over ground distance, like 0.9996")
-    add("--refraction", type=_number, metavar="K", help="correct for curvature and for refraction; K is usually 0.13")
-
-    add = parser.add_argument_group("settling what a file leaves unclear").add_argument
-    add("--axes", choices=("en", "ne"), help="x and y are east and north, or north and east")
-    add("--degrees", choices=("packed", "decimal"), help="133.4800 is 133-48-00, or 133.48 degrees")
-    add("--decimal", choices=("point", "comma"), help="the decimal mark")
-    add("--encoding", metavar="NAME", help="the code page, like cp1250")
-    add("--control", choices=("fixed", "free"), help="a bare list of points is control, or start coordinates")
+    add("--centring-instrument", type=in_millimetres, metavar="SIGMA", help="add a centring error, like 0.5mm")
+    add("--centring-target", type=in_millimetres, metavar="SIGMA", help="the same for the targets")
+    _add_settings(parser, READING)
 
 
-def _number(text: str) -> float:
-    try:
-        if math.isfinite(number := float(text.replace(",", "."))):
-            return number
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"'{text}' is not a number")
+def given_settings(arguments: argparse.Namespace, settings: Mapping[str, Setting]) -> dict[str, Any]:
+    """Those that were given, as the API takes them. A project keeps its own for the others."""
+    given = {name: value for name in settings if (value := getattr(arguments, name)) is not None}
+    return {name: in_millimetres(value) if settings[name].form == "length" else value for name, value in given.items()}
 
 
-def _millimetres(text: str) -> str:
-    """A length, of which a bare number is in millimetres."""
-    return f"{text}mm" if re.fullmatch(r"[-+\d.,]+", text) else text
+def _tolerance(text: str) -> float:
+    return parse_number(text, "the tolerance")

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from ..core.display import number
-from ..core.reports.wording import count, settings, sizes, verdict
+from ..core.display import count, number
+from ..core.reports.wording import settings, sizes, verdict
 from .lines import ACCENT, BAD, GOOD, KEY, QUIET, STRONG, WARNING, Line, Span, spread, width_of
 from .sheet import Sheet
 from .state import State, warnings_of

@@ -9,20 +9,19 @@ import sys
 import textwrap
 from argparse import Namespace
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING
 
 from .. import core, datasets
 from ..core.errors import AdjustmentError, InputError, Problem, listing
+from ..core.settings import ADJUSTING, READING, read_options
 from . import console
-from .arguments import parse
+from .arguments import given_settings, parse
 
 if TYPE_CHECKING:
-    from ..core.api.options import Reading
-    from ..core.network import Network
-    from ..core.network.edits import Edit
+    from ..core.model import Network
+    from ..core.model.edits import Edit
 
 _DONE, _FAILED, _REFUSED, _INTERRUPTED = 0, 1, 2, 130
-_SETTINGS = ("method", "grouping", "conditions", "robust")
 
 
 def main() -> int:
@@ -68,7 +67,7 @@ def _adjust(arguments: Namespace) -> int:
         survey = _survey(arguments)
         for path in arguments.output:
             check_target(path, survey._project.network, survey._project.inputs)
-        adjustment = core.adjust(survey, **_settings(arguments))
+        adjustment = core.adjust(survey, **given_settings(arguments, ADJUSTING))
         for path in arguments.output:
             core.write(adjustment, path, ascii=arguments.ascii)
         answer = _answer(adjustment, arguments)
@@ -115,39 +114,33 @@ def _open(arguments: Namespace) -> int:
         files = shlex.join(arguments.files) or "FILE"
         raise InputError(Problem("the workbench needs a terminal", f"For a report, run `misclose adjust {files}`"))
 
-    from ..core.api.options import read_options
-    from ..core.api.values import centring_errors
+    from ..core.values import centring_errors
     from . import launch
 
     centring = centring_errors(*given) if (given := _centring(arguments)) else None
 
     def edits(network: Network) -> list[Edit]:
         # This runs beside the first screen, which need not wait for scipy.
-        from ..core.review import requested_edits
+        from ..core.analysis.review import requested_edits
 
         return requested_edits(network, arguments.fix, arguments.exclude, centring)
 
-    return launch.run(arguments.files, read_options(_reading(arguments)), _settings(arguments), edits, arguments.ascii)
+    return launch.run(
+        arguments.files,
+        read_options(given_settings(arguments, READING)),
+        given_settings(arguments, ADJUSTING),
+        edits,
+        arguments.ascii,
+    )
 
 
 def _survey(arguments: Namespace) -> core.Survey:
-    survey = core.read(*arguments.files, **_reading(arguments))
+    survey = core.read(*arguments.files, **given_settings(arguments, READING))
     for what in arguments.fix:
         survey = survey.fix(what)
     for what in arguments.exclude:
         survey = survey.exclude(what)
     return survey.add_centring(*given) if (given := _centring(arguments)) else survey
-
-
-def _reading(arguments: Namespace) -> Reading:
-    from ..core.api.options import Reading
-
-    return cast(Reading, {name: getattr(arguments, name) for name in Reading.__optional_keys__})
-
-
-def _settings(arguments: Namespace) -> dict[str, Any]:
-    """Only those that were given, so that a project keeps its own otherwise."""
-    return {name: value for name in _SETTINGS if (value := getattr(arguments, name)) is not None}
 
 
 def _centring(arguments: Namespace) -> tuple[str, str] | None:

@@ -9,15 +9,15 @@ import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from ..core.settings import ReadOptions
 from .app import Workbench
 from .commands.opening import Request
 from .console import shows_signs
 from .jobs import any_running
 
 if TYPE_CHECKING:
-    from ..core.formats.options import ReadOptions
-    from ..core.network import Network
-    from ..core.network.edits import Edit
+    from ..core.model import Network
+    from ..core.model.edits import Edit
 
 
 def run(

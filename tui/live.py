@@ -43,9 +43,9 @@ class Live:
 
         def work() -> Callable[[], None]:
             # All three are loaded with the first adjustment, so that the first edit does not wait for them.
+            from ..core.analysis.review import effect
             from ..core.methods.adjust import adjust
             from ..core.methods.preview import preview
-            from ..core.review import effect
 
             def effect_on(result: Result) -> str:
                 return effect(before, result) if step and before else ""

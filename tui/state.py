@@ -11,9 +11,9 @@ from ..core.arrays import Floats, Ints
 from ..core.display import Display
 
 if TYPE_CHECKING:
+    from ..core.analysis.quality.assessment import Quality, Suspect
     from ..core.methods.result import ConditionSolution, Result
-    from ..core.network import Network
-    from ..core.quality.assessment import Quality, Suspect
+    from ..core.model import Network
     from ..core.work import Work
 
 Subject = Literal["observations", "conditions", "points"]

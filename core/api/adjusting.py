@@ -15,15 +15,15 @@ from ..display import Display
 from ..errors import InputError, Problem
 from ..files import write_atomically
 from ..methods import adjust as methods
-from ..methods.options import ConditionStyle, Grouping, Method, Options
 from ..reports import columns, text
 from ..reports.report import Report, pick
 from ..reports.wording import verdict
+from ..settings import ConditionStyle, Grouping, Method, Options
 from . import records
 from .survey import Survey
 
 if TYPE_CHECKING:
-    from ..inspect import ArcSection, Line, PolygonArea, Quadrilateral, TriangleArea
+    from ..analysis.papers import ArcSection, Line, PolygonArea, Quadrilateral, TriangleArea
     from ..methods.result import Result
     from .checking import Check
 
@@ -135,30 +135,30 @@ class Adjustment:
 
     def line_between(self, start: str, end: str) -> Line:
         """The adjusted distance and bearing between any two points, with their sigmas."""
-        from ..inspect import line_between
+        from ..analysis.papers import line_between
 
         return line_between(self._result, start, end)
 
     def triangle_area(self, a: str, b: str, c: str) -> TriangleArea:
         """Heron's area from the sides, and how their errors go into it."""
-        from ..inspect import triangle_area
+        from ..analysis.papers import triangle_area
 
         return triangle_area(self._result, a, b, c)
 
     def polygon_area(self, *corners: str) -> PolygonArea:
         """The area within adjusted points, given in order round the polygon, and its sigma."""
-        from ..inspect import polygon_area
+        from ..analysis.papers import polygon_area
 
         return polygon_area(self._result, *corners)
 
     def arc_section(self, point: str, first: str, second: str) -> ArcSection:
         """How well the distances from `first` and `second` alone would fix `point`."""
-        from ..inspect import arc_section
+        from ..analysis.papers import arc_section
 
         return arc_section(self._result, point, first, second)
 
     def quadrilateral(self, a: str, b: str, c: str, d: str) -> Quadrilateral:
         """Rinner's condition between the six sides of four points."""
-        from ..inspect import quadrilateral
+        from ..analysis.papers import quadrilateral
 
         return quadrilateral(self._result, a, b, c, d)

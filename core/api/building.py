@@ -9,15 +9,13 @@ from dataclasses import KW_ONLY, dataclass, replace
 
 from ..display import plain
 from ..errors import InputError, Problem
-from ..formats.draft import Draft
-from ..network import Kind, Source
-from ..network.edits.base import kind_named
-from ..network.rules import COORDINATES
-from ..units import AngleUnit
+from ..fieldbook.draft import Draft
+from ..model import Source
+from ..model.edits.base import kind_named
+from ..settings import AngleUnit, read_options
+from ..values import Value, size
 from ..work import Project
-from .options import read_options
 from .survey import Survey
-from .values import Value, size
 
 
 @dataclass(frozen=True)
@@ -77,13 +75,13 @@ def build(
 
 def _add(draft: Draft, line: int, given: Measurement, sets: dict[tuple[str, int | str | None], int]) -> None:
     kind = kind_named(given.kind)
-    if (given.target is None) != (kind in COORDINATES):
+    if (given.target is None) != (kind.ends == 1):
         raise InputError(
             Problem("an observed coordinate has no target, and every other kind has one", "Check `target`")
         )
-    if (given.back is None) == (kind == Kind.ANGLE):
+    if (given.back is None) == (kind.ends == 3):
         raise InputError(Problem("an angle has a backsight, and no other kind has one", "Check `back`"))
-    if kind == Kind.DIRECTION and (given.station, given.set) not in sets:
+    if kind.in_set and (given.station, given.set) not in sets:
         sets[given.station, given.set] = draft.new_set()
     draft.observation(
         kind,
@@ -93,7 +91,7 @@ def _add(draft: Draft, line: int, given: Measurement, sets: dict[tuple[str, int 
         size(given.value, kind.dimension, "the value"),
         size(given.sigma, kind.dimension, "the sigma"),
         back=None if given.back is None else _id(given.back),
-        set=sets[given.station, given.set] if kind == Kind.DIRECTION else -1,
+        set=sets[given.station, given.set] if kind.in_set else -1,
         fixed=given.fixed,
         instrument_height=_length(given.instrument_height, 0.0),
         target_height=_length(given.target_height, 0.0),

@@ -6,16 +6,16 @@ import math
 from functools import cached_property
 
 from .. import progress
+from ..analysis.closures import Judgement, judge
 from ..errors import InputError, Problem
 from ..methods.check import misclosures
-from ..methods.options import ConditionStyle
 from ..reports import check as report
 from ..reports import columns
-from ..reports.tolerances import Judgement, judge
+from ..settings import ConditionStyle
+from ..values import Value, finite, if_any, positive, with_unit
 from . import records
 from .adjusting import options_for
 from .survey import Survey
-from .values import Value, finite, if_any, positive, with_unit
 
 
 def check(

@@ -1,16 +1,16 @@
 """Surveys from files."""
 
 import os
-from typing import Unpack
+from typing import Any
 
+from ..settings import read_options
 from ..work import load
-from .options import Reading, read_options
 from .survey import Survey
 
 
-def read(*paths: str | os.PathLike[str], **options: Unpack[Reading]) -> Survey:
+def read(*paths: str | os.PathLike[str], **options: Any) -> Survey:
     """One survey from field files of any format and examples by name, or from one project file.
 
-    Raises `InputError` with every fault found.
+    The options are those of `settings.ReadOptions`. Raises `InputError` with every fault found.
     """
     return Survey(load(*paths, read_options=read_options(options)))

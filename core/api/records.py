@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from ..network import Kind
+from ..model.kinds import by_label
 from ..units import Dimension
-from .values import Quantity, finite, if_any, with_unit
+from ..values import Quantity, finite, if_any, with_unit
 
 Row = dict[str, Any]
 """A row of `reports.columns`."""
@@ -121,7 +121,7 @@ def point(id: str, row: Row) -> Point:
 
 
 def observation(number: int, row: Row) -> Observation:
-    dimension = Kind[row["kind"].upper()].dimension
+    dimension = by_label()[row["kind"]].dimension
     return Observation(
         number,
         row["kind"],

@@ -6,14 +6,14 @@ from typing import TypeAlias
 
 from ..arrays import Ints
 from ..errors import InputError, Problem
-from ..network import edits
-from ..network.edits.base import Edit, point_numbers
-from ..network.edits.points import position_of
-from ..network.selection import select
+from ..model import edits
+from ..model.edits.base import Edit, point_numbers
+from ..model.edits.points import position_of
+from ..model.selection import select
 from ..reports.wording import sizes
 from ..units import Accuracy, Dimension
+from ..values import Value, accuracy, centring_errors, size
 from ..work import Project
-from .values import Value, accuracy, centring_errors, size
 
 What: TypeAlias = str | int
 """`"A-B"` for the distances between two points, or an observation's number, from 1."""
@@ -72,7 +72,7 @@ class Survey:
 
     def add_centring(self, instrument: Value = "0 mm", target: Value = "0 mm") -> Survey:
         """Add the sigmas of setting up over a point to those of the sights."""
-        from ..review import centring
+        from ..analysis.review import centring
 
         return self._with(centring(self._project.network, *centring_errors(instrument, target)))
 

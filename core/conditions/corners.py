@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from ..arrays import Bools, Floats, Ints, Sparse, distinct, least_of_each, lookup
-from ..network import Kind
+from ..model.kinds import ANGLE, AZIMUTH, DIRECTION
 from .survey import Survey
 
 NORTH_RAY = -1
@@ -32,9 +32,9 @@ class Corners:
     def __init__(self, survey: Survey) -> None:
         self.survey = survey
         observations = survey.observations
-        rows = survey.rows(Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH)
+        rows = survey.rows(DIRECTION, ANGLE, AZIMUTH)
         kind, (station, target, back) = observations.kind[rows], observations.ends[rows].T
-        azimuth, angle, direction = kind == Kind.AZIMUTH, kind == Kind.ANGLE, kind == Kind.DIRECTION
+        azimuth, angle, direction = kind == AZIMUTH, kind == ANGLE, kind == DIRECTION
         sighted = [self._key(station, target), self._key(station, back)[angle], self._key(target, station)[azimuth]]
         self.rays = distinct(np.concatenate(sighted))
         _, sets, sizes = np.unique(observations.set[rows[direction]], return_inverse=True, return_counts=True)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..arrays import Floats, Ints, Sparse
-from ..kinds import Equations
+from ..model.blocks import POSITIONS
+from ..model.equations import Equations
 from .survey import Survey
 
 _MOST, _LONGEST = 200, 120
@@ -36,7 +37,7 @@ def _gap(survey: Survey, rows: Ints, cut: int) -> float | None:
     equations, truss = Equations(bars, len(points), survey.network.frame), rows != cut
     parameters = equations.oriented(survey.xyz[points], bars.value, truss)
     free = equations.touched(truss) > 0
-    free[: 3 * len(points)] &= ~survey.network.points.fixed[points].ravel()
+    free[equations.blocks[POSITIONS]] &= ~survey.network.points.fixed[points].ravel()
     for _ in range(10):
         misfit = equations.misfit(parameters, bars.value)
         if not np.isfinite(misfit).all():

@@ -5,9 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, Sparse, owners
-from ..network import Kind
+from ..prepare.weights import block_pattern
 from ..solve.structure import ones
-from ..solve.weights import block_pattern
 from .survey import Survey
 
 _AREA = 60
@@ -45,7 +44,7 @@ def by_kind(survey: Survey, coefficients: Sparse, triangle: Bools, positions: Fl
     sums = np.logical_and.reduceat(observations.angular[coefficients.indices] & (abs(size - 1) < 1e-9), starts)
     reactions = coefficients @ survey.jacobian[:, np.flatnonzero(survey.network.points.fixed.ravel())]
     tied = abs(reactions).sum(axis=1) > 1e-7 * (abs(coefficients) @ survey.norm)
-    tied |= np.logical_or.reduceat(observations.kind[coefficients.indices] >= Kind.COORDINATE_EAST, starts)
+    tied |= np.logical_or.reduceat(observations.is_coordinate[coefficients.indices], starts)
     return np.where(tied, 3, np.where(sums, 1, 2))
 
 

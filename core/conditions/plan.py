@@ -6,8 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Bools, Floats, Ints, Sparse, distinct, lookup, owners, ranges, starts_of, wrap
-from ..network import Kind
-from ..network.rules import HORIZONTAL_ANGLES
+from ..model.kinds import ANGLE, AZIMUTH, DIRECTION, DISTANCE
 from .corners import Corners
 from .survey import Survey
 
@@ -20,7 +19,7 @@ _NEAREST = 16
 class Plan:
     def __init__(self, survey: Survey) -> None:
         self.survey = survey
-        rows = survey.rows(Kind.DISTANCE)
+        rows = survey.rows(DISTANCE)
         keys = survey.line_key(survey.observations.station[rows], survey.observations.target[rows])
         self.side_keys, self._side_rows = np.sort(keys), np.append(rows[np.argsort(keys)], -1)
 
@@ -115,7 +114,7 @@ class Plan:
     def _lines(self) -> tuple[Ints, Ints]:
         """The lines that were sighted or measured, and those between fixed points that one point sees side by side."""
         survey = self.survey
-        first, second = survey.observations.lines(survey.rows(Kind.DISTANCE, *HORIZONTAL_ANGLES)).T
+        first, second = survey.observations.lines(survey.rows(DISTANCE, DIRECTION, ANGLE, AZIMUTH)).T
         at, to = np.concatenate([first, second]), np.concatenate([second, first])
         keys = survey.line_key(at, to)
         degree = np.bincount(at, minlength=survey.count)

@@ -6,9 +6,10 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Bools, Floats, Ints, Sparse, ranks, starts_of
-from ..network import EAST, NORTH, Kind, Network
-from ..solve.datum import row_norms
-from ..solve.fit import Fit
+from ..model import EAST, NORTH, Kind, Network
+from ..model.kinds import DIRECTION, KINDS
+from ..prepare.datum import row_norms
+from ..prepare.fit import Fit
 
 _HUB = 40
 """A point with this many neighbours is swept first, so that its observations do not all arrive at once."""
@@ -34,14 +35,14 @@ class Survey:
         self.jacobian = equations.jacobian(xyz)
         """The derivatives by every parameter, fixed ones too."""
         self.jacobian.data[~np.repeat(used, np.diff(self.jacobian.indptr))] = 0
-        self.norm = row_norms(self.jacobian, np.arange(self.jacobian.shape[1]) < xyz.size)
+        self.norm = row_norms(self.jacobian, equations.blocks.is_coordinate)
         """Dividing by this turns each observation into metres of movement, whatever its kind and weight."""
 
     @cached_property
     def design(self) -> Sparse:
         """A, in metres of movement. An orientation is scaled to move the targets as far as a coordinate does."""
         design = sparse.diags_array(1 / self.norm) @ self.jacobian[:, self.fit.unknowns.parameters]
-        turning = self.fit.unknowns.axis < 0
+        turning = self.fit.unknowns.turns
         counts = np.bincount(design.indices, minlength=len(turning))
         sums = np.bincount(design.indices, abs(design.data), len(turning))
         design.data /= np.where(turning, sums / np.maximum(counts, 1), 1.0)[design.indices]
@@ -52,13 +53,12 @@ class Survey:
         """For each observation, the used one before it that measures the same quantity; −1 for the first."""
         observations, rows = self.observations, np.flatnonzero(self.used)
         kind, (station, target, back) = observations.kind[rows], observations.ends[rows].T
-        lift = (observations.target_height - observations.instrument_height)[rows]
-        lift = np.where((kind == Kind.SLOPE_DISTANCE) | (kind == Kind.ZENITH_ANGLE), lift, 0.0)
-        swap = (station > target) & (target >= 0) & ~np.isin(kind, (Kind.DIRECTION, Kind.ANGLE, Kind.ZENITH_ANGLE))
+        lift = observations.lift[rows]
+        swap = (station > target) & observations.trait(lambda kind: kind.reversible)[rows]
         station, target = np.where(swap, target, station), np.where(swap, station, target)
         ends = station * (self.count + 1) + np.maximum(target, back) + 1
-        third = np.where(kind == Kind.DIRECTION, observations.set[rows], np.minimum(target, back))
-        keys = np.array([np.where(swap, -lift, lift), third * len(Kind) + kind, ends])
+        third = np.where(kind == DIRECTION, observations.set[rows], np.minimum(target, back))
+        keys = np.array([np.where(swap, -lift, lift), third * len(KINDS) + kind, ends])
         order = np.lexsort(keys)
         again = (np.diff(keys[:, order]) == 0).all(axis=0)
         original = np.full(len(observations), -1)

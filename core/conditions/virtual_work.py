@@ -11,7 +11,6 @@ from scipy.linalg import blas, lapack
 
 from .. import progress
 from ..arrays import Bools, Floats, Ints, Sparse, distinct, owners, ranges, starts_of
-from ..network.rules import DISTANCES
 from .batch import Batch, Runs, linear
 from .survey import Survey
 
@@ -150,7 +149,7 @@ def cut_bars(survey: Survey, coefficients: Sparse) -> Ints:
     observations, rows, condition = survey.observations, coefficients.indices, owners(coefficients.indptr)
     if not len(rows):
         return condition
-    bars: Bools = observations.of(*DISTANCES)[rows]
+    bars: Bools = observations.is_distance[rows]
     truss = np.logical_and.reduceat(bars, coefficients.indptr[:-1])[condition]
     force = abs(coefficients.data) * survey.norm[rows]
     force /= np.maximum.reduceat(force, coefficients.indptr[:-1])[condition]

@@ -7,13 +7,12 @@ from pathlib import Path
 
 from ... import datasets
 from ..errors import InputError, Problem, listing
-from ..network import Network, Source
+from ..fieldbook import limits
+from ..fieldbook.draft import Draft
+from ..model import Network, Source
 from ..progress import stage
-from . import limits, text
-from .draft import Draft
-from .options import ReadOptions
-
-__all__ = ["ReadOptions", "read"]
+from ..settings import ReadOptions
+from . import text
 
 # Each has `recognises(data)` and `read(data, draft)`. They are imported and asked in this order.
 _FORMATS = [
@@ -43,7 +42,7 @@ def read(*paths: str | os.PathLike[str], options: ReadOptions | None = None) -> 
         raise draft.faults.error()
     network = draft.network()
     if draft.options.plane:
-        from .plane import to_plane
+        from ..fieldbook.plane import to_plane
 
         return to_plane(network)
     return network

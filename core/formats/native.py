@@ -9,8 +9,8 @@ import numpy as np
 
 from ..arrays import Bools, Floats
 from ..display import Display, dms
-from ..network import Kind, Network, Observations
-from .roster import AXES
+from ..model import AXES, Network, Observations
+from ..model.kinds import DIRECTION, KINDS
 from .tables.guard import guard_id
 from .tables.settings import FORMAT
 
@@ -57,7 +57,7 @@ def _marks(marked: Bools, given: Bools) -> list[str]:
 
 def _observations(network: Network, ids: list[str]) -> _Table:
     observations, display = network.observations, Display(network.angle_unit)
-    angular, labels = observations.angular, [kind.label for kind in Kind]
+    angular, labels = observations.angular, [kind.label for kind in KINDS]
     station, target, back = ([ids[point] for point in column] for column in observations.ends.T.tolist())
     small = np.where(angular, display.small_factor("angle"), display.small_factor("length"))
     large_unit, small_unit = ("gon", "cc") if network.angle_unit == "gon" else (network.angle_unit, "arcsec")
@@ -76,7 +76,7 @@ def _observations(network: Network, ids: list[str]) -> _Table:
         ("to", True, target),
         (f"value [{units('m', large_unit)}]", True, _values(observations, network.angle_unit)),
         (f"sigma [{units('mm', small_unit)}]", True, _numbers(observations.sigma * small, 13)),
-        ("set", observations.of(Kind.DIRECTION).any(), [n + 1 if n >= 0 else "" for n in observations.set.tolist()]),
+        ("set", observations.of(DIRECTION).any(), [n + 1 if n >= 0 else "" for n in observations.set.tolist()]),
     ]
     table = {name: cells for name, needed, cells in columns if needed}
     for name, marked, yes, no in (

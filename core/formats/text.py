@@ -6,8 +6,9 @@ from itertools import islice
 from typing import NoReturn
 
 from ..errors import InputError, Problem
-from . import codepages, limits
-from .draft import Draft
+from ..fieldbook import limits
+from ..fieldbook.draft import Draft
+from . import codepages
 
 # UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
 _MARKS = {

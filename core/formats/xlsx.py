@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..errors import InputError, Problem
+from ..fieldbook import limits
+from ..fieldbook.draft import Draft
 from ..progress import Cancelled, advance
-from . import limits
-from .draft import Draft
 
 _SAVE_AS = "Save it as .xlsx or CSV"
 _SMALL = 4 * 2**20

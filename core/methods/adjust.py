@@ -5,19 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..analysis.quality.assess import assess
+from ..analysis.quality.assessment import Quality
 from ..errors import listing
-from ..network import HEIGHT, Kind, Network
-from ..quality.assess import assess
-from ..quality.assessment import Quality
+from ..model import HEIGHT, Network
+from ..notices import Notice, warning
+from ..settings import Options
 from ..solve.threads import one_thread
 from .conditions import by_conditions
 from .grid_scale import scale_warnings
-from .options import Options
 from .result import Result
 from .robust import adjust_robustly, with_exact_suspects
 from .settle import is_strained, settle
 
-_LEVELLING = (Kind.HEIGHT_DIFFERENCE, Kind.ZENITH_ANGLE, Kind.VECTOR_HEIGHT, Kind.COORDINATE_HEIGHT)
 _WEAK = 0.005
 """A point is weak if a line to it is uncertain by this part of its length."""
 
@@ -33,7 +33,7 @@ def adjust(network: Network, options: Options | None = None, previous: Result | 
             result = by_conditions(result)
         quality = assess(network, result.used, result.fit, result.xyz, result.residual, result.redundancy)
         result = with_exact_suspects(
-            replace(result, quality=quality, warnings=(*result.warnings, *_cautions(result, quality)))
+            replace(result, quality=quality, notices=(*result.notices, *_cautions(result, quality)))
         )
         if options.method == "graphic":
             from .graphic import adjust_graphically
@@ -42,20 +42,31 @@ def adjust(network: Network, options: Options | None = None, previous: Result | 
         return result
 
 
-def _cautions(result: Result, quality: Quality) -> Iterator[str]:
+def _cautions(result: Result, quality: Quality) -> Iterator[Notice]:
     if not result.redundancy:
-        yield "There is no redundancy, so nothing is checked: any error goes straight into the coordinates."
+        yield warning(
+            "no_redundancy",
+            "There is no redundancy, so nothing is checked: any error goes straight into the coordinates.",
+        )
     elif is_strained(result):
-        yield "A gross error bends the network out of shape. Do not use these coordinates; --robust finds it."
+        yield warning(
+            "gross_error",
+            "A gross error bends the network out of shape. Do not use these coordinates; --robust finds it.",
+        )
     yield from scale_warnings(result)
     observations, worst = result.network.observations, np.nan_to_num(quality.sigma_xyz[:, HEIGHT]).max()
-    if worst > 0.1 * quality.scale and not (result.used & observations.of(*_LEVELLING)).any():
-        yield f"The heights rest on slope distances alone, and are uncertain by up to {worst:.2f} m."
+    if worst > 0.1 * quality.scale and not (result.used & observations.trait(lambda kind: kind.gives_height)).any():
+        yield warning(
+            "weak_heights", f"The heights rest on slope distances alone, and are uncertain by up to {worst:.2f} m."
+        )
     first, second = quality.lines.T
     length = np.hypot(*(result.xyz[first, :2] - result.xyz[second, :2]).T)
     weak = quality.relative_ellipses.major > quality.scale * np.maximum(_WEAK * length, 0.1)
     if weak.any():
         major = np.nan_to_num(quality.ellipses.major) / (quality.scale or 1.0)
         points = np.unique(np.where(major[first] > major[second], first, second)[weak])
-        names = listing(result.network.names(points))
-        yield f"Only weakly determined, by the stated sigmas to {major[points].max():.2f} m at worst: {names}."
+        names = result.network.names(points)
+        text = (
+            f"Only weakly determined, by the stated sigmas to {major[points].max():.2f} m at worst: {listing(names)}."
+        )
+        yield warning("weak_points", text, names)

@@ -11,13 +11,14 @@ from ..conditions.survey import Survey
 from ..conditions.system import System
 from ..conditions.table import Conditions
 from ..errors import AdjustmentError
-from ..kinds import misfit
-from ..network import Network
+from ..model import Network
+from ..model.equations import misfit
+from ..notices import Notice
+from ..settings import Options
 from ..solve.threads import one_thread
 from .coordinates import by_coordinates
-from .options import Options
 from .result import Result
-from .settle import fresh_footing, is_strained, settle
+from .settle import fresh_start, is_strained, settle
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +27,7 @@ class Misclosures:
     conditions: Conditions
     xyz: Floats
     """Coordinates that give the figures their shape."""
-    warnings: tuple[str, ...]
+    notices: tuple[Notice, ...]
 
 
 def misclosures(network: Network, options: Options | None = None) -> Misclosures:
@@ -41,7 +42,7 @@ def misclosures(network: Network, options: Options | None = None) -> Misclosures
         departure = network.observations.value - survey.values
         departure = np.where(shape.used, np.where(network.observations.angular, wrap(departure), departure), 0.0)
         table, _ = system.table(departure, shape.fit.covariance, dict(options.cuts))
-    return Misclosures(network, table.take(system.listing), shape.xyz, shape.warnings)
+    return Misclosures(network, table.take(system.listing), shape.xyz, shape.notices)
 
 
 def _shape(network: Network, options: Options) -> Result:
@@ -50,9 +51,9 @@ def _shape(network: Network, options: Options) -> Result:
         settled = settle(network, options)
         if not is_strained(settled):
             return settled
-    footing, observations = fresh_footing(network), network.observations
-    fitting = observations.value + np.nan_to_num(misfit(observations, footing.start, network.frame))
+    warm_start, observations = fresh_start(network), network.observations
+    fitting = observations.value + np.nan_to_num(misfit(observations, warm_start.start, network.frame))
     values = np.where(observations.fixed, observations.value, fitting)
     return by_coordinates(
-        replace(network, observations=replace(observations, value=values)), options, footing, footing.start
+        replace(network, observations=replace(observations, value=values)), options, warm_start, warm_start.start
     )

@@ -14,9 +14,10 @@ from ..conditions.grouping import GROUPINGS
 from ..conditions.survey import Survey
 from ..conditions.system import System
 from ..errors import listing
+from ..notices import warning
+from ..prepare.weights import block_pattern
 from ..solve.blocks import Reduction
 from ..solve.normals import Layout
-from ..solve.weights import block_pattern
 from .result import ConditionSolution, Group, Iteration, Result
 
 AGREEMENT = 1e-3
@@ -38,7 +39,7 @@ def by_conditions(settled: Result) -> Result:
     network, options = settled.network, settled.options
     survey = Survey(network, settled.used, settled.parameters, settled.fit)
     try:
-        system = System.of(survey, settled.redundancy, options.conditions == "figures", settled.footing.conditions)
+        system = System.of(survey, settled.redundancy, options.conditions == "figures", settled.warm_start.conditions)
     except Incomplete:
         return _declined(settled, "Rounding hides some of the conditions of this network")
     progress.stage("solving the conditions")
@@ -77,15 +78,15 @@ def by_conditions(settled: Result) -> Result:
         iterations=run.iterations,
         by_conditions=solution,
         agreement=agreement,
-        footing=replace(settled.footing, conditions=system),
+        warm_start=replace(settled.warm_start, conditions=system),
     )
 
 
 def _declined(settled: Result, cause: str) -> Result:
     """The normals of coordinates are the better conditioned, so their result stands."""
-    warning = f"{cause}. The result is that by coordinates."
+    declined = warning("conditions_declined", f"{cause}. The result is that by coordinates.")
     return replace(
-        settled, options=replace(settled.options, method="coordinates"), warnings=(*settled.warnings, warning)
+        settled, options=replace(settled.options, method="coordinates"), notices=(*settled.notices, declined)
     )
 
 

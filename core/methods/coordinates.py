@@ -7,35 +7,37 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..display import Display
 from ..errors import AdjustmentError, listing
-from ..kinds import Equations
-from ..network import HEIGHT, Kind, Network
-from ..solve.datum import FreePart, free_parts
-from ..solve.fit import Fit
-from ..solve.mechanisms import hinged, loose_unknowns, slack, underobserved
-from ..solve.unknowns import Unknowns
-from .datum_words import describe_datum
+from ..model import HEIGHT, Network
+from ..model.equations import Equations
+from ..model.kinds import ANGLE, AZIMUTH, DIRECTION, DISTANCE
+from ..notices import Notice, note, texts, warning
+from ..prepare.datum import FreePart, free_parts
+from ..prepare.datum_words import describe_datum
+from ..prepare.fit import Fit
+from ..prepare.mechanisms import hinged, loose_unknowns, slack, underobserved
+from ..prepare.unknowns import Unknowns
+from ..settings import Options
 from .gauss_newton import MOST_ITERATIONS, Descent, descend
-from .options import Options
-from .result import Footing, Result
+from .result import Result, WarmStart
 
 _AGREE = {"length": 1.5e-4, "angle": 2e-6}
 """Fixed values that differ by less than this differ by rounding."""
-_NO_PLACE = "no position could be computed from the observations"
-_LOOSE = "the observations leave room to move"
-_UNTIED = "nothing ties them to the control, and nothing checks them"
+_NO_PLACE = "no_position", "no position could be computed from the observations"
+_LOOSE = "not_determined", "the observations leave room to move"
+_UNTIED = "not_tied", "nothing ties them to the control, and nothing checks them"
 _GROSS = "Look for a gross error with `misclose check` or --robust, and check the start coordinates and what is fixed."
 _FLAT = "Nothing settles their heights: slope distances alone cannot on flat ground. Add zenith angles or heights."
-_WEAK = "the iteration finds no rest there, for a weak geometry or a gross error"
+_WEAK = "not_converged", "the iteration finds no rest there, for a weak geometry or a gross error"
 
 
-def by_coordinates(network: Network, options: Options, footing: Footing, xyz: Floats) -> Result:
+def by_coordinates(network: Network, options: Options, warm_start: WarmStart, xyz: Floats) -> Result:
     """Adjust from the coordinates `xyz`. The result has no quality yet."""
-    return _Adjustment(network, footing, xyz).result(options)
+    return _Adjustment(network, warm_start, xyz).result(options)
 
 
 def _refuse_drowning(network: Network, fit: Fit) -> None:
     """Beside a vast weight, the others are lost in rounding, and their points would pass for undetermined."""
-    stiffness = fit.stiffness.diagonal() * (fit.design.power(2) @ (fit.unknowns.axis >= 0))
+    stiffness = fit.stiffness.diagonal() * (fit.design.power(2) @ (fit.unknowns.is_coordinate))
     typical = np.median(stiffness[stiffness > 0]) if stiffness.any() else 0
     if rows := np.flatnonzero((stiffness > 1e12 * typical) & (network.observations.sigma < 1e-7)).tolist():
         raise AdjustmentError(
@@ -46,9 +48,7 @@ def _refuse_drowning(network: Network, fit: Fit) -> None:
 
 def _longest_sights(network: Network, used: Bools, xyz: Floats) -> Floats:
     """For each point, the longest sight from or to it; without limit for one that has none."""
-    ends = network.observations.ends[
-        used & network.observations.of(Kind.DISTANCE, Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH)
-    ]
+    ends = network.observations.ends[used & network.observations.of(DISTANCE, DIRECTION, ANGLE, AZIMUTH)]
     length, longest = np.hypot(*(xyz[ends[:, 0], :2] - xyz[ends[:, 1], :2]).T), np.zeros(len(xyz) + 1)
     for end in ends.T:
         np.maximum.at(longest, end, length)
@@ -60,18 +60,18 @@ class _Adjustment:
     """Narrows the network down until what is left can be adjusted."""
 
     network: Network
-    footing: Footing
+    warm_start: WarmStart
     start: Floats
 
     def __post_init__(self) -> None:
-        points, observations, earlier = self.network.points, self.network.observations, self.footing.unknowns
+        points, observations, earlier = self.network.points, self.network.observations, self.warm_start.unknowns
         self.equations = earlier.equations if earlier else Equations(observations, len(points), self.network.frame)
         self.used = observations.used.copy()
-        self.held = np.zeros(len(self.equations.point_of), bool)
+        self.held = np.zeros(len(self.equations.blocks), bool)
         self.held[: points.fixed.size] = points.fixed.ravel()
         self.wanted = ~self.held & (self.equations.touched(self.used) > 0)
         self.dropped = np.zeros_like(self.held)
-        self.notes: list[str] = []
+        self.notes: list[Notice] = []
         self.surplus: dict[int, list[int]] = {}
 
     def result(self, options: Options) -> Result:
@@ -84,16 +84,22 @@ class _Adjustment:
         residual = np.where(observations.fixed, 0.0, descent.residual)
         discrepancy = np.where(used, residual, self.equations.misfit(known, observations.value))
         self._judge_surplus(discrepancy)
-        orphans = np.unique(self.equations.point_of[self.wanted & ~unknowns.free & ~self.dropped & self._placed])
+        orphans = np.unique(self.equations.blocks.point[self.wanted & ~unknowns.free & ~self.dropped & self._placed])
         if len(orphans):
-            self.notes.append(f"Left out, since only undetermined points see them: {listing(network.names(orphans))}.")
-        idle = np.setdiff1d(np.arange(len(network.points)), self.equations.point_of[self.held | self.wanted])
-        if len(idle):
+            names = network.names(orphans)
             self.notes.append(
-                f"Not determined, since no used observation reaches them: {listing(network.names(idle))}."
+                warning("left_out", f"Left out, since only undetermined points see them: {listing(names)}.", names)
+            )
+        idle = np.setdiff1d(np.arange(len(network.points)), self.equations.blocks.point[self.held | self.wanted])
+        if len(idle):
+            names = network.names(idle)
+            self.notes.append(
+                warning(
+                    "not_observed", f"Not determined, since no used observation reaches them: {listing(names)}.", names
+                )
             )
         xyz = self.equations.xyz(known)
-        datum, open_ends = describe_datum(network, used, fit, xyz, self._datum(fit.parts)[0], self.footing.local)
+        datum, open_ends = describe_datum(network, used, fit, self._datum(fit.parts)[0], self.warm_start.local)
         defect = sum(part.defect for part in fit.parts)
         return Result(
             network=network,
@@ -107,9 +113,9 @@ class _Adjustment:
             weighted_squares=float(residual @ (fit.weight @ residual)),
             iterations=descent.iterations,
             datum=tuple(datum),
-            warnings=(*network.warnings, *self.footing.warnings, *self.notes, *open_ends),
+            notices=(*network.notices, *self.warm_start.notices, *self.notes, *open_ends),
             fit=fit,
-            footing=replace(self.footing, unknowns=unknowns),
+            warm_start=replace(self.warm_start, unknowns=unknowns),
             parameters=known,
             quality=None,
         )
@@ -126,9 +132,11 @@ class _Adjustment:
         if self._drop(np.flatnonzero(underobserved(equations, free, self.used)), _LOOSE):
             return None
         if not self.used.any():
-            raise AdjustmentError(" ".join(["Nothing can be adjusted: no observation is left to use.", *self.notes]))
+            raise AdjustmentError(
+                " ".join(["Nothing can be adjusted: no observation is left to use.", *texts(self.notes)])
+            )
         computable = ~equations.touching(~(free | self.held))
-        unknowns = self.footing.unknowns
+        unknowns = self.warm_start.unknowns
         if not (unknowns and np.array_equal(unknowns.free, free) and np.array_equal(unknowns.computable, computable)):
             unknowns = Unknowns(network, equations, free, computable, self.start)
         self.unknowns = unknowns
@@ -149,7 +157,7 @@ class _Adjustment:
         parameters = equations.oriented(self.start, network.observations.value, self.used)
         reference = np.concatenate([reference.ravel(), parameters[reference.size :]])
         descent = descend(network, self.used, parameters, reference, lambda xyz: first.pop() if first else fit_at(xyz))
-        if descent.restless.any():
+        if descent.unconverged.any():
             self._give_up(descent)
             return None
         if descent.fit.surplus or sum(part.defect for part in descent.fit.parts) != sum(p.defect for p in parts):
@@ -181,12 +189,12 @@ class _Adjustment:
         Those are the marked points, else all given ones, else the start coordinates. Given coordinates that are
         far from where the point lies are placeholders, and do not count.
         """
-        points, unknowns, first = self.network.points, self.unknowns, self.footing.start
+        points, unknowns, first = self.network.points, self.unknowns, self.warm_start.start
         chosen, reference = np.zeros(len(unknowns), bool), first.copy()
         miss = np.nan_to_num(abs(points.xyz - first), nan=np.inf)
         for part in parts:
             columns = part.columns[part.moving]
-            point, axis = unknowns.point[columns], unknowns.axis[columns]
+            point, axis = unknowns.coordinates(columns)
             given = np.where(axis == HEIGHT, miss[point, HEIGHT], miss[point, :HEIGHT].max(axis=1)) < 0.25 * part.size
             reference[point[given], axis[given]] = points.xyz[point[given], axis[given]]
             for choice in (given & points.datum[point, axis], given, np.ones_like(given)):
@@ -195,7 +203,7 @@ class _Adjustment:
                     break
         return chosen, reference
 
-    def _drop(self, parameters: Ints, reason: str) -> bool:
+    def _drop(self, parameters: Ints, reason: tuple[str, str]) -> bool:
         """Leave out these coordinates, east and north together, with all their observations."""
         if not len(parameters):
             return False
@@ -207,8 +215,9 @@ class _Adjustment:
         self.used = self.used & ~lost
         for what, points in (("", loose[:, 0]), (" in height", loose[:, HEIGHT] & ~loose[:, 0])):
             if points.any():
+                names = self.network.names(points)
                 self.notes.append(
-                    f"Not determined{what}, and left out: {listing(self.network.names(points), 50)}: {reason}."
+                    warning(reason[0], f"Not determined{what}, and left out: {listing(names, 50)}: {reason[1]}.", names)
                 )
         return True
 
@@ -221,21 +230,21 @@ class _Adjustment:
             part.columns[part.moving]
             for part in parts
             if len(part.rows) == len(part.columns) - part.defect
-            and self.footing.local[self.unknowns.point[part.columns[part.moving]]].all()
-            and np.isin(self.unknowns.axis[~free], self.unknowns.axis[part.columns[part.moving]]).any()
+            and self.warm_start.local[self.unknowns.point[part.columns[part.moving]]].all()
+            and self.unknowns.along(*np.unique(self.unknowns.coordinates(part.columns[part.moving])[1]))[~free].any()
         ]
         return bool(untied) and self._drop(self.unknowns.parameters[np.concatenate(untied)], _UNTIED)
 
     def _give_up(self, descent: Descent) -> None:
         """Leave out the few points that keep the iteration from resting, or fail if they are many."""
-        points = np.unique(self.unknowns.point[descent.restless])
-        if len(points) > len(np.unique(self.unknowns.point)) / 4 or any(_WEAK in note for note in self.notes):
-            in_height = (self.unknowns.axis[descent.restless] == HEIGHT).mean() > 0.5
+        points = np.unique(self.unknowns.point[descent.unconverged])
+        if len(points) > len(np.unique(self.unknowns.point)) / 4 or any(each.code == _WEAK[0] for each in self.notes):
+            in_height = self.unknowns.along(HEIGHT)[descent.unconverged].mean() > 0.5
             raise AdjustmentError(
                 f"The adjustment did not converge in {MOST_ITERATIONS} iterations: "
                 f"{listing(self.network.names(points))} would not come to rest. {_FLAT if in_height else _GROSS}"
             )
-        self._drop(self.unknowns.parameters[descent.restless], _WEAK)
+        self._drop(self.unknowns.parameters[descent.unconverged], _WEAK)
 
     def _judge_surplus(self, discrepancy: Floats) -> None:
         """A fixed observation that others settle already must agree with them."""
@@ -249,4 +258,10 @@ class _Adjustment:
                     f"The fixed {names} {against} by {display.small_with_unit(abs(discrepancy[row]), dimension)}. "
                     f"Free {'one of them' if others else 'it'}, by giving it a sigma."
                 )
-            self.notes.append(f"The fixed {network.describe(row)} follows from what else is fixed, and is not counted.")
+            self.notes.append(
+                note(
+                    "fixed_twice",
+                    f"The fixed {network.describe(row)} follows from what else is fixed, and is not counted.",
+                    rows=[row],
+                )
+            )

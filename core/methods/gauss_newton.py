@@ -8,8 +8,8 @@ import numpy as np
 
 from .. import progress
 from ..arrays import Bools, Floats
-from ..network import Kind, Network
-from ..solve.fit import Fit
+from ..model import Network
+from ..prepare.fit import Fit
 from .result import Iteration
 
 MOST_ITERATIONS = 60
@@ -19,7 +19,6 @@ _BOLD = 1e-3
 """A step that changes a sight by this part of its length may overshoot."""
 _PATIENCE, _MEMORY = 6, 5
 """With a gross error Gauss-Newton creeps or swings. After so many iterations, it leaps from the last few."""
-_LINEAR = [kind for kind in Kind if kind == Kind.HEIGHT_DIFFERENCE or kind >= Kind.VECTOR_EAST]
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +27,7 @@ class Descent:
     parameters: Floats
     residual: Floats
     iterations: tuple[Iteration, ...]
-    restless: Bools
+    unconverged: Bools
     """The unknowns that were still moving at the end; none if it converged."""
 
 
@@ -38,7 +37,7 @@ def descend(
     """Gauss-Newton from `parameters`. Steps that overshoot are halved."""
     fit = fit_at(parameters[: 3 * len(network.points)].reshape(-1, 3))
     observations, unknowns, weight = network.observations, fit.unknowns, fit.weight
-    equations, moving = unknowns.equations, unknowns.axis >= 0
+    equations, moving = unknowns.equations, unknowns.is_coordinate
     bend = _bend_gauge(network, used, equations.xyz(parameters))
     penalty = np.where(used & observations.fixed, 1e4 / observations.sigma**2, 0.0)
 
@@ -84,8 +83,8 @@ def descend(
             fit, fitted_at = fit_at(equations.xyz(parameters)), parameters
         elif at_rest:
             return Descent(fit, parameters, residual, tuple(iterations), np.zeros_like(moving))
-    restless = moving & (abs(full_step) >= 0.05 * abs(full_step[moving]).max())
-    return Descent(fit, parameters, residual, tuple(iterations), restless)
+    unconverged = moving & (abs(full_step) >= 0.05 * abs(full_step[moving]).max())
+    return Descent(fit, parameters, residual, tuple(iterations), unconverged)
 
 
 def _leap(history: Sequence[tuple[Floats, Floats]]) -> Floats:
@@ -98,7 +97,7 @@ def _leap(history: Sequence[tuple[Floats, Floats]]) -> Floats:
 
 def _bend_gauge(network: Network, used: Bools, xyz: Floats) -> Callable[[Floats], float]:
     """A function that gives the largest change of any sight, as a part of its length, when the points move."""
-    ends = network.observations.ends[used & ~network.observations.of(*_LINEAR)]
+    ends = network.observations.ends[used & ~network.observations.trait(lambda kind: kind.linear)]
     sights = np.concatenate([ends[:, :2], ends[ends[:, 2] >= 0][:, ::2]])
 
     def spans(places: Floats) -> Floats:

@@ -9,9 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..network import Network
+from ..model import Network
+from ..prepare.weights import weights_of
 from ..solve.threads import one_thread
-from ..solve.weights import weights_of
 from .result import Result
 from .settle import same_layout
 

@@ -7,18 +7,19 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from ..analysis.quality.assessment import GlobalTest, Quality
+from ..analysis.quality.statistics import global_test
 from ..arrays import Bools, Floats, Ints, Sparse
-from ..network import Network
-from ..quality.assessment import GlobalTest, Quality
-from ..quality.statistics import global_test
-from .options import Options
+from ..model import Network
+from ..notices import Notice, texts
+from ..settings import Options
 
 if TYPE_CHECKING:
     from ..conditions.system import System
     from ..conditions.table import Conditions
+    from ..prepare.fit import Fit
+    from ..prepare.unknowns import Unknowns
     from ..solve.blocks import Reduction
-    from ..solve.fit import Fit
-    from ..solve.unknowns import Unknowns
 
 
 @dataclass(frozen=True)
@@ -29,14 +30,14 @@ class Iteration:
 
 
 @dataclass(frozen=True, eq=False)
-class Footing:
-    """What an adjustment stands on, and the next one can use again."""
+class WarmStart:
+    """What an adjustment starts from, and the next one can use again."""
 
     start: Floats
     """The start coordinates."""
     local: Bools
     """The points whose start coordinates are in a frame of our own."""
-    warnings: tuple[str, ...]
+    notices: tuple[Notice, ...]
     unknowns: Unknowns | None = None
     conditions: System | None = None
 
@@ -105,10 +106,10 @@ class Result:
     iterations: tuple[Iteration, ...]
     datum: tuple[str, ...]
     """What holds each part of the network, and what is left open, in words."""
-    warnings: tuple[str, ...]
+    notices: tuple[Notice, ...]
     fit: Fit
     """The adjustment by coordinates, which every run makes."""
-    footing: Footing
+    warm_start: WarmStart
     parameters: Floats
     """The coordinates and orientations by that adjustment, as `Equations` lays them out."""
     quality: Quality | None
@@ -119,6 +120,11 @@ class Result:
     """The largest difference between this method's residuals and those by coordinates, in sigmas."""
     log: tuple[str, ...] = ()
     """What the method did, in words."""
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The text of every notice."""
+        return texts(self.notices)
 
     @property
     def sigma0(self) -> float | None:

@@ -13,20 +13,20 @@ from functools import cached_property
 import numpy as np
 
 from .. import progress
+from ..analysis.quality.assessment import Suspect
+from ..analysis.quality.reliability import reliability
+from ..analysis.quality.snooping import snoop
+from ..analysis.quality.statistics import critical_value
 from ..arrays import Bools, Floats
 from ..errors import AdjustmentError, listing
-from ..kinds import misfit
-from ..network import Network
-from ..network.rules import DISTANCES
-from ..quality.assessment import Suspect
-from ..quality.reliability import reliability
-from ..quality.snooping import snoop
-from ..quality.statistics import critical_value
+from ..model import Network
+from ..model.equations import misfit
+from ..notices import Notice, warning
+from ..settings import Options
 from ..solve.threads import one_thread
 from .coordinates import by_coordinates
-from .options import Options
-from .result import Footing, Result
-from .settle import fresh_footing, is_strained, same_layout, settle
+from .result import Result, WarmStart
+from .settle import fresh_start, is_strained, same_layout, settle
 
 _ROUNDS = 6
 PRICE = 25.0
@@ -85,8 +85,8 @@ def adjust_robustly(network: Network, options: Options, adjust: Callable[[Networ
     residual, tests = result.residual.copy(), result.quality.test.copy()
     residual[rows], tests[rows] = result.discrepancy[rows], [suspect.test for suspect in sifted.suspects]
     quality = replace(result.quality, test=tests, suspects=sifted.suspects + result.quality.suspects)
-    warnings = result.warnings + tuple(_warnings(network, sifted.suspects))
-    return replace(result, network=network, options=options, residual=residual, quality=quality, warnings=warnings)
+    notices = result.notices + tuple(_warnings(network, sifted.suspects))
+    return replace(result, network=network, options=options, residual=residual, quality=quality, notices=notices)
 
 
 def with_exact_suspects(result: Result) -> Result:
@@ -104,7 +104,7 @@ def gross_rows(network: Network, suspects: Sequence[Suspect]) -> list[int]:
     """The suspects whose errors are so large that their second-order effect reaches a sigma."""
     rows = np.array([suspect.row for suspect in suspects], np.int64)
     observations, sizes = network.observations.take(rows), np.array([suspect.size for suspect in suspects])
-    radius = np.where(observations.angular, 1.0, np.where(observations.of(*DISTANCES), observations.value, np.inf))
+    radius = np.where(observations.angular, 1.0, np.where(observations.is_distance, observations.value, np.inf))
     gross: list[int] = rows[sizes**2 > radius * observations.sigma].tolist()
     return gross
 
@@ -163,27 +163,27 @@ class _Search:
 
     def begin(self) -> None:
         """From the start coordinates. A blunder can make good given ones look far off, so those come first."""
-        footing, given = fresh_footing(self.network), self.network.points.xyz
-        trusted = np.where(np.isnan(given + footing.start), footing.start, given)
+        warm_start, given = fresh_start(self.network), self.network.points.xyz
+        trusted = np.where(np.isnan(given + warm_start.start), warm_start.start, given)
         placed = np.nan_to_num(trusted[np.isfinite(trusted).any(axis=1)])
-        overruled = not np.array_equal(trusted, footing.start, equal_nan=True)
+        overruled = not np.array_equal(trusted, warm_start.start, equal_nan=True)
         distinct = overruled and len(np.unique(placed, axis=0)) == len(placed)
-        for xyz in [trusted] * distinct + [footing.start]:
-            if snooped := self._snoop(footing, xyz):
+        for xyz in [trusted] * distinct + [warm_start.start]:
+            if snooped := self._snoop(warm_start, xyz):
                 gross = gross_rows(self.network, snooped.suspects)
                 self.refine(self._rows(snooped), None if gross or overruled else snooped.base)
 
     def begin_without(self, row: int) -> None:
         """From start coordinates in which this row has no say, if they make it one of the chief suspects."""
-        footing = fresh_footing(without(self.network, [row]))
-        if snooped := self._snoop(footing, footing.start):
+        warm_start = fresh_start(without(self.network, [row]))
+        if snooped := self._snoop(warm_start, warm_start.start):
             rows = self._rows(snooped)[: 1 + len(self.best.suspects if self.best else ())]
             if row in rows:
                 self.refine(rows[: rows.index(row) + 1], None)
 
-    def _snoop(self, footing: Footing, xyz: Floats) -> _Snooped | None:
+    def _snoop(self, warm_start: WarmStart, xyz: Floats) -> _Snooped | None:
         try:
-            snooped = _snoop_at(self.network, footing, xyz)
+            snooped = _snoop_at(self.network, warm_start, xyz)
         except AdjustmentError as error:
             self.failures.append(error)
             return None
@@ -200,7 +200,7 @@ class _Search:
             seen.add(frozenset(rows))
             try:
                 warm = settle(without(self.network, rows), Options(), warm)
-                snooped = _snoop_at(self.network, warm.footing, warm.xyz)
+                snooped = _snoop_at(self.network, warm.warm_start, warm.xyz)
             except AdjustmentError as error:
                 self.failures.append(error)
                 return
@@ -212,13 +212,13 @@ class _Search:
             rows = [suspect.row for suspect in suspects]
 
 
-def _snoop_at(network: Network, footing: Footing, xyz: Floats) -> _Snooped:
+def _snoop_at(network: Network, warm_start: WarmStart, xyz: Floats) -> _Snooped:
     progress.stage("looking for blunders")
     observations = network.observations
     misfits = np.nan_to_num(misfit(observations, xyz, network.frame))
     # Values that agree with the geometry give its normals, datum and loose points, and nothing moves.
     agreeing = replace(network, observations=replace(observations, value=observations.value + misfits))
-    base = by_coordinates(agreeing, Options(), footing, xyz)
+    base = by_coordinates(agreeing, Options(), warm_start, xyz)
     fit, misfits = base.fit, np.where(base.used, misfits, 0.0)
     residual = np.where(base.used, misfits + fit.design @ fit.step(misfits, np.zeros(len(fit.unknowns))), 0.0)
     checks = reliability(network, base.used, fit)
@@ -256,12 +256,16 @@ def _preferring(suspects: tuple[Suspect, ...], rows: list[int]) -> list[Suspect]
     return exchanged
 
 
-def _warnings(network: Network, suspects: tuple[Suspect, ...]) -> Iterator[str]:
+def _warnings(network: Network, suspects: tuple[Suspect, ...]) -> Iterator[Notice]:
     if suspects:
-        yield f"Given no weight, as blunders: {listing(network.describe(suspect.row) for suspect in suspects)}."
+        rows = [suspect.row for suspect in suspects]
+        yield warning(
+            "blunders_left_out", f"Given no weight, as blunders: {listing(map(network.describe, rows))}.", rows=rows
+        )
     doubtful = [suspect for suspect in suspects if suspect.twins]
     for suspect in doubtful[:5]:
         name, twins = network.describe(suspect.row), listing(map(network.describe, suspect.twins), 4)
-        yield f"The blunder may lie in {twins} instead of {name}. Then the coordinates near them are wrong."
+        text = f"The blunder may lie in {twins} instead of {name}. Then the coordinates near them are wrong."
+        yield warning("blunder_in_doubt", text, rows=[suspect.row, *suspect.twins])
     if len(doubtful) > 5:
-        yield f"So may {len(doubtful) - 5} more blunders lie in other observations."
+        yield warning("blunder_in_doubt", f"So may {len(doubtful) - 5} more blunders lie in other observations.")

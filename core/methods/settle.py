@@ -5,14 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from .. import progress
-from ..approximate import start_coordinates
 from ..arrays import TURN
 from ..errors import AdjustmentError
-from ..network import Network
-from ..network.rules import DISTANCES
+from ..model import Network
+from ..prepare.start import start_coordinates
+from ..settings import Options
 from .coordinates import by_coordinates
-from .options import Options
-from .result import Footing, Result
+from .result import Result, WarmStart
 
 _STRAIN = 0.01
 """A residual of this many radians, or this part of a distance, bends the network out of shape."""
@@ -26,15 +25,15 @@ def settle(network: Network, options: Options, previous: Result | None = None) -
         if trust_given is None:
             if previous is None or not _is_good_start(previous, network):
                 continue
-            footing, xyz = previous.footing, previous.fit.unknowns.equations.xyz(previous.parameters)
+            warm_start, xyz = previous.warm_start, previous.fit.unknowns.equations.xyz(previous.parameters)
         elif trust_given or (np.isfinite(network.points.xyz) & ~network.points.fixed).any():
-            footing = fresh_footing(network, trust_given)
-            xyz = footing.start
+            warm_start = fresh_start(network, trust_given)
+            xyz = warm_start.start
         else:
             break
         progress.stage("adjusting by coordinates")
         try:
-            results.append(by_coordinates(network, options, footing, xyz))
+            results.append(by_coordinates(network, options, warm_start, xyz))
         except AdjustmentError as error:
             failure = failure or error
             continue
@@ -52,7 +51,7 @@ def settle(network: Network, options: Options, previous: Result | None = None) -
     return best
 
 
-def fresh_footing(network: Network, trust_given: bool = True) -> Footing:
+def fresh_start(network: Network, trust_given: bool = True) -> WarmStart:
     progress.stage("computing start coordinates")
     observations = network.observations
     turned = observations.sense < 0
@@ -60,13 +59,13 @@ def fresh_footing(network: Network, trust_given: bool = True) -> Footing:
         clockwise = observations.changed(turned, value=-observations.value[turned] % TURN, sense=1)
         network = replace(network, observations=clockwise)
     start = start_coordinates(network, trust_given)
-    return Footing(np.where(network.points.fixed, network.points.xyz, start.xyz), start.local, start.warnings)
+    return WarmStart(np.where(network.points.fixed, network.points.xyz, start.xyz), start.local, start.notices)
 
 
 def is_strained(result: Result) -> bool:
     """Whether a residual is too large for anything but a gross error or a wrong start."""
     observations = result.network.observations
-    size = np.where(observations.of(*DISTANCES), observations.value, np.inf)
+    size = np.where(observations.is_distance, observations.value, np.inf)
     limit = np.maximum(_STRAIN * np.where(observations.angular, 1.0, size), 10 * observations.sigma)
     return bool((abs(result.residual) > limit).any())
 
@@ -87,7 +86,7 @@ def _is_good_start(previous: Result, network: Network) -> bool:
     before, after = previous.network.observations, network.observations
     return (
         same_layout(previous.network, network)
-        and not (previous.footing.warnings and (before.used is not after.used or before.value is not after.value))
+        and not (previous.warm_start.notices and (before.used is not after.used or before.value is not after.value))
         and not (after.used & ~previous.fit.unknowns.computable).any()
         and not is_strained(previous)
     )

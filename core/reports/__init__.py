@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, TypeAlias
 from ..display import Display
 from ..errors import InputError, Problem
 from ..files import same_file, write_atomically
-from ..network import Network
+from ..model import Network
 from ..progress import stage
-from ..units import AngleUnit
+from ..settings import AngleUnit
 
 if TYPE_CHECKING:
     from ..methods.result import Result

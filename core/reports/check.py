@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from ..display import Display, first_letters, numbers, plain
+from ..analysis.closures import Judgement
+from ..display import Display, count, first_letters, numbers, plain
 from ..errors import listing
 from ..methods.grid_scale import is_on_grid
 from . import columns
@@ -12,8 +13,7 @@ from .document import Block, Column, Equation, Item, Section, Table, notes, smal
 from .report import pick, shown_ids, title_of
 from .sections.conditions import point_lists, small_units
 from .text import lay_out
-from .tolerances import Judgement
-from .wording import condition_factors, condition_points, count, equation, figure_points, sizes
+from .wording import condition_factors, condition_points, equation, figure_points, sizes
 
 _MOST_EQUATIONS = 10
 _MOST_COMMON = 8

@@ -8,15 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from ..analysis.quality.assessment import Ellipses
 from ..arrays import Ints
 from ..conditions.table import Conditions
-from ..network import Network
-from ..quality.assessment import Ellipses
+from ..model import AXES, Network
 from .report import Report, pick
-from .wording import KIND_NAMES
 
 Columns = dict[str, list[Any]]
-AXES = ("east", "north", "height")
 
 
 def records(columns: Columns) -> list[dict[str, Any]]:
@@ -61,7 +59,7 @@ def observations(report: Report) -> Columns:
     measured, quality = report.network.observations, report.quality
     ids = np.array([*report.network.points.ids, None], object)
     return {
-        "kind": pick(KIND_NAMES, measured.kind),
+        "kind": measured.trait(lambda kind: kind.label).tolist(),
         "from": ids[measured.station].tolist(),
         "back": ids[measured.back].tolist(),
         "to": ids[measured.target].tolist(),

@@ -13,10 +13,10 @@ from ..display import first_letters, numbers, plain
 from ..errors import InputError, Problem
 from ..formats import native
 from ..formats.tables.guard import guard, guard_id
-from .columns import AXES
+from ..model import AXES
 from .report import Report, pick
 from .sections.conditions import point_lists, small_units
-from .wording import KIND_NAMES, condition_factors, small_factors
+from .wording import condition_factors, small_factors
 
 
 def table_for(name: str) -> Callable[[Report], str]:
@@ -57,7 +57,7 @@ def observations(report: Report) -> str:
     return _table(
         {
             "number": [str(row + 1) for row in range(len(measured))],
-            "kind": pick(KIND_NAMES, measured.kind),
+            "kind": measured.trait(lambda kind: kind.label).tolist(),
             "from": pick(ids, measured.station),
             "back": pick(ids, measured.back),
             "to": pick(ids, measured.target),

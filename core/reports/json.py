@@ -9,7 +9,7 @@ from typing import Any
 import orjson
 
 from ..display import plain
-from ..network import Network
+from ..model import Network
 from . import columns
 from .report import Report, pick
 

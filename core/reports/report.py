@@ -6,14 +6,14 @@ from pathlib import PurePath
 
 import numpy as np
 
+from ..analysis.quality.assessment import Quality
+from ..analysis.unchecked import unchecked_points
 from ..arrays import Bools, Floats, Ints
 from ..conditions.table import Conditions
 from ..display import Display, plain
 from ..errors import InputError, Problem, listing
 from ..methods.result import Result
-from ..network import Network
-from ..quality.assessment import Quality
-from .unchecked import unchecked_points
+from ..model import Network
 
 
 def title_of(network: Network) -> str:

@@ -9,26 +9,15 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..display import Display, letters, number, plain
-from ..network import Kind, Network
+from ..display import Display, count, letters, number, plain
+from ..model import Network
+from ..settings import Options
 
 if TYPE_CHECKING:
     from ..conditions.table import Conditions
-    from ..methods.options import Options
     from ..methods.result import Result
 
-KIND_NAMES = tuple(kind.label for kind in Kind)
-"""By `Kind`, as in files and JSON."""
-
-SHORT_KIND_NAMES = ("dist", "dir", "angle", "azim", "dh", "slope", "zen", "dE", "dN", "dH", "E", "N", "H")
-"""By `Kind`, in at most five letters."""
-
 _CENTRED = ("pole", "central_system", "angle_sides")
-
-
-def count(many: int, noun: str) -> str:
-    """`1 point`, `15 observations`."""
-    return f"{many:,} {noun}{'' if many == 1 else 's'}"
 
 
 def sizes(network: Network, conditions: Conditions | None = None) -> str:

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Ints, ranges
-from ..formats import limits
-from ..methods.options import CHOICES
-from ..network import edits
-from ..network.edits.base import runs
+from ..fieldbook import limits
+from ..model import edits
+from ..model.edits.base import runs
+from ..settings import SETTINGS
 from .project import Settings
 from .records import Reader, each, fields_of, flag, many, number, one_of, optional, text, whole
 
@@ -59,9 +59,7 @@ _FIELDS: dict[str, Reader] = {
     **dict.fromkeys(["instrument_height", "target_height"], number),
 }
 _SETTINGS: dict[str, Reader] = {
-    "angle_unit": one_of("gon", "deg", "dms"),
-    **{name: one_of(*choices) for name, choices in CHOICES.items()},
-    "robust": flag,
+    **{name: one_of(*each.choices) if each.choices else flag for name, each in SETTINGS.items() if each.live},
     "groups": many(each(text, whole)),
     "cuts": many(each(text, whole)),
 }

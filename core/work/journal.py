@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..files import WriteError, write_atomically
-from ..network.edits import Edit, RowEdit
+from ..model.edits import Edit, RowEdit
 from .changes import edit_record, read_edit, read_settings
 from .marks import marks_of
 from .project import Change, Project, Settings, Step

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Ints
-from ..network import Network
+from ..model import Network
 
 Hashes = NDArray[np.uint64]
 

@@ -8,10 +8,11 @@ from typing import TypeAlias
 
 from ... import datasets
 from ..errors import InputError, Problem
-from ..formats import ReadOptions, limits, read
-from ..network import Kind
-from ..network.rules import HORIZONTAL_ANGLES
+from ..fieldbook import limits
+from ..formats import read
+from ..model import EAST, NORTH
 from ..progress import stage
+from ..settings import ReadOptions
 from .project import Project
 from .reading import is_project, read_project
 from .writing import SUFFIX
@@ -67,7 +68,7 @@ def _load_project(name: str) -> Project:
 
 def _with_read_options(project: Project, options: ReadOptions, name: str) -> Project:
     """Most options settle what a field file leaves open, and a project leaves nothing open. The others hold."""
-    if options.plane and not project.network.observations.of(Kind.DISTANCE, *HORIZONTAL_ANGLES).all():
+    if options.plane and project.network.observations.trait(lambda kind: kind.axes != (EAST, NORTH)).any():
         raise InputError(Problem("a project cannot be reduced to the plane", "Use --plane on its field files", name))
     given = {key: value for key in ("scale", "refraction") if (value := getattr(options, key)) is not None}
     if given:

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from ..errors import InputError, Problem
-from ..methods.options import Options
-from ..network import Network
-from ..network.edits import Edit
+from ..model import Network
+from ..model.edits import Edit
+from ..settings import Options
 
 Settings: TypeAlias = Mapping[str, Any]
 """Fields of `Options`, and `angle_unit`."""

@@ -12,16 +12,18 @@ import numpy as np
 from ..arrays import Sparse
 from ..display import plain
 from ..errors import InputError, Problem
-from ..formats import limits
-from ..network import Frame, Kind, Network, Observations, Points, Source
-from ..network.edits import Edit
-from ..network.rules import broken_rules
+from ..fieldbook import limits
+from ..model import AXES, Frame, Network, Observations, Points, Source
+from ..model.edits import Edit
+from ..model.kinds import KINDS
+from ..model.rules import broken_rules
+from ..notices import warning
 from ..progress import advance
 from ..units import parse_value
 from .changes import read_edit, read_settings
 from .project import PLACINGS, Project
 from .records import Reader, each, fields_of, flag, number, one_of, optional, parse, text, whole
-from .writing import AXES, SIGNATURE, VERSION
+from .writing import SIGNATURE, VERSION
 
 _MEND = "Mend the line, or go back to an earlier copy of the file"
 
@@ -32,7 +34,7 @@ def _axes(value: Any) -> list[bool]:
     return [axis in named for axis in AXES]
 
 
-_KINDS = {kind.label: (int(kind), kind.dimension) for kind in Kind}
+_KINDS = {kind.label: (int(kind), kind.dimension) for kind in KINDS}
 _ORIGIN: dict[str, Reader] = {"source": whole, "line": whole}
 _POINT = {"id": text, **dict.fromkeys(AXES, number), "fixed": _axes, "datum": _axes, **_ORIGIN}
 _OBSERVATION = {
@@ -190,7 +192,12 @@ class _Reading:
         points = Points(tuple(self.index), *map(np.array, zip(*self.points, strict=True)))
         frame = dict(self.once.get("frame", {}))
         network = Network(points, observations, self.correlation(), a_priori=frame.pop("a_priori", False))
-        return replace(network, frame=Frame(**frame), sources=tuple(self.sources), warnings=tuple(self.warnings))
+        return replace(
+            network,
+            frame=Frame(**frame),
+            sources=tuple(self.sources),
+            notices=tuple(warning("reading", each) for each in self.warnings),
+        )
 
     def correlation(self) -> Sparse | None:
         if not self.correlations:

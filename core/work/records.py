@@ -4,8 +4,8 @@ import json
 from collections.abc import Callable, Collection, Mapping
 from typing import Any, TypeAlias
 
-from ..formats import limits
-from ..network.rules import LARGEST
+from ..fieldbook import limits
+from ..model.rules import LARGEST
 
 Reader: TypeAlias = Callable[[Any], Any]
 _ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False)

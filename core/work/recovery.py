@@ -4,7 +4,7 @@ import hashlib
 import time
 
 from ..errors import InputError, listing
-from ..network.edits import Edit, RowEdit
+from ..model.edits import Edit, RowEdit
 from .journal import Entry, Found
 from .marks import find_marked
 from .project import PLACINGS, Change, Project

@@ -9,10 +9,9 @@ from typing import Any
 
 from ..errors import InputError, Problem
 from ..files import WriteError, same_file, write_atomically
-from ..formats import ReadOptions
-from ..methods.options import Options
-from ..network import Network
-from ..network.edits import Edit
+from ..model import Network
+from ..model.edits import Edit
+from ..settings import Options, ReadOptions
 from .journal import Found, Journal, Origin, common_steps, find_journals
 from .opening import AnyPath, is_example, load
 from .project import PLACINGS, Change, Project, Settings, Step

@@ -9,9 +9,10 @@ import numpy as np
 
 from ..arrays import Bools
 from ..display import dms, plain
-from ..network import Kind, Network
-from ..network.edits import Edit
-from ..units import AngleUnit
+from ..model import AXES, Network
+from ..model.edits import Edit
+from ..model.kinds import KINDS
+from ..settings import AngleUnit
 from .changes import edit_record
 from .project import Project
 from .records import dump, to_bytes
@@ -19,7 +20,6 @@ from .records import dump, to_bytes
 SIGNATURE = "misclose project"
 VERSION = 1
 SUFFIX = ".misclose"
-AXES = ("east", "north", "height")
 _GON = math.pi / 200
 
 
@@ -64,7 +64,7 @@ def _axes(marked: Bools) -> list[str]:
 def _observations(network: Network) -> Iterator[dict[str, Any]]:
     """A field that has its usual value is left out."""
     observations, ids, unit = network.observations, (*network.points.ids, None), network.angle_unit
-    labels = [kind.label for kind in Kind]
+    labels = [kind.label for kind in KINDS]
     names = [field.name for field in fields(observations)]
     columns = [getattr(observations, name).tolist() for name in names]
     for angular, *values in zip(observations.angular.tolist(), *columns, strict=True):

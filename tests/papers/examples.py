@@ -8,8 +8,8 @@ import numpy as np
 from misclose import datasets
 from misclose.core.formats import read
 from misclose.core.methods.adjust import adjust
-from misclose.core.methods.options import Options
-from misclose.core.network import Network
+from misclose.core.model import Network
+from misclose.core.settings import Options
 
 GON = math.pi / 200
 CC, SECOND = 1e-4 * GON, math.radians(1 / 3600)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from misclose.core.inspect.chain import classical_route
-from misclose.core.inspect.truss import truss
+from misclose.core.analysis.papers.chain import classical_route
+from misclose.core.analysis.papers.truss import truss
 
 FORCES = np.array(
     [

@@ -9,7 +9,7 @@ from pytest import approx
 
 from misclose.core.formats import read
 from misclose.core.methods.adjust import adjust
-from misclose.core.methods.options import Options
+from misclose.core.settings import Options
 from tests.papers.examples import CC, GON
 
 LG = 1e-6 * math.log(10)

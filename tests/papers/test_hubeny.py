@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from misclose.core.inspect.central import central_table, fan
+from misclose.core.analysis.papers.central import central_table, fan
 from misclose.core.methods.adjust import adjust
 from tests import synthetic
 from tests.papers.examples import SECOND, degrees

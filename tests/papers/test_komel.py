@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from misclose.core.inspect import error_figure
+from misclose.core.analysis.papers import error_figure
 from tests.papers.examples import CC
 
 BEST = [2299.984706, 2599.984312]

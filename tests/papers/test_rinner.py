@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from misclose.core.inspect import arc_section, quadrilateral, triangle_area
+from misclose.core.analysis.papers import arc_section, quadrilateral, triangle_area
 
 COEFFICIENTS = [1.358704, -0.896576, -0.733746, -0.942409, -0.787102, 1]
 RESIDUALS = [-12.87, 8.49, 6.95, 8.93, 7.46, -9.47]

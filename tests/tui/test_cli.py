@@ -15,9 +15,9 @@ import pytest
 
 from misclose import datasets
 from misclose.core import adjust, progress, read
-from misclose.core.formats import ReadOptions
 from misclose.core.methods import adjust as methods
-from misclose.core.network.edits import FixObservations
+from misclose.core.model.edits import FixObservations
+from misclose.core.settings import ReadOptions
 from misclose.core.work import Work
 from misclose.tui import console
 from misclose.tui.cli import run

@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...core.arrays import Ints
-from ...core.display import number
+from ...core.display import count, number
 from ...core.errors import InputError, Problem
-from ...core.network import Network, edits
-from ...core.reports.wording import count
+from ...core.model import Network, edits
 from ...core.units import parse_value
 from ..dialogs.prompt import Prompt
 from ..state import Step
@@ -107,7 +106,7 @@ def delete_points(app: Workbench) -> None:
 
 def add_centring(app: Workbench) -> None:
     def make(text: str) -> edits.Edit:
-        from ...core.review import centring
+        from ...core.analysis.review import centring
 
         words = text.replace(" mm", "mm").replace(", ", " ").split()
         try:

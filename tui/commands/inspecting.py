@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 
 from ...core.display import letters, number
 from ...core.errors import InputError, Problem
-from ...core.network import edits
-from ...core.network.rules import HORIZONTAL_ANGLES
+from ...core.model import edits
 from ...core.reports.wording import condition_points, equation
 from ..dialogs.page import Page
 from ..dialogs.prompt import Prompt
@@ -72,7 +71,7 @@ def _selected_point(app: Workbench) -> int:
 
 def _point(app: Workbench) -> None:
     state, point = app.state, _selected_point(app)
-    has_rays = state.network.observations.of(*HORIZONTAL_ANGLES)[state.marks("observations")].any()
+    has_rays = state.network.observations.is_horizontal_angle[state.marks("observations")].any()
     offers = {"F": ("error figure", partial(error_figure, app))} if has_rays else {}
     app.show(Page(f"Point {state.network.points.ids[point]}", partial(_point_lines, state, point), offers))
 

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any, get_args
 
 from ...core.display import letters
 from ...core.errors import InputError, Problem
-from ...core.methods.options import CHOICES
-from ...core.units import AngleUnit
+from ...core.settings import SETTINGS, AngleUnit
 from ..dialogs.menu import Choice, Menu
 from .editing import changed
 
@@ -22,15 +21,19 @@ def next_grouping(app: Workbench) -> None:
     options = app.state.work.options
     if options.method != "conditions":
         raise InputError(Problem("Only the adjustment by conditions has groupings", "Press m to change the method"))
-    _change(app, grouping=_after(options.grouping, CHOICES["grouping"]), **({"groups": ()} if options.groups else {}))
+    _change(
+        app,
+        grouping=_after(options.grouping, SETTINGS["grouping"].choices),
+        **({"groups": ()} if options.groups else {}),
+    )
 
 
 def next_method(app: Workbench) -> None:
-    _change(app, method=_after(app.state.work.options.method, CHOICES["method"]))
+    _change(app, method=_after(app.state.work.options.method, SETTINGS["method"].choices))
 
 
 def switch_conditions(app: Workbench) -> None:
-    _change(app, conditions=_after(app.state.work.options.conditions, CHOICES["conditions"]))
+    _change(app, conditions=_after(app.state.work.options.conditions, SETTINGS["conditions"].choices))
 
 
 def switch_robust(app: Workbench) -> None:

@@ -8,7 +8,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from ...core.errors import InputError
-from ...core.formats.options import ReadOptions
+from ...core.settings import ReadOptions
 from ..dialogs.files import FileChooser
 from ..dialogs.menu import Choice, Menu
 from ..dialogs.page import Page
@@ -19,8 +19,8 @@ from ..state import State, Step
 from . import helping, saving
 
 if TYPE_CHECKING:
-    from ...core.network import Network
-    from ...core.network.edits import Edit
+    from ...core.model import Network
+    from ...core.model.edits import Edit
     from ...core.work import Work
     from ..app import Workbench
 

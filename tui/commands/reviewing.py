@@ -11,9 +11,9 @@ from ..lines import BAD, KEY, QUIET, Span, wrapped
 from .editing import apply
 
 if TYPE_CHECKING:
+    from ...core.analysis.quality.assessment import Suspect
+    from ...core.analysis.review import Components, ControlCheck, Explanation
     from ...core.methods.result import Result
-    from ...core.quality.assessment import Suspect
-    from ...core.review import Components, ControlCheck, Explanation
     from ..app import Workbench
 
 
@@ -80,14 +80,14 @@ def selected_suspect(app: Workbench) -> Suspect | None:
 
 
 def explanation_of(app: Workbench, suspect: Suspect) -> Explanation:
-    from ...core.review import explain
+    from ...core.analysis.review import explain
 
     assert app.state.complete
     return explain(app.state.complete, suspect)
 
 
 def test_control(app: Workbench) -> None:
-    from ...core.review import check_control
+    from ...core.analysis.review import check_control
 
     def show(check: ControlCheck) -> None:
         if moved := [freed.point for freed in check.points if freed.moved]:
@@ -102,7 +102,7 @@ def test_control(app: Workbench) -> None:
 
 
 def estimate_variances(app: Workbench) -> None:
-    from ...core.review import variance_components
+    from ...core.analysis.review import variance_components
 
     def show(components: Components) -> None:
         offers = {"y": ("apply them", partial(apply, app, components.edit))} if components.edit else {}

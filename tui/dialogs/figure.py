@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
+from ...core.analysis.papers import error_figure
 from ...core.errors import InputError
-from ...core.inspect import error_figure
 from ..lines import BAD, Line, from_rich, wrapped
 from ..scrolling import FAR, clamped
 from ..state import State

@@ -113,7 +113,7 @@ class ConditionsPane(Table):
 
     def _failing(self) -> Bools:
         def make() -> Bools:
-            from ...core.quality.statistics import critical_value
+            from ...core.analysis.quality.statistics import critical_value
 
             return abs(self._ratios()) > critical_value(self.count())
 

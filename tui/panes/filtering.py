@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from ...core.arrays import Bools, Floats, Ints
-from ...core.network import Points
+from ...core.model import Points
 from ...core.units import parse_number
 
 _COMPARISON = re.compile(r"([^<>=]+)(<=|>=|<|>|=)(.*)")

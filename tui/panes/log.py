@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...core.display import Display, number
-from ...core.reports.wording import count
+from ...core.display import Display, count, number
 from ..lines import BAD, QUIET, STRONG, WARNING, Line, Span
 from ..state import State, warnings_of
 from .observations import part_name

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.arrays import Floats, Ints
-from ...core.network.model import EAST, NORTH
+from ...core.model import EAST, NORTH
 from ..canvas import Canvas, Viewport
 from ..lines import ACCENT, BAD, GOOD, HELD, QUIET, STRONG, WARNING, Line, from_rich
 from ..state import NO_ROWS, State

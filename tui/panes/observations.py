@@ -7,7 +7,8 @@ import numpy as np
 
 from ...core.arrays import Bools, Floats, Ints
 from ...core.display import number
-from ...core.reports.wording import KIND_NAMES, SHORT_KIND_NAMES, small_factors
+from ...core.model.kinds import KINDS
+from ...core.reports.wording import small_factors
 from ...core.units import Dimension
 from ..lines import BAD, HELD, QUIET, WARNING, Line, shortened_id
 from .filtering import beginning, in_states, named, ranks
@@ -34,7 +35,7 @@ class ObservationsPane(Table):
         state = self.state
         observations, quality, result = state.network.observations, state.quality, state.aligned
         factors, small = small_factors(state.network, state.display), self._units(state.display.small_unit)
-        kinds = KIND_NAMES if self.area.width >= 100 else SHORT_KIND_NAMES
+        kinds = [kind.label if self.area.width >= 100 else kind.short for kind in KINDS]
         blank = np.full(len(observations), np.nan)
         sigma = np.where(observations.fixed, 0, observations.sigma * factors)
         residual = np.where(result.used, result.residual, result.discrepancy) * factors if result else blank
@@ -84,7 +85,7 @@ class ObservationsPane(Table):
         for first, second in ((word[:at], word[at + 1 :]) for at, sign in enumerate(word) if sign == "-"):
             if first in index and second in index:
                 matches |= (ends == index[first]).any(axis=1) & (ends == index[second]).any(axis=1)
-        matches |= (beginning(word, KIND_NAMES) | beginning(word, SHORT_KIND_NAMES))[observations.kind]
+        matches |= observations.trait(lambda kind: beginning(word, [kind.label, kind.short]).any())
         suspect = np.isin(np.arange(len(observations)), list(self._signs()))
         matches |= in_states(word, {"fixed": observations.fixed, "excluded": ~observations.used, "suspects": suspect})
         if "." in word:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...core.arrays import Bools, Floats
 from ...core.display import number
-from ...core.network.model import EAST, HEIGHT, NORTH
+from ...core.model import EAST, HEIGHT, NORTH
 from ..lines import HELD, QUIET, WARNING, Line, shortened_id
 from .filtering import in_states, named, ranks
 from .table import Column, Table, numeric
@@ -88,7 +88,7 @@ class PointsPane(Table):
 
     def _unchecked(self) -> Bools:
         def make() -> Bools:
-            from ...core.reports.unchecked import unchecked_points
+            from ...core.analysis.unchecked import unchecked_points
 
             result = self.state.complete if self.state.linked and not self.state.pending else None
             return unchecked_points(result) if result else np.zeros(self.count(), bool)

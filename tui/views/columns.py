@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 from ...core.arrays import Floats, Ints
 from ...core.display import Display, numbers
-from ...core.network import Kind, Network
+from ...core.model import Network
+from ...core.model.kinds import DISTANCE, KINDS
 from ...core.reports.document import Column, words
-from ...core.reports.wording import SHORT_KIND_NAMES
 
 
 def figures(title: str, values: Floats, decimals: int, unit: str = "", signed: bool = False) -> Column:
@@ -21,7 +21,7 @@ def observation_name(network: Network, row: int) -> str:
     """`A-B` for a distance, else with the kind: `dir A-B`, and `angle B-A-C` for an angle at A."""
     observations = network.observations
     ends = joined(network, observations.ends[row, [2, 0, 1]])
-    return ends if observations.kind[row] == Kind.DISTANCE else f"{SHORT_KIND_NAMES[observations.kind[row]]} {ends}"
+    return ends if observations.kind[row] == DISTANCE else f"{KINDS[observations.kind[row]].short} {ends}"
 
 
 def observation_names(title: str, network: Network, rows: Ints) -> Column:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ...core.analysis.papers.chain import ClassicalRoute, classical_route
+from ...core.analysis.papers.truss import truss
 from ...core.display import Display, letters, number
-from ...core.inspect.chain import ClassicalRoute, classical_route
-from ...core.inspect.truss import truss
 from ...core.methods.result import Result
-from ...core.network import Network
+from ...core.model import Network
 from ...core.reports.document import Column, words
 from ...core.reports.wording import small_factors
 from ..lines import ACCENT

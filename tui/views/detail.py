@@ -5,14 +5,14 @@ import math
 import numpy as np
 from rich.text import Text
 
+from ...core.analysis.closures import judge
+from ...core.analysis.papers.quadrilaterals import quadrilateral_among
+from ...core.analysis.papers.sides import conditions_of
 from ...core.display import Display, number
 from ...core.errors import InputError
-from ...core.inspect.quadrilaterals import quadrilateral_among
-from ...core.inspect.sides import conditions_of
 from ...core.methods.check import Misclosures
 from ...core.methods.result import Result
 from ...core.reports.document import Column
-from ...core.reports.tolerances import judge
 from ...core.reports.wording import condition_points, shown_terms
 from . import danial, hubeny, rinner
 from .columns import figures, observation_names, small_of_rows

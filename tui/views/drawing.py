@@ -3,8 +3,8 @@
 import numpy as np
 from rich.text import Text
 
+from ...core.analysis.papers import ErrorFigure
 from ...core.arrays import Floats
-from ...core.inspect import ErrorFigure
 from ..canvas import Canvas, Viewport
 from ..lines import ACCENT, BAD, GOOD, HELD, QUIET, STRONG, WARNING
 

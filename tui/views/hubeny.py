@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ...core.analysis.papers.central import central_table
 from ...core.arrays import Floats
 from ...core.display import Display
-from ...core.inspect.central import central_table
 from ...core.methods.result import Result
 from ...core.reports.document import Column, words
 from .columns import figures, joined

@@ -5,13 +5,12 @@ from itertools import zip_longest
 import numpy as np
 from rich.text import Text
 
+from ...core.analysis.papers import ErrorFigure, error_figure
 from ...core.arrays import Floats
-from ...core.display import Display, number
+from ...core.display import Display, count, number
 from ...core.errors import listing
-from ...core.inspect import ErrorFigure, error_figure
 from ...core.methods.result import Result
 from ...core.reports.document import Column, words
-from ...core.reports.wording import count
 from ..lines import ACCENT, BAD, QUIET, shortened, shortened_id
 from .columns import figures
 from .drawing import drawing, ray_style

@@ -6,9 +6,9 @@ from typing import Any
 
 from rich.text import Text
 
+from ...core.analysis.papers import arc_section, line_between, polygon_area, quadrilateral, triangle_area
 from ...core.display import Display
 from ...core.errors import InputError, Problem
-from ...core.inspect import arc_section, line_between, polygon_area, quadrilateral, triangle_area
 from ...core.methods.result import Result
 from . import rinner
 from .page import Page

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ...core.analysis.papers import ArcSection, Line, PolygonArea, Quadrilateral, TriangleArea
+from ...core.analysis.papers.quadrilaterals import SIDES
 from ...core.display import Display, number
-from ...core.inspect import ArcSection, Line, PolygonArea, Quadrilateral, TriangleArea
-from ...core.inspect.quadrilaterals import SIDES
 from ...core.reports.document import words
 from ..lines import WARNING
 from .columns import figures

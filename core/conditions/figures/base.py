@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ...arrays import Bools, Floats, Ints, joined, owners, starts_of
-from ...network import Kind
+from ...model.kinds import DISTANCE
 from ..batch import Batch, Runs, interleaved, linear, sums
 from ..cycles import short_cycles
 from ..plan import Plan, corners_of
@@ -15,7 +15,7 @@ from ..plan import Plan, corners_of
 
 def measured(plan: Plan, wanted: Bools) -> list[Batch]:
     """The shortest chain of all: a distance measured between two fixed points."""
-    survey, rows = plan.survey, plan.survey.rows(Kind.DISTANCE)
+    survey, rows = plan.survey, plan.survey.rows(DISTANCE)
     rows = rows[survey.known[survey.observations.ends[rows, :2]].all(axis=1)]
     points = Runs.of(survey.observations.ends[rows, :2])
     return [linear("base", "length", survey.selector(rows, np.ones(len(rows))), points)]

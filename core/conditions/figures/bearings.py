@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from ...arrays import Bools, Ints, joined
-from ...network import Kind
+from ...model.kinds import DIRECTION
 from ..batch import Batch, Runs, linear
 from ..corners import Turns
 from ..cycles import short_cycles
@@ -54,7 +54,7 @@ def _closures(plan: Plan, turns: Turns, merged: Ints, wanted: Bools) -> list[Bat
         visited = [point for point, _ in groupby(stations[edge] for edge, _ in walk)]
         sighted = [rays[edge][end] for edge, forward in walk for end in (not forward, forward) if rays[edge][end] >= 0]
         if len(visited) == 1:
-            measured = any(kinds[edge] == Kind.DIRECTION for edge, _ in walk)
+            measured = any(kinds[edge] == DIRECTION for edge, _ in walk)
             figure = "azimuth" if tied else "repeat" if measured else "horizon"
             points = visited + list(dict.fromkeys(sighted))
         else:

@@ -3,16 +3,25 @@
 import numpy as np
 
 from ...arrays import Bools, joined
-from ...network import EAST, HEIGHT, NORTH, Kind
+from ...model import EAST, HEIGHT, NORTH
+from ...model.kinds import (
+    COORDINATE_EAST,
+    COORDINATE_HEIGHT,
+    COORDINATE_NORTH,
+    HEIGHT_DIFFERENCE,
+    VECTOR_EAST,
+    VECTOR_HEIGHT,
+    VECTOR_NORTH,
+)
 from ..batch import Batch, Runs, linear, sums
 from ..cycles import short_cycles
 from ..plan import Plan
 from ..survey import Survey
 
 _KINDS = {
-    EAST: (Kind.VECTOR_EAST, Kind.COORDINATE_EAST),
-    NORTH: (Kind.VECTOR_NORTH, Kind.COORDINATE_NORTH),
-    HEIGHT: (Kind.VECTOR_HEIGHT, Kind.COORDINATE_HEIGHT, Kind.HEIGHT_DIFFERENCE),
+    EAST: (VECTOR_EAST, COORDINATE_EAST),
+    NORTH: (VECTOR_NORTH, COORDINATE_NORTH),
+    HEIGHT: (VECTOR_HEIGHT, COORDINATE_HEIGHT, HEIGHT_DIFFERENCE),
 }
 
 
@@ -39,7 +48,7 @@ def _loops(survey: Survey, axis: int, wanted: Bools) -> list[Batch]:
         points = [places[walk[0][0]][not walk[0][1]], *(places[edge][forward] for edge, forward in walk)]
         walks.append([point for point in points if point >= 0])
     coefficients, points_of = cycles.sums(rows, np.ones(len(rows)), len(observations)), Runs(*joined(walks))
-    levelled = observations.of(Kind.HEIGHT_DIFFERENCE, Kind.COORDINATE_HEIGHT)[rows[cycles.edges]]
+    levelled = observations.of(HEIGHT_DIFFERENCE, COORDINATE_HEIGHT)[rows[cycles.edges]]
     level = sums(np.where(levelled, 0.0, 1.0), cycles.starts) == 0
     return [
         linear(figure, "length", coefficients[which], points_of.take(which))

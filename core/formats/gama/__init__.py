@@ -3,8 +3,8 @@
 import re
 
 from ...arrays import Floats
-from ...network import Network
-from ..draft import Draft
+from ...fieldbook.draft import Draft
+from ...model import Network
 from ..text import preview
 
 _XML = re.compile(r"\s*<(\?xml|!--|!DOCTYPE|([\w.-]+:)?gama-)")

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from ...arrays import Bools, Floats, Ints
 from ...errors import listing
-from ...network import Kind
-from ..draft import Draft
+from ...fieldbook.draft import Draft
+from ...model import Kind
+from ...model.kinds import DIRECTION, DISTANCE, SLOPE_DISTANCE, ZENITH_ANGLE
 from .schema import ARCSECOND, CC, NEEDS_HEIGHT, NEEDS_PLANE, TURNING
 
 COLUMNS = ("kind", "line", "station", "back", "target", "value", "sigma", "unit", "set")
@@ -88,7 +89,7 @@ class Contents:
             line,
             **{name: table[name] for name in ("kind", "station", "back", "target", "value")},
             sigma=self._sigmas(kind, table["value"], table["sigma"], length) * abs(unit),
-            set=np.where(kind == Kind.DIRECTION, table["set"], -1),
+            set=np.where(kind == DIRECTION, table["set"], -1),
             fixed=fixed,
             used=self._used(marks, ends, needs, line),
             sense=np.where(np.isin(kind, TURNING), self.sense, 1),
@@ -112,7 +113,7 @@ class Contents:
             rows = slice(section.row, end)
             for angle_kind, default in section.angles.items():
                 sigma[rows][kind[rows] == angle_kind] = default
-            distances = (kind[rows] == Kind.DISTANCE) | (kind[rows] == Kind.SLOPE_DISTANCE)
+            distances = (kind[rows] == DISTANCE) | (kind[rows] == SLOPE_DISTANCE)
             with np.errstate(all="ignore"):  # The draft refuses what overflows.
                 growth = section.factor * abs(value[rows][distances] / 1000) ** section.power if section.factor else 0
                 sigma[rows][distances] = section.constant + growth
@@ -160,7 +161,7 @@ class Contents:
         return ~unused
 
     def _tell_what_is_not_applied(self, kind: Ints) -> None:
-        if self.ellipsoid_line and (kind == Kind.ZENITH_ANGLE).any() and self.draft.options.refraction is None:
+        if self.ellipsoid_line and (kind == ZENITH_ANGLE).any() and self.draft.options.refraction is None:
             cause = "The reduction to an ellipsoid that 'latitude' and 'ellipsoid' ask for is not made"
             self.draft.problem(self.ellipsoid_line, cause, "Give --refraction 0 to correct for curvature instead")
         elif self.ellipsoid_line:

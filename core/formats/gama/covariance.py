@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...arrays import Floats, owners, starts_of
-from .. import limits
+from ...fieldbook import limits
 
 
 def blocks(numbers: Floats, size: int, band: int) -> tuple[Floats, list[tuple[int, Floats]]]:

@@ -8,8 +8,9 @@ import numpy as np
 from ...arrays import TURN, Bools, Floats
 from ...display import plain
 from ...errors import InputError, Problem, listing
-from ...kinds import evaluate
-from ...network import Frame, Kind, Network
+from ...model import Frame, Network
+from ...model.equations import reduction
+from ...model.kinds import DISTANCE, SLOPE_DISTANCE, ZENITH_ANGLE
 from .schema import TURNING
 
 
@@ -48,13 +49,13 @@ def in_flat_frame(network: Network, xyz: Floats, notes: list[str]) -> Network:
     observations, frame = network.observations, network.frame
     if frame == Frame():
         return network
-    level = observations.of(Kind.DISTANCE)
+    level = observations.of(DISTANCE)
     scaled = {name: getattr(observations, name)[level] * frame.scale for name in ("value", "sigma")}
     observations = observations.changed(level, **scaled)
-    sloped = observations.of(Kind.SLOPE_DISTANCE, Kind.ZENITH_ANGLE)
+    sloped = observations.of(SLOPE_DISTANCE, ZENITH_ANGLE)
     if sloped.any():
         sights = observations.take(sloped)
-        correction = evaluate(sights, xyz, Frame()) - evaluate(sights, xyz, frame)
+        correction = reduction(sights, xyz, frame)
         if np.isnan(correction[sights.used]).any():
             cause = (
                 "Slope distances and zenith angles cannot be reduced for Gama without the coordinates of their points"

@@ -9,13 +9,23 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from ...arrays import Ints
-from ...network import Kind, Network
+from ...model import Network
+from ...model.kinds import (
+    COORDINATE_EAST,
+    COORDINATE_HEIGHT,
+    COORDINATE_NORTH,
+    DIRECTION,
+    HEIGHT_DIFFERENCE,
+    KINDS,
+    VECTOR_EAST,
+    VECTOR_HEIGHT,
+)
 from .expressible import refuse
 
-CONTAINERS = ["obs"] * len(Kind)
-CONTAINERS[Kind.HEIGHT_DIFFERENCE] = "height-differences"
-CONTAINERS[Kind.VECTOR_EAST : Kind.VECTOR_HEIGHT + 1] = ["vectors"] * 3
-CONTAINERS[Kind.COORDINATE_EAST : Kind.COORDINATE_HEIGHT + 1] = ["coordinates"] * 3
+CONTAINERS = ["obs"] * len(KINDS)
+CONTAINERS[HEIGHT_DIFFERENCE] = "height-differences"
+CONTAINERS[VECTOR_EAST : VECTOR_HEIGHT + 1] = ["vectors"] * 3
+CONTAINERS[COORDINATE_EAST : COORDINATE_HEIGHT + 1] = ["coordinates"] * 3
 
 
 @dataclass
@@ -41,7 +51,7 @@ def groups(network: Network) -> Iterator[Group]:
         sets = set(network.observations.set[rows].tolist()) - {-1} if rows[1:] else set()
         if len(sets) > 1 or any(CONTAINERS[kinds[row]] != container for row in rows):
             raise refuse(f"Gama cannot state the correlations of the {network.describe(rows[0])}")
-        tied = len(found) > 1 or kinds[rows[0]] == Kind.DIRECTION or container in ("vectors", "coordinates")
+        tied = len(found) > 1 or kinds[rows[0]] == DIRECTION or container in ("vectors", "coordinates")
         if last and not (tied or last.tied) and last.container == container:
             last.elements += found
             continue
@@ -57,7 +67,7 @@ def _elements(network: Network) -> list[list[int]]:
     elements: list[list[int]] = []
     waiting: dict[tuple[int, int], list[dict[int, int]]] = defaultdict(list)
     for row in np.flatnonzero(observations.used).tolist():
-        if (kind := int(observations.kind[row])) < Kind.VECTOR_EAST:
+        if (kind := int(observations.kind[row])) < VECTOR_EAST:
             elements.append([row])
             continue
         # The n-th component of each axis between two points makes the n-th vector.
@@ -68,8 +78,8 @@ def _elements(network: Network) -> list[list[int]]:
         parts[kind] = row
     for parts in (parts for begun in waiting.values() for parts in begun):
         rows = [parts[kind] for kind in sorted(parts)]
-        plane = (Kind.COORDINATE_EAST in parts) == (Kind.COORDINATE_NORTH in parts)
-        if not (plane if min(parts) >= Kind.COORDINATE_EAST else len(parts) == 3):
+        plane = (COORDINATE_EAST in parts) == (COORDINATE_NORTH in parts)
+        if not (plane if min(parts) >= COORDINATE_EAST else len(parts) == 3):
             raise refuse(f"Gama cannot take the {network.describe(rows[0])} without the other components")
         elements.append(rows)
     return sorted(elements, key=min)
@@ -79,11 +89,11 @@ def _labels(network: Network, elements: list[list[int]]) -> Ints:
     """A number for each row, the same for rows that must share a container."""
     observations, count = network.observations, len(network.observations)
     links = [np.array([(element[0], row) for element in elements for row in element[1:]], np.int64).reshape(-1, 2).T]
-    directions = np.flatnonzero(observations.used & observations.of(Kind.DIRECTION))
+    directions = np.flatnonzero(observations.used & observations.of(DIRECTION))
     _, first, number = np.unique(observations.set[directions], return_index=True, return_inverse=True)
     links.append(np.array([directions, directions[first][number]]))
-    loose = observations.used & (observations.kind < Kind.VECTOR_EAST)
-    loose &= ~observations.of(Kind.DIRECTION, Kind.HEIGHT_DIFFERENCE)
+    loose = observations.used & (observations.kind < VECTOR_EAST)
+    loose &= ~observations.of(DIRECTION, HEIGHT_DIFFERENCE)
     if network.correlation is not None:
         pairs = np.array(network.correlation.nonzero())
         links.append(pairs[:, observations.used[pairs].all(axis=0)])

@@ -6,18 +6,19 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from ...network import HEIGHT, Kind
+from ...fieldbook.draft import Draft
+from ...model import HEIGHT
+from ...model.kinds import ANGLE, COORDINATES, DIRECTION, HEIGHT_DIFFERENCE, VECTORS
 from ...units import parse_dms
-from ..draft import Draft
 from .contents import UNMARKED, Contents, Defaults, Mark
 from .covariance import blocks
-from .schema import ARCSECOND, AXES, CC, COMPASS, DEFAULT_SIGMAS, FIXED, GON, KINDS, MARKS, MM
+from .schema import ARCSECOND, AXES, CC, COMPASS, DEFAULT_SIGMAS, FIXED, GON, KIND_OF_TAG, MARKS, MM
 from .stream import Attributes, Opener, Stream
 
 _DMS = re.compile(r"\s*[-+]?\d+-\d+-\d+(?:\.\d*)?\s*")
 _BLANKS = re.compile(r"[ \t\r\n]+")
 _GROUPS = ("obs", "height-differences", "coordinates", "vectors")
-_DIRECTION, _ANGLE, _LEVELLED = int(Kind.DIRECTION), int(Kind.ANGLE), int(Kind.HEIGHT_DIFFERENCE)
+_DIRECTION, _ANGLE, _LEVELLED = int(DIRECTION), int(ANGLE), int(HEIGHT_DIFFERENCE)
 
 
 def _number(text: str, name: str) -> float:
@@ -93,7 +94,7 @@ class Reader:
             "cov-mat": self._open_matrix,
         }
         openers |= {tag: partial(self._group, tag) for tag in _GROUPS}
-        for tag, kind in KINDS.items():
+        for tag, kind in KIND_OF_TAG.items():
             openers[tag] = partial(self._observation, int(kind), kind.dimension == "angle")
         closers = {"cov-mat": self._close_matrix, "coordinates": self._close_coordinates}
         Stream(self.draft, openers, closers).parse(data)
@@ -155,7 +156,7 @@ class Reader:
             if text := attributes.get(name):
                 xyz[axis] = sign * _number(text, name) + 0.0
                 if self.observed_points:
-                    self._component(Kind.COORDINATE_EAST + axis, line, point, -1, xyz[axis], sign)
+                    self._component(COORDINATES[axis], line, point, -1, xyz[axis], sign)
         if math.isnan(xyz[0]) != math.isnan(xyz[1]):
             raise ValueError(f"The point '{attributes['id']}' has only one of x and y", "Give both or neither")
         before = self.contents.marks.get(point, UNMARKED)
@@ -203,7 +204,7 @@ class Reader:
         station, target = (self._point_number(attributes[end], line) for end in ("from", "to"))
         for name, (axis, sign) in zip(("dx", "dy", "dz"), self.axes, strict=True):
             value = sign * _number(attributes[name], name)
-            self._component(Kind.VECTOR_EAST + axis, line, station, target, value, sign)
+            self._component(VECTORS[axis], line, station, target, value, sign)
         if _optional(attributes, "from_dh", 0.0) != _optional(attributes, "to_dh", 0.0):
             self.contents.antenna_lines.append(line)
 

@@ -2,7 +2,19 @@
 
 import math
 
-from ...network import EAST, NORTH, Kind
+from ...model import EAST, NORTH
+from ...model.kinds import (
+    ANGLE,
+    AZIMUTH,
+    COORDINATE_HEIGHT,
+    DIRECTION,
+    DISTANCE,
+    HEIGHT_DIFFERENCE,
+    KINDS,
+    SLOPE_DISTANCE,
+    VECTOR_HEIGHT,
+    ZENITH_ANGLE,
+)
 
 MM = 1e-3
 GON = math.pi / 200
@@ -16,24 +28,24 @@ COMPASS = {"n": (NORTH, 1.0), "s": (NORTH, -1.0), "e": (EAST, 1.0), "w": (EAST, 
 AXES = ("ne", "sw", "es", "wn", "en", "nw", "se", "ws")
 MARKS = ("xy", "XY", "z", "Z", "xyz", "XYZ", "xyZ", "XYz")
 
-KINDS = {
-    "direction": Kind.DIRECTION,
-    "distance": Kind.DISTANCE,
-    "angle": Kind.ANGLE,
-    "s-distance": Kind.SLOPE_DISTANCE,
-    "z-angle": Kind.ZENITH_ANGLE,
-    "azimuth": Kind.AZIMUTH,
-    "dh": Kind.HEIGHT_DIFFERENCE,
+KIND_OF_TAG = {
+    "direction": DIRECTION,
+    "distance": DISTANCE,
+    "angle": ANGLE,
+    "s-distance": SLOPE_DISTANCE,
+    "z-angle": ZENITH_ANGLE,
+    "azimuth": AZIMUTH,
+    "dh": HEIGHT_DIFFERENCE,
 }
-TURNING = (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH)
-_LEVEL = (Kind.HEIGHT_DIFFERENCE, Kind.VECTOR_HEIGHT, Kind.COORDINATE_HEIGHT)
-NEEDS_PLANE = tuple(kind for kind in Kind if kind not in _LEVEL)
-NEEDS_HEIGHT = (*_LEVEL, Kind.SLOPE_DISTANCE, Kind.ZENITH_ANGLE)
+TURNING = (DIRECTION, ANGLE, AZIMUTH)
+_LEVEL = (HEIGHT_DIFFERENCE, VECTOR_HEIGHT, COORDINATE_HEIGHT)
+NEEDS_PLANE = tuple(kind for kind in KINDS if kind not in _LEVEL)
+NEEDS_HEIGHT = (*_LEVEL, SLOPE_DISTANCE, ZENITH_ANGLE)
 DEFAULT_SIGMAS = {
-    "direction-stdev": Kind.DIRECTION,
-    "angle-stdev": Kind.ANGLE,
-    "zenith-angle-stdev": Kind.ZENITH_ANGLE,
-    "azimuth-stdev": Kind.AZIMUTH,
+    "direction-stdev": DIRECTION,
+    "angle-stdev": ANGLE,
+    "zenith-angle-stdev": ZENITH_ANGLE,
+    "azimuth-stdev": AZIMUTH,
 }
 
 CHILDREN = {

@@ -9,9 +9,10 @@ from defusedxml.common import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
 
 from ...errors import InputError, Problem, listing
+from ...fieldbook import limits
+from ...fieldbook.draft import Draft
 from ...progress import advance
-from .. import limits, text
-from ..draft import Draft
+from .. import text
 from .schema import ATTRIBUTES, CHILDREN
 
 Attributes = dict[str, str]

@@ -12,13 +12,14 @@ import numpy as np
 
 from ...arrays import Floats
 from ...display import dms
-from ...kinds import needed
-from ...network import Kind, Network
+from ...model import Frame, Network
+from ...model.equations import Equations
+from ...model.kinds import ANGLE, DIRECTION, HEIGHT_DIFFERENCE, KINDS, SLOPE_DISTANCE, ZENITH_ANGLE
 from . import expressible
 from .grouping import Group, groups
-from .schema import ARCSECOND, CC, FIXED, GON, KINDS, MM
+from .schema import ARCSECOND, CC, FIXED, GON, KIND_OF_TAG, MM
 
-_TAGS = {kind: tag for tag, kind in KINDS.items()}
+_TAGS = {kind: tag for tag, kind in KIND_OF_TAG.items()}
 _TIGHT = 1e-3
 """A fixed observation is written with this part of the smallest sigma of its dimension: a million times the weight."""
 
@@ -86,7 +87,7 @@ class _Writer:
     def points(self) -> Iterator[str]:
         points = self.network.points
         datum = expressible.datum_marks(self.network)
-        adjusted = needed(self.observations, len(points)) & ~points.fixed
+        adjusted = Equations(self.observations, len(points), Frame()).needed(self.observations.used) & ~points.fixed
         columns = (self.start[:, self.axes], points.fixed, adjusted, datum)
         for name, xyz, fixed, free, marked in zip(self.ids, *(column.tolist() for column in columns), strict=True):
             xyz[:2] = [math.nan] * 2 if math.isnan(xyz[0] + xyz[1]) else xyz[:2]
@@ -106,7 +107,7 @@ class _Writer:
         else:
             lines = [self._scalar(row) for (row,) in elements]
         rows = [row for element in elements for row in element]
-        directions = [row for row in rows if observations.kind[row] == Kind.DIRECTION] if group.tied else []
+        directions = [row for row in rows if observations.kind[row] == DIRECTION] if group.tied else []
         station = f' from="{self.ids[observations.station[directions[0]]]}"' if directions else ""
         yield f"<{group.container}{station}>"
         yield from (f"  {line}" for line in lines)
@@ -119,15 +120,15 @@ class _Writer:
         return f"<!-- excluded: {element.replace('--', '&#45;&#45;')} -->"
 
     def _axis(self, row: int) -> int:
-        return int(self.observations.kind[row] - Kind.VECTOR_EAST) % 3
+        return KINDS[int(self.observations.kind[row])].axes[0]
 
     def _scalar(self, row: int) -> str:
         observations = self.observations
-        kind, value = Kind(observations.kind[row]), observations.value[row]
+        kind, value = KINDS[observations.kind[row]], observations.value[row]
         station, target, back = (self.ids[end] for end in observations.ends[row].tolist())
         # A direction takes its station from its set, which an excluded one has left.
-        text = "" if kind == Kind.DIRECTION and observations.used[row] else f' from="{station}"'
-        text += f' bs="{back}" fs="{target}"' if kind == Kind.ANGLE else f' to="{target}"'
+        text = "" if kind == DIRECTION and observations.used[row] else f' from="{station}"'
+        text += f' bs="{back}" fs="{target}"' if kind == ANGLE else f' to="{target}"'
         if not observations.angular[row]:
             written = _number(value)
         elif self.in_gons:
@@ -135,10 +136,10 @@ class _Writer:
         else:
             written = dms(value, 7).replace("°", "-").replace("'", "-").rstrip('"0').removesuffix(".")
         text += f' val="{written}" stdev="{self.stdev[row]:.12g}"'
-        if kind in (Kind.SLOPE_DISTANCE, Kind.ZENITH_ANGLE):
+        if kind in (SLOPE_DISTANCE, ZENITH_ANGLE):
             heights = ("from_dh", observations.instrument_height[row]), ("to_dh", observations.target_height[row])
             text += "".join(f' {name}="{_number(height)}"' for name, height in heights if height)
-        if kind == Kind.HEIGHT_DIFFERENCE and observations.length[row] > 0:
+        if kind == HEIGHT_DIFFERENCE and observations.length[row] > 0:
             text += f' dist="{_number(observations.length[row] / 1000)}"'
         if observations.fixed[row]:
             text += f' extern="{FIXED}{self.sigma[row]:.12g}"'

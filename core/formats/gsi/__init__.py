@@ -2,7 +2,7 @@
 
 import re
 
-from ..draft import Draft
+from ...fieldbook.draft import Draft
 from ..text import lines, preview
 
 _WORD = re.compile(r"^\s*\*?\d\d[\d.]{4}[-+]\S", re.MULTILINE)

@@ -11,17 +11,18 @@ from statistics import fmean, median
 
 from ...display import Display
 from ...errors import listing
-from ...network import Kind
-from ..draft import Draft
+from ...fieldbook.draft import Draft
+from ...model import Kind
+from ...model.kinds import DIRECTION, DISTANCE, HEIGHT_DIFFERENCE, SLOPE_DISTANCE, ZENITH_ANGLE
 from .rounds import turn
 from .setups import Pointing
 
 READINGS = {
-    Kind.DIRECTION: "direction",
-    Kind.SLOPE_DISTANCE: "slope",
-    Kind.DISTANCE: "level",
-    Kind.ZENITH_ANGLE: "zenith",
-    Kind.HEIGHT_DIFFERENCE: "rise",
+    DIRECTION: "direction",
+    SLOPE_DISTANCE: "slope",
+    DISTANCE: "level",
+    ZENITH_ANGLE: "zenith",
+    HEIGHT_DIFFERENCE: "rise",
 }
 _STANDS_OUT = 6
 """Times the usual scatter. Pointing errors have longer tails than the normal distribution."""
@@ -44,7 +45,7 @@ class Series:
         """The readings minus the first, so that directions on both sides of zero can be averaged."""
         readings = [getattr(pointing, READINGS[self.kind]) for pointing in self.pointings]
         offsets = [reading - readings[0] for reading in readings]
-        return list(map(turn, offsets)) if self.kind == Kind.DIRECTION else offsets
+        return list(map(turn, offsets)) if self.kind == DIRECTION else offsets
 
     def faces(self, offsets: list[float]) -> list[list[float]]:
         """The offsets of each face that was used."""
@@ -58,7 +59,7 @@ def reduce(station: str, sights: list[list[Pointing]]) -> list[Series]:
     for sight in sights:
         for kind, reading in READINGS.items():
             groups: dict[tuple[float, ...], list[Pointing]] = defaultdict(list)
-            lifted = kind in (Kind.SLOPE_DISTANCE, Kind.ZENITH_ANGLE)
+            lifted = kind in (SLOPE_DISTANCE, ZENITH_ANGLE)
             for pointing in sight:
                 if not math.isnan(getattr(pointing, reading)):
                     groups[(pointing.instrument_height, pointing.target_height) if lifted else ()].append(pointing)
@@ -74,7 +75,7 @@ def reduce(station: str, sights: list[list[Pointing]]) -> list[Series]:
         # Each face has equal weight however often it was read, so that the errors of the axes cancel.
         centre = fmean(map(fmean, series.faces(offsets)))
         series.mean = getattr(series.pointings[0], READINGS[series.kind]) + centre
-        series.mean = series.mean % math.tau if series.kind == Kind.DIRECTION else series.mean
+        series.mean = series.mean % math.tau if series.kind == DIRECTION else series.mean
         series.deviations = [offset - centre for offset in offsets]
     return found
 
@@ -92,8 +93,7 @@ def report(found: list[Series], draft: Draft) -> None:
         widest = max(repeated, key=_spread)
         sizes = (display.small_with_unit(size, kind.dimension) for size in (scatter, _spread(widest)))
         summaries.append(
-            "{} {} (largest spread {}, ".format(kind.label.replace("_", " "), *sizes)
-            + f"{widest.station}-{widest.pointings[0].target})"
+            "{} {} (largest spread {}, ".format(kind.words, *sizes) + f"{widest.station}-{widest.pointings[0].target})"
         )
         outliers += _outliers(repeated, display)
     if summaries:
@@ -131,8 +131,6 @@ def _outliers(repeated: list[Series], display: Display) -> list[tuple[float, int
         count, pointing = len(series.pointings), series.pointings[worst]
         gap = display.small_with_unit(series.deviations[worst] * count / (count - 1), kind.dimension, signed=True)
         others = f"line {series.pointings[1 - worst].line}" if count == 2 else f"the other {count - 1} pointings"
-        text = (
-            f"the {kind.label.replace('_', ' ')} {series.station}-{pointing.target} stands out by {gap} from {others}"
-        )
+        text = f"the {kind.words} {series.station}-{pointing.target} stands out by {gap} from {others}"
         found.append((size / limit, pointing.line, f"{text}. It is in the mean; start its line with # to drop it"))
     return found

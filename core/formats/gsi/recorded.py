@@ -5,8 +5,8 @@ from itertools import pairwise
 from statistics import median
 
 from ...errors import listing
-from ...kinds.sight import EARTH_RADIUS
-from ..draft import Draft
+from ...fieldbook.draft import Draft
+from ...model.frame import EARTH_RADIUS
 from .setups import Pointing, Position, Setup, own_name, same_place
 
 _LOOK_AHEAD = 30

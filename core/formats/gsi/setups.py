@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...errors import listing
-from ..draft import Draft
+from ...fieldbook.draft import Draft
 from .words import Block
 
 Position = tuple[float, float, float]

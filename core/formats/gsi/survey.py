@@ -1,9 +1,9 @@
 """A GSI file's way into the draft."""
 
 from ...errors import listing
-from ...network import Kind
+from ...fieldbook.draft import Draft
+from ...model.kinds import DIRECTION, SLOPE_DISTANCE, ZENITH_ANGLE
 from ...progress import advance
-from ..draft import Draft
 from . import means, recorded, rounds
 from .setups import Book, Pointing, Setup, own_name
 from .words import blocks
@@ -68,14 +68,14 @@ def _singly(setup: Setup, pointings: list[Pointing]) -> list[means.Series]:
 
 def _store(found: list[means.Series], number: int, used: bool, draft: Draft) -> None:
     for series in found:
-        first, lifted = series.pointings[0], series.kind in (Kind.SLOPE_DISTANCE, Kind.ZENITH_ANGLE)
+        first, lifted = series.pointings[0], series.kind in (SLOPE_DISTANCE, ZENITH_ANGLE)
         draft.observation(
             series.kind,
             first.line,
             series.station,
             first.target,
             series.mean,
-            set=number if series.kind == Kind.DIRECTION else -1,
+            set=number if series.kind == DIRECTION else -1,
             used=used,
             instrument_height=first.instrument_height if lifted else 0.0,
             target_height=first.target_height if lifted else 0.0,

@@ -2,7 +2,7 @@
 
 import re
 
-from ..draft import Draft
+from ...fieldbook.draft import Draft
 from ..text import lines, preview
 
 # Stricter than the reader, since a bare list of points called A, B, C and D also starts its lines with codes.

@@ -3,12 +3,12 @@
 import math
 from dataclasses import dataclass, replace
 
-from ...network import Kind
-from ...network.rules import DISTANCES
-from ..draft import Draft
+from ...fieldbook.draft import Draft
+from ...model import Kind
+from ...model.kinds import ANGLE, AZIMUTH, DIRECTION, DISTANCE, HEIGHT_DIFFERENCE, SLOPE_DISTANCE, ZENITH_ANGLE
 from .settings import Fault, Settings, number
 
-_KINDS = {"angle": Kind.ANGLE, "direction": Kind.DIRECTION, "bearing": Kind.AZIMUTH, "level": Kind.HEIGHT_DIFFERENCE}
+_KINDS = {"angle": ANGLE, "direction": DIRECTION, "bearing": AZIMUTH, "level": HEIGHT_DIFFERENCE}
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,7 +23,7 @@ class Measurement:
 
     def as_azimuth(self, azimuth: float) -> "Measurement":
         """An angle turned from a fixed bearing is an azimuth with the angle's sigma."""
-        return replace(self, kind=Kind.AZIMUTH, value=azimuth % math.tau)
+        return replace(self, kind=AZIMUTH, value=azimuth % math.tau)
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,7 +44,7 @@ def measurements(settings: Settings, fields: tuple[str, ...], words: list[str]) 
         instrument, _, target = words[-1].partition("/")
         heights, words = (settings.length(instrument), settings.length(target)), words[:-1]
     if len(words) not in (count, 2 * count):
-        names = ", ".join(kind.label.replace("_", " ") for kind in kinds)
+        names = ", ".join(kind.words for kind in kinds)
         remedy = f"Write {names}; then a sigma or mark for each, or for none"
         remedy += ". Check .2D and .3D" if "rest" in fields or "distance" in fields else ""
         raise Fault(f"The line has {len(words)} values and sigmas where {count} or {2 * count} belong", remedy)
@@ -54,14 +54,14 @@ def measurements(settings: Settings, fields: tuple[str, ...], words: list[str]) 
             continue
         given = mark not in "!*&"
         if kind.dimension == "angle":
-            value, unit = settings.bearing(text) if kind == Kind.AZIMUTH else settings.angle(text)
+            value, unit = settings.bearing(text) if kind == AZIMUTH else settings.angle(text)
             sigma = unit * number(mark, "a sigma") if given else math.nan
             # A negative angle was turned anticlockwise.
-            value += math.tau if value < 0 and kind != Kind.ZENITH_ANGLE else 0
+            value += math.tau if value < 0 and kind != ZENITH_ANGLE else 0
         else:
             value, sigma = settings.length(text), settings.length(mark) if given else math.nan
-            value += heights[0] - heights[1] if kind == Kind.HEIGHT_DIFFERENCE else 0
-        lifted = heights if kind in (Kind.SLOPE_DISTANCE, Kind.ZENITH_ANGLE) else (0.0, 0.0)
+            value += heights[0] - heights[1] if kind == HEIGHT_DIFFERENCE else 0
+        lifted = heights if kind in (SLOPE_DISTANCE, ZENITH_ANGLE) else (0.0, 0.0)
         found.append(Measurement(kind, value, sigma, mark, lifted, scale=settings.scale))
     return found
 
@@ -70,8 +70,8 @@ def _kinds(settings: Settings, field: str) -> list[Kind]:
     if field in _KINDS:
         return [_KINDS[field]]
     sloped = settings.sloped()
-    distance = Kind.SLOPE_DISTANCE if sloped else Kind.DISTANCE
-    vertical = Kind.ZENITH_ANGLE if sloped else Kind.HEIGHT_DIFFERENCE
+    distance = SLOPE_DISTANCE if sloped else DISTANCE
+    vertical = ZENITH_ANGLE if sloped else HEIGHT_DIFFERENCE
     if field != "vertical":
         return [distance, vertical] if field == "rest" and settings.spatial() else [distance]
     if not settings.spatial():
@@ -81,7 +81,7 @@ def _kinds(settings: Settings, field: str) -> list[Kind]:
 
 def store(sights: list[Sight], draft: Draft) -> None:
     """Add a file's observations. The network has one scale factor; distances under another are converted to it."""
-    distances = [sight for sight in sights if sight.measurement.kind in DISTANCES]
+    distances = [sight for sight in sights if sight.measurement.kind.is_distance]
     scaled = [sight for sight in distances if sight.measurement.scale is not None]
     if scaled and draft.options.scale is not None:
         draft.warn(scaled[0].line, "--scale replaces the file's .SCALE")
@@ -91,7 +91,7 @@ def store(sights: list[Sight], draft: Draft) -> None:
     converted = []
     for sight in sights:
         each, ratio = sight.measurement, 1.0
-        if scaled and draft.options.scale is None and each.kind in DISTANCES:
+        if scaled and draft.options.scale is None and each.kind.is_distance:
             ratio = (each.scale or 1.0) / draft.scale
         if ratio != 1:
             converted.append(sight)
@@ -110,7 +110,7 @@ def store(sights: list[Sight], draft: Draft) -> None:
             target_height=each.heights[1],
             length=each.length,
         )
-    sloped = [sight.line for sight in converted if sight.measurement.kind == Kind.SLOPE_DISTANCE]
+    sloped = [sight.line for sight in converted if sight.measurement.kind == SLOPE_DISTANCE]
     if sloped:
         cause = f"The slope distance is not under the network's scale factor, {draft.scale:.10g}"
         draft.problem(sloped[0], cause, "Write one .SCALE before all distances, or give --scale")

@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from ...errors import listing
-from ...network import HEIGHT, Kind
+from ...fieldbook.draft import Draft
+from ...model import HEIGHT
+from ...model.kinds import ANGLE, COORDINATES, DIRECTION
 from ...progress import advance
-from ..draft import Draft
 from .measurements import Measurement, Sight, measurements, store
 from .settings import Fault, Settings, number
 
@@ -109,11 +110,11 @@ class Reader:
             self.draft.warn(0, f"ids that differ only in letter case are different points: {pairs}")
 
     def _add(self, line: int, found: list[Measurement], station: str, target: str | None, back: str | None) -> None:
-        for name in filter(None, (station, back if any(each.kind == Kind.ANGLE for each in found) else None, target)):
+        for name in filter(None, (station, back if any(each.kind == ANGLE for each in found) else None, target)):
             self.draft.number(name, line)
         for each in found:
-            number = self.set[2] if self.set and each.kind == Kind.DIRECTION else -1
-            self.sights.append(Sight(line, each, station, target, back if each.kind == Kind.ANGLE else None, number))
+            number = self.set[2] if self.set and each.kind == DIRECTION else -1
+            self.sights.append(Sight(line, each, station, target, back if each.kind == ANGLE else None, number))
 
     def _coordinates(self, line: int, words: list[str]) -> None:
         name, *values = words
@@ -138,7 +139,7 @@ class Reader:
             sigma = math.nan if mark in "!*&" else self.settings.length(mark)
             fixed[axis] = mark == "!" or sigma == 0
             if not (fixed[axis] or math.isnan(sigma)):
-                observed.append(Measurement(Kind(Kind.COORDINATE_EAST + axis), xyz[axis], sigma))
+                observed.append(Measurement(COORDINATES[axis], xyz[axis], sigma))
         self.draft.point(name, line, xyz, fixed)
         self._add(line, observed, name, None, None)
 
@@ -186,7 +187,7 @@ class Reader:
             line, found = traverse.leg or (0, [])
             back = traverse.back
             if isinstance(back, float):
-                found = [each.as_azimuth(back + each.value) if each.kind == Kind.ANGLE else each for each in found]
+                found = [each.as_azimuth(back + each.value) if each.kind == ANGLE else each for each in found]
             if found:
                 self._add(line, found, traverse.station, station, back if isinstance(back, str) else None)
             traverse.back = traverse.station
@@ -196,7 +197,7 @@ class Reader:
     def _leg(self, line: int, words: list[str]) -> None:
         traverse = self._arrive(words[0])
         found = measurements(self.settings, ("angle", "rest"), words[1:])
-        if traverse.back is None and any(each.kind == Kind.ANGLE for each in found):
+        if traverse.back is None and any(each.kind == ANGLE for each in found):
             raise Fault("The angle has no backsight", "Name one after TB, or write ? for the angle")
         traverse.leg = (line, found)
 

@@ -8,8 +8,8 @@ import re
 from collections.abc import Callable, Iterable
 
 from ...errors import listing
+from ...fieldbook.draft import Draft
 from ...units import factor, parse_dms, parse_packed
-from ..draft import Draft
 
 _LENGTHS = {
     "METERS": "m",

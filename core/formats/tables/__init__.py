@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
+from ...fieldbook.draft import Draft
 from .. import text
-from ..draft import Draft
 from .numbers import Numbers
 from .observations import ObservationTables
 from .points import PointTables

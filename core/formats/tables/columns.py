@@ -3,7 +3,7 @@
 import re
 from itertools import repeat
 
-from ..draft import Draft
+from ...fieldbook.draft import Draft
 from . import cells
 from .heading import NUMBER, Heading
 from .titles import unit_named

@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field, replace
 
 from ...errors import listing
-from ...network import Kind
-from ..draft import Draft
+from ...fieldbook.draft import Draft
+from ...model.kinds import KINDS
 from .heading import MEASURED, Heading, Shape
 from .titles import Title, dimension_of
 
-_KINDS = {kind.label: kind for kind in Kind}
+_KINDS = {kind.label: kind for kind in KINDS}
 _LINE = {"station", "back", "target", "set", "fixed", "used", "sense", "instrument_height", "target_height"}
 _UNITS = {"unit", "sigma_unit"}
 _ROLES: dict[Shape, set[str]] = {

@@ -4,18 +4,18 @@ import re
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from ...network import Kind
-from ..roster import AXES
+from ...model import AXES
+from ...model.kinds import KINDS
 from . import cells
 from .titles import Title, title, unit_named
-from .vocabulary import KINDS, is_flag, key
+from .vocabulary import KIND_WORDS, is_flag, key
 
 Shape = Literal["points", "observations", "book", "settings", "correlations", "broken"]
 """`observations` has a row for each; a field `book` has a column for each kind."""
 
 NUMBER = re.compile(r"[-+−±]?[.,]?\d.*", re.DOTALL)
 """A cell that starts like a number."""
-MEASURED = {*(kind.label for kind in Kind), "dist", "dx", "dy", "sd"}
+MEASURED = {*(kind.label for kind in KINDS), "dist", "dx", "dy", "sd"}
 """The roles of the columns that make a table a field book."""
 
 
@@ -118,7 +118,7 @@ def list_heading(rows: list[str]) -> Heading | None:
     # A fourth number is a code, unless the commas may be decimal ones.
     if most > (3 if separator == "," and "." not in rows[0] else 4) or 2 * counts.count(0) > len(rows):
         return None
-    if not counts[0] or (len(first[0]) > 2 and key(first[0]) in KINDS):
+    if not counts[0] or (len(first[0]) > 2 and key(first[0]) in KIND_WORDS):
         return None
     if counts[0] == 1 and (most > 1 or first[1].isdigit()):
         return None  # A title such as `Job 12`, rather than a benchmark.

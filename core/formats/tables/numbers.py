@@ -8,10 +8,11 @@ from typing import TypeVar
 import numpy as np
 
 from ...arrays import Floats
+from ...fieldbook.draft import Draft
+from ...settings import AngleUnit
 from ...units import (
     NUMBER,
     Accuracy,
-    AngleUnit,
     Dimension,
     factor,
     parse_accuracy,
@@ -20,7 +21,6 @@ from ...units import (
     parse_packed,
     parse_value,
 )
-from ..draft import Draft
 from .titles import PACKED
 from .vocabulary import EMPTY, SPREADSHEET_ERROR
 

@@ -4,15 +4,25 @@ import numpy as np
 
 from ...arrays import TURN, Bools, Floats, Ints
 from ...errors import listing
-from ...network import Kind
-from ..roster import AXES
+from ...model import AXES
+from ...model.kinds import (
+    ANGLE,
+    AZIMUTH,
+    COORDINATES,
+    DIRECTION,
+    HEIGHT_DIFFERENCE,
+    KINDS,
+    SLOPE_DISTANCE,
+    ZENITH_ANGLE,
+    by_label,
+)
 from .components import correlate, sigmas_of
 from .header import Header
 from .rows import Rows, coded, filled
-from .vocabulary import EMPTY, KINDS, SENSES, TOTALS, key
+from .vocabulary import EMPTY, KIND_WORDS, SENSES, TOTALS, key
 
-_ANGULAR = [kind for kind in Kind if kind.dimension == "angle"]
-_HORIZONTAL = [Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH]
+_ANGULAR = [kind for kind in KINDS if kind.dimension == "angle"]
+_HORIZONTAL = [DIRECTION, ANGLE, AZIMUTH]
 
 
 class ObservationTables:
@@ -37,9 +47,9 @@ class ObservationTables:
             return
         roles = rows.header.values
         if book:
-            kind = np.tile([Kind[role.upper()] for role in roles], (len(rows), 1))
+            kind = np.tile([by_label()[role] for role in roles], (len(rows), 1))
         else:
-            remedy = f"Use one of {listing((each.label for each in Kind), len(Kind))}"
+            remedy = f"Use one of {listing((each.label for each in KINDS), len(KINDS))}"
             kind = rows.words("kind", _kind, -1, remedy)[:, None]
             if (kind < 0).any():
                 if (kind < 0).all():
@@ -63,27 +73,27 @@ class ObservationTables:
         row, kinds = np.nonzero(present)[0], kind[present]
         length = rows.values("length")
         if "length" in rows.header.columns and not rows.header.columns["length"].title.unit:
-            short = (length > 0) & ~(length > 20).any() & (kind == Kind.HEIGHT_DIFFERENCE).any(axis=1)
+            short = (length > 0) & ~(length > 20).any() & (kind == HEIGHT_DIFFERENCE).any(axis=1)
             rows.faults.warn(short, "the lengths of the lines were taken in m. If they are in km, write 'length [km]'")
         sense = rows.words("sense", _sense, 1, "Write clockwise or anticlockwise")
         first = rows.draft.observations(
             np.array(rows.lines)[row],
             kind=kinds,
             station=station[row],
-            back=np.where(kinds == Kind.ANGLE, back[row], -1),
+            back=np.where(kinds == ANGLE, back[row], -1),
             target=target[row],
             value=value[present],
             sigma=sigma[present],
-            set=self._sets(rows, row, kinds == Kind.DIRECTION, station),
+            set=self._sets(rows, row, kinds == DIRECTION, station),
             fixed=rows.flags("fixed", False)[row],
             used=rows.flags("used", True)[row],
             sense=np.where(np.isin(kinds, _HORIZONTAL), sense[row], 1),
             instrument_height=_height(rows, "instrument_height", row, kinds),
             target_height=_height(rows, "target_height", row, kinds),
-            length=np.where(kinds == Kind.HEIGHT_DIFFERENCE, length[row], np.nan),
+            length=np.where(kinds == HEIGHT_DIFFERENCE, length[row], np.nan),
         )
         rows.faults.warn(
-            ~np.isnan(length) & ~(kind == Kind.HEIGHT_DIFFERENCE).any(axis=1),
+            ~np.isnan(length) & ~(kind == HEIGHT_DIFFERENCE).any(axis=1),
             "only a height difference has the length of a line; this one is not used",
         )
         place = np.where(present, first - 1 + np.cumsum(present).reshape(present.shape), -1)
@@ -128,9 +138,9 @@ class ObservationTables:
 
 
 def _kind(text: str) -> int:
-    if key(text) not in KINDS:
+    if key(text) not in KIND_WORDS:
         raise ValueError(f"'{text[:40]}' is not a kind of observation" if text else "the row has no kind")
-    return KINDS[key(text)]
+    return KIND_WORDS[key(text)]
 
 
 def _sense(text: str) -> int:
@@ -147,7 +157,9 @@ def _without_captions(rows: Rows) -> Rows:
         if rows.header.shape == "book":
             caption[row] = key(texts[0]) in TOTALS and not rows.texts("target")[row]
         else:
-            lone = len(texts) == 1 and not any(word.startswith(key(texts[0])) for word in (each.label for each in Kind))
+            lone = len(texts) == 1 and not any(
+                word.startswith(key(texts[0])) for word in (each.label for each in KINDS)
+            )
             caption[row] = lone or any(key(text) in TOTALS for text in (texts[0], rows.texts("kind")[row]))
     rows.faults.warn(caption, "a caption or a total among the observations was left out")
     return rows.only(~caption) if caption.any() else rows
@@ -155,8 +167,8 @@ def _without_captions(rows: Rows) -> Rows:
 
 def _ends(rows: Rows, kind: Ints, present: Bools) -> tuple[Ints, Ints, Ints, Bools]:
     """Station, backsight and target of each row, and whether the row has those that its kinds need."""
-    measured, angle = present.any(axis=1), (present & (kind == Kind.ANGLE)).any(axis=1)
-    single = kind[:, 0] >= Kind.COORDINATE_EAST
+    measured, angle = present.any(axis=1), (present & (kind == ANGLE)).any(axis=1)
+    single = np.isin(kind[:, 0], COORDINATES)
     stations, backs, targets = (rows.ids(role) for role in ("station", "back", "target"))
     book = rows.header.shape == "book"
     unwanted = filled(backs) & ~angle
@@ -186,7 +198,7 @@ def _ends(rows: Rows, kind: Ints, present: Bools) -> tuple[Ints, Ints, Ints, Boo
 def _height(rows: Rows, role: str, row: Ints, kinds: Ints) -> Floats:
     heights = rows.values(role)[row]
     # A field book's heights belong to its slope distances and zenith angles, not to all else in the row.
-    applies = rows.header.shape != "book" or np.isin(kinds, [Kind.SLOPE_DISTANCE, Kind.ZENITH_ANGLE])
+    applies = rows.header.shape != "book" or np.isin(kinds, [SLOPE_DISTANCE, ZENITH_ANGLE])
     return np.where(applies & ~np.isnan(heights), heights, 0.0)
 
 

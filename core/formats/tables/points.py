@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints
-from ...network import Kind
-from ..roster import AXES
+from ...model import AXES
+from ...model.kinds import COORDINATES
 from .components import correlate, sigmas_of
 from .rows import Rows, filled
 from .vocabulary import flag, is_flag, key
@@ -73,7 +73,7 @@ def _observe(rows: Rows, number: Ints, xyz: Floats, free: Bools) -> None:
     observed = free & ~np.isnan(sigma)
     row, axis = np.nonzero(observed)
     station = number[row]
-    line, kind = np.array(rows.lines)[row], Kind.COORDINATE_EAST + axis
+    line, kind = np.array(rows.lines)[row], np.array(COORDINATES)[axis]
     first = rows.draft.observations(line, kind=kind, station=station, value=xyz[observed], sigma=sigma[observed])
     place = np.where(observed, first - 1 + np.cumsum(observed).reshape(-1, 3), -1)
     correlate(rows, dict(zip(AXES, place.T, strict=True)), dict(zip(AXES, sigma.T, strict=True)))

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import Bools, Floats, Ints
+from ...fieldbook.draft import Draft
+from ...fieldbook.faults import RowFaults
 from ...units import Dimension, factor
-from ..draft import Draft
-from ..faults import RowFaults
 from .guard import unguard
 from .header import Column
 from .numbers import Numbers

@@ -3,8 +3,9 @@
 import numpy as np
 
 from ...arrays import Ints
-from ...units import AngleUnit, parse_number
-from ..draft import Draft
+from ...fieldbook.draft import Draft
+from ...settings import AngleUnit
+from ...units import parse_number
 from .rows import Rows
 from .vocabulary import flag, key
 

@@ -4,7 +4,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from ...network import Kind
+from ...model import kinds
+from ...model.kinds import DISTANCE, SLOPE_DISTANCE, ZENITH_ANGLE
 
 
 def _meanings(**spellings: str) -> dict[str, str]:
@@ -18,25 +19,11 @@ def key(text: str) -> str:
 
 
 # `dist` is kept apart from `distance`: beside other columns it may mean a slope distance or a levelled line.
-_MEASURED = _meanings(
-    distance="horizontaldistance horizontaldist horizdist hordist hzdist hzdistance hdist hd",
-    direction="directions dir hz hzangle ha horizontaldirection horizontalcircle richtung",
-    angle="angles ang horizontalangle winkel",
-    azimuth="azimuths az azi azimut bearing bearings brg",
-    height_difference="heightdifferences heightdiff dh dz du deltah deltaz dheight delev level levelling leveling "
-    "elevationdifference elevdiff höhenunterschied",
-    slope_distance="slopedistances slopedist slope sdist sdistance schrägstrecke",
-    zenith_angle="zenithangles zenith zen za zangle zenithdistance va vz verticalangle zenitwinkel",
-    vector_east="de deast deltae",
-    vector_north="dn dnorth deltan",
-    vector_height="vectorup",
-    coordinate_east="",
-    coordinate_north="",
-    coordinate_height="",
-) | dict.fromkeys(["distance", "distances", "dist", "strecke"], "dist")
+_MEASURED = _meanings(**{kind.label: kind.spellings for kind in kinds.KINDS})
+_MEASURED |= dict.fromkeys(["distance", "distances", "dist", "strecke"], "dist")
 
-KINDS = {word: Kind[meaning.upper()] if meaning != "dist" else Kind.DISTANCE for word, meaning in _MEASURED.items()}
-KINDS |= {"sd": Kind.SLOPE_DISTANCE, "v": Kind.ZENITH_ANGLE, "d": Kind.DISTANCE, "side": Kind.DISTANCE}
+KIND_WORDS = {word: kinds.by_label().get(meaning, DISTANCE) for word, meaning in _MEASURED.items()}
+KIND_WORDS |= {"sd": SLOPE_DISTANCE, "v": ZENITH_ANGLE, "d": DISTANCE, "side": DISTANCE}
 
 SIGMAS = "sigma sigmas sig σ stdev stddev std standarddeviation stderr standarderror accuracy precision stdabw"
 COLUMNS = _MEASURED | _meanings(

@@ -12,11 +12,12 @@ import numpy as np
 from ... import progress
 from ...arrays import Bools, Floats
 from ...errors import AdjustmentError, listing
-from ...kinds.equations import Equations
-from ...network import EAST, HEIGHT, NORTH, Network
-from ..options import Options
+from ...model import EAST, HEIGHT, NORTH, Network
+from ...model.equations import Equations
+from ...notices import warning
+from ...settings import Options
 from ..result import Result
-from ..settle import fresh_footing
+from ..settle import fresh_start
 from .account import distance_from, left_out, orientation_log, sweep_log
 from .balance import Balance, bring_to_rest
 from .orientation import Orientation, orient
@@ -68,7 +69,7 @@ def adjust_graphically(rigorous: Result) -> Result:
         discrepancy=np.where(by_rays.used, residual, equations.misfit(parameters, observations.value)),
         weighted_squares=float(residual @ (by_rays.fit.weight @ residual)),
         iterations=rest.drawings,
-        warnings=(*by_rays.warnings, *notes),
+        notices=(*by_rays.notices, *(warning("graphic", text) for text in notes)),
         agreement=float(np.nanmax(abs(residual - by_rays.residual) / observations.sigma)),
         log=(*rigorous.log, *log),
     )
@@ -104,7 +105,7 @@ def _settle(network: Network, pointings: Pointings, free: Bools) -> tuple[Orient
     outcomes, failure = [], AdjustmentError("no start coordinates were found")
     for trust_given in (True, False):
         # Provisional points to the centimetre: what is finer comes from this method, not from the start's own fit.
-        start = fresh_footing(network, trust_given).start[:, :HEIGHT].round(2)
+        start = fresh_start(network, trust_given).start[:, :HEIGHT].round(2)
         if np.isnan(start[free]).any():
             continue
         try:

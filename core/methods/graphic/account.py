@@ -5,7 +5,8 @@ import numpy as np
 from ...arrays import TURN, Bools, Floats
 from ...display import Display, plain
 from ...errors import listing
-from ...network import Kind, Network
+from ...model import Network
+from ...model.kinds import ANGLE, KINDS
 from .balance import Balance
 from .orientation import Orientation
 from .pointings import Pointings
@@ -20,7 +21,7 @@ def left_out(network: Network, rows: Bools, reason: str) -> list[str]:
     for kind in np.unique(kinds[rows]):
         numbers = np.flatnonzero(rows & (kinds == kind))
         names = [network.describe(row) for row in numbers[:6]] + [""] * (len(numbers) - 6)
-        what = Kind(kind).label.replace("_", " ") + "s"
+        what = KINDS[kind].words + "s"
         sentences.append(f"The graphic method cannot use {reason}{what}, and leaves out {listing(names, 6)}.")
     return sentences
 
@@ -36,7 +37,7 @@ def orientation_log(network: Network, pointings: Pointings, orientation: Orienta
     for number in orientation.order[:_MOST_SETS]:
         first = pointings.first[number]
         row, station = pointings.row[first], plain(network.points.ids[pointings.station[first]])
-        name = f"{station} (angle {row + 1})" if network.observations.kind[row] == Kind.ANGLE else station
+        name = f"{station} (angle {row + 1})" if network.observations.kind[row] == ANGLE else station
         if orientation.known_sights[number]:
             basis = f"known points: {orientation.known_sights[number]}"
         elif orientation.outer_sights[number]:

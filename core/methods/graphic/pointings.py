@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints
-from ...network import Kind, Observations
+from ...model import Observations
+from ...model.kinds import ANGLE, AZIMUTH, DIRECTION
 
-RAY_KINDS = (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH)
+RAY_KINDS = (DIRECTION, ANGLE, AZIMUTH)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +62,7 @@ class Pointings:
 
 def pointings_of(observations: Observations, rows: Bools) -> Pointings:
     """The pointings of the given directions, angles and azimuths."""
-    angle = observations.kind == Kind.ANGLE
+    angle = observations.kind == ANGLE
     fore, back = np.flatnonzero(rows), np.flatnonzero(rows & angle)
     row = np.concatenate([fore, back])
     sets = np.where(angle, observations.set.max() + 1 + np.arange(len(angle)), observations.set)[row]

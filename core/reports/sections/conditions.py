@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from ...analysis.quality.statistics import critical_value
 from ...conditions.table import Conditions
 from ...display import Display, first_letters, numbers
-from ...quality.statistics import critical_value
 from ..document import Block, Column, Equation, Section, Table, notes, small, words
 from ..report import Report, pick
 from ..wording import condition_factors, equation, figure_points

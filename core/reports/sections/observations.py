@@ -6,11 +6,9 @@ import numpy as np
 
 from ...arrays import TURN, Bools, Ints
 from ...display import numbers
-from ...network import Kind
 from ...units import Dimension
 from ..document import Block, Column, Section, Table, notes, small, whole, words
 from ..report import Report, pick
-from ..wording import SHORT_KIND_NAMES
 
 
 def by_dimension(report: Report, wanted: Bools) -> Iterator[tuple[Dimension, Ints, list[Column]]]:
@@ -21,7 +19,7 @@ def by_dimension(report: Report, wanted: Bools) -> Iterator[tuple[Dimension, Int
         if len(rows := np.flatnonzero(wanted & members)):
             names = [
                 Column("#", list(map(str, (rows + 1).tolist()))),
-                words("kind", pick(SHORT_KIND_NAMES, measured.kind[rows])),
+                words("kind", measured.trait(lambda kind: kind.short)[rows].tolist()),
                 words("at" if dimension == "angle" else "from", pick(report.ids, measured.station[rows])),
                 words("back", pick(report.ids, measured.back[rows])),
                 words("to", pick(report.ids, measured.target[rows])),
@@ -33,7 +31,7 @@ def residuals(report: Report) -> Section:
     measured, quality, display, used = report.network.observations, report.quality, report.display, report.result.used
     redundancy, test = report.of_used(quality.redundancy), report.of_used(quality.test)
     # A reading of 0 that is corrected downwards is shown just below the full turn, as an instrument would.
-    on_circle = measured.of(Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH) & (measured.value >= 0) & (measured.value < TURN)
+    on_circle = measured.is_horizontal_angle & (measured.value >= 0) & (measured.value < TURN)
     adjusted = np.where(on_circle & (abs(report.adjusted) > 1e-7), report.adjusted % TURN, report.adjusted)
     marks = {
         "SUSPECT": quality.flagged,

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ...analysis.quality.assessment import Ellipses
 from ...arrays import Ints
 from ...display import numbers
-from ...quality.assessment import Ellipses
-from ..columns import AXES
+from ...model import AXES
 from ..document import Column, Section, Table, notes, small, whole, words
 from ..report import Report, pick
 

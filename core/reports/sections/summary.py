@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from ...display import number, numbers, plain
+from ...display import count, number, numbers, plain
 from ...errors import listing
-from ...network import Kind
+from ...model.kinds import DISTANCE
 from ..document import Block, Column, Item, Section, Table, words
 from ..report import Report, pick
-from ..wording import count
 
 # An explanation costs time in proportion to the network, so a large one gets fewer, and a table of the rest.
 _EXPLAINING_ROWS = 60_000
@@ -41,7 +40,7 @@ def suspects(report: Report) -> Section:
     found = report.quality.suspects
     if not found:
         return Section("Suspects", [])
-    from ...review import explain
+    from ...analysis.review import explain
 
     most = int(np.clip(_EXPLAINING_ROWS // len(report.network.observations), 3, 20))
     blocks: list[Block] = []
@@ -97,7 +96,7 @@ def computation(report: Report) -> Section:
 def _count_of_sides(report: Report) -> list[str]:
     """Hubeny's count of the conditions in a network of distances."""
     measured = report.network.observations.take(report.result.used)
-    if not len(measured) or not measured.of(Kind.DISTANCE).all():
+    if not len(measured) or not measured.of(DISTANCE).all():
         return []
     sides, points = len(measured), len(np.union1d(measured.station, measured.target))
     surplus = sides - 2 * points + 3

@@ -8,8 +8,9 @@ import pytest
 from misclose.core.formats import read
 from misclose.core.methods.adjust import adjust
 from misclose.core.methods.check import misclosures
-from misclose.core.methods.options import Options
-from misclose.core.network import Frame, Kind
+from misclose.core.model import Frame
+from misclose.core.model.kinds import DIRECTION, DISTANCE
+from misclose.core.settings import Options
 from tests.invariants import assert_conditions_are_complete
 from tests.synthetic import Plan, both_ways, measure, network
 
@@ -42,31 +43,31 @@ def by_figure(survey):
 def test_a_link_traverse_misses_its_end_by_the_error_of_a_leg():
     legs = np.array([(0, 1), (1, 2), (2, 3)])
     survey = exact([0, 3, 4, 5], distances=legs, sights=[*both_ways(legs), (0, 5), (3, 4)])
-    found = by_figure(spoilt(survey, Kind.DISTANCE, 1, 2, 0.04))
+    found = by_figure(spoilt(survey, DISTANCE, 1, 2, 0.04))
     east, north = 0.04 * (PLACES[2] - PLACES[1]) / np.linalg.norm(PLACES[2] - PLACES[1])
     assert found == pytest.approx({"traverse_angle": 0, "traverse_east": east, "traverse_north": north}, abs=1e-9)
 
 
 def test_a_loop_misses_its_angle_sum_by_the_error_of_a_direction():
     legs = np.array([(0, 1), (1, 2), (2, 3), (3, 4), (4, 0)])
-    found = by_figure(spoilt(exact(points=5, distances=legs, sights=both_ways(legs)), Kind.DIRECTION, 2, 3, 3e-5))
+    found = by_figure(spoilt(exact(points=5, distances=legs, sights=both_ways(legs)), DIRECTION, 2, 3, 3e-5))
     assert set(found) == {"traverse_angle", "traverse_east", "traverse_north"}
     assert abs(found["traverse_angle"]) == pytest.approx(3e-5, abs=1e-12)
 
 
 def test_an_unoriented_traverse_checks_only_the_distance_of_its_ends():
     legs = np.array([(0, 1), (1, 2), (2, 3)])
-    survey = spoilt(exact([0, 3], points=4, distances=legs, sights=both_ways(legs)), Kind.DISTANCE, 2, 3, 0.05)
+    survey = spoilt(exact([0, 3], points=4, distances=legs, sights=both_ways(legs)), DISTANCE, 2, 3, 0.05)
     end = PLACES[3] + 0.05 * (PLACES[3] - PLACES[2]) / np.linalg.norm(PLACES[3] - PLACES[2])
     assert by_figure(survey) == pytest.approx({"base": np.linalg.norm(end) - np.linalg.norm(PLACES[3])}, abs=1e-9)
 
 
 def test_a_chain_of_triangles_carries_one_base_to_another():
     lines = np.array([(0, 4), (0, 3), (3, 4), (0, 1), (1, 3), (1, 2), (2, 3)])
-    survey = spoilt(exact(points=5, distances=[(0, 4), (1, 2)], sights=both_ways(lines)), Kind.DISTANCE, 1, 2, 0.03)
+    survey = spoilt(exact(points=5, distances=[(0, 4), (1, 2)], sights=both_ways(lines)), DISTANCE, 1, 2, 0.03)
     conditions = adjust(survey).by_conditions.conditions
     assert conditions.figure == ("triangle", "triangle", "triangle", "base")
-    coefficient = conditions.coefficients[3, row_of(survey, Kind.DISTANCE, 1, 2)]
+    coefficient = conditions.coefficients[3, row_of(survey, DISTANCE, 1, 2)]
     ratio = np.linalg.norm(PLACES[4]) / np.linalg.norm(PLACES[2] - PLACES[1])
     assert min(abs(coefficient + 1), abs(coefficient - ratio)) < 1e-3
     assert conditions.misclosure[3] == pytest.approx(0.03 * coefficient, rel=1e-3)
@@ -74,18 +75,18 @@ def test_a_chain_of_triangles_carries_one_base_to_another():
 
 def test_a_measured_angle_is_held_against_its_sides():
     survey = exact(points=3, distances=[(0, 1), (1, 2), (0, 2)], sights=[(0, 1), (0, 2)])
-    assert by_figure(spoilt(survey, Kind.DIRECTION, 0, 1, 2e-5)) == pytest.approx({"angle_sides": 2e-5}, abs=1e-12)
+    assert by_figure(spoilt(survey, DIRECTION, 0, 1, 2e-5)) == pytest.approx({"angle_sides": 2e-5}, abs=1e-12)
 
 
 def test_measurements_between_fixed_points_are_held_against_them():
     survey = exact([0, 1, 2], points=3, distances=[(0, 1)], sights=[(0, 1), (0, 2)])
-    found = by_figure(spoilt(spoilt(survey, Kind.DISTANCE, 0, 1, 0.01), Kind.DIRECTION, 0, 2, 1e-5))
+    found = by_figure(spoilt(spoilt(survey, DISTANCE, 0, 1, 0.01), DIRECTION, 0, 2, 1e-5))
     assert (found["base"], abs(found["azimuth"])) == pytest.approx((0.01, 1e-5), abs=1e-10)
 
 
 def test_a_distance_taken_both_ways_is_a_repeat():
     survey = exact(points=3, distances=[(0, 1), (1, 2), (0, 2), (1, 0)])
-    assert by_figure(spoilt(survey, Kind.DISTANCE, 1, 0, 0.007)) == pytest.approx({"repeat": 0.007}, abs=1e-10)
+    assert by_figure(spoilt(survey, DISTANCE, 1, 0, 0.007)) == pytest.approx({"repeat": 0.007}, abs=1e-10)
 
 
 @pytest.mark.parametrize(("shape", "figure"), [("levelling", "level_loop"), ("vectors", "vector_loop")])
@@ -100,7 +101,7 @@ def test_differences_close_round_loops(shape, figure):
 
 def test_the_gap_of_a_cut_bar_is_measured_minus_computed_even_when_it_is_large():
     sides = [(0, 1), (1, 2), (2, 3), (0, 3), (1, 3), (0, 2)]
-    survey = spoilt(exact(points=4, distances=sides), Kind.DISTANCE, 0, 1, 3.0)
+    survey = spoilt(exact(points=4, distances=sides), DISTANCE, 0, 1, 3.0)
     ab, bc, cd, ad, bd, ac = survey.observations.value
     at_b = np.arccos((ab**2 + bd**2 - ad**2) / (2 * ab * bd)) + np.arccos((bc**2 + bd**2 - cd**2) / (2 * bc * bd))
     conditions = misclosures(survey, Options(conditions="virtual-work")).conditions
@@ -121,7 +122,7 @@ def test_the_user_can_cut_another_bar():
 def test_a_grid_scale_factor_is_in_every_figure():
     original = adjust(network("tangle", 30, 1))
     observations = original.network.observations
-    taped = observations.of(Kind.DISTANCE)
+    taped = observations.of(DISTANCE)
     on_the_ground = observations.changed(taped, value=observations.value[taped] / 0.9996, sigma=0.003 / 0.9996)
     result = adjust(replace(original.network, observations=on_the_ground, frame=Frame(scale=0.9996)))
     assert_conditions_are_complete(result)
@@ -129,11 +130,11 @@ def test_a_grid_scale_factor_is_in_every_figure():
 
 
 def test_check_shows_a_wrong_face_in_the_triangles_that_hold_it():
-    survey = spoilt(network("sights", 25, 1), Kind.DIRECTION, 12, 13, np.pi)
+    survey = spoilt(network("sights", 25, 1), DIRECTION, 12, 13, np.pi)
     conditions = misclosures(survey).conditions
     triangles = np.flatnonzero(np.array(conditions.figure) == "triangle")
     failing = triangles[abs(conditions.misclosure[triangles]) > 3]
-    assert set(failing) == set(conditions.holding(row_of(survey, Kind.DIRECTION, 12, 13))) & set(triangles)
+    assert set(failing) == set(conditions.holding(row_of(survey, DIRECTION, 12, 13))) & set(triangles)
     assert len(failing) == 2
 
 

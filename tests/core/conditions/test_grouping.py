@@ -7,7 +7,7 @@ import pytest
 
 from misclose.core.formats import read
 from misclose.core.methods.adjust import adjust
-from misclose.core.methods.options import Options
+from misclose.core.settings import Options
 from misclose.core.solve import blocks
 from tests.synthetic import network
 

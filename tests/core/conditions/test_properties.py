@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from misclose.core.methods.adjust import adjust
-from misclose.core.methods.options import CHOICES, Options
-from misclose.core.network import Kind
+from misclose.core.model.kinds import DIRECTION
+from misclose.core.settings import SETTINGS, Options
 from tests.invariants import assert_conditions_are_complete, assert_quality_is_that_of_the_dense_inverse
 from tests.ragged import ragged, shuffled
 from tests.synthetic import PLANE_SHAPES, SHAPES, network
@@ -30,7 +30,9 @@ def test_conditions_are_complete_and_independent(shape, approximate):
 # 168 and 253 have poles that hang on a right angle; 346 has a set that turns with its loose points.
 @pytest.mark.parametrize("seed", [*range(40), 168, 253, 346, 1083])
 def test_unplanned_networks_have_complete_conditions(seed):
-    options = Options(grouping=CHOICES["grouping"][seed % 4], conditions=CHOICES["conditions"][seed % 5 == 0])
+    options = Options(
+        grouping=SETTINGS["grouping"].choices[seed % 4], conditions=SETTINGS["conditions"].choices[seed % 5 == 0]
+    )
     result = adjust(ragged(seed), options)
     assert_conditions_are_complete(result)
     assert_quality_is_that_of_the_dense_inverse(result)
@@ -51,9 +53,9 @@ def test_most_conditions_are_named_and_short(shape, points):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_every_grouping_and_both_sets_of_conditions_give_the_same_residuals(shape):
     first = adjust(network(shape, 45, 7))
-    for conditions in CHOICES["conditions"]:
+    for conditions in SETTINGS["conditions"].choices:
         result = first
-        for grouping in CHOICES["grouping"]:
+        for grouping in SETTINGS["grouping"].choices:
             result = adjust(first.network, Options(grouping=grouping, conditions=conditions), result)
             assert in_sigmas(result, first.residual) < 1e-6
             assert conditions == "figures" or set(result.by_conditions.conditions.figure) == {"virtual_work"}
@@ -96,7 +98,7 @@ def test_a_shift_and_turn_of_the_axes_change_nothing(shape):
 def test_counting_anticlockwise_changes_only_the_signs():
     original = adjust(network("mixed", 20, 2))
     observations = original.network.observations
-    turned = observations.of(Kind.DIRECTION)
+    turned = observations.of(DIRECTION)
     observations = observations.changed(turned, value=2 * np.pi - observations.value[turned], sense=-1)
     result = adjust(replace(original.network, observations=observations))
     assert in_sigmas(result, observations.sense * original.residual) < 1e-5

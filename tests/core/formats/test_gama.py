@@ -5,9 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from misclose.core.formats import limits
+from misclose.core.fieldbook import limits
 from misclose.core.methods.adjust import adjust
-from misclose.core.network import Kind
 from tests.gama import CONVENTIONS, TRUTH, assert_gama_agrees, document, in_convention
 from tests.mutation import assert_read_or_refused, mutations, seeded
 from tests.reading import GON, assert_same
@@ -23,7 +22,7 @@ def test_every_convention_gives_the_same_network(files, axes, angles):
     np.testing.assert_allclose(result.xyz, usual.xyz, rtol=0, atol=1e-7)
     np.testing.assert_allclose(result.xyz, [TRUTH[name] for name in network.points.ids], rtol=0, atol=0.01)
     assert result.sigma0 == pytest.approx(usual.sigma0, rel=1e-6)
-    turning = network.observations.of(Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH)
+    turning = network.observations.is_horizontal_angle
     sense = 1 if angles == "left" else -1
     np.testing.assert_allclose(result.residual[turning], sense * usual.residual[turning], atol=1e-10)
 

@@ -6,7 +6,8 @@ import pytest
 from misclose.core.errors import InputError
 from misclose.core.formats import gama, read
 from misclose.core.methods.adjust import adjust
-from misclose.core.network import Frame, Kind
+from misclose.core.model import Frame
+from misclose.core.model.kinds import ANGLE, DIRECTION, DISTANCE, VECTOR_EAST, VECTOR_NORTH
 from tests import synthetic
 from tests.gama import assert_gama_agrees, in_convention
 from tests.reading import assert_same
@@ -25,18 +26,18 @@ def first(network, kind):
 
 
 def mixed_senses(network):
-    row = first(network, Kind.ANGLE)
+    row = first(network, ANGLE)
     return edited(network, row, sense=-1, value=-network.observations.value[row])
 
 
 CHANGES = {
     "as it is": lambda network: network,
     "degrees": lambda network: replace(network, angle_unit="dms"),
-    "fixed side": lambda network: edited(network, first(network, Kind.DISTANCE), fixed=True),
-    "fixed direction": lambda network: edited(network, first(network, Kind.DIRECTION), fixed=True),
-    "fixed component": lambda network: edited(network, first(network, Kind.VECTOR_EAST), fixed=True),
-    "excluded direction": lambda network: edited(network, first(network, Kind.DIRECTION), used=False),
-    "excluded vector": lambda network: edited(network, first(network, Kind.VECTOR_NORTH) + np.arange(3), used=False),
+    "fixed side": lambda network: edited(network, first(network, DISTANCE), fixed=True),
+    "fixed direction": lambda network: edited(network, first(network, DIRECTION), fixed=True),
+    "fixed component": lambda network: edited(network, first(network, VECTOR_EAST), fixed=True),
+    "excluded direction": lambda network: edited(network, first(network, DIRECTION), used=False),
+    "excluded vector": lambda network: edited(network, first(network, VECTOR_NORTH) + np.arange(3), used=False),
     "scale and refraction": lambda network: replace(network, frame=Frame(1.00002, 0.13)),
     "mixed senses": mixed_senses,
     "odd ids": lambda network: edited(renamed(network, "<\"A\" & 'a'>", "Žďár --> 1"), 0, used=False),
@@ -88,7 +89,7 @@ def test_every_change_is_stated_in_the_file(files):
     ("change", "words"),
     [
         (lambda network: replace(network, points=network.points.changed((0, 1), fixed=False)), "only east or only"),
-        (lambda network: edited(network, first(network, Kind.VECTOR_EAST), used=False), "other components"),
+        (lambda network: edited(network, first(network, VECTOR_EAST), used=False), "other components"),
         (lambda network: renamed(network, "A  1", "A 1"), "for another point"),
         (lambda network: replace(network, frame=Frame(0.9996)), "without the coordinates"),
     ],

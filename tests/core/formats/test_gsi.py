@@ -7,10 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from misclose import datasets
-from misclose.core.formats import ReadOptions, read
+from misclose.core.analysis.unchecked import unchecked_points
+from misclose.core.formats import read
 from misclose.core.methods.adjust import adjust
-from misclose.core.network import Kind
-from misclose.core.reports.unchecked import unchecked_points
+from misclose.core.model.kinds import DIRECTION, DISTANCE, HEIGHT_DIFFERENCE, SLOPE_DISTANCE, ZENITH_ANGLE
+from misclose.core.settings import ReadOptions
 from misclose.core.units import Accuracy
 from tests.fieldbook import SITE, lengths, line, pointing, polar, station, word
 from tests.mutation import assert_read_or_refused, mutations, seeded
@@ -90,10 +91,10 @@ def test_station_coordinates_repeated_in_each_line_open_a_station_when_they_chan
 def test_faces_cancel_the_errors_of_the_axes_however_often_each_is_read(files):
     text = OPEN + 3 * pointing("A", 0.002, 95.003, 50.001) + pointing("A", -0.002, 94.997, 49.999, face=-1)
     network = files.read(text + pointing("B", 120.002, 99.003))
-    assert math.remainder(values(network, Kind.DIRECTION)["A"], 400) == pytest.approx(0, abs=1e-9)
-    assert values(network, Kind.DIRECTION)["B"] == pytest.approx(120, abs=1e-9)
-    assert values(network, Kind.ZENITH_ANGLE) == pytest.approx({"A": 95, "B": 99}, abs=1e-9)
-    assert values(network, Kind.SLOPE_DISTANCE)["A"] == pytest.approx(50, abs=1e-9)
+    assert math.remainder(values(network, DIRECTION)["A"], 400) == pytest.approx(0, abs=1e-9)
+    assert values(network, DIRECTION)["B"] == pytest.approx(120, abs=1e-9)
+    assert values(network, ZENITH_ANGLE) == pytest.approx({"A": 95, "B": 99}, abs=1e-9)
+    assert values(network, SLOPE_DISTANCE)["A"] == pytest.approx(50, abs=1e-9)
 
 
 def test_rounds_with_a_turned_circle_are_averaged(files):
@@ -104,7 +105,7 @@ def test_rounds_with_a_turned_circle_are_averaged(files):
         for name, direction, error in zip("ABC", (10, 150, 390), round_errors, strict=True)
     )
     network = files.read(OPEN + text)
-    assert values(network, Kind.DIRECTION) == pytest.approx({"A": 10, "B": 150, "C": 390}, abs=1e-7)
+    assert values(network, DIRECTION) == pytest.approx({"A": 10, "B": 150, "C": 390}, abs=1e-7)
     assert not any("reused" in text for text in network.warnings)
 
 
@@ -124,14 +125,14 @@ def test_a_pointing_that_stands_out_is_named_by_its_line(files):
 
 def test_a_gross_slip_in_a_round_is_listed_and_kept_out_of_the_mean(files):
     network = files.read(OPEN + pointing("A", 10, slope=51) + 3 * pointing("A", 10) + pointing("B", 50))
-    assert values(network, Kind.SLOPE_DISTANCE) == {"A": 50, "B": 50}
+    assert values(network, SLOPE_DISTANCE) == {"A": 50, "B": 50}
     assert "line 2" in warning(network, "stands out grossly")
     assert set(network.observations.line[~network.observations.used]) == {2}
 
 
 def test_a_reused_id_is_another_point(files):
     network = files.read(OPEN + pointing("7", 10) + pointing("8", 30) + pointing("7", 10, slope=51) + pointing("8", 99))
-    assert values(network, Kind.SLOPE_DISTANCE) == {"7": 50, "8": 50, "7@4": 51, "8@5": 50}
+    assert values(network, SLOPE_DISTANCE) == {"7": 50, "8": 50, "7@4": 51, "8@5": 50}
     assert "line 4: 2 ids are reused" in warning(network, "reused")
 
 
@@ -139,7 +140,7 @@ def test_another_target_height_gives_another_zenith_angle_but_one_direction(file
     text = "".join(pointing("A", *polar((0, 0, 0), (30, 40, 2), height - 1.5), height) for height in (1.3, 2.15))
     network = files.read(OPEN + text + pointing("B", 0))
     assert network.points.ids == ("S", "A", "B")
-    assert np.bincount(network.observations.kind)[[Kind.DIRECTION, Kind.ZENITH_ANGLE]].tolist() == [2, 3]
+    assert np.bincount(network.observations.kind)[[DIRECTION, ZENITH_ANGLE]].tolist() == [2, 3]
     assert adjust(network).sigma0 < 0.05
 
 
@@ -194,15 +195,15 @@ def test_coordinates_from_stations_in_different_frames_are_not_mixed(files):
 def test_missing_values_and_distances_of_zero_are_not_measurements(files):
     dashes = line(word(11, "B"), word(21, 1e6, ".322"), word(22, "-----", ".322"), word(31, "-----", "..00"))
     network = files.read(OPEN + pointing("A", 50, slope=0) + dashes)
-    assert network.observations.kind.tolist() == [Kind.DIRECTION, Kind.ZENITH_ANGLE, Kind.DIRECTION]
+    assert network.observations.kind.tolist() == [DIRECTION, ZENITH_ANGLE, DIRECTION]
     assert "line 2" in warning(network, "no distance")
 
 
 def test_the_words_32_and_33_count_only_where_22_and_31_are_absent(files):
     reduced = lengths(32, 49.9, -3.1)
     network = files.read(OPEN + line(word(11, "A"), *reduced) + pointing("B", 1, 104, 50, 0, *reduced))
-    assert values(network, Kind.DISTANCE) == pytest.approx({"A": 49.9})
-    assert values(network, Kind.HEIGHT_DIFFERENCE) == pytest.approx({"A": -3.1})
+    assert values(network, DISTANCE) == pytest.approx({"A": 49.9})
+    assert values(network, HEIGHT_DIFFERENCE) == pytest.approx({"A": -3.1})
 
 
 def test_a_gsi_list_of_coordinates_is_control_for_another_file(files):
@@ -291,8 +292,8 @@ def test_the_real_pointing_in_every_unit(shared):
     network = read(shared / "field/tps_data.gsi")
     # The pointings were repeated, not converted, so they differ by a few seconds.
     for kind, expected, tolerance in (
-        (Kind.DIRECTION, (249 + 43 / 60 + 3 / 3600) / 0.9, 3e-4),
-        (Kind.ZENITH_ANGLE, (83 + 36 / 60 + 23.7 / 3600) / 0.9, 3e-4),
-        (Kind.SLOPE_DISTANCE, 7.3493, 1e-4),
+        (DIRECTION, (249 + 43 / 60 + 3 / 3600) / 0.9, 3e-4),
+        (ZENITH_ANGLE, (83 + 36 / 60 + 23.7 / 3600) / 0.9, 3e-4),
+        (SLOPE_DISTANCE, 7.3493, 1e-4),
     ):
         assert list(values(network, kind).values()) == pytest.approx([expected] * 7, abs=tolerance)

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from misclose import datasets
 from misclose.core.formats import native, read
 from misclose.core.formats.tables.guard import guard, unguard
-from misclose.core.network import Frame, Kind
+from misclose.core.model import Frame
 from tests import synthetic
 from tests.mutation import seeded
 from tests.reading import assert_same
@@ -67,7 +67,7 @@ def test_every_mark_and_setting_survives_the_round_trip(files, shape, unit):
     network, random = synthetic.network(shape, 16, seed=1), np.random.default_rng(2)
     points, observations = network.points, network.observations
     count, known = len(observations), ~np.isnan(points.xyz)
-    turned = observations.of(Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH) & (observations.station % 2 == 0)
+    turned = observations.is_horizontal_angle & (observations.station % 2 == 0)
     half = csr_array(([0.3, -0.2], ([0, 2], [count - 1, 5])), shape=(count, count))
     network = replace(
         network,

@@ -9,7 +9,8 @@ import pytest
 
 from misclose import datasets
 from misclose.core.errors import InputError
-from misclose.core.formats import limits, read
+from misclose.core.fieldbook import limits
+from misclose.core.formats import read
 from misclose.core.progress import Cancelled, listening
 from tests.reading import assert_same
 

@@ -7,9 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from misclose.core.formats import ReadOptions, read
+from misclose.core.formats import read
 from misclose.core.methods.adjust import adjust
-from misclose.core.network import Kind
+from misclose.core.model.kinds import AZIMUTH, COORDINATE_EAST, COORDINATE_NORTH, DISTANCE, KINDS
+from misclose.core.settings import ReadOptions
 from tests.mutation import assert_read_or_refused, mutations, seeded
 from tests.reading import GON, assert_same
 
@@ -34,7 +35,7 @@ def test_the_link_traverse_agrees_with_gnu_gama():
         np.testing.assert_allclose(place(network, name, result.xyz)[:2], (point["east"], point["north"]), 0, 1e-5)
     ids = [*network.points.ids, None]
     ours = {
-        (Kind(kind).label, *(ids[end] for end in ends)): residual
+        (KINDS[kind].label, *(ids[end] for end in ends)): residual
         for kind, ends, residual in zip(
             network.observations.kind, network.observations.ends, result.residual, strict=True
         )
@@ -82,7 +83,7 @@ def test_marks_fix_free_and_default(files):
     network = files.read(STATED + text, sigma_angle=7 * SECOND)
     observations = network.observations
     assert network.points.fixed.tolist()[:2] == [[False, True, False], [False, False, False]]
-    assert observations.kind[:2].tolist() == [Kind.COORDINATE_NORTH, Kind.COORDINATE_EAST]
+    assert observations.kind[:2].tolist() == [COORDINATE_NORTH, COORDINATE_EAST]
     np.testing.assert_allclose(observations.sigma[[0, 1, 4, 5]], [0.01, 0.02, 7 * SECOND, 0.004])
     assert np.flatnonzero(observations.fixed).tolist() == [2]
     assert np.flatnonzero(~observations.used).tolist() == [3]
@@ -95,7 +96,7 @@ def test_marks_fix_free_and_default(files):
 )
 def test_bearings_and_azimuths(files, bearing, degrees):
     network = files.read(f"{STATED}B 1-2 {bearing}\nBM 1-3 {bearing} 20\n")
-    assert network.observations.kind.tolist() == [Kind.AZIMUTH, Kind.AZIMUTH, Kind.DISTANCE]
+    assert network.observations.kind.tolist() == [AZIMUTH, AZIMUTH, DISTANCE]
     np.testing.assert_allclose(network.observations.value, [math.radians(degrees)] * 2 + [20])
 
 

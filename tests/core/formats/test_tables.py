@@ -6,7 +6,17 @@ from pathlib import Path
 
 import pytest
 
-from misclose.core.network import Kind
+from misclose.core.model.kinds import (
+    ANGLE,
+    COORDINATE_EAST,
+    COORDINATE_NORTH,
+    DIRECTION,
+    DISTANCE,
+    HEIGHT_DIFFERENCE,
+    VECTOR_EAST,
+    VECTOR_HEIGHT,
+    VECTOR_NORTH,
+)
 from tests.reading import GON, assert_same
 
 POINTS = "point,east [m],north [m],fixed\nA,1000.5,2000.25,yes\nB,1800.125,1100.5,yes\nN,1300.5,1400.5,no\n"
@@ -115,7 +125,7 @@ def test_the_clean_table_is_read_as_written(files):
     observations = network.observations
     assert network.points.xyz[:, :2].tolist() == [[1000.5, 2000.25], [1800.125, 1100.5], [1300.5, 1400.5]]
     assert network.points.fixed.tolist() == [[True, True, False]] * 2 + [[False] * 3]
-    assert observations.kind.tolist() == [Kind.DISTANCE, Kind.DIRECTION, Kind.DIRECTION, Kind.ANGLE]
+    assert observations.kind.tolist() == [DISTANCE, DIRECTION, DIRECTION, ANGLE]
     assert observations.ends.tolist() == [[0, 2, -1], [0, 1, -1], [0, 2, -1], [2, 1, 0]]
     assert observations.value == pytest.approx([500.123, 55.0833 * GON, 3.9665 * GON, 120.5 * GON], rel=1e-14)
     assert observations.sigma == pytest.approx([0.003, 5e-4 * GON, 5e-4 * GON, 7e-4 * GON])
@@ -363,13 +373,13 @@ zenith,S1,B,99.5,3,1.5,
 
 def test_each_sigma_of_a_field_book_follows_its_values(files):
     observations = files.read("station,target,Hz [gon],stdev [cc],dist,stdev [mm]\nA,B,10,5,70,2\n").observations
-    assert observations.kind.tolist() == [Kind.DIRECTION, Kind.DISTANCE]
+    assert observations.kind.tolist() == [DIRECTION, DISTANCE]
     assert observations.sigma == pytest.approx([5e-4 * GON, 0.002])
 
 
 def test_levelling_is_weighted_by_length(files):
     network = files.read("from,to,dh,dist [km]\nA,B,-1.25,4\nB,C,0.5,0.25\n", "A 100.25\n", sigma_levelling=0.001)
-    assert network.observations.kind.tolist() == [Kind.HEIGHT_DIFFERENCE] * 2
+    assert network.observations.kind.tolist() == [HEIGHT_DIFFERENCE] * 2
     assert network.observations.sigma == pytest.approx([0.002, 0.0005])
     assert (network.points.xyz[0, 2], network.points.fixed[0].tolist()) == (100.25, [False, False, True])
 
@@ -383,7 +393,7 @@ def test_levelling_is_weighted_by_length(files):
 )
 def test_a_vector_in_one_row_with_its_covariance(files, titles, cells):
     network = files.read(f"from,to,{titles}\nA,B,{cells}\n", axes="ne")
-    assert network.observations.kind.tolist() == [Kind.VECTOR_EAST, Kind.VECTOR_NORTH, Kind.VECTOR_HEIGHT]
+    assert network.observations.kind.tolist() == [VECTOR_EAST, VECTOR_NORTH, VECTOR_HEIGHT]
     assert network.observations.value.tolist() == [1, 2, 3]
     assert network.observations.sigma == pytest.approx([0.002, 0.003, 0.004])
     assert network.correlation.toarray().ravel() == pytest.approx([0, 0.5, 0, 0.5, 0, -0.25, 0, -0.25, 0])
@@ -391,7 +401,7 @@ def test_a_vector_in_one_row_with_its_covariance(files, titles, cells):
 
 def test_coordinates_with_sigmas_are_weighted_control(files):
     observations = files.read("point,east,north,sigma [mm]\nA,1,2,5\nN,3,4,\n" + OBSERVATIONS).observations
-    assert observations.kind[:3].tolist() == [Kind.COORDINATE_EAST, Kind.COORDINATE_NORTH, Kind.DISTANCE]
+    assert observations.kind[:3].tolist() == [COORDINATE_EAST, COORDINATE_NORTH, DISTANCE]
     assert (observations.value[:2].tolist(), observations.sigma[:2].tolist()) == ([1, 2], [0.005] * 2)
 
 

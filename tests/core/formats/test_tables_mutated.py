@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from misclose import datasets
-from misclose.core.formats import ReadOptions
+from misclose.core.settings import ReadOptions
 from tests.mutation import assert_read_or_refused, mutations, seeded
 
 WORDS = (

@@ -117,7 +117,7 @@ def test_a_wrong_stated_size_drops_no_row(files):
     ],
 )
 def test_a_workbook_past_a_limit_is_refused(files, monkeypatch, change, says):
-    monkeypatch.setattr("misclose.core.formats.limits.LINES", 10_000)
+    monkeypatch.setattr("misclose.core.fieldbook.limits.LINES", 10_000)
     assert says in files.problem(repacked(workbook(S=[HEADER, ROW]), SHEET, change)).cause
 
 

@@ -8,8 +8,8 @@ import pytest
 from misclose.core import progress
 from misclose.core.errors import AdjustmentError
 from misclose.core.methods.adjust import adjust
-from misclose.core.methods.options import Options
 from misclose.core.methods.preview import preview
+from misclose.core.settings import Options
 from tests.synthetic import network
 
 
@@ -77,7 +77,7 @@ def test_a_new_weight_keeps_the_conditions_and_the_ordering():
     survey = replace(first.network, observations=first.network.observations.changed(5, sigma=1e-4))
     result = adjust(survey, previous=first)
     assert result.fit.unknowns is first.fit.unknowns
-    assert result.footing.conditions.layouts is first.footing.conditions.layouts
+    assert result.warm_start.conditions.layouts is first.warm_start.conditions.layouts
     assert result.agreement < 1e-5
 
 

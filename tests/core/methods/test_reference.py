@@ -8,8 +8,8 @@ import pytest
 
 from misclose.core.formats import read
 from misclose.core.methods.adjust import adjust
-from misclose.core.methods.options import Options
-from misclose.core.network import Kind
+from misclose.core.model.kinds import KINDS, by_label
+from misclose.core.settings import Options
 
 FOLDER = Path(__file__).resolve().parents[4] / "shared" / "reference"
 NAMES = sorted(str(path.relative_to(FOLDER).with_suffix("")) for path in FOLDER.glob("*/*.gkf")) or ["absent"]
@@ -41,10 +41,10 @@ def test_agrees_with_gama(shared, name, method):
     residuals = defaultdict(list)
     for row, ends in enumerate(network.observations.ends):
         ids = [network.points.ids[end] if end >= 0 else None for end in ends]
-        residuals[Kind(network.observations.kind[row]).label, *ids].append(result.residual[row])
+        residuals[KINDS[network.observations.kind[row]].label, *ids].append(result.residual[row])
     for theirs in expected["observations"]:
         kind = theirs["kind"]
         ours, value = residuals[kind, theirs["from"], theirs["to"], theirs.get("back")].pop(0), theirs["residual"]
         if kind == "zenith_angle":
             ours, value = abs(ours), abs(value)
-        assert ours == pytest.approx(value, abs=1e-6 if Kind[kind.upper()].dimension == "angle" else 1e-4), theirs
+        assert ours == pytest.approx(value, abs=1e-6 if by_label()[kind].dimension == "angle" else 1e-4), theirs

@@ -5,8 +5,8 @@ import pytest
 
 from misclose.core.formats import read
 from misclose.core.methods.adjust import adjust
-from misclose.core.methods.options import Options
-from misclose.core.network import edits
+from misclose.core.model import edits
+from misclose.core.settings import Options
 from tests import synthetic
 from tests.planted import by_coordinates, flagged, with_errors
 

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from misclose.core import GivenPoint, InputError, Measurement, build, check, read
+from misclose.core.analysis.closures import judge
 from misclose.core.methods.check import misclosures
-from misclose.core.reports.tolerances import judge
 from tests import synthetic
 from tests.reporting import HARD, SQUARE, column, saved, section
 

@@ -9,10 +9,11 @@ from hypothesis import strategies as st
 
 from misclose import datasets
 from misclose.core.errors import InputError
-from misclose.core.formats import ReadOptions, read
+from misclose.core.formats import read
 from misclose.core.methods.adjust import adjust
-from misclose.core.methods.options import Options
-from misclose.core.network import Kind, Network, edits
+from misclose.core.model import Network, edits
+from misclose.core.model.kinds import KINDS
+from misclose.core.settings import Options, ReadOptions
 from misclose.core.work import Project, load
 from misclose.core.work.changes import EDITS
 from misclose.core.work.reading import read_project
@@ -49,7 +50,7 @@ def test_a_file_of_format_1_opens_without_its_sources():
     project = load(FIXTURE)
     network, observations = project.network, project.network.observations
     assert {type(edit) for edit in project.edits} >= set(list(EDITS.values())[:15])
-    assert set(observations.kind) == set(Kind)
+    assert set(observations.kind) == set(KINDS)
     assert network.points.ids == ("A", "B", "C", "Kříž", "E")
     assert (observations.value[0], observations.sigma[0]) == pytest.approx((500.002, np.hypot(0.003, 0.005)), rel=1e-6)
     assert (observations.fixed.nonzero()[0].tolist(), (~observations.used).nonzero()[0].tolist()) == ([1], [2])

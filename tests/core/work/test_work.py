@@ -8,10 +8,10 @@ from functools import partial
 import numpy as np
 import pytest
 
+from misclose.core.analysis.review import requested_edits
 from misclose.core.errors import InputError
-from misclose.core.formats import ReadOptions
-from misclose.core.network import edits
-from misclose.core.review import requested_edits
+from misclose.core.model import edits
+from misclose.core.settings import ReadOptions
 from misclose.core.work import SaveConflict, Work, load, recent_files
 from misclose.core.work.recent import state_folder
 
@@ -85,7 +85,7 @@ def test_deleting_rows_forgets_the_conditions_that_were_named_by_them(survey):
 def test_an_edit_outlives_the_death_of_its_process(survey, name):
     program = f"""
 import os, signal, sys
-from misclose.core.network import edits
+from misclose.core.model import edits
 from misclose.core.work import Work
 signal.signal(signal.SIGHUP, signal.SIG_DFL)
 work = Work.open(sys.argv[1])

@@ -8,7 +8,7 @@ from misclose.core.display import Display
 from misclose.core.errors import InputError
 from misclose.core.formats import read
 from misclose.core.methods.adjust import adjust
-from misclose.core.methods.options import Options
+from misclose.core.settings import Options
 from misclose.tui.views import QUERIES, condition_detail, error_figure_text, error_figure_view
 from tests import synthetic
 

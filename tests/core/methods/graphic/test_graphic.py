@@ -11,8 +11,8 @@ from misclose.core.methods.adjust import adjust
 from misclose.core.methods.graphic import adjust_graphically, balance
 from misclose.core.methods.graphic.orientation import orient
 from misclose.core.methods.graphic.pointings import pointings_of
-from misclose.core.methods.options import Options
-from misclose.core.network import Kind
+from misclose.core.model.kinds import DISTANCE
+from misclose.core.settings import Options
 from tests import synthetic
 
 GRAPHIC, RIGOROUS = Options(method="graphic"), Options(method="coordinates")
@@ -136,7 +136,7 @@ def test_a_single_fixed_coordinate_stays():
 def test_what_it_cannot_use_is_named_and_still_compared():
     network = with_observations(synthetic.network("mixed", 16, 1), 5, fixed=True)
     result = adjust(network, GRAPHIC)
-    distances = network.observations.kind == Kind.DISTANCE
+    distances = network.observations.kind == DISTANCE
     assert result.network is network
     assert np.array_equal(~result.used, distances | network.observations.fixed)
     for row in (5, distances.argmax()):

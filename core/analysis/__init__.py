@@ -1,0 +1,1 @@
+"""What a result tells: precision, tests, closures, suspects and the papers' tables."""

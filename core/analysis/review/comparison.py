@@ -1,0 +1,20 @@
+"""What an edit did to the result."""
+
+import numpy as np
+
+from ...display import Display, number
+from ...methods.result import Result
+
+
+def effect(before: Result, after: Result) -> str:
+    """`σ0 4.210 → 0.981, largest shift 12.3 mm at P3`, over the points that both results determine."""
+    old, new = (number(result.sigma0, 3) if result.sigma0 is not None else "none" for result in (before, after))
+    ids, earlier = after.network.points.ids, before.xyz
+    if ids != before.network.points.ids:
+        index = before.network.points.index
+        earlier = np.vstack([earlier, np.full(3, np.nan)])[[index.get(name, -1) for name in ids]]
+    shifts = np.sqrt(np.nansum((after.xyz - earlier) ** 2, axis=1))
+    point = int(shifts.argmax())
+    if shifts[point] < 5e-5:
+        return f"σ0 {old} → {new}, no point shifts"
+    return f"σ0 {old} → {new}, largest shift {Display().small_with_unit(shifts[point], 'length')} at {ids[point]}"

@@ -1,0 +1,271 @@
+"""A network while it is being read. Every reader fills a draft; several files fill the same one."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..arrays import Bools, Floats, Ints
+from ..errors import listing
+from ..model import Frame, Kind, Network, Observations, Points, Source
+from ..notices import warning
+from ..settings import AngleUnit, ReadOptions
+from . import checks, limits
+from .correlations import Correlations
+from .faults import Faults, RowFaults
+from .roster import Roster
+from .sigmas import with_sigmas
+
+_NO_AXES = (False, False, False)
+# Each column's type, and its value where a reader gives none.
+_COLUMNS: dict[str, tuple[type, float]] = {
+    "kind": (np.int64, 0),
+    "station": (np.int64, -1),
+    "back": (np.int64, -1),
+    "target": (np.int64, -1),
+    "value": (np.float64, math.nan),
+    "sigma": (np.float64, math.nan),
+    "set": (np.int64, -1),
+    "fixed": (np.bool_, False),
+    "used": (np.bool_, True),
+    "sense": (np.int64, 1),
+    "instrument_height": (np.float64, 0.0),
+    "target_height": (np.float64, 0.0),
+    "length": (np.float64, math.nan),
+    "line": (np.int64, 0),
+}
+_BATCH = 20_000
+
+
+class Draft:
+    """Collects points, observations, warnings and problems. Values are in metres and radians."""
+
+    def __init__(self, options: ReadOptions | None = None) -> None:
+        self.options = options or ReadOptions()
+        self.angle_unit: AngleUnit | None = None
+        self.a_priori = False
+        self.scale = 1.0
+        self.refraction: float | None = None
+        self.sources: list[Source] = []
+        self.faults = Faults()
+        self.problems = self.faults.problems
+        self.warnings = self.faults.warnings
+        self.roster = Roster(self.faults)
+        self.count = 0
+        """The observations so far."""
+        self._part = -1
+        self._source_of_part: list[int] = []
+        self._rows: list[tuple[Any, ...]] = []
+        self._batches: list[dict[str, NDArray[Any]]] = []
+        self._correlations = Correlations(self.faults)
+        self._listed: list[tuple[Ints, int, Ints, Floats]] = []
+        self._sets = 0
+
+    def begin(self, source: Source) -> None:
+        """What follows comes from this file."""
+        self.sources.append(source)
+        self.begin_part("")
+
+    def begin_part(self, name: str) -> None:
+        """What follows comes from a part of the file that counts its own lines, such as `sheet Points`."""
+        self._pack()
+        self.faults.parts.append(", ".join(filter(None, [self.sources[-1].path, name])))
+        self._source_of_part.append(len(self.sources) - 1)
+        self._part += 1
+
+    @property
+    def file(self) -> str:
+        """The file being read, for a message."""
+        return self.faults.parts[-1]
+
+    def problem(self, line: int, cause: str, remedy: str, option: str = "", choices: tuple[str, ...] = ()) -> None:
+        """Note a fault and read on, so that all of a file's faults are reported together."""
+        self.faults.problem(self._part, line, cause, remedy, option, choices)
+
+    def warn(self, line: int, text: str) -> None:
+        """Note something assumed or doubtful; line 0 stands for the whole file."""
+        self.faults.warn(self._part, line, text)
+
+    def row_faults(self, line: Ints) -> RowFaults:
+        """For faults in many rows of the file being read, which stand in these lines."""
+        return RowFaults(self.faults, np.full(len(line), self._part), line)
+
+    def number(self, name: str, line: int) -> int:
+        """The number of a point, which exists from now on."""
+        number = self.roster.index.get(name)
+        return self.roster.add(name, self._part, line) if number is None else number
+
+    def point(
+        self,
+        name: str,
+        line: int,
+        xyz: Sequence[float] = (math.nan,) * 3,
+        fixed: Sequence[bool] = _NO_AXES,
+        datum: Sequence[bool] = _NO_AXES,
+    ) -> None:
+        """Give a point coordinates (east, north, height; NaN for none) and marks."""
+        self.roster.state(self.number(name, line), self._part, line, xyz, fixed, datum)
+
+    def points(self, number: Ints, line: Ints, xyz: Floats, fixed: Bools, datum: Bools) -> None:
+        """Like `point` for many, which `number` has numbered."""
+        differs = self.roster.state_many(number, self._part, line, xyz, fixed, datum)
+        if differs.any():
+            name = self.roster.ids[number[differs][0]]
+            self.row_faults(line).warn(
+                differs, f"point {name} has other coordinates above. Fixed ones hold, or else the last"
+            )
+
+    def listed(self, number: Ints, line: Ints, xyz: Floats) -> None:
+        """Points of a file that only lists coordinates. Whether they are control depends on the other files."""
+        self._listed.append((number, self._part, line, xyz))
+
+    def new_set(self, count: int = 1) -> int:
+        """A number for directions that share one orientation, or the first of `count` such numbers."""
+        self._sets += count
+        return self._sets - count
+
+    def observation(
+        self,
+        kind: Kind,
+        line: int,
+        station: str,
+        target: str | None,
+        value: float,
+        sigma: float = math.nan,
+        *,
+        back: str | None = None,
+        set: int = -1,
+        fixed: bool = False,
+        used: bool = True,
+        sense: int = 1,
+        instrument_height: float = 0.0,
+        target_height: float = 0.0,
+        length: float = math.nan,
+    ) -> int:
+        """Add an observation and return its row. A sigma of NaN means that the file gives none."""
+        at = self.number(station, line)
+        behind = -1 if back is None else self.number(back, line)
+        to = -1 if target is None else self.number(target, line)
+        self._rows.append(
+            (
+                kind,
+                at,
+                behind,
+                to,
+                value,
+                sigma,
+                set,
+                fixed,
+                used,
+                sense,
+                instrument_height,
+                target_height,
+                length,
+                line,
+            )
+        )
+        self.count += 1
+        if len(self._rows) >= _BATCH:
+            self._pack()
+        return self.count - 1
+
+    def observations(self, line: Sequence[int] | Ints, **columns: ArrayLike) -> int:
+        """Add many observations and return the first one's row.
+
+        The columns are named as in `Observations`, with points by `number`. Each is a sequence or one value for all.
+        """
+        self._pack()
+        self.count += len(line)
+        self._store(line, columns)
+        return self.count - len(line)
+
+    def covariance(self, line: int, rows: Sequence[int], matrix: Floats) -> None:
+        """The full covariance of some observations. It replaces their sigmas."""
+        self._correlations.add_block(self._part, line, rows, matrix)
+
+    def correlate(self, line: Ints, first: Ints, second: Ints, coefficient: Floats) -> None:
+        """Correlation coefficients between pairs of observations, by their rows."""
+        self._correlations.add_pairs(np.full(len(line), self._part), line, first, second, coefficient)
+
+    def network(self) -> Network:
+        """The finished network. Raises `InputError` with every problem found."""
+        self._pack()
+        if not self.count:
+            if not self.problems:
+                self.problem(0, "there are no observations", "Name the file that holds them as well")
+            raise self.faults.error()
+        source_of_part = np.array(self._source_of_part)
+        columns = {name: np.concatenate([batch[name] for batch in self._batches]) for name in self._batches[0]}
+        part = columns.pop("part")
+        columns["sigma"], correlation = self._correlations.finish(columns["sigma"])
+        observations = Observations(**columns, source=source_of_part[part])
+        if self._listed:
+            self._settle_listed(self.roster.points(source_of_part)[0], observations)
+        points, part_of_point = self.roster.points(source_of_part)
+
+        faults = RowFaults(self.faults, part, observations.line)
+        checks.check_points(points, RowFaults(self.faults, part_of_point, points.line))
+        checks.check_observations(observations, points.ids, faults)
+        frame = self._frame()
+        if self.problems:
+            raise self.faults.error()
+        observations = with_sigmas(checks.in_first_face(observations, faults), self.options, faults)
+        unit = self.options.angle_unit or self.angle_unit or "gon"
+        network = Network(points, observations, correlation, frame, unit, self.a_priori, tuple(self.sources))
+        scale_given = self.options.scale is not None or self.scale != 1
+        reductions = checks.missing_reductions(network, scale_given, self.options.plane)
+        return replace(
+            network, notices=tuple(warning("reading", text) for text in dict.fromkeys([*self.warnings, *reductions]))
+        )
+
+    def _frame(self) -> Frame:
+        scale = self.scale if self.options.scale is None else self.options.scale
+        refraction = self.refraction if self.options.refraction is None else self.options.refraction
+        if not 0.5 <= scale <= 2:
+            self.problem(0, f"the scale factor {scale:g} is far from 1", "Give grid over ground, such as 0.9996")
+        if not abs(refraction or 0) <= 100:
+            self.problem(0, f"the coefficient of refraction {refraction:g} is impossible", "The usual one is 0.13")
+        return Frame(scale, refraction)
+
+    def _settle_listed(self, points: Points, observations: Observations) -> None:
+        """A list is control if it leaves something to be found, and the network has no other control."""
+        numbers, (_, part, lines, _) = np.concatenate([entry[0] for entry in self._listed]), self._listed[0]
+        choice = self.options.control
+        if choice is None:
+            unlisted = np.setdiff1d(observations.ends, np.append(numbers, -1))
+            tied = observations.is_coordinate.any()
+            known = points.fixed[numbers].any(axis=1).all()
+            if not known and not len(unlisted):
+                choice, other, role = "free", "fixed", "start coordinates"
+            elif known or not (tied or points.fixed.any() or points.datum.any()):
+                choice, other, role = "fixed", "free", "fixed control"
+            else:
+                cause = "the list does not say whether its points are fixed control or start coordinates"
+                remedy = "Add a column 'fixed', or give --control fixed or --control free"
+                self.faults.problem(part, lines[0], cause, remedy, "control", ("fixed", "free"))
+                return
+            names = listing((points.ids[number] for number in dict.fromkeys(numbers.tolist())), 6)
+            self.faults.warn(part, 0, f"the list of {names} was taken as {role}. If it is not, give --control {other}")
+        for number, part, lines, xyz in self._listed:
+            fixed = ~np.isnan(xyz) & (choice == "fixed")
+            self.roster.state_many(number, part, lines, xyz, fixed, np.zeros_like(fixed))
+
+    def _pack(self) -> None:
+        """Single rows become arrays in batches, since tuples take ten times the memory."""
+        if self._rows:
+            table = np.array(self._rows, np.float64).T
+            self._rows = []
+            self._store(table[-1], dict(zip(_COLUMNS, table, strict=True)))
+
+    def _store(self, line: Sequence[int] | NDArray[Any], columns: dict[str, Any]) -> None:
+        if self.count > limits.OBSERVATIONS:
+            limits.refuse(self.file, int(line[-1]), f"There are more than {limits.OBSERVATIONS:,} observations")
+        batch: dict[str, NDArray[Any]] = {
+            name: np.full(len(line), usual, kind) for name, (kind, usual) in _COLUMNS.items()
+        }
+        for name, column in (columns | {"line": line}).items():
+            batch[name][:] = column
+        self._batches.append(batch | {"part": np.full(len(line), self._part)})

@@ -1,0 +1,125 @@
+"""Edits of the sigmas. Correlation coefficients stay, except where an independent error is added."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...errors import listing
+from ...units import Accuracy
+from ..kinds import KINDS, VECTORS
+from ..network import Network
+from ..rules import LARGEST
+from .base import Edit, Numbers, RowEdit, kind_named, refuse, small_text, with_observations
+
+
+@dataclass(frozen=True)
+class SetSigmas(RowEdit):
+    """A constant, plus a part of the length."""
+
+    constant: float
+    proportional: float = 0.0
+    free: bool = False
+    """Whether fixed rows are freed too, so that the sigma takes effect."""
+
+    def apply(self, network: Network) -> Network:
+        rows = self.checked_rows(network)
+        lengths = _lengths(network, rows) if self.proportional else np.zeros(len(rows))
+        edited = _with_sigmas(network, rows, Accuracy(self.constant, self.proportional).at(lengths))
+        return with_observations(edited, rows, fixed=False) if self.free else edited
+
+    def describe(self, network: Network) -> str:
+        row = self.rows[0]
+        dimension = network.observations.dimension(row)
+        sigma = small_text(network, self.constant, dimension)
+        sigma += f" + {self.proportional * 1e6:g} ppm" if self.proportional else ""
+        if self.free:
+            return f"free {self.subject(network)} with σ {sigma}"
+        old = f" from {small_text(network, network.observations.sigma[row], dimension)}" if len(self.rows) == 1 else ""
+        return f"set σ of {self.subject(network)}{old} to {sigma}"
+
+
+@dataclass(frozen=True)
+class ScaleSigmas(RowEdit):
+    factor: float
+
+    def apply(self, network: Network) -> Network:
+        rows = self.checked_rows(network)
+        return _with_sigmas(network, rows, network.observations.sigma[rows] * _bounded(self.factor))
+
+    def describe(self, network: Network) -> str:
+        return f"multiply σ of {self.subject(network)} by {self.factor:g}"
+
+
+@dataclass(frozen=True)
+class ScaleKinds(Edit):
+    """A factor for all the sigmas of each kind, as variance components give it."""
+
+    kinds: tuple[str, ...]
+    factors: Numbers
+
+    def apply(self, network: Network) -> Network:
+        if not self.kinds or len(self.kinds) != len(self.factors):
+            refuse("the edit has more or fewer factors than kinds", "Give one factor for each")
+        factors = np.ones(len(KINDS))
+        factors[[kind_named(label) for label in self.kinds]] = [_bounded(factor) for factor in self.factors]
+        observations = network.observations
+        return _with_sigmas(network, np.arange(len(observations)), observations.sigma * factors[observations.kind])
+
+    def describe(self, network: Network) -> str:
+        pairs = zip(self.kinds, self.factors, strict=True)
+        return "multiply σ " + listing(
+            (f"of each {kind.replace('_', ' ')} by {by:.3g}" for kind, by in pairs), len(KINDS)
+        )
+
+
+@dataclass(frozen=True)
+class AddCentring(RowEdit):
+    """Centring errors, added in quadrature. `review.centring` works out what they add to each row."""
+
+    instrument: float
+    target: float
+    added: Numbers
+    per_row = ("added",)
+
+    def apply(self, network: Network) -> Network:
+        rows, old = self.checked_rows(network), network.observations.sigma
+        edited = _with_sigmas(network, rows, np.hypot(old[rows], self.added))
+        if network.correlation is None:
+            return edited
+        # The covariances stay as they were, so their share of the larger variances shrinks.
+        shrink, correlation = old / edited.observations.sigma, network.correlation.tocoo(copy=True)
+        correlation.data *= shrink[correlation.row] * shrink[correlation.col]
+        return replace(edited, correlation=correlation.tocsr())
+
+    def describe(self, network: Network) -> str:
+        instrument, target = (small_text(network, error, "length") for error in (self.instrument, self.target))
+        return f"add centring errors of {instrument} (instrument) and {target} (target) to σ of {self.subject(network)}"
+
+
+def _bounded(factor: float) -> float:
+    if not 1 / LARGEST <= factor <= LARGEST:
+        refuse(f"a sigma cannot be multiplied by {factor:g}", "Give a factor above 0")
+    return factor
+
+
+def _with_sigmas(network: Network, rows: Ints, sigmas: Floats) -> Network:
+    if len(wrong := rows[~((sigmas >= 1 / LARGEST) & (sigmas <= LARGEST))]):
+        refuse(f"the sigma of {network.describe(int(wrong[0]))} would be out of range", "Give a sigma above 0")
+    return with_observations(network, rows, sigma=sigmas)
+
+
+def _lengths(network: Network, rows: Ints) -> Floats:
+    """What `ppm` refers to: a distance itself, a levelled line's length, or a whole vector's."""
+    observations = network.observations
+    lengths = np.where(observations.is_distance, observations.value, observations.length)
+    if len(parts := np.flatnonzero(observations.of(*VECTORS))):
+        # A vector that was measured again shares its ends, so each component is averaged first.
+        ends = observations.station[parts] * len(network.points) + observations.target[parts]
+        line = np.unique(ends, return_inverse=True)[1]
+        component = line * len(KINDS) + observations.kind[parts]
+        squares = observations.value[parts] ** 2 / np.bincount(component)[component]
+        lengths[parts] = np.sqrt(np.bincount(line, squares))[line]
+    if len(unknown := rows[np.isnan(lengths[rows])]):
+        refuse(f"{network.describe(int(unknown[0]))} has no length for the ppm to refer to", "Give a sigma without ppm")
+    return lengths[rows]

@@ -1,0 +1,178 @@
+"""A network: points and observations as read-only arrays, in metres and radians."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Bools, Floats, Ints, Sparse, distinct
+from ..notices import Notice, texts
+from ..settings import AngleUnit
+from ..units import Dimension
+from .frame import Frame
+from .kinds import KINDS, Kind
+
+
+@dataclass(frozen=True, eq=False)
+class _Columns:
+    """Arrays of one length, which nobody can write to."""
+
+    def __post_init__(self) -> None:
+        columns = [getattr(self, column.name) for column in fields(self)]
+        if len({len(column) for column in columns}) > 1:
+            raise ValueError("the columns differ in length")
+        for column in columns:
+            if isinstance(column, np.ndarray):
+                column.flags.writeable = False
+
+    def changed(self, rows: Any, **values: Any) -> Self:
+        """A copy in which the named columns have new values at `rows`."""
+        columns = {name: getattr(self, name).copy() for name in values}
+        for name, value in values.items():
+            columns[name][rows] = value
+        return replace(self, **columns)
+
+
+@dataclass(frozen=True, eq=False)
+class Points(_Columns):
+    ids: tuple[str, ...]
+    xyz: Floats
+    """East, north and height as given, one row a point; NaN where none was given."""
+    fixed: Bools
+    """Which of the three coordinates are fixed."""
+    datum: Bools
+    """Which of the three are marked to define the datum of a free network."""
+    source: Ints
+    """Index into `Network.sources`; −1 for a point that the user added."""
+    line: Ints
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {name: number for number, name in enumerate(self.ids)}
+
+
+@dataclass(frozen=True, eq=False)
+class Observations(_Columns):
+    kind: Ints
+    station: Ints
+    """The point called `from`. An observed coordinate has only this one."""
+    back: Ints
+    """The backsight of an angle; −1 otherwise."""
+    target: Ints
+    """The point called `to`; −1 for an observed coordinate."""
+    value: Floats
+    """As in the file: a direction, angle or azimuth runs in the file's own sense of rotation."""
+    sigma: Floats
+    """Always positive. A fixed observation keeps the sigma that it has when freed."""
+    set: Ints
+    """Directions with the same number share one orientation; −1 for other kinds."""
+    fixed: Bools
+    used: Bools
+    sense: Ints
+    """−1 for a direction, angle or azimuth counted anticlockwise; +1 otherwise."""
+    instrument_height: Floats
+    target_height: Floats
+    length: Floats
+    """The length of a levelled line; NaN where unknown."""
+    source: Ints
+    """Index into `Network.sources`; −1 for an observation that the user added."""
+    line: Ints
+
+    def __len__(self) -> int:
+        return len(self.kind)
+
+    @cached_property
+    def angular(self) -> Bools:
+        return self.trait(lambda kind: kind.dimension == "angle")
+
+    @cached_property
+    def is_distance(self) -> Bools:
+        return self.trait(lambda kind: kind.is_distance)
+
+    @cached_property
+    def is_horizontal_angle(self) -> Bools:
+        return self.trait(lambda kind: kind.is_horizontal_angle)
+
+    @cached_property
+    def is_coordinate(self) -> Bools:
+        return self.trait(lambda kind: kind.ends == 1)
+
+    @cached_property
+    def lift(self) -> Floats:
+        """Target height minus instrument height; 0 for a kind that they do not apply to."""
+        return np.where(self.trait(lambda kind: kind.heights), self.target_height - self.instrument_height, 0.0)
+
+    @cached_property
+    def ends(self) -> Ints:
+        """Station, target and backsight, one row an observation; −1 where there is none."""
+        return np.column_stack([self.station, self.target, self.back])
+
+    def trait(self, of_kind: Callable[[Kind], object]) -> NDArray[Any]:
+        """For each observation, what its kind declares."""
+        return np.array([of_kind(kind) for kind in KINDS])[self.kind]
+
+    def of(self, *kinds: Kind) -> Bools:
+        return np.isin(self.kind, kinds)
+
+    def lines(self, rows: Ints | Bools) -> Ints:
+        """The different pairs of points that some observations join, sorted, each with its lower point first."""
+        ends = self.ends[rows]
+        first, second, count = np.tile(ends[:, 0], 2), ends[:, 1:].T.ravel(), ends.max(initial=0) + 1
+        keys = np.minimum(first, second) * count + np.maximum(first, second)
+        return np.column_stack(np.divmod(distinct(keys[second >= 0]), count))
+
+    def dimension(self, row: int) -> Dimension:
+        return "angle" if self.angular[row] else "length"
+
+    def take(self, rows: Ints | Bools) -> "Observations":
+        return Observations(**{column.name: getattr(self, column.name)[rows] for column in fields(self)})
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file that was read. `path` is as the user gave it."""
+
+    path: str
+    sha256: str
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """A survey. Edits return a new network."""
+
+    points: Points
+    observations: Observations
+    correlation: Sparse | None = None
+    """Correlation coefficients between observations: symmetric, with nothing on the diagonal."""
+    frame: Frame = field(default_factory=Frame)
+    angle_unit: AngleUnit = "gon"
+    a_priori: bool = False
+    """Whether the file asks for precision that is not scaled by σ0."""
+    sources: tuple[Source, ...] = ()
+    notices: tuple[Notice, ...] = ()
+    """What the readers assumed or noticed."""
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The text of every notice."""
+        return texts(self.notices)
+
+    def names(self, points: Ints | Bools) -> list[str]:
+        return [self.points.ids[point] for point in np.arange(len(self.points))[points]]
+
+    def place(self, row: int) -> str:
+        """Where an observation comes from: `survey.csv, line 12`."""
+        source, line = self.observations.source[row], self.observations.line[row]
+        return f"{self.sources[source].path}, line {line}" if source >= 0 else "added"
+
+    def describe(self, row: int) -> str:
+        """An observation for a message: `distance A-B (no. 7)`."""
+        station, target, back = (self.points.ids[end] if end >= 0 else "" for end in self.observations.ends[row])
+        ends = f"at {station} from {back} to {target}" if back else "-".join(filter(None, [station, target]))
+        return f"{KINDS[self.observations.kind[row]].words} {ends} (no. {row + 1})"

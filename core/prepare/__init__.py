@@ -1,0 +1,1 @@
+"""What an adjustment needs first: what is determined, start coordinates, the datum and the normal equations."""

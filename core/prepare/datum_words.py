@@ -1,0 +1,63 @@
+"""Say what holds a network, and what is left open."""
+
+import numpy as np
+
+from ..arrays import Bools, Ints
+from ..errors import listing
+from ..model import Network
+from ..notices import Notice, warning
+from .datum import SCALING, SHIFTS, STRETCHING, TILTS, TURNING, FreePart
+from .fit import Fit
+
+_AXES = ("east", "north", "in height")
+
+
+def describe_datum(
+    network: Network, used: Bools, fit: Fit, chosen: Bools, local: Bools
+) -> tuple[list[str], list[Notice]]:
+    """The datum in words, and those of its lines that deserve a warning.
+
+    `chosen` are the unknowns whose smallest shift holds the free parts, and `local` the points that lie in a frame
+    of our own. Only a network that is free as a whole, on given coordinates, is so by plain intent.
+    """
+    observations, unknowns = network.observations, fit.unknowns
+    fixed = network.points.fixed & unknowns.equations.needed(used)
+    observed = np.unique(observations.station[used & (observations.is_coordinate)])
+    lines, warnings = [], []
+    if fixed.any():
+        lines.append(f"Fixed: {listing(network.names(np.unique(fixed.nonzero()[0])))}.")
+    if len(observed):
+        lines.append(f"Observed coordinates: {listing(network.names(observed))}.")
+    controlled = bool(lines)
+    for part in fit.parts:
+        columns = part.columns[part.moving]
+        points, axes = map(np.unique, unknowns.coordinates(columns))
+        whole = len(points) == len(np.unique(unknowns.point[unknowns.along(*axes)]))
+        anchors = np.unique(observations.ends[part.rows])
+        anchors = anchors[(anchors >= 0) & fixed[anchors][:, axes].all(axis=1)]
+        holders = np.unique(unknowns.point[columns[chosen[columns]]])
+        if local[holders].all():
+            hold = "No given coordinates settle that, so the datum is a local one"
+        else:
+            which = "its points" if len(holders) == len(points) else listing(network.names(holders), 6)
+            hold = f"It is held by the smallest shift of the coordinates of {which}"
+        subject = "The network" if whole else f"The part with {listing(network.names(points))}"
+        lines.append(f"{subject} can {_motions(network, part, anchors)} (defect {part.defect}). {hold}.")
+        if controlled or not whole or (local[holders].all() and np.isfinite(network.points.xyz).any()):
+            warnings.append(warning("open_datum", lines[-1], network.names(points)))
+    return lines, warnings
+
+
+def _motions(network: Network, part: FreePart, anchors: Ints) -> str:
+    """The motions that a part has left. Those that change more than its place are taken out first."""
+    amounts = np.linalg.qr(part.amounts)[0]
+    words: list[str] = []
+    for word, rows in (("tilt", TILTS), ("change its scale", [SCALING, STRETCHING]), ("rotate", [TURNING])):
+        _, sizes, directions = np.linalg.svd(amounts[rows])
+        if rank := np.count_nonzero(sizes > 1e-7):
+            words.insert(0, word)
+            amounts = amounts @ directions[rank:].T
+    shifts = [name for name, size in zip(_AXES, np.linalg.norm(amounts[SHIFTS], axis=1), strict=True) if size > 1e-7]
+    if shifts:
+        return listing(["shift" if shifts[:2] == list(_AXES[:2]) else f"shift {listing(shifts)}", *words])
+    return listing(words) + (f" about {listing(network.names(anchors), 3)}" if len(anchors) else "")
