@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from string import ascii_lowercase
 
@@ -10,10 +11,11 @@ import numpy as np
 from .arrays import Floats
 from .characters import plain as plain
 from .characters import to_ascii as to_ascii
-from .settings import AngleUnit
+from .settings import AngleUnit, LengthUnit
 from .units import Dimension
 
 _PER_RADIAN = {"gon": 200 / math.pi, "deg": 180 / math.pi, "dms": 180 / math.pi}
+_PER_METRE = {"m": 1.0, "ft": 1 / 0.3048, "usft": 3937 / 1200}
 
 
 def number(value: float, decimals: int, signed: bool = False) -> str:
@@ -63,24 +65,31 @@ def first_letters(count: int) -> list[str]:
 
 @dataclass(frozen=True)
 class Display:
-    """Whole values are in m and the angle unit; small ones (σ, v, w) in mm, cc or arc seconds, and ppm."""
+    """Whole values are in the length and the angle unit; small ones (σ, v, w) in mm or feet, cc or ″, and ppm."""
 
     angle_unit: AngleUnit = "gon"
+    length_unit: LengthUnit = "m"
 
     def unit(self, dimension: Dimension) -> str:
-        return {"length": "m", "angle": self.angle_unit, "ratio": ""}[dimension]
+        return {"length": self.length_unit, "angle": self.angle_unit, "ratio": ""}[dimension]
 
     def small_unit(self, dimension: Dimension) -> str:
-        return {"length": "mm", "angle": "cc" if self.angle_unit == "gon" else '"', "ratio": "ppm"}[dimension]
+        length = "mm" if self.length_unit == "m" else self.length_unit
+        return {"length": length, "angle": "cc" if self.angle_unit == "gon" else '"', "ratio": "ppm"}[dimension]
 
     def factor(self, dimension: Dimension) -> float:
         """Whole units per metre, per radian or per 1. Under `dms` they are decimal degrees."""
-        return _PER_RADIAN[self.angle_unit] if dimension == "angle" else 1.0
+        return {"length": _PER_METRE[self.length_unit], "angle": _PER_RADIAN[self.angle_unit], "ratio": 1.0}[dimension]
 
     def small_factor(self, dimension: Dimension) -> float:
         """Small units per metre, per radian or per 1."""
+        length = 1e3 if self.length_unit == "m" else _PER_METRE[self.length_unit]
         angle = _PER_RADIAN[self.angle_unit] * (1e4 if self.angle_unit == "gon" else 3600)
-        return {"length": 1e3, "angle": angle, "ratio": 1e6}[dimension]
+        return {"length": length, "angle": angle, "ratio": 1e6}[dimension]
+
+    def small_decimals(self, dimension: Dimension) -> int:
+        """Enough for about 0.1 mm, cc, ″ or ppm."""
+        return 4 if dimension == "length" and self.length_unit != "m" else 1
 
     def value(self, value: float, dimension: Dimension, extra: int = 0) -> str:
         """A measured or adjusted value, without its unit, to 0.1 mm, 1 cc or 0.1″ and `extra` more decimals."""
@@ -94,9 +103,24 @@ class Display:
             return [self.value(value, dimension, extra) for value in values.tolist()]
         return numbers(values * self.factor(dimension), self._decimals(dimension) + extra)
 
-    def small(self, value: float, dimension: Dimension, signed: bool = False, decimals: int = 1) -> str:
-        """A sigma, residual or misclosure, without its unit."""
-        return number(value * self.small_factor(dimension), decimals, signed)
+    def length(self, metres: float, decimals: int = 3, signed: bool = False) -> str:
+        """A length for a sentence, with its unit: `1.500 m`."""
+        return f"{number(metres * self.factor('length'), decimals, signed)} {self.length_unit}"
+
+    def small(self, value: float, dimension: Dimension, signed: bool = False, extra: int = 0) -> str:
+        """A sigma, residual or misclosure, without its unit, and with `extra` more decimals."""
+        return number(value * self.small_factor(dimension), self.small_decimals(dimension) + extra, signed)
+
+    def smalls(
+        self, values: Floats, dimension: Dimension | Sequence[Dimension], signed: bool = False, extra: int = 0
+    ) -> list[str]:
+        """`small` for a whole column, whose rows may each have a dimension of their own."""
+        if isinstance(dimension, str):
+            return numbers(values * self.small_factor(dimension), self.small_decimals(dimension) + extra, signed)
+        cells, own = np.empty(len(values), object), np.array(dimension)
+        for each in set(dimension):
+            cells[own == each] = self.smalls(values[own == each], each, signed, extra)
+        return list(cells)
 
     def small_with_unit(self, value: float, dimension: Dimension, signed: bool = False) -> str:
         text, unit = self.small(value, dimension, signed), self.small_unit(dimension)

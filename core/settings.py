@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .units import Accuracy
 
 AngleUnit = Literal["gon", "deg", "dms"]
+LengthUnit = Literal["m", "ft", "usft"]
 Method = Literal["conditions", "coordinates", "graphic"]
 Grouping = Literal["single", "two-group", "by-kind", "by-area"]
 ConditionStyle = Literal["figures", "virtual-work"]
@@ -102,6 +103,9 @@ class ReadOptions:
 
     angle_unit: AngleUnit | None = _option(
         "Angle unit", "for display, and for angles whose file states no unit", choices=get_args(AngleUnit), live=True
+    )
+    length_unit: LengthUnit | None = _option(
+        "Length unit", "for display and outputs; default: the file's", choices=get_args(LengthUnit), live=True
     )
     sigma_distance: Accuracy | None = _sigma(
         "Sigma of distances", "where the file gives none, like 2mm+2ppm", "accuracy"

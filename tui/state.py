@@ -71,7 +71,7 @@ class State:
 
     @property
     def display(self) -> Display:
-        return Display(self.network.angle_unit)
+        return self.network.display
 
     @property
     def solution(self) -> ConditionSolution | None:

@@ -11,7 +11,6 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from .. import progress, reports
-from ..display import Display
 from ..errors import InputError, Problem
 from ..files import write_atomically
 from ..methods import adjust as methods
@@ -68,7 +67,7 @@ class Adjustment:
     def __init__(self, survey: Survey, result: Result) -> None:
         self.survey = survey
         self._result = result
-        self._report = Report(result, Display(result.network.angle_unit), survey.edits)
+        self._report = Report(result, result.network.display, survey.edits)
 
     def __repr__(self) -> str:
         return f"<Adjustment: {verdict(self._result)}>"

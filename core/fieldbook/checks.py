@@ -4,16 +4,13 @@ import numpy as np
 
 from ..arrays import TURN, Bools
 from ..errors import listing
-from ..model import AXES, Network, Observations, Points
-from ..model.frame import EARTH_RADIUS
-from ..model.kinds import DISTANCE, KINDS, SLOPE_DISTANCE, ZENITH_ANGLE
+from ..model import AXES, Observations, Points
+from ..model.kinds import KINDS, ZENITH_ANGLE
 from . import limits
 from .faults import RowFaults
 
 _STEEP = 0.5
 """The sine of a zenith angle of 30°."""
-_WIDE = 10_000
-"""Metres across the control. Over such a stretch the scale of a map grid changes by tens of ppm."""
 
 
 def check_points(points: Points, faults: RowFaults) -> None:
@@ -70,35 +67,6 @@ def in_first_face(observations: Observations, faults: RowFaults) -> Observations
     second = observations.of(ZENITH_ANGLE) & (observations.value > np.pi)
     faults.warn(second, "a zenith angle over half a turn was taken as face II, and reduced to face I")
     return observations.changed(second, value=TURN - observations.value[second]) if second.any() else observations
-
-
-def missing_reductions(network: Network, scale_given: bool, plane: bool) -> list[str]:
-    """Warnings where the flat, true-to-scale frame errs by more than the sigmas."""
-    observations, warnings = network.observations, []
-    sloped = observations.of(SLOPE_DISTANCE, DISTANCE)
-    zenith = np.flatnonzero(observations.of(ZENITH_ANGLE) & observations.used)
-    if len(zenith) and network.frame.refraction is None and not plane:
-        xyz, station, target = network.points.xyz, observations.station, observations.target
-        line = np.minimum(station, target) * len(xyz) + np.maximum(station, target)
-        measured = dict(zip(line[sloped].tolist(), observations.value[sloped].tolist(), strict=True))
-        between = np.nan_to_num(np.hypot(*(xyz[station[zenith], :2] - xyz[target[zenith], :2]).T))
-        sight = np.array(list(map(measured.get, line[zenith].tolist(), between.tolist())))
-        matters = sight / (2 * EARTH_RADIUS) > observations.sigma[zenith]
-        if matters.any():
-            longest = sight[matters].max()
-            warnings.append(
-                f"The earth's curvature is {longest**2 / (2 * EARTH_RADIUS) * 1e3:,.1f} mm on a sight of "
-                f"{longest:,.0f} m, more than the sigma of its zenith angle, and is not corrected. "
-                "Give --refraction 0.13 to correct for curvature and refraction."
-            )
-    control = network.points.xyz[network.points.fixed[:, :2].all(axis=1), :2]
-    across = float(np.hypot(*np.ptp(control, axis=0))) if len(control) else 0
-    if not scale_given and across > _WIDE and (sloped & observations.used).any():
-        warnings.append(
-            f"The control spans {across / 1e3:,.0f} km, so distances need reducing to its grid. "
-            "Give --scale, or --scale 1 if they are reduced already."
-        )
-    return warnings
 
 
 def _describe(observations: Observations, ids: tuple[str, ...], row: int) -> str:

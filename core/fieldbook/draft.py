@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,12 +11,12 @@ from ..arrays import Bools, Floats, Ints
 from ..errors import listing
 from ..model import Frame, Kind, Network, Observations, Points, Source
 from ..notices import warning
-from ..settings import AngleUnit, ReadOptions
+from ..settings import AngleUnit, LengthUnit, ReadOptions
 from . import checks, limits
 from .correlations import Correlations
+from .defaults import with_defaults
 from .faults import Faults, RowFaults
 from .roster import Roster
-from .sigmas import with_sigmas
 
 _NO_AXES = (False, False, False)
 # Each column's type, and its value where a reader gives none.
@@ -46,6 +45,7 @@ class Draft:
     def __init__(self, options: ReadOptions | None = None) -> None:
         self.options = options or ReadOptions()
         self.angle_unit: AngleUnit | None = None
+        self.length_unit: LengthUnit | None = None
         self.a_priori = False
         self.scale = 1.0
         self.refraction: float | None = None
@@ -212,14 +212,19 @@ class Draft:
         frame = self._frame()
         if self.problems:
             raise self.faults.error()
-        observations = with_sigmas(checks.in_first_face(observations, faults), self.options, faults)
-        unit = self.options.angle_unit or self.angle_unit or "gon"
-        network = Network(points, observations, correlation, frame, unit, self.a_priori, tuple(self.sources))
-        scale_given = self.options.scale is not None or self.scale != 1
-        reductions = checks.missing_reductions(network, scale_given, self.options.plane)
-        return replace(
-            network, notices=tuple(warning("reading", text) for text in dict.fromkeys([*self.warnings, *reductions]))
+        observations = checks.in_first_face(observations, faults)
+        network = Network(
+            points,
+            observations,
+            correlation,
+            frame,
+            angle_unit=self.options.angle_unit or self.angle_unit or "gon",
+            length_unit=self.options.length_unit or self.length_unit or "m",
+            a_priori=self.a_priori,
+            sources=tuple(self.sources),
+            notices=tuple(warning("reading", text) for text in dict.fromkeys(self.warnings)),
         )
+        return with_defaults(network, self.options)
 
     def _frame(self) -> Frame:
         scale = self.scale if self.options.scale is None else self.options.scale

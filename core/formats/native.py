@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Bools, Floats
-from ..display import Display, dms
+from ..display import dms
 from ..model import AXES, Network, Observations
 from ..model.kinds import DIRECTION, KINDS
 from .tables.guard import guard_id
@@ -56,7 +56,7 @@ def _marks(marked: Bools, given: Bools) -> list[str]:
 
 
 def _observations(network: Network, ids: list[str]) -> _Table:
-    observations, display = network.observations, Display(network.angle_unit)
+    observations, display = network.observations, network.display
     angular, labels = observations.angular, [kind.label for kind in KINDS]
     station, target, back = ([ids[point] for point in column] for column in observations.ends.T.tolist())
     small = np.where(angular, display.small_factor("angle"), display.small_factor("length"))

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from ..display import Display
 from ..errors import AdjustmentError, listing
 from ..model import HEIGHT, Network
 from ..model.equations import Equations
@@ -248,7 +247,7 @@ class _Adjustment:
 
     def _judge_surplus(self, discrepancy: Floats) -> None:
         """A fixed observation that others settle already must agree with them."""
-        network, display = self.network, Display(self.network.angle_unit)
+        network, display = self.network, self.network.display
         for row, others in self.surplus.items():
             dimension = network.observations.dimension(row)
             if abs(discrepancy[row]) > _AGREE[dimension]:

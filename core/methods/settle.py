@@ -15,7 +15,7 @@ from .result import Result, WarmStart
 
 _STRAIN = 0.01
 """A residual of this many radians, or this part of a distance, bends the network out of shape."""
-_LAYOUT = ("kind", "station", "back", "target", "set", "sense", "instrument_height", "target_height")
+_LAYOUT = ("kind", "station", "back", "target", "set", "sense", "lift", "instrument_error")
 
 
 def settle(network: Network, options: Options, previous: Result | None = None) -> Result:

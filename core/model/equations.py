@@ -23,6 +23,7 @@ class Equations:
         self.points, self.frame = points, frame
         self.angular, self.sense = observations.angular, observations.sense
         self._ends, self._lift = observations.ends, observations.lift
+        self._instrument_error = observations.instrument_error
         self._kinds = [
             (KINDS[kind], np.flatnonzero(observations.kind == kind))
             for kind in np.flatnonzero(np.bincount(observations.kind)).tolist()
@@ -81,7 +82,7 @@ class Equations:
         """Computed minus measured."""
         values = self.clockwise(self.xyz(parameters))
         values[self.directions] -= parameters[self.blocks[ORIENTATIONS]][self.sets]
-        difference = self.sense * values - measured
+        difference = self.sense * values + self._instrument_error - measured
         return np.where(self.angular, wrap(difference), difference)
 
     def jacobian(self, xyz: Floats) -> Sparse:

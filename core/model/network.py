@@ -9,11 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Bools, Floats, Ints, Sparse, distinct
+from ..display import Display
 from ..notices import Notice, texts
-from ..settings import AngleUnit
+from ..settings import AngleUnit, LengthUnit
 from ..units import Dimension
 from .frame import Frame
 from .kinds import KINDS, Kind
+
+
+def _usually(value: object) -> Any:
+    """A column that may be left out. Every row then has this value."""
+    return field(default=None, metadata={"usual": value})
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,12 +27,34 @@ class _Columns:
     """Arrays of one length, which nobody can write to."""
 
     def __post_init__(self) -> None:
-        columns = [getattr(self, column.name) for column in fields(self)]
-        if len({len(column) for column in columns}) > 1:
-            raise ValueError("the columns differ in length")
-        for column in columns:
+        count = len(getattr(self, fields(self)[0].name))
+        for each in fields(self):
+            if (column := getattr(self, each.name)) is None:
+                usual = each.metadata["usual"]
+                column = (usual,) * count if isinstance(usual, str) else np.full(count, usual)
+                object.__setattr__(self, each.name, column)
+            if len(column) != count:
+                raise ValueError("the columns differ in length")
             if isinstance(column, np.ndarray):
                 column.flags.writeable = False
+
+    def take(self, rows: Ints | Bools) -> Self:
+        """Some of the rows."""
+
+        def taken(column: Any) -> Any:
+            return tuple(np.array(column, object)[rows]) if isinstance(column, tuple) else column[rows]
+
+        return type(self)(**{each.name: taken(getattr(self, each.name)) for each in fields(self)})
+
+    def joined(self, more: Self) -> Self:
+        """These rows, and then some more."""
+
+        def both(first: Any, second: Any) -> Any:
+            return first + second if isinstance(first, tuple) else np.concatenate([first, second])
+
+        return type(self)(
+            **{each.name: both(getattr(self, each.name), getattr(more, each.name)) for each in fields(self)}
+        )
 
     def changed(self, rows: Any, **values: Any) -> Self:
         """A copy in which the named columns have new values at `rows`."""
@@ -45,9 +73,11 @@ class Points(_Columns):
     """Which of the three coordinates are fixed."""
     datum: Bools
     """Which of the three are marked to define the datum of a free network."""
-    source: Ints
+    source: Ints = _usually(-1)
     """Index into `Network.sources`; −1 for a point that the user added."""
-    line: Ints
+    line: Ints = _usually(0)
+    codes: tuple[str, ...] = _usually("")
+    """The feature code or description that each was booked with."""
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -67,22 +97,36 @@ class Observations(_Columns):
     target: Ints
     """The point called `to`; −1 for an observed coordinate."""
     value: Floats
-    """As in the file: a direction, angle or azimuth runs in the file's own sense of rotation."""
+    """As in the file, but brought to face I. A horizontal angle runs in the file's own sense of rotation."""
     sigma: Floats
     """Always positive. A fixed observation keeps the sigma that it has when freed."""
-    set: Ints
+    set: Ints = _usually(-1)
     """Directions with the same number share one orientation; −1 for other kinds."""
-    fixed: Bools
-    used: Bools
-    sense: Ints
+    fixed: Bools = _usually(False)
+    used: Bools = _usually(True)
+    sense: Ints = _usually(1)
     """−1 for a direction, angle or azimuth counted anticlockwise; +1 otherwise."""
-    instrument_height: Floats
-    target_height: Floats
-    length: Floats
+    instrument_height: Floats = _usually(0.0)
+    target_height: Floats = _usually(0.0)
+    length: Floats = _usually(np.nan)
     """The length of a levelled line; NaN where unknown."""
-    source: Ints
+    source: Ints = _usually(-1)
     """Index into `Network.sources`; −1 for an observation that the user added."""
-    line: Ints
+    line: Ints = _usually(0)
+    default_sigma: Bools = _usually(False)
+    """Whether the file gave no sigma, so that the setting for its kind holds."""
+    setup: Ints = _usually(-1)
+    """Observations with the same number were made from one set-up of the instrument; −1 for any other."""
+    face: Ints = _usually(1)
+    """+1 for a reading in face I, −1 for one in face II, and 0 for a mean of both."""
+    instrument_error: Floats = _usually(0.0)
+    """How much of the value is the instrument's collimation or index error."""
+    pointings: Ints = _usually(1)
+    """How many readings the value is the mean of."""
+    face_difference: Floats = _usually(np.nan)
+    """Of a mean of both faces: face I minus face II."""
+    spread: Floats = _usually(np.nan)
+    """Of a mean: its largest reading minus its smallest, once the instrument's errors are taken off."""
 
     def __len__(self) -> int:
         return len(self.kind)
@@ -130,9 +174,6 @@ class Observations(_Columns):
     def dimension(self, row: int) -> Dimension:
         return "angle" if self.angular[row] else "length"
 
-    def take(self, rows: Ints | Bools) -> "Observations":
-        return Observations(**{column.name: getattr(self, column.name)[rows] for column in fields(self)})
-
 
 @dataclass(frozen=True)
 class Source:
@@ -157,6 +198,12 @@ class Network:
     sources: tuple[Source, ...] = ()
     notices: tuple[Notice, ...] = ()
     """What the readers assumed or noticed."""
+    length_unit: LengthUnit = "m"
+    """Like `angle_unit`, it is only how values are shown and typed."""
+
+    @property
+    def display(self) -> Display:
+        return Display(self.angle_unit, self.length_unit)
 
     @property
     def warnings(self) -> tuple[str, ...]:

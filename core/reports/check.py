@@ -21,7 +21,7 @@ _MOST_COMMON = 8
 
 def text(judged: Judgement, edits: tuple[str, ...], ascii: bool) -> str:
     network, bar = judged.network, _verdict(judged)
-    display = Display(network.angle_unit)
+    display = network.display
     sections = [
         Section("", [bar, *_meaning(judged)]),
         Section("", [f"{title_of(network)}   {sizes(network, judged.conditions)}"]),

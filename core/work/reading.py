@@ -189,7 +189,8 @@ class _Reading:
         for cause, rows in broken_rules(observations):
             self.line = self.row_lines[rows[0]]
             self.refuse(f"observation: {cause}")
-        points = Points(tuple(self.index), *map(np.array, zip(*self.points, strict=True)))
+        xyz, fixed, datum, source, line = map(np.array, zip(*self.points, strict=True))
+        points = Points(tuple(self.index), xyz, fixed, datum, source, line)
         frame = dict(self.once.get("frame", {}))
         network = Network(points, observations, self.correlation(), a_priori=frame.pop("a_priori", False))
         return replace(

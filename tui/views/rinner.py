@@ -63,7 +63,7 @@ def arcs(page: Page, figure: ArcSection, display: Display) -> None:
     radii = figures("radius", figure.radii.magnitude, 4, "m"), figures("σ", figure.sigma_radii.magnitude * 1e3, 1, "mm")
     page.table([words("from", [first, second]), *radii])
     page.say(f"The arcs meet at α = {_angle(figure.angle.magnitude, display)}.")
-    page.say(f"Point error M = μ√2 / sin α = {display.small(figure.point_error.magnitude, 'length', decimals=2)} mm")
+    page.say(f"Point error M = μ√2 / sin α = {display.small(figure.point_error.magnitude, 'length', extra=1)} mm")
     _warn(page, figure.warnings)
 
 

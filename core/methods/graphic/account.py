@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...arrays import TURN, Bools, Floats
-from ...display import Display, plain
+from ...display import plain
 from ...errors import listing
 from ...model import Network
 from ...model.kinds import ANGLE, KINDS
@@ -27,7 +27,7 @@ def left_out(network: Network, rows: Bools, reason: str) -> list[str]:
 
 
 def orientation_log(network: Network, pointings: Pointings, orientation: Orientation, rest: Balance) -> list[str]:
-    display, sets = Display(network.angle_unit), len(orientation.value)
+    display, sets = network.display, len(orientation.value)
     one_way = len(pointings.reciprocal) - pointings.reciprocal.sum()
     lines = [f"rays: {one_way:,} sighted one way, {pointings.reciprocal.sum():,} both ways with double weight"]
     if not sets:

@@ -8,7 +8,6 @@ from typing import Any, ClassVar, NoReturn, Self, TypeAlias
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...display import Display
 from ...errors import InputError, Problem, listing
 from ...units import Dimension
 from ..kinds import KINDS, Kind, by_label
@@ -115,11 +114,11 @@ def with_observations(network: Network, rows: Any, **values: Any) -> Network:
 
 
 def value_text(network: Network, value: float, dimension: Dimension) -> str:
-    display = Display(network.angle_unit)
+    display = network.display
     return f"{display.value(value, dimension)} {display.unit(dimension)}".removesuffix(" dms")
 
 
 def small_text(network: Network, value: float, dimension: Dimension) -> str:
     """A sigma with the digits that it was given with."""
-    display = Display(network.angle_unit)
+    display = network.display
     return f"{value * display.small_factor(dimension):g} {display.small_unit(dimension)}".replace(' "', '"')

@@ -1,6 +1,6 @@
 """Edits of the observations themselves."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -108,18 +108,11 @@ class AddObservation(Edit):
             "value": self.value,
             "sigma": self.sigma,
             "set": number,
-            "fixed": False,
-            "used": True,
             "sense": sense,
             "instrument_height": self.instrument_height,
             "target_height": self.target_height,
-            "length": np.nan,
-            "source": -1,
-            "line": 0,
         }
-        new = Observations(
-            **{field.name: np.append(getattr(old, field.name), row[field.name]) for field in fields(old)}
-        )
+        new = old.joined(Observations(**{name: np.array([value]) for name, value in row.items()}))
         correlation = network.correlation
         if correlation is not None:
             correlation = correlation.copy()

@@ -87,15 +87,8 @@ class AddPoint(Edit):
         if self.fixed and np.isnan(xyz).all():
             refuse(f"there are no coordinates to fix {self.id} at", "Give its east and north, or its height")
         _require_pairs(xyz)
-        points = Points(
-            (*old.ids, self.id),
-            np.vstack([old.xyz, xyz]),
-            np.vstack([old.fixed, np.isfinite(xyz) & self.fixed]),
-            np.vstack([old.datum, np.zeros(3, bool)]),
-            np.append(old.source, -1),
-            np.append(old.line, 0),
-        )
-        return replace(network, points=points)
+        added = Points((self.id,), xyz, np.isfinite(xyz) & self.fixed, np.zeros((1, 3), bool))
+        return replace(network, points=old.joined(added))
 
     def describe(self, network: Network) -> str:
         place = _text(self.position)
@@ -116,9 +109,8 @@ class DeletePoints(Edit):
         # The last entry keeps −1, "no point", as it is.
         renumbered = np.append(np.cumsum(kept) - 1, -1)
         station, target, back = renumbered[network.observations.ends.T]
-        columns = (old.xyz[kept], old.fixed[kept], old.datum[kept], old.source[kept], old.line[kept])
         observations = replace(network.observations, station=station.copy(), target=target.copy(), back=back.copy())
-        return replace(network, points=Points(tuple(network.names(kept)), *columns), observations=observations)
+        return replace(network, points=old.take(kept), observations=observations)
 
     def describe(self, network: Network) -> str:
         count = np.isin(network.observations.ends, point_numbers(network, self.ids)).any(axis=1).sum()

@@ -8,7 +8,6 @@ from contextlib import contextmanager
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...display import Display
 from ...errors import listing
 from ...units import Accuracy, Dimension, parse_accuracy, parse_number, parse_value
 from ..axes import HEIGHT
@@ -132,7 +131,7 @@ def _dimension(network: Network, rows: Ints, remedy: str) -> Dimension:
 
 
 def _value(network: Network, text: str, dimension: Dimension) -> float:
-    unit = Display(network.angle_unit).unit(dimension)
+    unit = network.display.unit(dimension)
     with _explaining(
         "Type 12-30-15, or a number with its unit" if unit == "dms" else f"Type a number in {unit}, or with its unit"
     ):
@@ -140,7 +139,7 @@ def _value(network: Network, text: str, dimension: Dimension) -> float:
 
 
 def _accuracy(network: Network, text: str, dimension: Dimension) -> Accuracy:
-    return parse_accuracy(text.strip().lstrip("±"), dimension, Display(network.angle_unit).small_unit(dimension))
+    return parse_accuracy(text.strip().lstrip("±"), dimension, network.display.small_unit(dimension))
 
 
 def _words(text: str, remedy: str) -> list[str]:
