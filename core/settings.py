@@ -134,6 +134,13 @@ class ReadOptions:
     control: Literal["fixed", "free"] | None = _unclear(
         "Listed points", "a bare list of points is control, or start coordinates", choices=("fixed", "free")
     )
+    point_columns: str | None = _option(
+        "Columns of points",
+        "the CSV of points as CAD takes it, with no header: PNEZD, PENZ and the like",
+        form="text",
+        placeholder="LETTERS",
+        group="writing",
+    )
 
 
 @dataclass(frozen=True)

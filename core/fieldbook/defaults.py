@@ -30,7 +30,7 @@ def with_defaults(network: Network, options: ReadOptions) -> Network:
             more = f" (and {len(found) - 1:,} more)" if len(found) > 1 else ""
             notices.append(warning(code, f"{network.place(found[0])}{more}: {text}", rows=found))
 
-    network = replace(network, observations=_with_sigmas(network.observations, options, tell))
+    network = replace(network, settings=options, observations=_with_sigmas(network.observations, options, tell))
     scale_given = options.scale is not None or network.frame.scale != 1
     return replace(network, notices=(*notices, *_missing_reductions(network, scale_given, options.plane)))
 

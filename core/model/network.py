@@ -1,5 +1,6 @@
 """A network: points and observations as read-only arrays, in metres and radians."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
@@ -11,10 +12,12 @@ from numpy.typing import NDArray
 from ..arrays import Bools, Floats, Ints, Sparse, distinct
 from ..display import Display
 from ..notices import Notice, texts
-from ..settings import AngleUnit, LengthUnit
+from ..settings import AngleUnit, LengthUnit, ReadOptions
 from ..units import Dimension
 from .frame import Frame
 from .kinds import KINDS, Kind
+
+_NUMBER = re.compile("0*([0-9]+)")
 
 
 def _usually(value: object) -> Any:
@@ -85,6 +88,16 @@ class Points(_Columns):
     @cached_property
     def index(self) -> dict[str, int]:
         return {name: number for number, name in enumerate(self.ids)}
+
+    @cached_property
+    def natural_order(self) -> Ints:
+        """The points as people list them: P2 before P10, and without regard to case."""
+
+        def key(point: int) -> str:
+            # Each number stands behind the count of its digits, so that longer ones sort later.
+            return _NUMBER.sub(lambda found: f"0{chr(len(found[1]))}{found[1]}", self.ids[point].casefold())
+
+        return np.array(sorted(range(len(self)), key=key), np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -200,6 +213,8 @@ class Network:
     """What the readers assumed or noticed."""
     length_unit: LengthUnit = "m"
     """Like `angle_unit`, it is only how values are shown and typed."""
+    settings: ReadOptions = field(default_factory=ReadOptions)
+    """What the user set, as apart from what the files say. The units, frame and sigmas above follow it already."""
 
     @property
     def display(self) -> Display:
