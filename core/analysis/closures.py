@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Traverse:
+class TraverseClosure:
     """The east and the north condition of one traverse, as surveyors judge them."""
 
     points: tuple[str, ...]
@@ -56,7 +56,7 @@ class Judgement:
     tolerance: Floats
     length: Floats
     """Of each levelling loop and traverse; NaN for other conditions, and where it is not known."""
-    traverses: tuple[Traverse, ...]
+    traverses: tuple[TraverseClosure, ...]
     """Worst first."""
     notices: tuple[Notice, ...]
 
@@ -127,14 +127,14 @@ def judge(found: Misclosures, sigmas: float | None = None, level_tolerance: floa
 
 
 def _spans(network: Network, xyz: Floats) -> Floats:
-    """How far each observation reaches: its levelled length, else the distance between its points, else NaN."""
+    """The length of each observation's line: as levelled, else the distance between its points, else NaN."""
     measured = network.observations
     xy = np.where(np.isnan(xyz), network.points.xyz, xyz)[:, :HEIGHT]
     apart = np.where(measured.target >= 0, np.linalg.norm(xy[measured.station] - xy[measured.target], axis=1), 0.0)
     return np.where(np.isnan(measured.length), apart, measured.length)
 
 
-def _traverses(found: Misclosures, rows: Ints) -> list[Traverse]:
+def _traverses(found: Misclosures, rows: Ints) -> list[TraverseClosure]:
     network, conditions, measured = found.network, found.conditions, found.network.observations
     by_points: dict[tuple[int, ...], list[dict[str, int]]] = defaultdict(lambda: [{}])
     for row in rows.tolist():
@@ -157,5 +157,5 @@ def _traverses(found: Misclosures, rows: Ints) -> list[Traverse]:
                 float(conditions.misclosure[pair[figure]]) if figure in pair else math.nan
                 for figure in ("traverse_east", "traverse_north")
             )
-            traverses.append(Traverse(names, tuple(pair.values()), length, east, north))
+            traverses.append(TraverseClosure(names, tuple(pair.values()), length, east, north))
     return traverses

@@ -67,7 +67,7 @@ class Adjustment:
     def __init__(self, survey: Survey, result: Result) -> None:
         self.survey = survey
         self._result = result
-        self._report = Report(result, result.network.display, survey.edits)
+        self._report = Report(result, survey.edits)
 
     def __repr__(self) -> str:
         return f"<Adjustment: {verdict(self._result)}>"

@@ -9,12 +9,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
-from ..display import Display
 from ..errors import InputError, Problem
 from ..files import same_file, write_atomically
 from ..model import Network
 from ..progress import stage
-from ..settings import AngleUnit
 
 if TYPE_CHECKING:
     from ..methods.result import Result
@@ -39,17 +37,19 @@ def write(
     result: Result,
     path: AnyPath,
     *,
-    angle_unit: AngleUnit | None = None,
     edits: Iterable[str] = (),
     ascii: bool = False,
     protect: Iterable[AnyPath] = (),
 ) -> None:
-    """Write a complete result atomically. `edits` are those made, in words; `protect` names further inputs."""
+    """Write a complete result atomically, in the units and with the settings of its network.
+
+    `edits` are those made, in words; `protect` names further inputs.
+    """
     from .report import Report
 
     check_target(path, result.network, protect)
     stage("writing")
-    report = Report(result, Display(angle_unit or result.network.angle_unit), tuple(edits), ascii)
+    report = Report(result, tuple(edits), ascii)
     output = import_module(f".{_module_for(path)}", __name__)
     # Only a CSV file's name says more than its format.
     render = output.table_for(Path(path).stem) if hasattr(output, "table_for") else output.render

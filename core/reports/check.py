@@ -9,14 +9,20 @@ from ..display import Display, count, first_letters, numbers, plain
 from ..errors import listing
 from ..methods.grid_scale import is_on_grid
 from . import columns
-from .document import Block, Column, Equation, Item, Section, Table, notes, small, words
+from .document import Column, Content, Equation, Item, Section, Table, remarks, small, words
 from .report import pick, shown_ids, title_of
 from .sections.conditions import point_lists, small_units
 from .text import lay_out
 from .wording import condition_factors, condition_points, equation, figure_points, sizes
 
 _MOST_EQUATIONS = 10
+"""One blunder spoils a few conditions. More equations than this would push the verdict off the screen."""
 _MOST_COMMON = 8
+"""A longer list of the observations that all failing conditions share no longer says what to measure again."""
+_MOST_ROUTE_POINTS = 6
+"""A longer route shows only its ends, so that its row fits 80 columns."""
+_EXACT_RATIO = 1e9
+"""From 1:N with this N, a micrometre in a kilometre, the misclosure is only rounding."""
 
 
 def text(judged: Judgement, edits: tuple[str, ...], ascii: bool) -> str:
@@ -32,7 +38,7 @@ def text(judged: Judgement, edits: tuple[str, ...], ascii: bool) -> str:
         _misclosures(judged, display),
         Section("", [bar] if len(judged.conditions) else []),
     ]
-    return lay_out([section for section in sections if section.blocks], ascii)
+    return lay_out([section for section in sections if section.contents], ascii)
 
 
 def json(judged: Judgement, edits: tuple[str, ...]) -> bytes:
@@ -110,17 +116,17 @@ def _misclosures(judged: Judgement, display: Display) -> Section:
         Column("tolerance", numbers((judged.tolerance * factors)[rows], 1)),
         words("", pick(small_units(conditions, display), rows)),
         Column("ratio", numbers(judged.share[rows], 2)),
-        notes({"OVER": judged.over[rows]}),
+        remarks({"OVER": judged.over[rows]}),
     ]
-    blocks: list[Block] = [Table(table)]
+    contents: list[Content] = [Table(table)]
     if failing := rows[judged.over[rows]][:_MOST_EQUATIONS].tolist():
-        blocks.append("The worst as equations, in which v7 stands for the residual of observation 7:")
-        blocks += [Equation(equation(judged.network, conditions, row, display)) for row in failing]
-        blocks += _routes(judged, failing)
-    return Section("Misclosures", blocks)
+        contents.append("The worst as equations, in which v7 stands for the residual of observation 7:")
+        contents += [Equation(equation(judged.network, conditions, row, display)) for row in failing]
+        contents += _routes(judged, failing)
+    return Section("Misclosures", contents)
 
 
-def _routes(judged: Judgement, rows: list[int]) -> list[Block]:
+def _routes(judged: Judgement, rows: list[int]) -> list[Content]:
     """A crew must walk a failing figure again, and the table shows only the ends of a long one."""
     network, conditions, letters = judged.network, judged.conditions, first_letters(len(judged.conditions))
     routes = [
@@ -137,20 +143,20 @@ def _traverses(judged: Judgement, display: Display) -> Section:
         return Section("Traverses", [])
     length, east, north, linear = np.array([(each.length, each.east, each.north, each.linear) for each in found]).T
     table = [
-        words("points", [plain(figure_points("traverse", each.points, 6)) for each in found]),
+        words("points", [plain(figure_points("traverse", each.points, _MOST_ROUTE_POINTS)) for each in found]),
         Column("length", numbers(length, 1), "m"),
         small("east", east, "length", display, signed=True),
         small("north", north, "length", display, signed=True),
         small("linear", linear, "length", display),
         Column("1:N", [_one_in(each.ratio) for each in found]),
-        notes({"OVER": np.array([judged.over[list(each.rows)].any() for each in found])}),
+        remarks({"OVER": np.array([judged.over[list(each.rows)].any() for each in found])}),
     ]
     half = ["Where east or north is empty, other conditions already hold that direction."]
     return Section("Traverses", [Table(table), *(half if np.isnan(linear).any() else [])])
 
 
 def _one_in(ratio: float) -> str:
-    return f"1:{math.floor(ratio):,}" if ratio < 1e9 else "closes" if ratio > 0 else ""
+    return f"1:{math.floor(ratio):,}" if ratio < _EXACT_RATIO else "closes" if ratio > 0 else ""
 
 
 def _loops(judged: Judgement, display: Display) -> Section:
@@ -162,12 +168,18 @@ def _loops(judged: Judgement, display: Display) -> Section:
         return Section("Levelling loops", [])
     root, ids = np.sqrt(judged.length[rows] / 1000), shown_ids(judged.network)
     table = [
-        words("points", [figure_points("level_loop", pick(ids, conditions.points(row)), 6) for row in rows.tolist()]),
+        words(
+            "points",
+            [
+                figure_points("level_loop", pick(ids, conditions.points(row)), _MOST_ROUTE_POINTS)
+                for row in rows.tolist()
+            ],
+        ),
         Column("length", numbers(root**2, 3), "km"),
         small("misclosure", conditions.misclosure[rows], "length", display, signed=True),
         small("tolerance", judged.tolerance[rows], "length", display),
         Column("misclosure", numbers(1e3 * abs(conditions.misclosure[rows]) / root, 1), "mm·√km"),
         Column("tolerance", numbers(1e3 * judged.tolerance[rows] / root, 1), "mm·√km"),
-        notes({"OVER": judged.over[rows]}),
+        remarks({"OVER": judged.over[rows]}),
     ]
     return Section("Levelling loops", [Table(table)])

@@ -21,7 +21,7 @@ class Column:
 class Table:
     columns: Sequence[Column]
     marked: Bools | None = None
-    """The rows that need attention. Their note says so too, for readers without colour."""
+    """The rows that need attention. Their remark says so too, for readers without colour."""
 
     @property
     def filled(self) -> list[Column]:
@@ -42,15 +42,15 @@ class Equation:
     text: str
 
 
-Block = str | Item | Equation | Table
+Content = str | Item | Equation | Table
 
 
 @dataclass(frozen=True)
 class Section:
-    """A section with no blocks is left out."""
+    """A section with no contents is left out."""
 
     title: str
-    blocks: Sequence[Block]
+    contents: Sequence[Content]
 
 
 def words(title: str, cells: Sequence[str]) -> Column:
@@ -67,10 +67,10 @@ def small(title: str, values: Floats, dimension: Dimension, display: Display, si
     return Column(title, numbers(values * display.small_factor(dimension), 1, signed), display.small_unit(dimension))
 
 
-def notes(marks: dict[str, Bools]) -> Column:
-    """For each row, the marks that it carries."""
+def remarks(marks: dict[str, Bools]) -> Column:
+    """A column that names, for each row, the marks that it carries."""
     cells = [""] * len(next(iter(marks.values())))
-    for note, rows in marks.items():
+    for remark, rows in marks.items():
         for row in rows.nonzero()[0].tolist():
-            cells[row] = f"{cells[row]}, {note}" if cells[row] else note
+            cells[row] = f"{cells[row]}, {remark}" if cells[row] else remark
     return words("", cells)

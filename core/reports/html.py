@@ -6,8 +6,8 @@ from importlib import metadata, resources
 from itertools import groupby
 
 from . import sections, svg
-from .document import Block, Equation, Item, Section, Table
-from .plan import can_draw
+from .document import Content, Equation, Item, Section, Table
+from .drawing import can_draw
 from .report import Report, title_of
 from .sections.summary import meaning
 from .wording import settings, sizes, verdict
@@ -17,7 +17,7 @@ def render(report: Report) -> str:
     title, bar = escape(title_of(report.network)), verdict(report.result)
     findings, tables = sections.findings(report), sections.tables(report)
     plan = ["Plan"] * can_draw(report)
-    contents = [*(section.title for section in findings), *plan, *(section.title for section in tables)]
+    titles = [*(section.title for section in findings), *plan, *(section.title for section in tables)]
     facts = [f"σ0 <b>{bar.sigma0}</b> {bar.bounds}"] * bool(bar.sigma0)
     facts += [f"redundancy <b>{report.result.redundancy:,}</b>", bar.suspects]
     lines = [
@@ -31,9 +31,9 @@ def render(report: Report) -> str:
         f'</header>\n<div class="verdict {bar.word.lower()}">\n<strong>{bar.word}</strong>\n<div>',
         f'<p class="facts">{" ".join(f"<span>{fact}</span>" for fact in facts)}</p>',
         f"<p>{escape(' '.join(meaning(report)))}</p>\n</div>\n</div>",
-        "<nav>" + " ".join(f'<a href="#{_anchor(name)}">{name}</a>' for name in contents) + "</nav>\n<main>",
+        "<nav>" + " ".join(f'<a href="#{_anchor(name)}">{name}</a>' for name in titles) + "</nav>\n<main>",
         *map(_section, findings),
-        *(f'<section id="plan">\n<h2>{name}</h2>\n{svg.drawing(report)}\n</section>' for name in plan),
+        *(f'<section id="plan">\n<h2>{name}</h2>\n{svg.element(report)}\n</section>' for name in plan),
         *map(_section, tables),
         f"</main>\n<footer>Made by misclose {metadata.version('misclose')}</footer>\n</body>\n</html>\n",
     ]
@@ -46,20 +46,20 @@ def _anchor(title: str) -> str:
 
 def _section(section: Section) -> str:
     lines = [f'<section id="{_anchor(section.title)}">\n<h2>{section.title}</h2>']
-    for listed, blocks in groupby(section.blocks, lambda block: isinstance(block, Item)):
-        body = "\n".join(map(_block, blocks))
+    for listed, contents in groupby(section.contents, lambda content: isinstance(content, Item)):
+        body = "\n".join(map(_content, contents))
         lines.append(f"<ul>\n{body}\n</ul>" if listed else body)
     return "\n".join([*lines, "</section>"])
 
 
-def _block(block: Block) -> str:
-    if isinstance(block, Table):
-        return "\n".join(_table(block))
-    if isinstance(block, Item):
-        return f"<li>{escape(block.text)}{''.join(f'<p>{escape(line)}</p>' for line in block.details)}</li>"
-    if isinstance(block, Equation):
-        return f'<p class="equation">{escape(block.text)}</p>'
-    return f"<p>{escape(block)}</p>"
+def _content(content: Content) -> str:
+    if isinstance(content, Table):
+        return "\n".join(_table(content))
+    if isinstance(content, Item):
+        return f"<li>{escape(content.text)}{''.join(f'<p>{escape(line)}</p>' for line in content.details)}</li>"
+    if isinstance(content, Equation):
+        return f'<p class="equation">{escape(content.text)}</p>'
+    return f"<p>{escape(content)}</p>"
 
 
 def _table(table: Table) -> Iterator[str]:

@@ -15,6 +15,7 @@ from .report import Report, pick
 
 FORMAT = 1
 _BATCH = 500
+"""Records written at a time: enough to spread the cost of a call, and little memory."""
 _NOT_ASCII = re.compile(r"[^\x00-\x7e]+")
 
 

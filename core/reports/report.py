@@ -1,4 +1,4 @@
-"""What every output is made from: a complete result, how to show it, and the columns derived from it."""
+"""What every output is made from: a complete result, and the columns derived from it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -33,7 +33,6 @@ def pick(names: list[str] | tuple[str, ...], numbers: Ints) -> list[str]:
 @dataclass(frozen=True, eq=False)
 class Report:
     result: Result
-    display: Display
     edits: tuple[str, ...] = ()
     """Every edit made since the files were read, in words."""
     ascii: bool = False
@@ -42,6 +41,10 @@ class Report:
     @property
     def network(self) -> Network:
         return self.result.network
+
+    @property
+    def display(self) -> Display:
+        return self.network.display
 
     @property
     def quality(self) -> Quality:

@@ -6,7 +6,7 @@ from html import escape
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .plan import Plan, plan_of, round_down
+from .drawing import Drawing, drawing_of, round_down
 from .report import Report, title_of
 
 _WIDTH, _MARGIN, _KEY = 900, 56, 48
@@ -28,48 +28,57 @@ _MARKS = {
     "unchecked": (f'fill="#fff" stroke="{_INK}"', "m-{a} -{a}h{b}v{b}h-{b}z", {"a": 0.9, "b": 1.8}),
 }
 _MARK_SIZE = 3.0
+_ROOMY_LINE, _SMALLEST_SIZE = 45, 0.4
+"""Where a usual line has fewer pixels than this, marks shrink with it, down to the share that a printer still shows."""
+_LETTER_WIDTH = 0.62
+"""Of a digit or a usual capital in Helvetica, as a share of the font's size."""
+_LONGEST_BAR = 130
+"""The scale bar's pixels, which leave room for the key beside it."""
 
 
 def render(report: Report) -> str:
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n{drawing(report)}\n'
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{element(report)}\n'
 
 
-def drawing(report: Report) -> str:
+def element(report: Report) -> str:
     """The `svg` element alone, as a web page embeds it."""
-    plan = plan_of(report)
-    low, high = _extent(report, plan)
-    span = np.maximum(high - low, 1e-3 * plan.line_length)
+    drawing = drawing_of(report)
+    low, high = _extent(report, drawing)
+    span = np.maximum(high - low, 1e-3 * drawing.line_length)
     scale = float(min((_WIDTH - 2 * _MARGIN) / span[0], _MOST_HEIGHT / span[1]))
     height = round(max(span[1] * scale, _LEAST_HEIGHT)) + _MARGIN
-    at = (plan.xy - (low + high) / 2) * [scale, -scale] + [_WIDTH / 2, height / 2]
-    # In a dense network the marks shrink, but not below what a printer shows.
-    size = float(np.clip(plan.line_length * scale / 45, 0.4, 1))
+    at = (drawing.xy - (low + high) / 2) * [scale, -scale] + [_WIDTH / 2, height / 2]
+    size = float(np.clip(drawing.line_length * scale / _ROOMY_LINE, _SMALLEST_SIZE, 1))
     held = report.network.points.fixed[:, :2].any(axis=1) | report.fixed
     kinds = {"adjusted": ~held & ~report.unchecked, "unchecked": ~held & report.unchecked, "fixed": held}
-    points = {name: plan.points[members[plan.points]] for name, members in kinds.items()}
-    first = np.union1d(points["fixed"], plan.lines["suspect"])
-    named = np.concatenate([first, np.setdiff1d(plan.points, first)]) if len(plan.points) <= _MOST_NAMES else first
+    points = {name: drawing.points[members[drawing.points]] for name, members in kinds.items()}
+    first = np.union1d(points["fixed"], drawing.lines["suspect"])
+    named = (
+        np.concatenate([first, np.setdiff1d(drawing.points, first)]) if len(drawing.points) <= _MOST_NAMES else first
+    )
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {height + _KEY}" role="img"'
         f' font-family="Helvetica, Arial, sans-serif" font-size="{_FONT}" fill="{_INK}">',
         f"<title>{escape(title_of(report.network))}</title>",
         '<rect width="100%" height="100%" fill="#fff"/>',
         f'<g stroke-width="{size:.2f}">',
-        *(_lines(name, at[pairs]) for name, pairs in plan.lines.items() if len(pairs)),
-        _ellipses(report, plan, at, scale),
+        *(_lines(name, at[pairs]) for name, pairs in drawing.lines.items() if len(pairs)),
+        _ellipses(report, drawing, at, scale),
         *(_marks(name, at[members], size) for name, members in points.items() if len(members)),
         "</g>",
         *_labels(report, named, at, size),
-        *_key(plan, [name for name, members in points.items() if len(members)], scale, height + _KEY / 2),
+        *_key(drawing, [name for name, members in points.items() if len(members)], scale, height + _KEY / 2),
         "</svg>",
     ]
     return "\n".join(parts)
 
 
-def _extent(report: Report, plan: Plan) -> tuple[Floats, Floats]:
+def _extent(report: Report, drawing: Drawing) -> tuple[Floats, Floats]:
     """The corners of what is drawn. One huge ellipse must not shrink the network to a dot."""
-    reach = np.minimum(np.nan_to_num(report.quality.ellipses.major[plan.points]) * plan.magnification, plan.line_length)
-    xy = plan.xy[plan.points]
+    reach = np.minimum(
+        np.nan_to_num(report.quality.ellipses.major[drawing.points]) * drawing.magnification, drawing.line_length
+    )
+    xy = drawing.xy[drawing.points]
     return (xy - reach[:, None]).min(axis=0), (xy + reach[:, None]).max(axis=0)
 
 
@@ -85,9 +94,9 @@ def _marks(name: str, at: Floats, size: float) -> str:
     return f'<path class="{name}" {style} d="{path}"/>'
 
 
-def _ellipses(report: Report, plan: Plan, at: Floats, scale: float) -> str:
-    ellipses, rows = report.quality.ellipses, plan.ellipses
-    axes = np.column_stack([ellipses.minor[rows], ellipses.major[rows]]) * plan.magnification * scale
+def _ellipses(report: Report, drawing: Drawing, at: Floats, scale: float) -> str:
+    ellipses, rows = report.quality.ellipses, drawing.ellipses
+    axes = np.column_stack([ellipses.minor[rows], ellipses.major[rows]]) * drawing.magnification * scale
     # SVG draws nothing for an axis of 0, and its turns run clockwise like an azimuth.
     values = np.column_stack([np.maximum(axes, 0.01), at[rows], np.degrees(ellipses.azimuth[rows])])
     shape = '<ellipse rx="%.2f" ry="%.2f" transform="translate(%.2f %.2f)rotate(%.1f)"/>\n'
@@ -101,7 +110,7 @@ def _labels(report: Report, points: Ints, at: Floats, size: float) -> Iterator[s
     yield f'<g class="labels" font-size="{font:.2f}">'
     for point, (x, y) in zip(points.tolist(), at[points].tolist(), strict=True):
         name = report.ids[point]
-        width, gap = 0.62 * font * len(name), 0.55 * font
+        width, gap = _LETTER_WIDTH * font * len(name), 0.55 * font
         for left, base in ((x + gap, y - gap), (x + gap, y + 1.3 * font), (x - gap - width, y - gap)):
             across = range(int(2 * left / font), int(2 * (left + width) / font) + 1)
             cells = {
@@ -114,14 +123,14 @@ def _labels(report: Report, points: Ints, at: Floats, size: float) -> Iterator[s
     yield "</g>"
 
 
-def _key(plan: Plan, marks: list[str], scale: float, y: float) -> Iterator[str]:
-    metres = round_down(130 / scale)
+def _key(drawing: Drawing, marks: list[str], scale: float, y: float) -> Iterator[str]:
+    metres = round_down(_LONGEST_BAR / scale)
     x = 16 + metres * scale
     yield f'<path fill="none" stroke="{_INK}" d="M16 {y - 4}v4H{x:.2f}v-4"/>'
     yield f'<text x="16" y="{y + 15}">{metres:,.10g} m</text>'
     yield f'<path d="M{_WIDTH - 22} 26l5 18l-5 -4l-5 4z"/><text x="{_WIDTH - 22}" y="21" text-anchor="middle">N</text>'
     x += 36
-    entries = [*marks, *(name for name in ("excluded", "suspect") if len(plan.lines[name]))]
+    entries = [*marks, *(name for name in ("excluded", "suspect") if len(drawing.lines[name]))]
     for name in entries:
         if name in _MARKS:
             yield _marks(name, np.array([[x + 4, y]]), 1).replace(f'class="{name}"', 'class="key"')
@@ -129,6 +138,6 @@ def _key(plan: Plan, marks: list[str], scale: float, y: float) -> Iterator[str]:
             yield _lines(name, np.array([[x - 8, y, x + 12, y]])).replace(f'class="{name}"', 'class="key"')
         yield f'<text x="{x + 16:.0f}" y="{y + 4}">{name}</text>'
         x += 44 + 6 * len(name)
-    if len(plan.ellipses):
+    if len(drawing.ellipses):
         yield f'<ellipse cx="{x + 2:.0f}" cy="{y}" rx="9" ry="5" {_ELLIPSES}/>'
-        yield f'<text x="{x + 16:.0f}" y="{y + 4}">standard ellipse × {plan.magnification:,.10g}</text>'
+        yield f'<text x="{x + 16:.0f}" y="{y + 4}">standard ellipse × {drawing.magnification:,.10g}</text>'

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 
 from ..characters import to_escaped_ascii
 from . import sections
-from .document import Block, Column, Equation, Item, Section, Table
+from .document import Column, Content, Equation, Item, Section, Table
 from .report import Report, title_of
 from .sections.summary import meaning
 from .wording import settings, sizes, verdict
@@ -33,25 +33,25 @@ def lay_out(parts: Sequence[Section], ascii: bool) -> str:
     for section in parts:
         if section.title:
             lines += [section.title, "-" * len(section.title)]
-        for number, block in enumerate(section.blocks):
-            if number and (isinstance(block, Table) or isinstance(section.blocks[number - 1], Table)):
+        for number, content in enumerate(section.contents):
+            if number and (isinstance(content, Table) or isinstance(section.contents[number - 1], Table)):
                 lines.append("")
-            lines += _block(block, spell)
+            lines += _content(content, spell)
         lines.append("")
     return "\n".join(lines)
 
 
-def _block(block: Block, spell: _Spelling) -> list[str]:
-    if isinstance(block, Table):
-        return _table(block, spell)
-    if isinstance(block, Item):
-        details = (line for detail in block.details for line in _wrap(spell(detail), "  ", "  "))
-        return [*_wrap(spell(block.text), "- ", "  "), *details]
-    if isinstance(block, Equation):
+def _content(content: Content, spell: _Spelling) -> list[str]:
+    if isinstance(content, Table):
+        return _table(content, spell)
+    if isinstance(content, Item):
+        details = (line for detail in content.details for line in _wrap(spell(detail), "  ", "  "))
+        return [*_wrap(spell(content.text), "- ", "  "), *details]
+    if isinstance(content, Equation):
         # A line breaks only before a sign, so that no coefficient is parted from its residual.
-        terms = re.sub(r" (?![-+] )", "\0", spell(block.text))
+        terms = re.sub(r" (?![-+] )", "\0", spell(content.text))
         return [line.replace("\0", " ") for line in _wrap(terms, "", "    ")]
-    return _wrap(spell(block), "", "")
+    return _wrap(spell(content), "", "")
 
 
 def _wrap(text: str, first: str, rest: str) -> list[str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -71,13 +72,14 @@ def _export(app: Workbench, path: Path) -> None:
 
     result, work = app.state.complete, app.state.work
     assert result
-    unit = work.network.angle_unit
-    export = partial(write, result, path, angle_unit=unit, edits=work.log, ascii=app.ascii, protect=work.inputs)
+    # A change of unit needs no new adjustment, so the result's own network may still have the old unit.
+    result = replace(result, network=work.network)
+    export = partial(write, result, path, edits=work.log, ascii=app.ascii, protect=work.inputs)
     app.wait_for("Exporting", export, lambda _: app.say(f"Exported {path}", GOOD))
 
 
-def _confirm(app: Workbench, text: str, replace: Callable[[], None]) -> None:
-    choices = [Choice("Yes, replace it", replace, key="y"), Choice("No, keep it", lambda: None, key="n")]
+def _confirm(app: Workbench, text: str, overwrite: Callable[[], None]) -> None:
+    choices = [Choice("Yes, replace it", overwrite, key="y"), Choice("No, keep it", lambda: None, key="n")]
     app.show(Menu("Replace the file?", choices, text, cursor=1))
 
 

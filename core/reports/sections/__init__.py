@@ -27,4 +27,4 @@ def tables(report: Report) -> list[Section]:
 
 
 def _filled(report: Report, *makers: Callable[[Report], Section]) -> list[Section]:
-    return [section for make in makers if (section := make(report)).blocks]
+    return [section for make in makers if (section := make(report)).contents]

@@ -7,7 +7,7 @@ import numpy as np
 from ...analysis.quality.statistics import critical_value
 from ...conditions.table import Conditions
 from ...display import Display, first_letters, numbers
-from ..document import Block, Column, Equation, Section, Table, notes, small, words
+from ..document import Column, Content, Equation, Section, Table, remarks, small, words
 from ..report import Report, pick
 from ..wording import condition_factors, equation, figure_points
 from .observations import by_dimension
@@ -45,15 +45,15 @@ def misclosures(report: Report) -> Section:
         Column("σ", numbers(conditions.sigma * factors, 1)),
         words("", small_units(conditions, display)),
         Column("w/σ", numbers(ratio, 1, signed=True)),
-        notes({"OVER": over}),
+        remarks({"OVER": over}),
     ]
-    blocks: list[Block] = [Table(columns, over)]
+    contents: list[Content] = [Table(columns, over)]
     if len(conditions) <= _MOST_EQUATIONS:
-        blocks.append(f"As equations, with each v in {_residual_units(report)}:")
-        blocks += [Equation(equation(report.network, conditions, row, display)) for row in range(len(conditions))]
+        contents.append(f"As equations, with each v in {_residual_units(report)}:")
+        contents += [Equation(equation(report.network, conditions, row, display)) for row in range(len(conditions))]
     else:
-        blocks.append("The equations are in the JSON result, and in a CSV file of the conditions.")
-    return Section("Conditions", blocks)
+        contents.append("The equations are in the JSON result, and in a CSV file of the conditions.")
+    return Section("Conditions", contents)
 
 
 def _residual_units(report: Report) -> str:
@@ -73,7 +73,7 @@ def groups(report: Report) -> Section:
         Column("vᵀPv", numbers(squares, 3)),
         Column("share", numbers(100 * squares / (squares.sum() or np.nan), 1), "%"),
     ]
-    blocks: list[Block] = [Table(shares)]
+    contents: list[Content] = [Table(shares)]
     if len(parts) <= _MOST_PARTS:
         titles = _PARTS if len(parts) <= len(_PARTS) else [f"v({number + 1})" for number in range(len(parts))]
         named = {title: group.residual for title, group in zip(titles, parts, strict=False)}
@@ -82,5 +82,5 @@ def groups(report: Report) -> Section:
         named = {f"v(1…{len(parts) - 1})": report.residual - joining, f"v({len(parts)})": joining}
     for dimension, rows, names in by_dimension(report, report.result.used):
         columns = {**named, "v": report.residual}.items()
-        blocks.append(Table([*names, *(small(name, v[rows], dimension, display, True) for name, v in columns)]))
-    return Section("Groups", blocks)
+        contents.append(Table([*names, *(small(name, v[rows], dimension, display, True) for name, v in columns)]))
+    return Section("Groups", contents)

@@ -7,8 +7,11 @@ import numpy as np
 from ...arrays import TURN, Bools, Ints
 from ...display import numbers
 from ...units import Dimension
-from ..document import Block, Column, Section, Table, notes, small, whole, words
+from ..document import Column, Content, Section, Table, remarks, small, whole, words
 from ..report import Report, pick
+
+_SHOWN_AS_ZERO = 1e-7
+"""An angle below this many radians, 0.02″, is printed as 0 and must not turn into 400 gon."""
 
 
 def by_dimension(report: Report, wanted: Bools) -> Iterator[tuple[Dimension, Ints, list[Column]]]:
@@ -32,7 +35,7 @@ def residuals(report: Report) -> Section:
     redundancy, test = report.of_used(quality.redundancy), report.of_used(quality.test)
     # A reading of 0 that is corrected downwards is shown just below the full turn, as an instrument would.
     on_circle = measured.is_horizontal_angle & (measured.value >= 0) & (measured.value < TURN)
-    adjusted = np.where(on_circle & (abs(report.adjusted) > 1e-7), report.adjusted % TURN, report.adjusted)
+    adjusted = np.where(on_circle & (abs(report.adjusted) > _SHOWN_AS_ZERO), report.adjusted % TURN, report.adjusted)
     marks = {
         "SUSPECT": quality.flagged,
         "fixed": used & measured.fixed,
@@ -40,7 +43,7 @@ def residuals(report: Report) -> Section:
         "excluded": ~measured.used,
         "left out": measured.used & ~used,
     }
-    blocks: list[Block] = []
+    contents: list[Content] = []
     for dimension, rows, names in by_dimension(report, np.ones_like(used)):
         columns = [
             whole("measured", measured.value[rows], dimension, display),
@@ -49,32 +52,32 @@ def residuals(report: Report) -> Section:
             whole("adjusted", adjusted[rows], dimension, display),
             Column("r", numbers(redundancy[rows], 2)),
             Column("test", numbers(test[rows], 1, signed=True)),
-            notes({note: marked[rows] for note, marked in marks.items()}),
+            remarks({remark: marked[rows] for remark, marked in marks.items()}),
         ]
-        blocks.append(Table([*names, *columns], quality.flagged[rows]))
+        contents.append(Table([*names, *columns], quality.flagged[rows]))
     legend = "v is adjusted minus measured."
     if report.result.redundancy:
         legend += (
             " r is the share of an error that shows in v."
             f" In 95% of clean networks no test value exceeds {quality.critical:.2f}."
         )
-    return Section("Observations", [*blocks, legend])
+    return Section("Observations", [*contents, legend])
 
 
 def reliability(report: Report) -> Section:
     quality, display = report.quality, report.display
     if not report.result.redundancy:
         return Section("Reliability", [])
-    blocks: list[Block] = []
+    contents: list[Content] = []
     for dimension, rows, names in by_dimension(report, report.result.used):
         columns = [
             small("σ adjusted", quality.sigma_adjusted[rows], dimension, display),
             small("detectable", quality.detectable[rows], dimension, display),
             small("effect", quality.effect[rows], "length", display),
         ]
-        blocks.append(Table([*names, *columns]))
+        contents.append(Table([*names, *columns]))
     legend = (
         "The test finds an error of the detectable size four times in five."
         " The effect is how far such an error moves the observation's own points."
     )
-    return Section("Reliability", [*blocks, legend])
+    return Section("Reliability", [*contents, legend])

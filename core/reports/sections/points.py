@@ -6,7 +6,7 @@ from ...analysis.quality.assessment import Ellipses
 from ...arrays import Ints
 from ...display import numbers
 from ...model import AXES
-from ..document import Column, Section, Table, notes, small, whole, words
+from ..document import Column, Section, Table, remarks, small, whole, words
 from ..report import Report, pick
 
 
@@ -21,7 +21,7 @@ def coordinates(report: Report) -> Section:
         words("point", pick(report.ids, rows)),
         *(whole(axis, report.xyz[rows, number], "length", display) for number, axis in enumerate(AXES)),
         *(small(f"σ {axis}", sigma[:, number], "length", display) for number, axis in enumerate(AXES)),
-        notes({"fixed": fixed, **partly, "unchecked": report.unchecked[rows]}),
+        remarks({"fixed": fixed, **partly, "unchecked": report.unchecked[rows]}),
     ]
     scaled = report.result.redundancy and not report.network.a_priori
     basis = "Sigmas and ellipses are scaled by σ0." if scaled else "Sigmas and ellipses are a priori, not scaled by σ0."

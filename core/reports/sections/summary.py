@@ -5,11 +5,14 @@ import numpy as np
 from ...display import count, number, numbers, plain
 from ...errors import listing
 from ...model.kinds import DISTANCE
-from ..document import Block, Column, Item, Section, Table, words
+from ..document import Column, Content, Item, Section, Table, words
 from ..report import Report, pick
 
 # An explanation costs time in proportion to the network, so a large one gets fewer, and a table of the rest.
 _EXPLAINING_ROWS = 60_000
+_FEWEST_EXPLAINED, _MOST_EXPLAINED = 3, 20
+_SAME_RESIDUALS = 1e-6
+"""In sigmas. A smaller difference between two methods is rounding, and its digits vary with the machine."""
 
 
 def meaning(report: Report) -> list[str]:
@@ -42,11 +45,11 @@ def suspects(report: Report) -> Section:
         return Section("Suspects", [])
     from ...analysis.review import explain
 
-    most = int(np.clip(_EXPLAINING_ROWS // len(report.network.observations), 3, 20))
-    blocks: list[Block] = []
+    most = int(np.clip(_EXPLAINING_ROWS // len(report.network.observations), _FEWEST_EXPLAINED, _MOST_EXPLAINED))
+    contents: list[Content] = []
     for suspect in found[:most]:
         first, *rest = map(plain, explain(report.result, suspect).lines(report.display))
-        blocks.append(Item(first, rest))
+        contents.append(Item(first, rest))
     if others := found[most:]:
         network, display = report.network, report.display
         sizes = [display.small_with_unit(each.size, network.observations.dimension(each.row), True) for each in others]
@@ -56,18 +59,18 @@ def suspects(report: Report) -> Section:
             Column("test", [number(each.test, 1, signed=True) for each in others]),
             words("or else no.", [listing((twin + 1 for twin in each.twins), 4) for each in others]),
         ]
-        blocks.append(Table(columns))
-    return Section("Suspects", blocks)
+        contents.append(Table(columns))
+    return Section("Suspects", contents)
 
 
 def datum(report: Report) -> Section:
-    blocks: list[Block] = [Item(plain(line)) for line in report.result.datum]
+    contents: list[Content] = [Item(plain(line)) for line in report.result.datum]
     frame = report.network.frame
     if frame.scale != 1:
-        blocks.append(Item(f"Distances are brought to the grid by the scale factor {frame.scale:.10g}."))
+        contents.append(Item(f"Distances are brought to the grid by the scale factor {frame.scale:.10g}."))
     if frame.refraction is not None:
-        blocks.append(Item(f"Sights are corrected for curvature, and for refraction with k = {frame.refraction:g}."))
-    return Section("Datum", blocks)
+        contents.append(Item(f"Sights are corrected for curvature, and for refraction with k = {frame.refraction:g}."))
+    return Section("Datum", contents)
 
 
 def edits(report: Report) -> Section:
@@ -76,7 +79,7 @@ def edits(report: Report) -> Section:
 
 def computation(report: Report) -> Section:
     result = report.result
-    blocks: list[Block] = [
+    contents: list[Content] = [
         f"Redundancy {result.redundancy:,}, datum defect {result.defect}, vᵀPv {number(result.weighted_squares, 3)}.",
         *_count_of_sides(report),
         *_agreement(report),
@@ -89,8 +92,8 @@ def computation(report: Report) -> Section:
             Column("largest step", [f"{iteration.largest_step:.1e}" for iteration in result.iterations]),
             Column("vᵀPv", numbers(squares, 3)),
         ]
-        blocks.append(Table(columns))
-    return Section("Computation", blocks)
+        contents.append(Table(columns))
+    return Section("Computation", contents)
 
 
 def _count_of_sides(report: Report) -> list[str]:
@@ -112,7 +115,7 @@ def _agreement(report: Report) -> list[str]:
         return []
     if report.result.options.method == "graphic":
         return [f"The graphic residuals lie at most {agreement:.2f} σ from the rigorous ones."]
-    apart = "less than 1e-06" if agreement < 1e-6 else f"at most {agreement:.2g}"
+    apart = f"less than {_SAME_RESIDUALS}" if agreement < _SAME_RESIDUALS else f"at most {agreement:.2g}"
     return [f"The residuals by conditions and by coordinates differ by {apart} σ."]
 
 

@@ -9,12 +9,14 @@ from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, Problem
 from .report import Report
 
-# The largest usual ellipse, as a share of a usual line.
 _ELLIPSE_SHARE = 0.22
+"""The semi-axis of a large ellipse as a share of a usual line. Those at both ends then leave half the line free."""
+_LARGE_ELLIPSE = 90
+"""The percentile that counts as a large ellipse, so that a few weak points do not shrink all the others."""
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class Drawing:
     xy: Floats
     """East and north of every point of the network."""
     points: Ints
@@ -47,7 +49,7 @@ def can_draw(report: Report) -> bool:
     return bool(np.isfinite(positions(report)).all(axis=1).any())
 
 
-def plan_of(report: Report) -> Plan:
+def drawing_of(report: Report) -> Drawing:
     if not can_draw(report):
         raise InputError(Problem("no point has an east and a north, so there is no plan to draw", "Write CSV instead"))
     xy = positions(report)
@@ -63,9 +65,9 @@ def plan_of(report: Report) -> Plan:
     line_length = float(np.median(lengths[lengths > 0])) if lengths.any() else 1.0
     major = report.quality.ellipses.major
     ellipses = np.flatnonzero(drawn & (major > 0))
-    usual = float(np.percentile(major[ellipses], 90)) if len(ellipses) else 1.0
+    usual = float(np.percentile(major[ellipses], _LARGE_ELLIPSE)) if len(ellipses) else 1.0
     magnification = round_down(_ELLIPSE_SHARE * line_length / usual)
-    return Plan(xy, np.flatnonzero(drawn), lines, ellipses, magnification, line_length)
+    return Drawing(xy, np.flatnonzero(drawn), lines, ellipses, magnification, line_length)
 
 
 def _lines(report: Report, rows: Bools, drawn: Bools) -> Ints:
