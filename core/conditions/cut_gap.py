@@ -5,47 +5,47 @@ import numpy as np
 from ..arrays import Floats, Ints, Sparse
 from ..model.blocks import POSITIONS
 from ..model.equations import Equations
-from .survey import Survey
+from .geometry import Geometry
 
 _MOST, _LONGEST = 200, 120
 """So many conditions, of so many terms, are worth a dense iteration each. The others stay at the first order."""
 
 
 def exact_gaps(
-    survey: Survey, coefficients: Sparse, cut: Ints, departure: Floats, misclosure: Floats, sigma: Floats
+    geometry: Geometry, coefficients: Sparse, cut: Ints, departure: Floats, misclosure: Floats, sigma: Floats
 ) -> Floats:
     """The misclosures, with those by virtual work recomputed where the second order shows.
 
     The truss is built from its bars as measured, and the gap is the cut bar's measured minus computed value.
     """
-    observations = survey.observations
-    curvature = np.where(observations.angular, 1.0, 1 / np.maximum(abs(survey.values), 1.0))
-    second_order = abs(coefficients) @ np.where(survey.used, curvature * departure**2, 0.0)
+    observations = geometry.observations
+    curvature = np.where(observations.angular, 1.0, 1 / np.maximum(abs(geometry.values), 1.0))
+    second_order = abs(coefficients) @ np.where(geometry.used, curvature * departure**2, 0.0)
     doubt = np.where((cut >= 0) & (np.diff(coefficients.indptr) <= _LONGEST), second_order / sigma, 0.0)
     misclosure = misclosure.copy()
     for row in np.argsort(-doubt)[: min(_MOST, np.count_nonzero(doubt > 1e-5))]:
-        gap = _gap(survey, coefficients.indices[coefficients.indptr[row] : coefficients.indptr[row + 1]], cut[row])
+        gap = _gap(geometry, coefficients.indices[coefficients.indptr[row] : coefficients.indptr[row + 1]], cut[row])
         misclosure[row] = misclosure[row] if gap is None else gap
     return misclosure
 
 
-def _gap(survey: Survey, rows: Ints, cut: int) -> float | None:
-    bars = survey.observations.take(rows)
+def _gap(geometry: Geometry, rows: Ints, cut: int) -> float | None:
+    bars = geometry.observations.take(rows)
     points, ends = np.unique(np.append(bars.ends, -1), return_inverse=True)
     station, target, back = ends[:-1].reshape(-1, 3).T - 1
     bars, points = bars.changed(slice(None), station=station, target=target, back=back), points[1:]
-    equations, truss = Equations(bars, len(points), survey.network.frame), rows != cut
-    parameters = equations.oriented(survey.xyz[points], bars.value, truss)
+    equations, truss = Equations(bars, len(points), geometry.network.frame), rows != cut
+    parameters = equations.oriented(geometry.xyz[points], bars.value, truss)
     free = equations.touched(truss) > 0
-    free[equations.blocks[POSITIONS]] &= ~survey.network.points.fixed[points].ravel()
+    free[equations.blocks[POSITIONS]] &= ~geometry.network.points.fixed[points].ravel()
     for _ in range(10):
         misfit = equations.misfit(parameters, bars.value)
         if not np.isfinite(misfit).all():
             return None
-        if abs(misfit / survey.norm[rows])[truss].max(initial=0) < 1e-8:
+        if abs(misfit / geometry.norm[rows])[truss].max(initial=0) < 1e-8:
             return float(-misfit[~truss][0])
         design = (
-            equations.jacobian(equations.xyz(parameters)).toarray()[truss][:, free] / survey.norm[rows[truss], None]
+            equations.jacobian(equations.xyz(parameters)).toarray()[truss][:, free] / geometry.norm[rows[truss], None]
         )
-        parameters[free] -= np.linalg.lstsq(design, (misfit / survey.norm[rows])[truss])[0]
+        parameters[free] -= np.linalg.lstsq(design, (misfit / geometry.norm[rows])[truss])[0]
     return None

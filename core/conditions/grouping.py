@@ -7,21 +7,21 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints, Sparse, owners
 from ..prepare.weights import block_pattern
 from ..solve.structure import ones
-from .survey import Survey
+from .geometry import Geometry
 
 _AREA = 60
 """About so many conditions make a neighbourhood, until there are `_AREAS` of them."""
 _AREAS = 64
 
 
-def two_group(survey: Survey, coefficients: Sparse, triangle: Bools, positions: Floats) -> Ints:
+def two_group(geometry: Geometry, coefficients: Sparse, triangle: Bools, positions: Floats) -> Ints:
     """Dimow: group 1 is a large set of conditions that share no observation, triangle sums first.
 
     In each round, every condition joins that ranks first in all its observations; fewer rivals rank higher.
     """
     pattern = ones(coefficients)
-    if survey.network.correlation is not None:
-        pattern = ones(pattern @ block_pattern(survey.network.correlation))
+    if geometry.network.correlation is not None:
+        pattern = ones(pattern @ block_pattern(geometry.network.correlation))
     group, waiting = np.full(len(triangle), 2), np.arange(len(triangle))
     # Ties are broken at random: in file order, a long chain would take as many rounds as it has links.
     chance = np.random.default_rng(0).random(len(triangle))
@@ -37,18 +37,18 @@ def two_group(survey: Survey, coefficients: Sparse, triangle: Bools, positions: 
     return group
 
 
-def by_kind(survey: Survey, coefficients: Sparse, triangle: Bools, positions: Floats) -> Ints:
+def by_kind(geometry: Geometry, coefficients: Sparse, triangle: Bools, positions: Floats) -> Ints:
     """Angle conditions, then side conditions, then ties to control: those that a move of the control would upset."""
-    observations, starts = survey.observations, coefficients.indptr[:-1]
+    observations, starts = geometry.observations, coefficients.indptr[:-1]
     size = abs(coefficients.data)
     sums = np.logical_and.reduceat(observations.angular[coefficients.indices] & (abs(size - 1) < 1e-9), starts)
-    reactions = coefficients @ survey.jacobian[:, np.flatnonzero(survey.network.points.fixed.ravel())]
-    tied = abs(reactions).sum(axis=1) > 1e-7 * (abs(coefficients) @ survey.norm)
+    reactions = coefficients @ geometry.jacobian[:, np.flatnonzero(geometry.network.points.fixed.ravel())]
+    tied = abs(reactions).sum(axis=1) > 1e-7 * (abs(coefficients) @ geometry.norm)
     tied |= np.logical_or.reduceat(observations.is_coordinate[coefficients.indices], starts)
     return np.where(tied, 3, np.where(sums, 1, 2))
 
 
-def by_area(survey: Survey, coefficients: Sparse, triangle: Bools, positions: Floats) -> Ints:
+def by_area(geometry: Geometry, coefficients: Sparse, triangle: Bools, positions: Floats) -> Ints:
     """Group 1 is neighbourhoods that share no observation, and group 2 the conditions that join them."""
     areas = [np.arange(len(positions))]
     while len(areas) < max(2, min(len(positions) // _AREA, _AREAS)):
@@ -72,11 +72,11 @@ def _halves(members: Ints, positions: Floats) -> list[Ints]:
     return np.array_split(members[np.argsort(along, kind="stable")], 2)
 
 
-def single(survey: Survey, coefficients: Sparse, triangle: Bools, positions: Floats) -> Ints:
+def single(geometry: Geometry, coefficients: Sparse, triangle: Bools, positions: Floats) -> Ints:
     return np.ones(len(triangle), np.int64)
 
 
-GROUPINGS: dict[str, Callable[[Survey, Sparse, Bools, Floats], Ints]] = {
+GROUPINGS: dict[str, Callable[[Geometry, Sparse, Bools, Floats], Ints]] = {
     "single": single,
     "two-group": two_group,
     "by-kind": by_kind,

@@ -7,15 +7,15 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Ints, Sparse, distinct, owners, starts_of, wrap
-from ..solve.normals import Layout
+from ..solve.normals import NormalsStructure
 from .batch import Batch, Runs
 from .cut_gap import exact_gaps
-from .figures import ORDER
-from .finder import find_conditions, positions
 from .forces import balanced
-from .survey import Survey
+from .geometry import Geometry
+from .search.figures import ORDER
+from .search.finder import find_conditions, positions
+from .search.virtual_work import cut_bars
 from .table import Conditions
-from .virtual_work import cut_bars
 
 _LISTED = {figure: place for place, figures in enumerate(ORDER) for figure in figures}
 _SAME_SHAPE = 1e-4
@@ -23,29 +23,31 @@ _SAME_SHAPE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
-class System:
+class ConditionSystem:
     """The rows are those of the batches, one batch after another."""
 
-    survey: Survey
+    geometry: Geometry
     figures: bool
     batches: list[Batch]
-    layouts: dict[bytes, Layout] = field(default_factory=dict)
+    layouts: dict[bytes, NormalsStructure] = field(default_factory=dict)
     """The orderings of the normals that have been needed so far, by the rows that they are for."""
 
     @classmethod
-    def of(cls, survey: Survey, redundancy: int, figures: bool, earlier: "System | None" = None) -> "System":
+    def of(
+        cls, geometry: Geometry, redundancy: int, figures: bool, earlier: "ConditionSystem | None" = None
+    ) -> "ConditionSystem":
         """`earlier` is the system of a network that differs only in values, sigmas and what is fixed or used."""
-        if earlier and earlier.figures == figures and (moved := earlier._moved_to(survey)):
+        if earlier and earlier.figures == figures and (moved := earlier._moved_to(geometry)):
             return moved
-        return cls(survey, figures, find_conditions(survey, redundancy, figures))
+        return cls(geometry, figures, find_conditions(geometry, redundancy, figures))
 
     @cached_property
     def positions(self) -> Floats:
-        return positions(self.survey, self.batches)
+        return positions(self.geometry, self.batches)
 
     @cached_property
     def closed(self) -> Sparse:
-        """B at the survey's coordinates."""
+        """B at the geometry's coordinates."""
         return self._stacked([batch.coefficients for batch in self.batches])
 
     @property
@@ -64,16 +66,16 @@ class System:
         return np.lexsort((rows[starts[1:] - 1], rows[starts[:-1]], place))
 
     def evaluate(self, departure: Floats) -> tuple[Floats, Sparse]:
-        """The misclosures and B, where the observations depart so far from the survey's coordinates."""
+        """The misclosures and B, where the observations depart so far from the geometry's coordinates."""
         parts = [batch.evaluate(departure) for batch in self.batches]
         return np.concatenate([np.zeros(0), *(part[0] for part in parts)]), self._stacked([part[1] for part in parts])
 
     def table(self, departure: Floats, covariance: Sparse, cuts: dict[str, int]) -> tuple[Conditions, Floats]:
         """The conditions for measured values that depart so far, and the factor that the user's cuts put on each."""
-        survey, coefficients = self.survey, self.closed.copy()
+        geometry, coefficients = self.geometry, self.closed.copy()
         dimension = np.repeat(np.array([batch.dimension for batch in self.batches], object), self._sizes)
         cut, rows = np.full(len(dimension), -1), np.flatnonzero(self.figure == "virtual_work")
-        cut[rows] = cut_bars(survey, coefficients[rows])
+        cut[rows] = cut_bars(geometry, coefficients[rows])
         points = Runs(
             starts_of(np.concatenate([self._sizes[:0], *(np.diff(batch.points.starts) for batch in self.batches)])),
             np.concatenate([self._sizes[:0], *(batch.points.items for batch in self.batches)]),
@@ -86,14 +88,14 @@ class System:
         factor = np.ones(len(cut))
         if len(rows):
             factor[rows] = 1 / coefficients[rows, cut[rows]]
-            dimension[rows] = np.where(survey.observations.angular[cut[rows]], "angle", "length").astype(object)
+            dimension[rows] = np.where(geometry.observations.angular[cut[rows]], "angle", "length").astype(object)
             coefficients.data *= factor[owners(coefficients.indptr)]
 
         sigma = np.sqrt((coefficients @ covariance).multiply(coefficients).sum(axis=1))
         misclosure = factor * np.concatenate([nothing[:0], *(batch.misclosure(departure) for batch in self.batches)])
         # Sides that form no triangle have no misclosure by the formula, but still have one to the first order.
         misclosure = np.where(np.isfinite(misclosure), misclosure, coefficients @ departure)
-        misclosure = exact_gaps(survey, coefficients, cut, departure, misclosure, sigma)
+        misclosure = exact_gaps(geometry, coefficients, cut, departure, misclosure, sigma)
         misclosure = np.where(dimension == "angle", wrap(misclosure), misclosure)
         return replace(table, dimension=tuple(dimension), misclosure=misclosure, sigma=sigma), factor
 
@@ -102,32 +104,32 @@ class System:
         return np.array([len(batch) for batch in self.batches], np.int64)
 
     def _stacked(self, parts: list[Sparse]) -> Sparse:
-        stacked = sparse.vstack([sparse.csr_array((0, len(self.survey.used))), *parts], format="csr")
+        stacked = sparse.vstack([sparse.csr_array((0, len(self.geometry.used))), *parts], format="csr")
         stacked.sort_indices()
         return stacked
 
-    def _moved_to(self, survey: Survey) -> "System | None":
+    def _moved_to(self, geometry: Geometry) -> "ConditionSystem | None":
         """The same conditions at slightly other coordinates; None if they no longer serve."""
-        if not np.array_equal(self.survey.used, survey.used):
+        if not np.array_equal(self.geometry.used, geometry.used):
             return None
-        shift, angular = survey.values - self.survey.values, survey.observations.angular
-        shift = np.where(survey.used, np.where(angular, wrap(shift), shift), 0.0)
-        if (abs(shift) > _SAME_SHAPE * np.where(angular, 1, np.maximum(abs(survey.values), 10))).any():
+        shift, angular = geometry.values - self.geometry.values, geometry.observations.angular
+        shift = np.where(geometry.used, np.where(angular, wrap(shift), shift), 0.0)
+        if (abs(shift) > _SAME_SHAPE * np.where(angular, 1, np.maximum(abs(geometry.values), 10))).any():
             return None
         batches = []
         for batch in self.batches:
             if batch.figure != "virtual_work":
                 batches.append(replace(batch, closed=batch.closed + batch.terms @ shift))
-            elif (terms := _rebalanced(survey, batch.terms)) is not None:
+            elif (terms := _rebalanced(geometry, batch.terms)) is not None:
                 batches.append(replace(batch, terms=terms))
             else:
                 return None
-        return System(survey, self.figures, batches, self.layouts)
+        return ConditionSystem(geometry, self.figures, batches, self.layouts)
 
 
-def _rebalanced(survey: Survey, coefficients: Sparse) -> Sparse | None:
+def _rebalanced(geometry: Geometry, coefficients: Sparse) -> Sparse | None:
     """New forces in the same bars. Each condition gets its own copy of its points, and all are solved at once."""
-    design, unknowns = survey.design[coefficients.indices], survey.fit.unknowns
+    design, unknowns = geometry.design[coefficients.indices], geometry.fit.unknowns
     keys = owners(coefficients.indptr)[owners(design.indptr)] * len(unknowns) + design.indices
     columns = distinct(keys)
     shape = (coefficients.nnz, len(columns))
@@ -135,11 +137,11 @@ def _rebalanced(survey: Survey, coefficients: Sparse) -> Sparse | None:
     condition, unknown = np.divmod(columns, len(unknowns))
     places = unknowns.layout[unknowns.point[unknown]]
     places = (places - places.min(axis=0, initial=0)) / (np.ptp(unknowns.layout) + 1) + 2.0 * condition[:, None]
-    before = coefficients.data * survey.norm[coefficients.indices]
+    before = coefficients.data * geometry.norm[coefficients.indices]
     before /= np.maximum.reduceat(abs(before), coefficients.indptr[:-1])[owners(coefficients.indptr)]
     forces = balanced(design, places, np.ones(len(before)), before)
     if forces is None or abs(forces - before).max() > 0.1:
         return None
     moved = coefficients.copy()
-    moved.data = forces / survey.norm[coefficients.indices]
+    moved.data = forces / geometry.norm[coefficients.indices]
     return moved

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Floats, wrap
-from ..conditions.finder import Incomplete
-from ..conditions.survey import Survey
-from ..conditions.system import System
+from ..conditions.geometry import Geometry
+from ..conditions.search.finder import Incomplete
+from ..conditions.system import ConditionSystem
 from ..conditions.table import Conditions
 from ..errors import AdjustmentError
 from ..model import Network
@@ -34,12 +34,12 @@ def misclosures(network: Network, options: Options | None = None) -> Misclosures
     options = options or Options()
     with one_thread():
         shape = _shape(network, options)
-        survey = Survey(network, shape.used, shape.parameters, shape.fit)
+        geometry = Geometry(network, shape.used, shape.parameters, shape.fit)
         try:
-            system = System.of(survey, shape.redundancy, options.conditions == "figures")
+            system = ConditionSystem.of(geometry, shape.redundancy, options.conditions == "figures")
         except Incomplete:
             raise AdjustmentError("Rounding hides some of the conditions. Adjust with --method coordinates.") from None
-        departure = network.observations.value - survey.values
+        departure = network.observations.value - geometry.values
         departure = np.where(shape.used, np.where(network.observations.angular, wrap(departure), departure), 0.0)
         table, _ = system.table(departure, shape.fit.covariance, dict(options.cuts))
     return Misclosures(network, table.take(system.listing), shape.xyz, shape.notices)

@@ -9,15 +9,15 @@ from scipy import sparse
 
 from .. import progress
 from ..arrays import Floats, Ints, Sparse, starts_of
-from ..conditions.finder import Incomplete
+from ..conditions.geometry import Geometry
 from ..conditions.grouping import GROUPINGS
-from ..conditions.survey import Survey
-from ..conditions.system import System
+from ..conditions.search.finder import Incomplete
+from ..conditions.system import ConditionSystem
 from ..errors import listing
 from ..notices import warning
 from ..prepare.weights import block_pattern
-from ..solve.blocks import Reduction
-from ..solve.normals import Layout
+from ..solve.blocks import BlockReduction
+from ..solve.normals import NormalsStructure
 from .result import ConditionSolution, Group, Iteration, Result
 
 AGREEMENT = 1e-3
@@ -37,15 +37,17 @@ _NAMES = {
 def by_conditions(settled: Result) -> Result:
     """Adjust again, by conditions. The coordinates of `settled` give the figures their shape."""
     network, options = settled.network, settled.options
-    survey = Survey(network, settled.used, settled.parameters, settled.fit)
+    geometry = Geometry(network, settled.used, settled.parameters, settled.fit)
     try:
-        system = System.of(survey, settled.redundancy, options.conditions == "figures", settled.warm_start.conditions)
+        system = ConditionSystem.of(
+            geometry, settled.redundancy, options.conditions == "figures", settled.warm_start.conditions
+        )
     except Incomplete:
         return _declined(settled, "Rounding hides some of the conditions of this network")
     progress.stage("solving the conditions")
     departure = np.where(settled.used, -settled.discrepancy, 0.0)
     table, factor = system.table(departure, settled.fit.covariance, dict(options.cuts))
-    group = GROUPINGS[options.grouping](survey, system.closed, system.figure == "triangle", system.positions)
+    group = GROUPINGS[options.grouping](geometry, system.closed, system.figure == "triangle", system.positions)
     for row, number in table.resolve(dict(options.groups)).items():
         group[row] = number
     group = np.unique(group, return_inverse=True)[1] + 1
@@ -92,7 +94,7 @@ def _declined(settled: Result, cause: str) -> Result:
 
 @dataclass(frozen=True, eq=False)
 class _Run:
-    reduction: Reduction
+    reduction: BlockReduction
     coefficients: Sparse
     misclosure: Floats
     """w of the last iteration, referred back to the measured values."""
@@ -105,7 +107,7 @@ class _Run:
 class _Solver:
     """The system's rows in `order` and times `factor`, in groups that begin at `starts`."""
 
-    system: System
+    system: ConditionSystem
     settled: Result
     order: Ints
     factor: Floats
@@ -130,7 +132,7 @@ class _Solver:
                 positions = self.system.positions[self.order]
                 factored, reduction = (
                     coefficients,
-                    Reduction(coefficients, fit.covariance, self.starts, positions, self._layout),
+                    BlockReduction(coefficients, fit.covariance, self.starts, positions, self._layout),
                 )
                 self.seconds = 0.0
             misclosure = value - coefficients @ residual
@@ -140,7 +142,7 @@ class _Solver:
             self.seconds = self.seconds or time.thread_time() - began
             before, residual = residual, fit.covariance @ (coefficients.T @ correlate)
             step = abs(residual - before)
-            moved = float((step / self.system.survey.norm).max())
+            moved = float((step / self.system.geometry.norm).max())
             iterations.append(Iteration(moved, float(residual @ (fit.weight @ residual))))
             size = float((step / sigma).max())
             if size < 1e-7 or last / 2 < size < AGREEMENT / 10:
@@ -165,10 +167,10 @@ class _Solver:
         return tuple(groups)
 
     def _has_changed(self, factored: Sparse, coefficients: Sparse) -> bool:
-        norm = self.system.survey.norm
+        norm = self.system.geometry.norm
         return bool((abs(coefficients - factored) @ norm > 1e-7 * (abs(factored) @ norm)).any())
 
-    def _layout(self, count: int) -> Layout:
+    def _layout(self, count: int) -> NormalsStructure:
         rows, layouts = self.order[:count], self.system.layouts
         if rows.tobytes() not in layouts:
             correlation = self.settled.network.correlation
@@ -179,7 +181,9 @@ class _Solver:
             )
             while len(layouts) > 4:
                 del layouts[next(iter(layouts))]
-            layouts[rows.tobytes()] = Layout.of(self.system.pattern[rows], coupling, self.system.positions[rows])
+            layouts[rows.tobytes()] = NormalsStructure.of(
+                self.system.pattern[rows], coupling, self.system.positions[rows]
+            )
         return layouts[rows.tobytes()]
 
 

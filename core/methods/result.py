@@ -15,11 +15,11 @@ from ..notices import Notice, texts
 from ..settings import Options
 
 if TYPE_CHECKING:
-    from ..conditions.system import System
+    from ..conditions.system import ConditionSystem
     from ..conditions.table import Conditions
     from ..prepare.fit import Fit
     from ..prepare.unknowns import Unknowns
-    from ..solve.blocks import Reduction
+    from ..solve.blocks import BlockReduction
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class WarmStart:
     """The points whose start coordinates are in a frame of our own."""
     notices: tuple[Notice, ...]
     unknowns: Unknowns | None = None
-    conditions: System | None = None
+    conditions: ConditionSystem | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +68,7 @@ class ConditionSolution:
     covariance: Sparse
     """Q."""
     correlate: Floats
-    reduction: Reduction
+    reduction: BlockReduction
     seconds: float
     """The time that one block reduction took."""
 

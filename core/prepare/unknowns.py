@@ -8,7 +8,7 @@ from scipy import sparse
 from ..arrays import Bools, Floats, Ints, Sparse, owners, starts_of
 from ..model import Network
 from ..model.equations import Equations
-from ..solve.ordering import layout
+from ..solve.ordering import graph_positions
 from ..solve.structure import Structure, analyse
 from .weights import block_pattern
 
@@ -24,7 +24,7 @@ class Unknowns:
         self.point = equations.blocks.point[self.parameters]
         """The point that each unknown belongs to."""
         self.is_coordinate, self.turns = equations.blocks.is_coordinate[free], equations.blocks.turns[free]
-        self.layout = layout(network.observations.ends[computable], xyz)
+        self.layout = _layout(network.observations.ends[computable], xyz)
         """A place in the plane for every point."""
         row = owners(equations.starts)
         self._kept = np.flatnonzero(free[equations.parameters] & computable[row])
@@ -63,3 +63,11 @@ class Unknowns:
     def _matrix(self, data: Floats) -> Sparse:
         shape = (len(self.computable), len(self))
         return sparse.csr_array((data, self._columns.copy(), self._starts.copy()), shape=shape)
+
+
+def _layout(ends: Ints, xyz: Floats) -> Floats:
+    """The points' own east and north; or where an observed point lacks them, positions made up from the lines."""
+    if np.isfinite(xyz[ends[ends >= 0], :2]).all():
+        return np.nan_to_num(xyz[:, :2])
+    lines = ends[ends[:, 1] >= 0]
+    return graph_positions(lines[:, 0], lines[:, 1], len(xyz))

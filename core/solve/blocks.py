@@ -12,7 +12,7 @@ from scipy import sparse
 
 from ..arrays import Floats, Ints, Sparse
 from .cholesky import Cholesky
-from .normals import CROWD, Layout, Normals
+from .normals import CROWD, Normals, NormalsStructure
 
 _DENSE = 1200
 """Reduced normals that fill up are formed for so many conditions at most."""
@@ -20,7 +20,7 @@ _DENSE = 1200
 Solver = Callable[[Floats], Floats]
 
 
-class Reduction:
+class BlockReduction:
     """The factors of a block reduction. Group g is the rows from `starts[g]` to `starts[g + 1]`.
 
     The reduced normals are formed and factored where that is cheap. Where they would be large and dense, they are
@@ -28,7 +28,12 @@ class Reduction:
     """
 
     def __init__(
-        self, coefficients: Sparse, covariance: Sparse, starts: Ints, positions: Floats, layout: Callable[[int], Layout]
+        self,
+        coefficients: Sparse,
+        covariance: Sparse,
+        starts: Ints,
+        positions: Floats,
+        layout: Callable[[int], NormalsStructure],
     ) -> None:
         """`layout(n)` is that of the normals of the first n conditions."""
         self._coefficients, self._covariance = coefficients, covariance

@@ -77,14 +77,14 @@ def _layout(matrix: Sparse) -> tuple[Ints, Ints]:
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class NormalsStructure:
     """What depends only on which observations are in which conditions. It outlives edits of weights."""
 
     stretch: Stretch
     structure: Structure
 
     @classmethod
-    def of(cls, pattern: Sparse, coupling: Sparse, positions: Floats) -> "Layout":
+    def of(cls, pattern: Sparse, coupling: Sparse, positions: Floats) -> "NormalsStructure":
         """`coupling` has an entry wherever Q can have one."""
         stretch = Stretch.of(pattern, coupling, positions)
         pattern, coupling = (ones(matrix) for matrix in stretch.applied(pattern, coupling))
@@ -93,7 +93,9 @@ class Layout:
 
 
 class Normals:
-    def __init__(self, layout: Layout, coefficients: Sparse, covariance: Sparse, singular: float = SINGULAR) -> None:
+    def __init__(
+        self, layout: NormalsStructure, coefficients: Sparse, covariance: Sparse, singular: float = SINGULAR
+    ) -> None:
         self._count = coefficients.shape[0]
         coefficients, covariance = layout.stretch.applied(coefficients, covariance)
         self._factor = Cholesky(layout.structure, coefficients @ covariance @ coefficients.T.tocsr(), singular)
@@ -104,7 +106,7 @@ class Normals:
     def of(cls, coefficients: Sparse, positions: Floats, singular: float) -> "Normals":
         """B Bᵀ."""
         identity = sparse.eye_array(coefficients.shape[1], format="csr")
-        return cls(Layout.of(coefficients, identity, positions), coefficients, identity, singular)
+        return cls(NormalsStructure.of(coefficients, identity, positions), coefficients, identity, singular)
 
     def solve(self, right: Floats) -> Floats:
         links = np.zeros((len(self._factor.structure.order) - self._count, *right.shape[1:]))

@@ -89,12 +89,9 @@ def _separator(first: Ints, second: Ints, right: Bools, degree: Ints, part: Ints
     return chosen
 
 
-def layout(ends: Ints, xyz: Floats) -> Floats:
-    """A place in the plane for every point: its own, or where any lacks one, its hops from far-apart points."""
-    count, links = len(xyz), ends[ends[:, 1] >= 0]
-    if np.isfinite(xyz[ends[ends >= 0], :2]).all():
-        return np.nan_to_num(xyz[:, :2])
-    graph = sparse.csr_array((np.ones(len(links)), (links[:, 0], links[:, 1])), shape=(count, count))
+def graph_positions(first: Ints, second: Ints, count: int) -> Floats:
+    """Positions in the plane for nodes that have none: their numbers of links from four nodes that lie far apart."""
+    graph = sparse.csr_array((np.ones(len(first)), (first, second)), shape=(count, count))
     _, part = csgraph.connected_components(graph, directed=False)
 
     def hops_from_farthest(remoteness: Floats) -> Floats:
@@ -102,10 +99,10 @@ def layout(ends: Ints, xyz: Floats) -> Floats:
         hops: Floats = csgraph.dijkstra(graph, directed=False, indices=sources, unweighted=True, min_only=True)
         return hops
 
-    west = hops_from_farthest(hops_from_farthest(np.zeros(count)))
-    east = hops_from_farthest(west)
-    south = hops_from_farthest(np.minimum(west, east))
-    north = hops_from_farthest(south)
-    # The jitter keeps points apart that the hops do not tell apart.
+    left = hops_from_farthest(hops_from_farthest(np.zeros(count)))
+    right = hops_from_farthest(left)
+    bottom = hops_from_farthest(np.minimum(left, right))
+    top = hops_from_farthest(bottom)
+    # The jitter keeps nodes apart that the hops do not tell apart.
     jitter = np.random.default_rng(0).uniform(0, 0.5, (count, 2))
-    return np.column_stack([west - east + 2.0 * part * (west.max() + 1), south - north]) + jitter
+    return np.column_stack([left - right + 2.0 * part * (left.max() + 1), bottom - top]) + jitter

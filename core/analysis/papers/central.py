@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import TURN, Floats, Ints, wrap
-from ...conditions.figures.cosine_rule import angle_from_sides
+from ...conditions.formulas.cosine_rule import angle_from_sides
 from ...methods.result import Result
 from ...model import HEIGHT
 from .sides import Side, adjusted_length, conditions_of, cross, measured_side

@@ -15,7 +15,7 @@ _HUB = 40
 """A point with this many neighbours is swept first, so that its observations do not all arrive at once."""
 
 
-class Survey:
+class Geometry:
     """The used observations, at coordinates that give the network its shape.
 
     The coordinates tell how each figure folds, and which observations depend on which. A line sweeps across the

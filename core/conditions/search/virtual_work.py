@@ -9,10 +9,10 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import blas, lapack
 
-from .. import progress
-from ..arrays import Bools, Floats, Ints, Sparse, distinct, owners, ranges, starts_of
-from .batch import Batch, Runs, linear
-from .survey import Survey
+from ... import progress
+from ...arrays import Bools, Floats, Ints, Sparse, distinct, owners, ranges, starts_of
+from ..batch import Batch, Runs, linear
+from ..geometry import Geometry
 
 _NOTHING = 1e-10
 """What is left of a bar that others determine, or of a force that is zero, is below this."""
@@ -23,19 +23,19 @@ Forces = tuple[Ints, Floats]
 """Observations, and their coefficients in metres of movement."""
 
 
-def nearby(survey: Survey, points: Ints, reach: int) -> list[Batch]:
+def nearby(geometry: Geometry, points: Ints, reach: int) -> list[Batch]:
     """Express the surplus observations that arrive with each point by earlier ones among `reach` points near it."""
-    rows = np.flatnonzero(survey.active)
-    rows = rows[np.argsort(survey.arrival[rows], kind="stable")]
-    starts = starts_of(np.bincount(survey.arrival[rows], minlength=survey.count))
-    counts, ends, places = np.diff(starts), survey.observations.ends, survey.fit.unknowns.layout
-    remoteness = np.full(survey.count + 1, np.inf)
+    rows = np.flatnonzero(geometry.active)
+    rows = rows[np.argsort(geometry.arrival[rows], kind="stable")]
+    starts = starts_of(np.bincount(geometry.arrival[rows], minlength=geometry.count))
+    counts, ends, places = np.diff(starts), geometry.observations.ends, geometry.fit.unknowns.layout
+    remoteness = np.full(geometry.count + 1, np.inf)
     remoteness[-1] = 0
     found: list[Forces] = []
     for number, point in enumerate(points.tolist()):
         if number % 32 == 0:
             progress.advance(number / len(points))
-        region, hops = _region(survey, point, reach)
+        region, hops = _region(geometry, point, reach)
         distance = np.hypot(*(places[region] - places[point]).T)
         remoteness[region] = hops + distance / (distance.max() or 1.0)
         earlier = rows[ranges(starts[region[1:]], counts[region[1:]])]
@@ -43,14 +43,14 @@ def nearby(survey: Survey, points: Ints, reach: int) -> list[Batch]:
         far = remoteness[ends[earlier]]
         far = far.max(axis=1) + 0.3 * far[:, :2].min(axis=1)
         earlier, far = earlier[np.isfinite(far)], far[np.isfinite(far)]
-        found += surplus(survey, earlier, 10.0 ** (-4 * far / max(far.max(initial=0), 4)), own)
+        found += surplus(geometry, earlier, 10.0 ** (-4 * far / max(far.max(initial=0), 4)), own)
         remoteness[region] = np.inf
-    return batches(survey, found)
+    return batches(geometry, found)
 
 
-def _region(survey: Survey, point: int, reach: int) -> tuple[Ints, Floats]:
+def _region(geometry: Geometry, point: int, reach: int) -> tuple[Ints, Floats]:
     """The point, all its earlier neighbours, and their earlier neighbours up to `reach` in all; and their hops."""
-    graph, rank, places = survey.neighbours, survey.rank, survey.fit.unknowns.layout
+    graph, rank, places = geometry.neighbours, geometry.rank, geometry.fit.unknowns.layout
     region, hops, front = [point], [0], [point]
     while front and (len(region) == 1 or len(region) < reach):
         around = np.concatenate([graph.indices[graph.indptr[member] : graph.indptr[member + 1]] for member in front])
@@ -65,14 +65,14 @@ def _region(survey: Survey, point: int, reach: int) -> tuple[Ints, Floats]:
     return np.array(region), np.array(hops, float)
 
 
-def surplus(survey: Survey, bars: Ints, weights: Floats, cut: Ints) -> list[Forces]:
+def surplus(geometry: Geometry, bars: Ints, weights: Floats, cut: Ints) -> list[Forces]:
     """The forces for each of `cut` that is surplus, in a determinate truss of `bars` and the others of `cut`.
 
     Pivoting picks the truss: bars of high weight first, unless they add next to nothing.
     """
     rows = np.concatenate([bars, cut])
     weights = np.concatenate([weights, np.full(len(cut), _LAST)])
-    upper, order = _pivoted(local_design(survey.design, rows).T * weights)
+    upper, order = _pivoted(local_design(geometry.design, rows).T * weights)
     upper /= weights[order]
     held = (abs(upper.diagonal()) > _NOTHING) & (order < len(bars))[: len(upper.diagonal())]
     rank = int(np.append(held, False).argmin())
@@ -85,9 +85,9 @@ def surplus(survey: Survey, bars: Ints, weights: Floats, cut: Ints) -> list[Forc
     return _loaded(rows[order[columns]], truss)
 
 
-def circuits(survey: Survey, rows: Ints, weights: Floats) -> list[Forces]:
+def circuits(geometry: Geometry, rows: Ints, weights: Floats) -> list[Forces]:
     """The forces for every bar that is surplus once pivoting has picked a truss from all of them."""
-    upper, order = _pivoted(local_design(survey.design, rows).T * weights)
+    upper, order = _pivoted(local_design(geometry.design, rows).T * weights)
     upper /= weights[order]
     rank = int(np.append(abs(upper.diagonal()) > _NOTHING, False).argmin())
     return _loaded(rows[order], upper[:rank])
@@ -126,32 +126,34 @@ def local_design(design: Sparse, rows: Ints) -> Floats:
     return dense
 
 
-def batches(survey: Survey, found: Iterable[Forces]) -> list[Batch]:
+def batches(geometry: Geometry, found: Iterable[Forces]) -> list[Batch]:
     found = list(found)
     if not found:
         return []
     rows, forces = (np.concatenate(part) for part in zip(*found, strict=True))
     starts = starts_of(np.array([len(rows) for rows, _ in found]))
-    coefficients = sparse.csr_array((forces / survey.norm[rows], rows, starts), shape=(len(found), len(survey.used)))
-    return as_virtual_work(survey, coefficients)
+    coefficients = sparse.csr_array(
+        (forces / geometry.norm[rows], rows, starts), shape=(len(found), len(geometry.used))
+    )
+    return as_virtual_work(geometry, coefficients)
 
 
-def as_virtual_work(survey: Survey, coefficients: Sparse) -> list[Batch]:
+def as_virtual_work(geometry: Geometry, coefficients: Sparse) -> list[Batch]:
     """Conditions of any scale, with their points in the order of their ids."""
-    ends = survey.observations.ends[coefficients.indices]
-    keys = distinct((owners(coefficients.indptr)[:, None] * survey.count + survey.name_rank[ends])[ends >= 0])
-    points = Runs(starts_of(np.bincount(keys // survey.count)), survey.name_rank.argsort()[keys % survey.count])
+    ends = geometry.observations.ends[coefficients.indices]
+    keys = distinct((owners(coefficients.indptr)[:, None] * geometry.count + geometry.name_rank[ends])[ends >= 0])
+    points = Runs(starts_of(np.bincount(keys // geometry.count)), geometry.name_rank.argsort()[keys % geometry.count])
     return [linear("virtual_work", "length", coefficients, points)]
 
 
-def cut_bars(survey: Survey, coefficients: Sparse) -> Ints:
+def cut_bars(geometry: Geometry, coefficients: Sparse) -> Ints:
     """Where each condition is cut: at its longest bar if all are distances, else at the one of the largest force."""
-    observations, rows, condition = survey.observations, coefficients.indices, owners(coefficients.indptr)
+    observations, rows, condition = geometry.observations, coefficients.indices, owners(coefficients.indptr)
     if not len(rows):
         return condition
     bars: Bools = observations.is_distance[rows]
     truss = np.logical_and.reduceat(bars, coefficients.indptr[:-1])[condition]
-    force = abs(coefficients.data) * survey.norm[rows]
+    force = abs(coefficients.data) * geometry.norm[rows]
     force /= np.maximum.reduceat(force, coefficients.indptr[:-1])[condition]
     merit = np.where(truss, observations.value[rows] * (force > 1e-6), force.round(6))
     last_best = (merit == np.maximum.reduceat(merit, coefficients.indptr[:-1])[condition]) * rows

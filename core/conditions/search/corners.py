@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from ..arrays import Bools, Floats, Ints, Sparse, distinct, least_of_each, lookup
-from ..model.kinds import ANGLE, AZIMUTH, DIRECTION
-from .survey import Survey
+from ...arrays import Bools, Floats, Ints, Sparse, distinct, least_of_each, lookup
+from ...model.kinds import ANGLE, AZIMUTH, DIRECTION
+from ..geometry import Geometry
 
 NORTH_RAY = -1
 """Stands for north in place of a backsight."""
@@ -29,23 +29,23 @@ class Corners:
     A ray between fixed points has a known bearing, so it counts as north. Node p is north at point p.
     """
 
-    def __init__(self, survey: Survey) -> None:
-        self.survey = survey
-        observations = survey.observations
-        rows = survey.rows(DIRECTION, ANGLE, AZIMUTH)
+    def __init__(self, geometry: Geometry) -> None:
+        self.geometry = geometry
+        observations = geometry.observations
+        rows = geometry.rows(DIRECTION, ANGLE, AZIMUTH)
         kind, (station, target, back) = observations.kind[rows], observations.ends[rows].T
         azimuth, angle, direction = kind == AZIMUTH, kind == ANGLE, kind == DIRECTION
         sighted = [self._key(station, target), self._key(station, back)[angle], self._key(target, station)[azimuth]]
         self.rays = distinct(np.concatenate(sighted))
         _, sets, sizes = np.unique(observations.set[rows[direction]], return_inverse=True, return_counts=True)
         first = self.node(station, back)
-        first[direction] = survey.count + len(self.rays) + sets
+        first[direction] = geometry.count + len(self.rays) + sets
         self.turns = Turns(rows, first, self.node(station, target))
 
         # An azimuth also tells the bearing back from its target.
         reverse = (rows[azimuth], target[azimuth], self.node(target[azimuth], station[azimuth]))
         edges = Turns(*(np.concatenate(pair) for pair in zip((rows, first, self.turns.second), reverse, strict=True)))
-        self._grow_forest(edges, np.concatenate([np.full(survey.count, np.inf), np.zeros(len(self.rays)), sizes]))
+        self._grow_forest(edges, np.concatenate([np.full(geometry.count, np.inf), np.zeros(len(self.rays)), sizes]))
 
         self._direction = np.full(len(self.rays) + 1, -1)
         """Each ray's direction in the largest set that has it."""
@@ -57,15 +57,15 @@ class Corners:
     def node(self, at: Ints, to: Ints) -> Ints:
         """The reference that a ray is; −1 if nothing was measured along it."""
         ray = lookup(self.rays, self._key(at, to))
-        known = (to == NORTH_RAY) | (self.survey.known[at] & self.survey.known[to])
-        return np.where(known, at, np.where(ray >= 0, self.survey.count + ray, -1))
+        known = (to == NORTH_RAY) | (self.geometry.known[at] & self.geometry.known[to])
+        return np.where(known, at, np.where(ray >= 0, self.geometry.count + ray, -1))
 
     def available(self, at: Ints, back: Ints, to: Ints) -> Bools:
         return self._joined(self.node(at, back), self.node(at, to))
 
     def angles(self, at: Ints, back: Ints, to: Ints) -> tuple[Sparse, Floats]:
         """The terms and values of the clockwise angles from `back` to `to`; no terms where they are not available."""
-        survey, observations = self.survey, self.survey.observations
+        geometry, observations = self.geometry, self.geometry.observations
         start, end = self.node(at, back), self.node(at, to)
         open_ = self._joined(start, end) & (start != end)
         found: list[tuple[Ints, Ints, Floats]] = []
@@ -95,17 +95,17 @@ class Corners:
 
         which, rows, signs = (np.concatenate(part) for part in zip(*found, strict=True))
         terms = sparse.csr_array((signs, (which, rows)), shape=(len(at), len(observations)))
-        return terms, survey.bearing(at, to) - np.where(back == NORTH_RAY, 0.0, survey.bearing(at, back))
+        return terms, geometry.bearing(at, to) - np.where(back == NORTH_RAY, 0.0, geometry.bearing(at, back))
 
     def _joined(self, start: Ints, end: Ints) -> Bools:
         joined: Bools = (start >= 0) & (end >= 0) & (self._tree[start] == self._tree[end])
         return joined
 
     def _key(self, at: Ints, to: Ints) -> Ints:
-        return at * (self.survey.count + 1) + to + 1
+        return at * (self.geometry.count + 1) + to + 1
 
     def _pair(self, at: Ints, back: Ints, to: Ints) -> Ints:
-        return self._key(at, np.minimum(back, to)) * (self.survey.count + 1) + np.maximum(back, to)
+        return self._key(at, np.minimum(back, to)) * (self.geometry.count + 1) + np.maximum(back, to)
 
     def _grow_forest(self, edges: Turns, merit: Floats) -> None:
         """A spanning tree of each station's references, rooted at north or else at the largest set."""

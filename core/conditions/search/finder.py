@@ -1,7 +1,7 @@
 """Find a complete and independent set of short conditions.
 
 Candidates come in order of preference: the classical figures, then virtual work among ever more neighbours, then
-the conditions that reach far. While many are missing, the sweep tests them; for the last few, the gap does.
+the conditions that reach far. While many are missing, the sweep tests them; for the last few, the complement does.
 """
 
 from dataclasses import dataclass
@@ -10,14 +10,14 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
-from .. import progress
-from ..arrays import Bools, Floats, Ints, Sparse, owners, starts_of
+from ... import progress
+from ...arrays import Bools, Floats, Ints, Sparse, owners, starts_of
+from ..batch import Batch, sums
+from ..geometry import Geometry
 from . import long_range, virtual_work
-from .batch import Batch, sums
+from .complement import WIDEST, Complement, new_ties
+from .elements import Elements
 from .figures import SEARCHES, repeat
-from .gap import WIDEST, Gap, new_ties
-from .plan import Plan
-from .survey import Survey
 from .sweep import Sweep
 
 _REACHES = (0, 14, 30, 70, 160)
@@ -25,45 +25,45 @@ _REACHES = (0, 14, 30, 70, 160)
 _FIRM = 0.3
 """For the sweep, this part of a typical term must be new. Weak pivots multiply along the sweep."""
 _NEW = 0.03
-"""For the gap, this part of a condition of one term must be new, and less of a longer one."""
+"""For the complement, this part of a condition of one term must be new, and less of a longer one."""
 
 
 class Incomplete(Exception):
     """Rounding hides the last conditions."""
 
 
-def find_conditions(survey: Survey, redundancy: int, figures: bool = True) -> list[Batch]:
+def find_conditions(geometry: Geometry, redundancy: int, figures: bool = True) -> list[Batch]:
     """Exactly `redundancy` conditions. Without `figures`, all are by virtual work."""
     progress.stage("finding conditions")
-    plan = Plan(survey)
-    repeats = [batch for batch in repeat.repeats(survey) if len(batch)]
+    elements = Elements(geometry)
+    repeats = [batch for batch in repeat.repeats(geometry) if len(batch)]
     if not figures:
-        repeats = [cut for batch in repeats for cut in virtual_work.as_virtual_work(survey, batch.terms)]
+        repeats = [cut for batch in repeats for cut in virtual_work.as_virtual_work(geometry, batch.terms)]
     # Each repeat has an observation that no other condition uses, so the search need not know of them.
-    choice = _Choice(survey, redundancy - sum(map(len, repeats)))
+    choice = _Choice(geometry, redundancy - sum(map(len, repeats)))
     if 0 < choice.missing <= WIDEST:
-        choice.open_gap()
+        choice.open_complement()
     for search in SEARCHES if figures else ():
         if choice.missing:
             progress.advance(None)
-            choice.offer(search(plan, choice.sweep.wanted))
+            choice.offer(search(elements, choice.sweep.wanted))
             choice.tie_up()
     for reach in _REACHES:
-        if 0 < choice.missing <= WIDEST and choice.gap is None:
-            choice.open_gap()
+        if 0 < choice.missing <= WIDEST and choice.complement is None:
+            choice.open_complement()
         if choice.missing > reach // 8:
-            choice.offer(virtual_work.nearby(survey, np.flatnonzero(choice.sweep.wanted), reach))
-    # Virtual work has no shape to vouch for its conditioning, so the gap looks for conditions that say the same.
-    if choice.gap is None and any(batch.figure == "virtual_work" for batch in choice.found):
-        choice.open_gap()
+            choice.offer(virtual_work.nearby(geometry, np.flatnonzero(choice.sweep.wanted), reach))
+    # Virtual work has no shape to vouch for its conditioning, so the complement looks for conditions that say the same.
+    if choice.complement is None and any(batch.figure == "virtual_work" for batch in choice.found):
+        choice.open_complement()
     while choice.missing:
         choice.reach_far()
     return repeats + choice.found
 
 
-def positions(survey: Survey, batches: list[Batch]) -> Floats:
+def positions(geometry: Geometry, batches: list[Batch]) -> Floats:
     """The middle of each condition's points. It is rounded so that the conditions of one figure share it."""
-    places, parts = survey.fit.unknowns.layout, [np.zeros((0, 2))]
+    places, parts = geometry.fit.unknowns.layout, [np.zeros((0, 2))]
     for batch in batches:
         starts, points = batch.points.starts, batch.points.items
         parts.append(np.add.reduceat(places[points], starts[:-1]) / np.diff(starts)[:, None])
@@ -81,12 +81,12 @@ class _Offer:
     """Their coefficients in metres of movement, each row scaled to length 1."""
 
     @classmethod
-    def of(cls, survey: Survey, batches: list[Batch]) -> "_Offer":
+    def of(cls, geometry: Geometry, batches: list[Batch]) -> "_Offer":
         rows = sparse.vstack([batch.coefficients for batch in batches], format="csr")
-        rows.data *= survey.norm[rows.indices]
+        rows.data *= geometry.norm[rows.indices]
         row, terms = owners(rows.indptr), np.diff(rows.indptr)
         rows.data /= np.sqrt(np.bincount(row, rows.data**2))[row]
-        order = np.lexsort((np.concatenate([_extent(survey, batch) for batch in batches]), terms))
+        order = np.lexsort((np.concatenate([_extent(geometry, batch) for batch in batches]), terms))
         order = order[terms[order] > 0]
         return cls(batches, order, rows[order])
 
@@ -99,20 +99,20 @@ class _Offer:
         return new / self.terms
 
 
-def _extent(survey: Survey, batch: Batch) -> Floats:
+def _extent(geometry: Geometry, batch: Batch) -> Floats:
     """How far a figure's points lie from its middle: among figures of as many terms, the smallest is best."""
     starts = batch.points.starts
-    offsets = survey.fit.unknowns.layout[batch.points.items] - positions(survey, [batch])[owners(starts)]
+    offsets = geometry.fit.unknowns.layout[batch.points.items] - positions(geometry, [batch])[owners(starts)]
     return sums(np.einsum("ij,ij->i", offsets, offsets), starts).astype(np.float32).astype(float)
 
 
 class _Choice:
-    def __init__(self, survey: Survey, needed: int) -> None:
-        self.survey, self.needed = survey, needed
+    def __init__(self, geometry: Geometry, needed: int) -> None:
+        self.geometry, self.needed = geometry, needed
         self.found: list[Batch] = []
-        self.sweep = Sweep(survey)
-        self.gap: Gap | None = None
-        self._rows = sparse.csr_array((0, len(survey.used)))
+        self.sweep = Sweep(geometry)
+        self.complement: Complement | None = None
+        self._rows = sparse.csr_array((0, len(geometry.used)))
         """Those of `found`, as an offer has them."""
         self._passed_over: list[_Offer] = []
         self._patience = 2
@@ -126,38 +126,40 @@ class _Choice:
         batches = [batch for batch in batches if len(batch)]
         if not batches or not self.missing:
             return
-        offer = _Offer.of(self.survey, batches)
-        if self.gap is None:
+        offer = _Offer.of(self.geometry, batches)
+        if self.complement is None:
             self._passed_over.append(self._take(offer, self.sweep.admit(offer.rows, _FIRM / np.sqrt(offer.terms))))
         else:
-            self._take(offer, self.gap.admit(offer.rows, offer.least(new)))
+            self._take(offer, self.complement.admit(offer.rows, offer.least(new)))
 
     def tie_up(self) -> None:
         """Finish with ties to control that the sweep has just passed over, if they are all that is missing."""
-        if self.gap is None and self._passed_over and 0 < self.missing <= WIDEST:
+        if self.complement is None and self._passed_over and 0 < self.missing <= WIDEST:
             offer = self._passed_over[-1]
-            ties = new_ties(self.survey, self._rows, offer.rows, offer.least(_NEW))
+            ties = new_ties(self.geometry, self._rows, offer.rows, offer.least(_NEW))
             if ties.sum() == self.missing:
                 self._take(offer, ties)
 
-    def open_gap(self) -> None:
-        """From here on the gap tests the candidates, first again those that the sweep could not vouch for."""
-        self.gap = gap = Gap(self.survey, self._rows, positions(self.survey, self.found), self.needed)
-        if len(gap.dependent):
-            kept = np.setdiff1d(np.arange(self._rows.shape[0]), gap.dependent)
+    def open_complement(self) -> None:
+        """From here on the complement tests the candidates, first again those that the sweep could not vouch for."""
+        self.complement = complement = Complement(
+            self.geometry, self._rows, positions(self.geometry, self.found), self.needed
+        )
+        if len(complement.dependent):
+            kept = np.setdiff1d(np.arange(self._rows.shape[0]), complement.dependent)
             self.found, self._rows = _among(self.found, kept), self._rows[kept]
         for offer in self._passed_over:
-            self._take(offer, gap.admit(offer.rows, offer.least(_NEW)))
+            self._take(offer, complement.admit(offer.rows, offer.least(_NEW)))
 
     def reach_far(self) -> None:
         """Find at least one more condition, however long."""
         missing = self.missing
-        if self.gap is None or not self.gap.basis.size:
-            self.open_gap()
-        assert self.gap is not None
-        if self.gap.basis.size:
+        if self.complement is None or not self.complement.basis.size:
+            self.open_complement()
+        assert self.complement is not None
+        if self.complement.basis.size:
             before = self.missing
-            for candidates in long_range.candidates(self.survey, self.gap.spread):
+            for candidates in long_range.candidates(self.geometry, self.complement.spread):
                 self.offer(candidates)
                 if self.missing < before:
                     break

@@ -8,48 +8,48 @@ from collections import deque
 import numpy as np
 from scipy import sparse
 
-from ...arrays import Bools, Floats, Ints, before_in_ring, joined, owners, wrap
-from ..batch import Batch, Formula, Runs, interleaved, sums
+from ....arrays import Bools, Floats, Ints, before_in_ring, joined, owners, wrap
+from ...batch import Batch, Formula, Runs, interleaved, sums
 from ..corners import NORTH_RAY
 from ..cycles import short_cycles
-from ..plan import Plan
+from ..elements import Elements
 
 LINKS = 3
 """Each fixed point is linked to so many of the nearest others."""
 
 
-def find(plan: Plan, wanted: Bools) -> list[Batch]:
-    survey, corners = plan.survey, plan.corners
-    first, second = np.divmod(plan.side_keys, survey.count)
+def find(elements: Elements, wanted: Bools) -> list[Batch]:
+    geometry, corners = elements.geometry, elements.corners
+    first, second = np.divmod(elements.side_keys, geometry.count)
     sighted = (corners.node(first, second) >= 0) | (corners.node(second, first) >= 0)
     first, second = first[sighted], second[sighted]
     if not len(first):
         return []
     oriented: list[list[int]] = []
     unoriented: list[list[int]] = []
-    for path in _links(plan, first, second):
+    for path in _links(elements, first, second):
         ends = np.array([path[:2], path[:-3:-1]])
         at_start, at_end = corners.available(ends[:, 0], np.full(2, NORTH_RAY), ends[:, 1])
         (oriented if at_start or at_end else unoriented).append(path[::-1] if at_end and not at_start else path)
-    loops = _loops(plan, first, second, wanted)
+    loops = _loops(elements, first, second, wanted)
     return [
-        *_batches(plan, oriented, True, {"traverse_east": _east, "traverse_north": _north}),
-        *_batches(plan, loops, False, {"traverse_east": _east, "traverse_north": _north}),
-        *_batches(plan, unoriented, False, {"base": span}),
+        *_batches(elements, oriented, True, {"traverse_east": _east, "traverse_north": _north}),
+        *_batches(elements, loops, False, {"traverse_east": _east, "traverse_north": _north}),
+        *_batches(elements, unoriented, False, {"base": span}),
     ]
 
 
-def _loops(plan: Plan, first: Ints, second: Ints, wanted: Bools) -> list[list[int]]:
+def _loops(elements: Elements, first: Ints, second: Ints, wanted: Bools) -> list[list[int]]:
     """Closed traverses. Each starts where it lacks an angle, or else at a fixed point, or else at its first id."""
-    survey = plan.survey
-    last = np.where(survey.rank[first] > survey.rank[second], first, second)
+    geometry = elements.geometry
+    last = np.where(geometry.rank[first] > geometry.rank[second], first, second)
     cycles = short_cycles(
-        first, second, np.lexsort((survey.length(first, second), survey.rank[last])).argsort(), wanted[last]
+        first, second, np.lexsort((geometry.length(first, second), geometry.rank[last])).argsort(), wanted[last]
     )
     at = np.where(cycles.forward, first[cycles.edges], second[cycles.edges])
     ahead = first[cycles.edges] + second[cycles.edges] - at
-    turned = plan.corners.available(at, at[before_in_ring(cycles.starts)], ahead)
-    heads = np.lexsort((survey.name_rank[at], ~survey.known[at], turned, owners(cycles.starts)))[cycles.starts[:-1]]
+    turned = elements.corners.available(at, at[before_in_ring(cycles.starts)], ahead)
+    heads = np.lexsort((geometry.name_rank[at], ~geometry.known[at], turned, owners(cycles.starts)))[cycles.starts[:-1]]
     points, bounds = at.tolist(), cycles.starts.tolist()
     return [
         points[head:high] + points[low : head + 1]
@@ -57,17 +57,17 @@ def _loops(plan: Plan, first: Ints, second: Ints, wanted: Bools) -> list[list[in
     ]
 
 
-def _links(plan: Plan, first: Ints, second: Ints) -> list[list[int]]:
+def _links(elements: Elements, first: Ints, second: Ints) -> list[list[int]]:
     """The paths of fewest legs from each fixed point to the nearest others."""
-    survey = plan.survey
-    free = ~(survey.known[first] & survey.known[second])
+    geometry = elements.geometry
+    free = ~(geometry.known[first] & geometry.known[second])
     at, to = np.concatenate([first[free], second[free]]), np.concatenate([second[free], first[free]])
     # A traverse cannot pass a point from which nothing was sighted.
-    onward = survey.known[at] | (plan.corners.node(at, to) >= 0)
-    graph = sparse.csr_array((np.ones(onward.sum()), (at[onward], to[onward])), shape=(survey.count,) * 2)
-    starts, neighbours, known = graph.indptr.tolist(), graph.indices.tolist(), survey.known.tolist()
+    onward = geometry.known[at] | (elements.corners.node(at, to) >= 0)
+    graph = sparse.csr_array((np.ones(onward.sum()), (at[onward], to[onward])), shape=(geometry.count,) * 2)
+    starts, neighbours, known = graph.indptr.tolist(), graph.indices.tolist(), geometry.known.tolist()
     paths: dict[frozenset[int], list[int]] = {}
-    for source in np.flatnonzero(survey.known).tolist():
+    for source in np.flatnonzero(geometry.known).tolist():
         came_from, queue, found = {source: source}, deque([source]), 0
         while queue and found < LINKS:
             point = queue.popleft()
@@ -88,7 +88,7 @@ def _links(plan: Plan, first: Ints, second: Ints) -> list[list[int]]:
     return list(paths.values())
 
 
-def _batches(plan: Plan, paths: list[list[int]], oriented: bool, formulas: dict[str, Formula]) -> list[Batch]:
+def _batches(elements: Elements, paths: list[list[int]], oriented: bool, formulas: dict[str, Formula]) -> list[Batch]:
     """The quantities are each leg's change of bearing and its length. The first leg's change is its bearing."""
     if not paths:
         return []
@@ -98,13 +98,13 @@ def _batches(plan: Plan, paths: list[list[int]], oriented: bool, formulas: dict[
     at, back, to = points.items[legs], points.items[legs - 1], points.items[legs + 1]
     back[starts[:-1]] = NORTH_RAY
     measured = oriented | (back != NORTH_RAY)
-    terms, angles = plan.corners.angles(at, back, to)
+    terms, angles = elements.corners.angles(at, back, to)
     turns = (
         sparse.diags_array(measured.astype(float)) @ terms,
         wrap(np.where(back == NORTH_RAY, angles, angles + np.pi)),
     )
-    terms, closed = interleaved(turns, plan.sides(at, to))
-    whole = np.flatnonzero(sums(1.0 * (measured & ~plan.corners.available(at, back, to)), starts) == 0)
+    terms, closed = interleaved(turns, elements.sides(at, to))
+    whole = np.flatnonzero(sums(1.0 * (measured & ~elements.corners.available(at, back, to)), starts) == 0)
     return [
         Batch(figure, "length", formula, 2 * starts, terms, closed, np.ones(len(closed)), points).take(whole)
         for figure, formula in formulas.items()

@@ -3,17 +3,17 @@
 import numpy as np
 from scipy import sparse
 
-from ...arrays import Bools
-from ..batch import Batch, Runs, linear
-from ..plan import Plan, corners_of
+from ....arrays import Bools
+from ...batch import Batch, Runs, linear
+from ..elements import Elements, corners_of
 
 
-def find(plan: Plan, wanted: Bools) -> list[Batch]:
-    triangles = plan.triangles_at(wanted)
-    triangles = triangles[plan.has_angles(triangles).all(axis=1)]
+def find(elements: Elements, wanted: Bools) -> list[Batch]:
+    triangles = elements.triangles_at(wanted)
+    triangles = triangles[elements.has_angles(triangles).all(axis=1)]
     # All three angles turn the same way, even in a triangle so flat that rounding hides which way that is.
-    terms, _ = plan.corners.angles(*corners_of(triangles))
+    terms, _ = elements.corners.angles(*corners_of(triangles))
     first, second, third = triangles.T
-    turn = plan.survey.bearing(first, third) - plan.survey.bearing(first, second)
+    turn = elements.geometry.bearing(first, third) - elements.geometry.bearing(first, second)
     coefficients = sparse.diags_array(np.where(np.sin(turn) < 0, -1.0, 1.0)) @ (terms[0::3] + terms[1::3] + terms[2::3])
     return [linear("triangle", "angle", coefficients, Runs.of(triangles))]

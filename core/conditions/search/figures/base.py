@@ -6,29 +6,29 @@ In each triangle of the chain, α lies opposite the side that the chain leaves b
 import numpy as np
 from scipy import sparse
 
-from ...arrays import Bools, Floats, Ints, joined, owners, starts_of
-from ...model.kinds import DISTANCE
-from ..batch import Batch, Runs, interleaved, linear, sums
+from ....arrays import Bools, Floats, Ints, joined, owners, starts_of
+from ....model.kinds import DISTANCE
+from ...batch import Batch, Runs, interleaved, linear, sums
 from ..cycles import short_cycles
-from ..plan import Plan, corners_of
+from ..elements import Elements, corners_of
 
 
-def measured(plan: Plan, wanted: Bools) -> list[Batch]:
+def measured(elements: Elements, wanted: Bools) -> list[Batch]:
     """The shortest chain of all: a distance measured between two fixed points."""
-    survey, rows = plan.survey, plan.survey.rows(DISTANCE)
-    rows = rows[survey.known[survey.observations.ends[rows, :2]].all(axis=1)]
-    points = Runs.of(survey.observations.ends[rows, :2])
-    return [linear("base", "length", survey.selector(rows, np.ones(len(rows))), points)]
+    geometry, rows = elements.geometry, elements.geometry.rows(DISTANCE)
+    rows = rows[geometry.known[geometry.observations.ends[rows, :2]].all(axis=1)]
+    points = Runs.of(geometry.observations.ends[rows, :2])
+    return [linear("base", "length", geometry.selector(rows, np.ones(len(rows))), points)]
 
 
-def chains(plan: Plan, wanted: Bools) -> list[Batch]:
+def chains(elements: Elements, wanted: Bools) -> list[Batch]:
     """Lines are the nodes here, and all whose length is known are one node. A corner joins its two lines."""
-    survey, triangles = plan.survey, plan.shaped
+    geometry, triangles = elements.geometry, elements.shaped
     at, one, other = corners_of(triangles)
-    first, second = (np.where(plan.has_side(at, end), 0, survey.line_key(at, end)) for end in (one, other))
+    first, second = (np.where(elements.has_side(at, end), 0, geometry.line_key(at, end)) for end in (one, other))
     if first.all() and second.all():
         return []
-    turn = np.repeat(survey.rank[triangles].max(axis=1), 3)
+    turn = np.repeat(geometry.rank[triangles].max(axis=1), 3)
     cycles = short_cycles(first, second, turn, np.repeat(wanted[triangles].any(axis=1), 3))
 
     found, corners, known = [], np.column_stack([at, one, other]).tolist(), (np.array([first, second]) == 0).T.tolist()
@@ -42,8 +42,8 @@ def chains(plan: Plan, wanted: Bools) -> list[Batch]:
     starts, items = joined(found)
     starts, (at, entry, leaving) = starts // 3, items.reshape(-1, 3).T
     head, tail = starts[:-1], starts[1:] - 1
-    bases = interleaved(plan.sides(at[head], entry[head]), plan.sides(at[tail], leaving[tail]))
-    angles = interleaved(plan.shape_angles(entry, at, leaving), plan.shape_angles(leaving, at, entry))
+    bases = interleaved(elements.sides(at[head], entry[head]), elements.sides(at[tail], leaving[tail]))
+    angles = interleaved(elements.shape_angles(entry, at, leaving), elements.shape_angles(leaving, at, entry))
     order = np.argsort(np.concatenate([np.arange(len(head)), owners(starts)]).repeat(2), kind="stable")
     terms, closed = sparse.vstack([bases[0], angles[0]], format="csr")[order], np.append(bases[1], angles[1])[order]
     points = Runs(*joined([list(dict.fromkeys(chain)) for chain in found]))

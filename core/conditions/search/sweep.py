@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, Sparse, owners, starts_of
-from .survey import Survey
+from ...arrays import Bools, Floats, Ints, Sparse, owners, starts_of
+from ..geometry import Geometry
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,23 +22,23 @@ class _Blocks:
 
 
 class Sweep:
-    def __init__(self, survey: Survey) -> None:
-        self.survey = survey
-        rows = np.flatnonzero(survey.active)
-        rows = rows[np.argsort(survey.arrival[rows], kind="stable")]
-        self.room = np.bincount(survey.arrival[rows], minlength=survey.count)
+    def __init__(self, geometry: Geometry) -> None:
+        self.geometry = geometry
+        rows = np.flatnonzero(geometry.active)
+        rows = rows[np.argsort(geometry.arrival[rows], kind="stable")]
+        self.room = np.bincount(geometry.arrival[rows], minlength=geometry.count)
         """At most so many more conditions can arrive with each point. Fewer do where it stiffens earlier points."""
-        self._slot = np.zeros(len(survey.used), np.int64)
-        self._slot[rows] = np.arange(len(rows)) - starts_of(self.room)[survey.arrival[rows]]
+        self._slot = np.zeros(len(geometry.used), np.int64)
+        self._slot[rows] = np.arange(len(rows)) - starts_of(self.room)[geometry.arrival[rows]]
         self._size = np.ceil(1.5 ** np.ceil(np.log(np.maximum(self.room, 4)) / np.log(1.5))).astype(np.int64)
         self._size[self.room == 0] = 0
-        self._blocks, self._place = [], np.zeros(survey.count, np.int64)
+        self._blocks, self._place = [], np.zeros(geometry.count, np.int64)
         for size in np.unique(self._size[self.room > 0]).tolist():
             points = np.flatnonzero(self._size == size)
             self._place[points] = np.arange(len(points))
             self._blocks.append(_Blocks(size, points, np.tile(np.eye(size), (len(points), 1, 1))))
         # No condition can lean on what determines the unknowns that are new with a point.
-        columns = survey.design.multiply(survey.active[:, None]).T.tocsr()
+        columns = geometry.design.multiply(geometry.active[:, None]).T.tocsr()
         columns.eliminate_zeros()
         columns = columns[np.diff(columns.indptr) > 0]
         self._admit(columns, np.minimum, np.full(columns.shape[0], 1e-7))
@@ -53,13 +53,13 @@ class Sweep:
         return self._admit(candidates, np.maximum, least)
 
     def _admit(self, rows: Sparse, pick: np.ufunc, least: Floats) -> Bools:
-        taken, survey = np.zeros(rows.shape[0], bool), self.survey
+        taken, geometry = np.zeros(rows.shape[0], bool), self.geometry
         if not len(taken):
             return taken
-        row, turn = owners(rows.indptr), survey.rank[survey.arrival[rows.indices]]
+        row, turn = owners(rows.indptr), geometry.rank[geometry.arrival[rows.indices]]
         own = np.flatnonzero(turn == pick.reduceat(turn, rows.indptr[:-1])[row])
         point = np.empty(len(taken), np.int64)
-        point[row[own]] = survey.arrival[rows.indices[own]]
+        point[row[own]] = geometry.arrival[rows.indices[own]]
         for blocks in self._blocks:
             members = np.flatnonzero((self._size[point] == blocks.size) & (self.room[point] > 0))
             members = members[np.argsort(point[members], kind="stable")]

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from .. import progress
-from ..arrays import Bools, Floats, Ints, Sparse, distinct, joined, owners, starts_of
+from ... import progress
+from ...arrays import Bools, Floats, Ints, Sparse, distinct, joined, owners, starts_of
 
 _RECENT = 50
 """At a node with very many edges, these latest ones are tried first."""

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...arrays import Bools, joined
-from ...model import EAST, HEIGHT, NORTH
-from ...model.kinds import (
+from ....arrays import Bools, joined
+from ....model import EAST, HEIGHT, NORTH
+from ....model.kinds import (
     COORDINATE_EAST,
     COORDINATE_HEIGHT,
     COORDINATE_NORTH,
@@ -13,10 +13,10 @@ from ...model.kinds import (
     VECTOR_HEIGHT,
     VECTOR_NORTH,
 )
-from ..batch import Batch, Runs, linear, sums
+from ...batch import Batch, Runs, linear, sums
+from ...geometry import Geometry
 from ..cycles import short_cycles
-from ..plan import Plan
-from ..survey import Survey
+from ..elements import Elements
 
 _KINDS = {
     EAST: (VECTOR_EAST, COORDINATE_EAST),
@@ -25,23 +25,23 @@ _KINDS = {
 }
 
 
-def find(plan: Plan, wanted: Bools) -> list[Batch]:
-    return [batch for axis in _KINDS for batch in _loops(plan.survey, axis, wanted)]
+def find(elements: Elements, wanted: Bools) -> list[Batch]:
+    return [batch for axis in _KINDS for batch in _loops(elements.geometry, axis, wanted)]
 
 
-def _loops(survey: Survey, axis: int, wanted: Bools) -> list[Batch]:
-    observations, rows = survey.observations, survey.rows(*_KINDS[axis])
+def _loops(geometry: Geometry, axis: int, wanted: Bools) -> list[Batch]:
+    observations, rows = geometry.observations, geometry.rows(*_KINDS[axis])
     if not len(rows):
         return []
     # All benchmarks are one node, the datum, and an observed coordinate is a difference from it.
     station, target = observations.station[rows], observations.target[rows]
     ends = np.array([np.where(target < 0, -1, station), np.where(target < 0, station, target)])
-    nodes = np.where((ends < 0) | survey.network.points.fixed[ends, axis], survey.count, ends)
-    arrival = survey.arrival[rows]
-    nearer_first = np.lexsort((-survey.rank[ends].min(axis=0), survey.rank[arrival])).argsort()
+    nodes = np.where((ends < 0) | geometry.network.points.fixed[ends, axis], geometry.count, ends)
+    arrival = geometry.arrival[rows]
+    nearer_first = np.lexsort((-geometry.rank[ends].min(axis=0), geometry.rank[arrival])).argsort()
     cycles = short_cycles(nodes[0], nodes[1], nearer_first, wanted[arrival])
 
-    walks, places, datum = [], ends.T.tolist(), (nodes == survey.count).T.tolist()
+    walks, places, datum = [], ends.T.tolist(), (nodes == geometry.count).T.tolist()
     for walk in cycles.walks():
         start = next((step for step, (edge, forward) in enumerate(walk) if datum[edge][not forward]), 0)
         walk = walk[start:] + walk[:start]

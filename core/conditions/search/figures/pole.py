@@ -5,16 +5,18 @@ Going clockwise round the pole, each triangle has its odd angle at the earlier p
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
-from ..batch import Batch, interleaved, sums
-from ..plan import Plan
+from ....arrays import Bools, Floats, Ints
+from ...batch import Batch, interleaved, sums
+from ..elements import Elements
 from .rings import find_rings
 
 
-def find(plan: Plan, wanted: Bools) -> list[Batch]:
-    rings = find_rings(plan.survey, plan.shaped, wanted)
+def find(elements: Elements, wanted: Bools) -> list[Batch]:
+    rings = find_rings(elements.geometry, elements.shaped, wanted)
     centre, earlier, later = rings.centre, rings.previous, rings.point
-    terms, closed = interleaved(plan.shape_angles(earlier, later, centre), plan.shape_angles(later, centre, earlier))
+    terms, closed = interleaved(
+        elements.shape_angles(earlier, later, centre), elements.shape_angles(later, centre, earlier)
+    )
     signs = np.tile([1.0, -1.0], len(centre))
     return [Batch("pole", "ratio", _formula, 2 * rings.starts, terms, closed, signs, rings.points).firm()]
 

@@ -10,34 +10,36 @@ from itertools import groupby, pairwise
 import numpy as np
 from scipy import sparse
 
-from ...arrays import Bools, Ints, joined
-from ...model.kinds import DIRECTION
-from ..batch import Batch, Runs, linear
+from ....arrays import Bools, Ints, joined
+from ....model.kinds import DIRECTION
+from ...batch import Batch, Runs, linear
 from ..corners import Turns
 from ..cycles import short_cycles
-from ..plan import Plan
+from ..elements import Elements
 
 
-def at_stations(plan: Plan, wanted: Bools) -> list[Batch]:
-    turns = plan.corners.turns
-    return _closures(plan, turns, np.arange(max(turns.first.max(initial=0), turns.second.max(initial=0)) + 1), wanted)
+def at_stations(elements: Elements, wanted: Bools) -> list[Batch]:
+    turns = elements.corners.turns
+    return _closures(
+        elements, turns, np.arange(max(turns.first.max(initial=0), turns.second.max(initial=0)) + 1), wanted
+    )
 
 
-def across_stations(plan: Plan, wanted: Bools) -> list[Batch]:
+def across_stations(elements: Elements, wanted: Bools) -> list[Batch]:
     """A line has one bearing for both its ends, and north is the same everywhere."""
-    survey, corners = plan.survey, plan.corners
-    at, to = np.divmod(corners.rays, survey.count + 1)
+    geometry, corners = elements.geometry, elements.corners
+    at, to = np.divmod(corners.rays, geometry.count + 1)
     own, reverse = corners.node(at, to - 1), corners.node(to - 1, at)
-    merged = np.arange(max(int(corners.turns.first.max(initial=0)) + 1, survey.count + len(at)))
+    merged = np.arange(max(int(corners.turns.first.max(initial=0)) + 1, geometry.count + len(at)))
     merged[own] = np.where(reverse >= 0, np.minimum(own, reverse), own)
-    merged[merged < survey.count] = 0
-    return _closures(plan, corners.turns, merged, wanted)
+    merged[merged < geometry.count] = 0
+    return _closures(elements, corners.turns, merged, wanted)
 
 
-def _closures(plan: Plan, turns: Turns, merged: Ints, wanted: Bools) -> list[Batch]:
-    survey, observations = plan.survey, plan.survey.observations
-    first, second, arrival = merged[turns.first], merged[turns.second], survey.arrival[turns.rows]
-    cycles = short_cycles(first, second, survey.rank[arrival], wanted[arrival])
+def _closures(elements: Elements, turns: Turns, merged: Ints, wanted: Bools) -> list[Batch]:
+    geometry, observations = elements.geometry, elements.geometry.observations
+    first, second, arrival = merged[turns.first], merged[turns.second], geometry.arrival[turns.rows]
+    cycles = short_cycles(first, second, geometry.rank[arrival], wanted[arrival])
     if not len(cycles):
         return []
     coefficients = cycles.sums(turns.rows, observations.sense[turns.rows].astype(float), len(observations))
@@ -45,8 +47,8 @@ def _closures(plan: Plan, turns: Turns, merged: Ints, wanted: Bools) -> list[Bat
     coefficients = sparse.diags_array(np.where(coefficients.sum(axis=1) < 0, -1.0, 1.0)) @ coefficients
 
     station, target, back = observations.ends[turns.rows].T
-    north, kinds = (np.array([first, second]) < survey.count).T.tolist(), observations.kind[turns.rows].tolist()
-    rays, stations, sides = np.column_stack([back, target]).tolist(), station.tolist(), set(plan.side_keys.tolist())
+    north, kinds = (np.array([first, second]) < geometry.count).T.tolist(), observations.kind[turns.rows].tolist()
+    rays, stations, sides = np.column_stack([back, target]).tolist(), station.tolist(), set(elements.side_keys.tolist())
     found: dict[str, dict[int, list[int]]] = defaultdict(dict)
     for number, walk in enumerate(cycles.walks()):
         tied = [step for step, (edge, forward) in enumerate(walk) if north[edge][not forward]]
@@ -61,7 +63,7 @@ def _closures(plan: Plan, turns: Turns, merged: Ints, wanted: Bools) -> list[Bat
             closed = not tied or (sighted[0] == visited[-1] and sighted[-1] == visited[0])
             points = visited + visited[:1] if closed and visited[0] != visited[-1] else visited
             legs = pairwise(points)
-            traversed = all(min(leg) * survey.count + max(leg) in sides for leg in legs)
+            traversed = all(min(leg) * geometry.count + max(leg) in sides for leg in legs)
             figure = "traverse_angle" if closed or traversed else "azimuth"
             if closed and len(points) == 4 and len(set(sighted)) == 3:
                 figure, points = "triangle", points[:3]

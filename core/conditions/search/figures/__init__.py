@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
-from ...arrays import Bools
-from ..batch import Batch
-from ..plan import Plan
+from ....arrays import Bools
+from ...batch import Batch
+from ..elements import Elements
 from . import angle_sides, base, bearings, central_system, loops, pole, strip, traverse, triangle
 
-Search = Callable[[Plan, Bools], list[Batch]]
+Search = Callable[[Elements, Bools], list[Batch]]
 """Takes the points that still lack conditions. Candidates elsewhere do no harm, but cost time."""
 
 SEARCHES: tuple[Search, ...] = (

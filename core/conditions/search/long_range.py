@@ -9,10 +9,10 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse import csgraph
 
-from ..arrays import Floats, Ints, distinct
-from .batch import Batch
-from .forces import balanced
-from .survey import Survey
+from ...arrays import Floats, Ints, distinct
+from ..batch import Batch
+from ..forces import balanced
+from ..geometry import Geometry
 from .virtual_work import batches, circuits
 
 _ANCHORS, _ROUNDS = 4, 10
@@ -22,38 +22,40 @@ _DENSE = 1500
 """So many bars are few enough for a dense factorisation."""
 
 
-def candidates(survey: Survey, spread: Floats) -> Iterator[list[Batch]]:
+def candidates(geometry: Geometry, spread: Floats) -> Iterator[list[Batch]]:
     """Conditions that are not orthogonal to `spread`, a set of forces in balance: the shorter ones first."""
-    rows = _corridor(survey, spread)
-    if len(rows) and (forces := _least_strain(survey, rows, np.ones(len(rows)), spread[rows])) is not None:
-        yield _narrowed(survey, spread, rows, forces)
-    rows = np.flatnonzero(survey.active)
-    yield _narrowed(survey, spread, rows, spread[rows] / (spread @ spread))
+    rows = _corridor(geometry, spread)
+    if len(rows) and (forces := _least_strain(geometry, rows, np.ones(len(rows)), spread[rows])) is not None:
+        yield _narrowed(geometry, spread, rows, forces)
+    rows = np.flatnonzero(geometry.active)
+    yield _narrowed(geometry, spread, rows, spread[rows] / (spread @ spread))
 
 
-def _corridor(survey: Survey, spread: Floats) -> Ints:
+def _corridor(geometry: Geometry, spread: Floats) -> Ints:
     """The observations along the shortest paths between the fixed points that the forces pull on most."""
-    fixed = survey.network.points.fixed
-    pull = abs((spread / survey.norm) @ survey.jacobian)[: fixed.size].reshape(-1, 3).sum(axis=1) * fixed.any(axis=1)
+    fixed = geometry.network.points.fixed
+    pull = abs((spread / geometry.norm) @ geometry.jacobian)[: fixed.size].reshape(-1, 3).sum(axis=1) * fixed.any(
+        axis=1
+    )
     anchors = np.argsort(-pull)[: min(_ANCHORS, np.count_nonzero(pull > 1e-6 * abs(spread).max()))]
     if len(anchors) < 2:
         return anchors[:0]
-    _, before = csgraph.breadth_first_order(survey.neighbours, anchors[0])
-    path = np.zeros(survey.count)
+    _, before = csgraph.breadth_first_order(geometry.neighbours, anchors[0])
+    path = np.zeros(geometry.count)
     for point in anchors:
         while point >= 0:
             path[point], point = 1, before[point]
-    beside = np.append(path + survey.neighbours @ path > 0, True)
-    return np.flatnonzero(survey.active & beside[survey.observations.ends].all(axis=1))
+    beside = np.append(path + geometry.neighbours @ path > 0, True)
+    return np.flatnonzero(geometry.active & beside[geometry.observations.ends].all(axis=1))
 
 
-def _narrowed(survey: Survey, spread: Floats, rows: Ints, forces: Floats) -> list[Batch]:
+def _narrowed(geometry: Geometry, spread: Floats, rows: Ints, forces: Floats) -> list[Batch]:
     first = 0
     for _ in range(_ROUNDS):
         load = abs(forces) / abs(forces).max()
         for level in range(first, len(_IDLE)):
             kept = load > _IDLE[level]
-            trial = _least_strain(survey, rows[kept], np.maximum(load[kept], 1e-5) ** 1.5, spread[rows[kept]])
+            trial = _least_strain(geometry, rows[kept], np.maximum(load[kept], 1e-5) ** 1.5, spread[rows[kept]])
             if trial is not None and abs(trial).sum() < 1.5 * abs(forces).sum():
                 break
         else:
@@ -63,15 +65,15 @@ def _narrowed(survey: Survey, spread: Floats, rows: Ints, forces: Floats) -> lis
         if settled:
             break
     load = np.maximum(abs(forces) / abs(forces).max(), 1e-4)
-    found = circuits(survey, rows, load) if len(rows) <= _DENSE else []
-    return batches(survey, [*found, (rows, forces)])
+    found = circuits(geometry, rows, load) if len(rows) <= _DENSE else []
+    return batches(geometry, [*found, (rows, forces)])
 
 
-def _least_strain(survey: Survey, rows: Ints, stiffness: Floats, spread: Floats) -> Floats | None:
+def _least_strain(geometry: Geometry, rows: Ints, stiffness: Floats, spread: Floats) -> Floats | None:
     """The forces in these bars that do the work 1 against `spread` with the least strain; None if none can."""
-    design = survey.design[rows]
+    design = geometry.design[rows]
     columns = distinct(design.indices)
     design = design[:, columns]
-    unknowns = survey.fit.unknowns
+    unknowns = geometry.fit.unknowns
     forces = balanced(design, unknowns.layout[unknowns.point[columns]], stiffness, stiffness * spread)
     return None if forces is None else forces / (forces @ spread)

@@ -5,28 +5,28 @@ With the corners A, B, C, D: s₁ = AC, s₂ = AB, s₃ = BC, s₄ = CD, s₅ = 
 
 import numpy as np
 
-from ...arrays import Floats, Ints
-from ..batch import Batch, Runs, interleaved
-from ..plan import FLAT, Plan
-from .cosine_rule import angle_from_sides
+from ....arrays import Floats, Ints
+from ...batch import Batch, Runs, interleaved
+from ...formulas.cosine_rule import angle_from_sides
+from ..elements import FLAT, Elements
 
 
-def among(plan: Plan, fours: Ints) -> Batch:
+def among(elements: Elements, fours: Ints) -> Batch:
     """The convex ones of some sets of four points that have all six sides."""
-    survey = plan.survey
+    geometry = elements.geometry
     fours = np.unique(np.sort(fours), axis=0)
-    places = survey.xyz[fours, :2] - survey.xyz[fours, :2].mean(axis=1, keepdims=True)
+    places = geometry.xyz[fours, :2] - geometry.xyz[fours, :2].mean(axis=1, keepdims=True)
     fours = np.take_along_axis(fours, np.arctan2(places[..., 0], places[..., 1]).argsort(axis=1), axis=1)
-    bearings = survey.bearing(fours, np.roll(fours, -1, axis=1))
+    bearings = geometry.bearing(fours, np.roll(fours, -1, axis=1))
     fours = fours[(np.sin(bearings - np.roll(bearings, 1, axis=1)) > FLAT).all(axis=1)]
 
-    shorter = survey.length(fours[:, 0], fours[:, 2]) < survey.length(fours[:, 1], fours[:, 3])
+    shorter = geometry.length(fours[:, 0], fours[:, 2]) < geometry.length(fours[:, 1], fours[:, 3])
     fours[shorter] = np.roll(fours[shorter], 1, axis=1)
     for one, other in ((0, 2), (1, 3)):
-        swap = survey.name_rank[fours[:, one]] > survey.name_rank[fours[:, other]]
+        swap = geometry.name_rank[fours[:, one]] > geometry.name_rank[fours[:, other]]
         fours[swap, one], fours[swap, other] = fours[swap, other], fours[swap, one]
     a, b, c, d = fours.T
-    terms, closed = interleaved(*(plan.sides(*ends) for ends in ((a, c), (a, b), (b, c), (c, d), (a, d), (b, d))))
+    terms, closed = interleaved(*(elements.sides(*ends) for ends in ((a, c), (a, b), (b, c), (c, d), (a, d), (b, d))))
     starts = 6 * np.arange(len(fours) + 1)
     return Batch("quadrilateral", "length", _formula, starts, terms, closed, np.ones(len(closed)), Runs.of(fours))
 

@@ -11,11 +11,11 @@ from itertools import islice, pairwise
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, joined
-from ..batch import Batch, Runs, interleaved
-from ..plan import Plan
+from ....arrays import Bools, Floats, Ints, joined
+from ...batch import Batch, Runs, interleaved
+from ...formulas.cosine_rule import angle_from_sides
+from ..elements import Elements
 from ..virtual_work import as_virtual_work
-from .cosine_rule import angle_from_sides
 from .traverse import LINKS, span
 
 _SLENDER = 0.05
@@ -25,26 +25,26 @@ _LONG = 2
 Line = tuple[int, int]
 
 
-def find(plan: Plan, wanted: Bools) -> list[Batch]:
-    survey = plan.survey
-    triangles = plan.triangles[plan.has_sides(plan.triangles)]
-    triangles = triangles[plan.least_sine(triangles) > _SLENDER]
+def find(elements: Elements, wanted: Bools) -> list[Batch]:
+    geometry = elements.geometry
+    triangles = elements.triangles[elements.has_sides(elements.triangles)]
+    triangles = triangles[elements.least_sine(triangles) > _SLENDER]
     if not len(triangles):
         return []
-    mesh, known = _Mesh(triangles), set(np.flatnonzero(survey.known).tolist())
+    mesh, known = _Mesh(triangles), set(np.flatnonzero(geometry.known).tolist())
     ties: dict[frozenset[int], list[Line]] = {}
     for source in known:
         for strip in islice(mesh.strips(source, known), LINKS):
             ties.setdefault(frozenset((strip[0][0], strip[-1][1])), strip)
-    batches = [_batch(plan, list(ties.values()))] if ties else []
+    batches = [_batch(elements, list(ties.values()))] if ties else []
 
-    first, second = np.divmod(plan.side_keys, survey.count)
-    length = survey.length(first, second)
-    long = (length > _LONG * np.median(length)) & ~(survey.known[first] & survey.known[second])
+    first, second = np.divmod(elements.side_keys, geometry.count)
+    length = geometry.length(first, second)
+    long = (length > _LONG * np.median(length)) & ~(geometry.known[first] & geometry.known[second])
     lines = [line for line in zip(first[long].tolist(), second[long].tolist(), strict=True) if line not in mesh.apexes]
     if strips := [strip for one, other in lines for strip in islice(mesh.strips(one, {other}), 1)]:
-        diagonals, _ = plan.sides(*np.array([(strip[0][0], strip[-1][1]) for strip in strips]).T)
-        batches += as_virtual_work(survey, diagonals - _batch(plan, strips).coefficients)
+        diagonals, _ = elements.sides(*np.array([(strip[0][0], strip[-1][1]) for strip in strips]).T)
+        batches += as_virtual_work(geometry, diagonals - _batch(elements, strips).coefficients)
     return batches
 
 
@@ -88,7 +88,7 @@ def _walked(source: int, crossed: list[Line], target: int) -> list[Line]:
     return lines
 
 
-def _batch(plan: Plan, strips: list[list[Line]]) -> Batch:
+def _batch(elements: Elements, strips: list[list[Line]]) -> Batch:
     """The quantities are each triangle's sides: the one it is entered by, the one it is left by, and the third."""
     steps: list[list[int]] = []
     for strip in strips:
@@ -98,8 +98,8 @@ def _batch(plan: Plan, strips: list[list[Line]]) -> Batch:
             steps[-1] += [near, sum(entry) - near, far, following == far]
     starts, items = joined(steps)
     pivot, back, ahead, moves = items.reshape(-1, 4).T
-    terms, closed = interleaved(plan.sides(pivot, back), plan.sides(pivot, ahead), plan.sides(back, ahead))
-    folds = np.sign(np.sin(plan.survey.bearing(pivot, ahead) - plan.survey.bearing(pivot, back)))
+    terms, closed = interleaved(elements.sides(pivot, back), elements.sides(pivot, ahead), elements.sides(back, ahead))
+    folds = np.sign(np.sin(elements.geometry.bearing(pivot, ahead) - elements.geometry.bearing(pivot, back)))
     signs = np.column_stack([folds, moves, np.zeros(len(moves))]).ravel()
     # The two ends come first and last, and the strip's other points between them as it meets them.
     points = [

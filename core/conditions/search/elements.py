@@ -1,14 +1,14 @@
-"""The sides, corners and triangles of a network's plan, from which the classical figures are built."""
+"""The sides, corners and triangles of a network's elements, from which the classical figures are built."""
 
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Bools, Floats, Ints, Sparse, distinct, lookup, owners, ranges, starts_of, wrap
-from ..model.kinds import ANGLE, AZIMUTH, DIRECTION, DISTANCE
+from ...arrays import Bools, Floats, Ints, Sparse, distinct, lookup, owners, ranges, starts_of, wrap
+from ...model.kinds import ANGLE, AZIMUTH, DIRECTION, DISTANCE
+from ..geometry import Geometry
 from .corners import Corners
-from .survey import Survey
 
 FLAT = 0.005
 """The sine of an angle so small that formulas through it no longer close on measured values."""
@@ -16,49 +16,49 @@ _NEAREST = 16
 """Triangles are sought among so many of each point's shortest lines, which bounds them in a dense network."""
 
 
-class Plan:
-    def __init__(self, survey: Survey) -> None:
-        self.survey = survey
-        rows = survey.rows(DISTANCE)
-        keys = survey.line_key(survey.observations.station[rows], survey.observations.target[rows])
+class Elements:
+    def __init__(self, geometry: Geometry) -> None:
+        self.geometry = geometry
+        rows = geometry.rows(DISTANCE)
+        keys = geometry.line_key(geometry.observations.station[rows], geometry.observations.target[rows])
         self.side_keys, self._side_rows = np.sort(keys), np.append(rows[np.argsort(keys)], -1)
 
     @cached_property
     def corners(self) -> Corners:
-        return Corners(self.survey)
+        return Corners(self.geometry)
 
     def has_side(self, first: Ints, second: Ints) -> Bools:
         """Whether a length was measured, or is known from fixed points."""
-        known = self.survey.known[first] & self.survey.known[second]
-        there: Bools = known | (lookup(self.side_keys, self.survey.line_key(first, second)) >= 0)
+        known = self.geometry.known[first] & self.geometry.known[second]
+        there: Bools = known | (lookup(self.side_keys, self.geometry.line_key(first, second)) >= 0)
         return there
 
     def sides(self, first: Ints, second: Ints) -> tuple[Sparse, Floats]:
         """The terms and values of lengths on the grid. One between fixed points is known, and has no term."""
-        survey = self.survey
-        rows = self._side_rows[lookup(self.side_keys, survey.line_key(first, second))]
-        rows[survey.known[first] & survey.known[second]] = -1
-        return survey.selector(rows, np.full(len(rows), survey.network.frame.scale)), survey.length(first, second)
+        geometry = self.geometry
+        rows = self._side_rows[lookup(self.side_keys, geometry.line_key(first, second))]
+        rows[geometry.known[first] & geometry.known[second]] = -1
+        return geometry.selector(rows, np.full(len(rows), geometry.network.frame.scale)), geometry.length(first, second)
 
     @cached_property
     def triangles(self) -> Ints:
         """Three points each, in the order of their ids."""
-        survey = self.survey
+        geometry = self.geometry
         first, second = self._lines()
-        keys = survey.line_key(first, second)
+        keys = geometry.line_key(first, second)
         # Each triangle is found once, from its point of fewest lines; a hub then has no pairs to try.
-        degree = np.bincount(np.concatenate([first, second]), minlength=survey.count)
+        degree = np.bincount(np.concatenate([first, second]), minlength=geometry.count)
         turn = degree[first] > degree[second]
         low, high = np.where(turn, second, first), np.where(turn, first, second)
         order = np.argsort(low, kind="stable")
         low, high = low[order], high[order]
-        later = starts_of(np.bincount(low, minlength=survey.count))[low + 1] - np.arange(len(low)) - 1
+        later = starts_of(np.bincount(low, minlength=geometry.count))[low + 1] - np.arange(len(low)) - 1
         one, other = np.repeat(np.arange(len(low)), later), ranges(np.arange(len(low)) + 1, later)
-        shut = lookup(keys, survey.line_key(high[one], high[other])) >= 0
+        shut = lookup(keys, geometry.line_key(high[one], high[other])) >= 0
         points = np.column_stack([low[one[shut]], high[one[shut]], high[other[shut]]])
-        points = points[survey.known[points].sum(axis=1) < 3]
+        points = points[geometry.known[points].sum(axis=1) < 3]
         points = points[~self._are_links(points)]
-        return np.take_along_axis(points, survey.name_rank[points].argsort(axis=1), axis=1)
+        return np.take_along_axis(points, geometry.name_rank[points].argsort(axis=1), axis=1)
 
     def triangles_at(self, wanted: Bools) -> Ints:
         return self.triangles[wanted[self.triangles].any(axis=1)]
@@ -90,7 +90,7 @@ class Plan:
     def least_sine(self, triangles: Ints) -> Floats:
         """The sine of each triangle's most acute or most obtuse angle."""
         at, back, to = corners_of(triangles)
-        sines = abs(np.sin(self.survey.bearing(at, to) - self.survey.bearing(at, back)))
+        sines = abs(np.sin(self.geometry.bearing(at, to) - self.geometry.bearing(at, back)))
         least: Floats = sines.reshape(-1, 3).min(axis=1).astype(np.float64)
         return least
 
@@ -103,37 +103,37 @@ class Plan:
 
     def _are_links(self, triangles: Ints) -> Bools:
         """Two legs between fixed points that do not see each other, oriented at both ends, are a traverse."""
-        survey, links = self.survey, np.zeros(len(triangles), bool)
-        rows = np.flatnonzero(survey.known[triangles].sum(axis=1) == 2)
+        geometry, links = self.geometry, np.zeros(len(triangles), bool)
+        rows = np.flatnonzero(geometry.known[triangles].sum(axis=1) == 2)
         if len(rows):
-            first, second = triangles[rows][survey.known[triangles[rows]]].reshape(-1, 2).T
+            first, second = triangles[rows][geometry.known[triangles[rows]]].reshape(-1, 2).T
             whole = self.has_sides(triangles[rows]) & (self.has_angles(triangles[rows]).sum(axis=1) == 3)
-            links[rows] = whole & (survey.neighbours[first, second] == 0)
+            links[rows] = whole & (geometry.neighbours[first, second] == 0)
         return links
 
     def _lines(self) -> tuple[Ints, Ints]:
         """The lines that were sighted or measured, and those between fixed points that one point sees side by side."""
-        survey = self.survey
-        first, second = survey.observations.lines(survey.rows(DISTANCE, DIRECTION, ANGLE, AZIMUTH)).T
+        geometry = self.geometry
+        first, second = geometry.observations.lines(geometry.rows(DISTANCE, DIRECTION, ANGLE, AZIMUTH)).T
         at, to = np.concatenate([first, second]), np.concatenate([second, first])
-        keys = survey.line_key(at, to)
-        degree = np.bincount(at, minlength=survey.count)
+        keys = geometry.line_key(at, to)
+        degree = np.bincount(at, minlength=geometry.count)
         if degree.max(initial=0) > _NEAREST:
-            order = np.lexsort((survey.length(at, to), at))
+            order = np.lexsort((geometry.length(at, to), at))
             near = np.arange(len(at)) - starts_of(degree)[at[order]] < _NEAREST
             # The line between two stations that share very many targets is the base of all their triangles.
             base = (degree[at[order]] > 4 * _NEAREST) & (degree[to[order]] > 4 * _NEAREST) & (degree.mean() < _NEAREST)
             keys = keys[order[near | base]]
 
-        at, to = at[survey.known[to]], to[survey.known[to]]
-        order = np.lexsort((survey.bearing(at, to), at))
-        to, starts = to[order], starts_of(np.bincount(at, minlength=survey.count))
+        at, to = at[geometry.known[to]], to[geometry.known[to]]
+        order = np.lexsort((geometry.bearing(at, to), at))
+        to, starts = to[order], starts_of(np.bincount(at, minlength=geometry.count))
         run = owners(starts)
         found = [keys]
         for step in (1, 2):
             other = to[starts[run] + (np.arange(len(to)) - starts[run] + step) % np.diff(starts)[run]]
-            found.append(survey.line_key(to, other)[to != other])
-        return np.divmod(distinct(np.concatenate(found)), survey.count)
+            found.append(geometry.line_key(to, other)[to != other])
+        return np.divmod(distinct(np.concatenate(found)), geometry.count)
 
 
 def corners_of(triangles: Ints) -> tuple[Ints, Ints, Ints]:

@@ -1,0 +1,1 @@
+"""The formula of each figure, to be read beside its paper."""

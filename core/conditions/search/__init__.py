@@ -1,0 +1,1 @@
+"""Finds where the formulas apply in a network, and picks an independent set of conditions."""
