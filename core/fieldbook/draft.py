@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..arrays import Bools, Floats, Ints
 from ..errors import listing
 from ..model import Frame, Kind, Network, Observations, Points, Source
+from ..model.setups import with_setups
 from ..notices import warning
 from ..settings import AngleUnit, LengthUnit, ReadOptions
 from . import checks, limits
@@ -212,7 +213,7 @@ class Draft:
         frame = self._frame()
         if self.problems:
             raise self.faults.error()
-        observations = checks.in_first_face(observations, faults)
+        observations = with_setups(checks.in_first_face(observations, faults))
         network = Network(
             points,
             observations,
