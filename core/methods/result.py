@@ -7,11 +7,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ..analysis.quality.assessment import GlobalTest, Quality
 from ..analysis.quality.statistics import global_test
 from ..arrays import Bools, Floats, Ints, Sparse
 from ..model import Network
 from ..notices import Notice, texts
+from ..prepare.side_shots import find_side_shots, rows_to
 from ..settings import Options
 
 if TYPE_CHECKING:
@@ -125,6 +128,20 @@ class Result:
     def warnings(self) -> tuple[str, ...]:
         """The text of every notice."""
         return texts(self.notices)
+
+    @cached_property
+    def side_shot(self) -> Bools:
+        """The points that were placed from one station alone, and on which nothing else rests."""
+        return np.isin(np.arange(len(self.xyz)), self.network.observations.target[self.side_shot_rows])
+
+    @cached_property
+    def side_shot_rows(self) -> Bools:
+        """The used observations whose target is a side shot.
+
+        Most have a residual of 0 and no test value. But where a shot was repeated, as in both faces, its rows check
+        each other: those have a `quality.test`, may be suspects, and belong in a table of residuals.
+        """
+        return self.used & rows_to(self.network, find_side_shots(self.network))
 
     @property
     def sigma0(self) -> float | None:
