@@ -19,7 +19,9 @@ from .robust import adjust_robustly, with_exact_suspects
 from .settle import is_strained, settle
 
 _WEAK = 0.005
-"""A point is weak if a line to it is uncertain by this part of its length."""
+"""A point is weak if a line to it is uncertain by this part of its length: 1:200, far below any survey's class."""
+_NOTABLE = 0.1
+"""Metres. A sigma below this gets no warning, however short the line."""
 
 
 def adjust(network: Network, options: Options | None = None, previous: Result | None = None) -> Result:
@@ -54,19 +56,26 @@ def _cautions(result: Result, quality: Quality) -> Iterator[Notice]:
             "A gross error bends the network out of shape. Do not use these coordinates; --robust finds it.",
         )
     yield from scale_warnings(result)
-    observations, worst = result.network.observations, np.nan_to_num(quality.sigma_xyz[:, HEIGHT]).max()
-    if worst > 0.1 * quality.scale and not (result.used & observations.trait(lambda kind: kind.gives_height)).any():
-        yield warning(
-            "weak_heights", f"The heights rest on slope distances alone, and are uncertain by up to {worst:.2f} m."
-        )
+    yield from _weak_heights(result, quality)
+    yield from _weak_points(result, quality)
+
+
+def _weak_heights(result: Result, quality: Quality) -> Iterator[Notice]:
+    network, sigma = result.network, np.nan_to_num(quality.sigma_xyz[:, HEIGHT])
+    weak = sigma > _NOTABLE * quality.scale
+    if weak.any() and not (result.used & network.observations.trait(lambda kind: kind.gives_height)).any():
+        worst = network.display.length(sigma.max(), 2)
+        text = f"The heights rest on slope distances alone, and are uncertain by up to {worst}."
+        yield warning("weak_heights", text, network.names(weak))
+
+
+def _weak_points(result: Result, quality: Quality) -> Iterator[Notice]:
     first, second = quality.lines.T
-    length = np.hypot(*(result.xyz[first, :2] - result.xyz[second, :2]).T)
-    weak = quality.relative_ellipses.major > quality.scale * np.maximum(_WEAK * length, 0.1)
+    length = np.hypot(*(result.xyz[first, :HEIGHT] - result.xyz[second, :HEIGHT]).T)
+    weak = quality.relative_ellipses.major > quality.scale * np.maximum(_WEAK * length, _NOTABLE)
     if weak.any():
         major = np.nan_to_num(quality.ellipses.major) / (quality.scale or 1.0)
         points = np.unique(np.where(major[first] > major[second], first, second)[weak])
-        names = result.network.names(points)
-        text = (
-            f"Only weakly determined, by the stated sigmas to {major[points].max():.2f} m at worst: {listing(names)}."
-        )
+        names, worst = result.network.names(points), result.network.display.length(major[points].max(), 2)
+        text = f"Only weakly determined, by the stated sigmas to {worst} at worst: {listing(names)}."
         yield warning("weak_points", text, names)

@@ -14,6 +14,8 @@ _SIGNIFICANT = 10.83
 """χ² with one degree of freedom, at 0.1%."""
 _USUAL = (10e-6, 2000e-6)
 """How far from 1 the factor of a grid and a height above the sea can be."""
+_UNCHECKED = 1e-9
+"""If the adjustment absorbs all but this share of a scale error, the control does not check the scale."""
 
 
 def is_on_grid(network: Network) -> bool:
@@ -36,8 +38,8 @@ def scale_warnings(result: Result) -> Iterator[Notice]:
     weighted = fit.weight @ lengths
     unexplained = weighted - fit.weight @ (fit.design @ fit.cofactor_times(fit.design.T @ weighted))
     weight, pull = unexplained @ lengths, unexplained @ np.where(result.used, result.residual, 0)
-    if weight <= 1e-9 * (weighted @ lengths):
-        return  # The control does not check the scale.
+    if weight <= _UNCHECKED * (weighted @ lengths):
+        return
     error, gain = pull / weight, pull**2 / weight
     if gain > max(_SIGNIFICANT, (result.weighted_squares - result.redundancy) / 2) and (
         _USUAL[0] < abs(error) < _USUAL[1]

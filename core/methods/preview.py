@@ -16,7 +16,13 @@ from .result import Result
 from .settle import same_layout
 
 _MOST_CHANGES = 100
+"""Each changed weight costs a solve. Beyond so many, a new factor is cheaper."""
 _ITERATIONS = 5
+"""An edit that needs more has moved the points too far for the old derivatives."""
+_SINGULAR, _SINGULAR_RATIO = 1e-7, 1e-10
+"""The update's system is singular if its least singular value is below the first, or the second times its largest."""
+_LINEAR = 1e-3
+"""The iteration ends once the linear model foretold every residual to this part of its sigma."""
 
 
 def preview(previous: Result, network: Network) -> Result | None:
@@ -38,25 +44,29 @@ def preview(previous: Result, network: Network) -> Result | None:
     with one_thread():
         # Everything is counted in sigmas, so that the small system is well scaled.
         unknowns, sigma = fit.unknowns, np.minimum(before.sigma, after.sigma)[rows]
-        bars = fit.design[rows].toarray() / sigma[:, None]
-        give = fit.factor.solve(bars.T)
-        pull, soft = np.eye(len(rows)), np.arange(len(rows)) < len(changed)
-        pull[np.ix_(soft, soft)] = change[changed][:, changed].toarray() * np.outer(sigma[soft], sigma[soft])
-        system = np.diag(1.0 * soft) + pull @ (bars @ give)
+        derivatives = fit.design[rows].toarray() / sigma[:, None]
+        responses = fit.factor.solve(derivatives.T)
+        reweighting, changing = np.eye(len(rows)), np.arange(len(rows)) < len(changed)
+        reweighting[np.ix_(changing, changing)] = change[changed][:, changed].toarray() * np.outer(
+            sigma[changing], sigma[changing]
+        )
+        system = np.diag(1.0 * changing) + reweighting @ (derivatives @ responses)
         # An observation that nothing else checks was excluded, or one that others settle was fixed.
         sizes = np.linalg.svd(system, compute_uv=False)
-        if len(rows) and sizes.min() < max(1e-7, 1e-10 * sizes.max()):
+        if len(rows) and sizes.min() < max(_SINGULAR, _SINGULAR_RATIO * sizes.max()):
             return None
         parameters = previous.parameters.copy()
         misfit = unknowns.equations.misfit(parameters, after.value)
         for _ in range(_ITERATIONS):
-            gaps = np.where(used, misfit, 0.0)
-            step = fit.factor.solve(-(fit.design.T @ (stiffness @ gaps)))
-            step -= give @ np.linalg.solve(system, pull @ (bars @ step + np.where(soft, 0.0, gaps[rows] / sigma)))
+            current = np.where(used, misfit, 0.0)
+            step = fit.factor.solve(-(fit.design.T @ (stiffness @ current)))
+            step -= responses @ np.linalg.solve(
+                system, reweighting @ (derivatives @ step + np.where(changing, 0.0, current[rows] / sigma))
+            )
             step -= fit.motions @ (fit.holds.T @ step)
             parameters[unknowns.parameters] += step
             misfit = unknowns.equations.misfit(parameters, after.value)
-            if (abs(misfit - gaps - fit.design @ step) / after.sigma)[used].max() < 1e-3:
+            if (abs(misfit - current - fit.design @ step) / after.sigma)[used].max() < _LINEAR:
                 break
         else:
             return None

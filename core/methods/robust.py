@@ -16,8 +16,8 @@ from .. import progress
 from ..analysis.quality.assessment import Suspect
 from ..analysis.quality.reliability import reliability
 from ..analysis.quality.snooping import snoop
-from ..analysis.quality.statistics import critical_value
 from ..arrays import Bools, Floats
+from ..display import count
 from ..errors import AdjustmentError, listing
 from ..model import Network
 from ..model.equations import misfit
@@ -29,8 +29,14 @@ from .result import Result, WarmStart
 from .settle import fresh_start, is_strained, same_layout, settle
 
 _ROUNDS = 6
+"""The suspects usually stay the same after two rounds. This ends a search that keeps changing them."""
 PRICE = 25.0
-"""What leaving out one observation costs, in units of vᵀPv."""
+"""What leaving out one observation costs, in units of vᵀPv: as much as a residual of five sigmas."""
+_BETTER = 1.0
+"""An explanation replaces the best one only if it costs this much less, so that rounding does not choose."""
+_HARDLY_CHECKED = 1e-3
+"""With a redundancy number below this, even a gross error leaves a small residual."""
+_TWINS_SHOWN, _DOUBTS_SHOWN = 4, 5
 _FEW_TRIALS, _MANY_TRIALS, _TRIAL_ROWS = 2, 60, 30_000
 """Each trial needs fresh start coordinates, so a larger network gets fewer, and so does a run that is not robust."""
 
@@ -68,7 +74,8 @@ class Sifted:
 
     @cached_property
     def unchecked(self) -> Bools:
-        return self.clean.used & (reliability(self.clean.network, self.clean.used, self.clean.fit).redundancy < 1e-3)
+        clean = self.clean
+        return clean.used & (reliability(clean.network, clean.used, clean.fit).redundancy < _HARDLY_CHECKED)
 
 
 def adjust_robustly(network: Network, options: Options, adjust: Callable[[Network, Options, Result], Result]) -> Result:
@@ -115,7 +122,7 @@ def without(network: Network, rows: list[int]) -> Network:
 
 def sift(network: Network, previous: Result | None = None, trials: int = _FEW_TRIALS) -> Sifted:
     """The best explanation found. Raises `AdjustmentError` if the network cannot be adjusted with any."""
-    search = _Search(network)
+    search = _Explanations(network)
     if previous is not None and previous.quality is not None and same_layout(previous.network, network):
         # A robust result shows its blunders' residuals, but they do not bend it.
         warm = replace(previous, residual=np.where(previous.used, previous.residual, np.nan))
@@ -139,7 +146,7 @@ def sift(network: Network, previous: Result | None = None, trials: int = _FEW_TR
     return search.best
 
 
-class _Search:
+class _Explanations:
     """Tries explanations and keeps the best."""
 
     def __init__(self, network: Network) -> None:
@@ -207,7 +214,7 @@ class _Search:
             suspects = _preferring(snooped.suspects, rows)
             confirmed = tuple(suspect for suspect in suspects if suspect.row in rows)
             sifted = Sifted(warm, confirmed, snooped)
-            if len(confirmed) == len(rows) and (self.best is None or sifted.cost < self.best.cost - 1):
+            if len(confirmed) == len(rows) and (self.best is None or sifted.cost < self.best.cost - _BETTER):
                 self.best = sifted
             rows = [suspect.row for suspect in suspects]
 
@@ -222,8 +229,7 @@ def _snoop_at(network: Network, warm_start: WarmStart, xyz: Floats) -> _Snooped:
     fit, misfits = base.fit, np.where(base.used, misfits, 0.0)
     residual = np.where(base.used, misfits + fit.design @ fit.step(misfits, np.zeros(len(fit.unknowns))), 0.0)
     checks = reliability(network, base.used, fit)
-    critical = critical_value(int(np.count_nonzero(checks.test_variance)))
-    suspects = snoop(fit, checks, residual, base.redundancy, critical, observations.kind)
+    suspects = snoop(fit, checks, residual, base.redundancy, observations.kind)
     return _Snooped(base, residual, misfits, checks.test(fit.weight @ residual), suspects)
 
 
@@ -262,10 +268,13 @@ def _warnings(network: Network, suspects: tuple[Suspect, ...]) -> Iterator[Notic
         yield warning(
             "blunders_left_out", f"Given no weight, as blunders: {listing(map(network.describe, rows))}.", rows=rows
         )
-    doubtful = [suspect for suspect in suspects if suspect.twins]
-    for suspect in doubtful[:5]:
-        name, twins = network.describe(suspect.row), listing(map(network.describe, suspect.twins), 4)
-        text = f"The blunder may lie in {twins} instead of {name}. Then the coordinates near them are wrong."
-        yield warning("blunder_in_doubt", text, rows=[suspect.row, *suspect.twins])
-    if len(doubtful) > 5:
-        yield warning("blunder_in_doubt", f"So may {len(doubtful) - 5} more blunders lie in other observations.")
+    if doubtful := [suspect for suspect in suspects if suspect.twins]:
+        sentences = [
+            f"The blunder may lie in {listing(map(network.describe, suspect.twins), _TWINS_SHOWN)} instead of "
+            f"{network.describe(suspect.row)}."
+            for suspect in doubtful[:_DOUBTS_SHOWN]
+        ]
+        if more := len(doubtful[_DOUBTS_SHOWN:]):
+            sentences.append(f"So may {count(more, 'more blunder')} lie in other observations.")
+        text = " ".join([*sentences, "Then the coordinates near them are wrong."])
+        yield warning("blunder_in_doubt", text, rows=[row for each in doubtful for row in (each.row, *each.twins)])

@@ -28,6 +28,9 @@ Quantity: TypeAlias = "pint.Quantity[Any]"
 _WEAK = 0.5
 """Arcs whose angle has a smaller sine give more than twice the point error of a right angle."""
 _FLAT = 1e-9
+"""Sides that miss lying in one line by less than this part do so by rounding."""
+_DATUM_FREE = 1e-7
+"""A value that the open motions of the datum change by less than this part does not depend on them."""
 
 
 @dataclass(frozen=True)
@@ -204,7 +207,7 @@ def _propagate(result: Result, points: Ints, gradient: Floats, what: str) -> tup
     columns, spread = fit.columns[points, :HEIGHT], np.zeros(fit.design.shape[1])
     spread[columns[columns >= 0]] = gradient[columns >= 0]
     sigma = result.quality.scale * math.sqrt(max(float(spread @ fit.cofactor_times(spread)), 0))
-    if (abs(spread @ fit.motions) > 1e-7 * abs(gradient).sum() * abs(fit.motions).max(axis=0, initial=0)).any():
+    if (abs(spread @ fit.motions) > _DATUM_FREE * abs(gradient).sum() * abs(fit.motions).max(axis=0, initial=0)).any():
         return sigma, (f"The observations and the control leave this {what} open: it depends on the chosen datum.",)
     return sigma, ()
 

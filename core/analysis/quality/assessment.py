@@ -43,11 +43,11 @@ class Ellipses:
 
 
 @dataclass(frozen=True, eq=False)
-class Quality:
+class Precision:
+    """What the geometry and the sigmas tell, before anything is measured."""
+
     redundancy: Floats
     """rᵢ of each observation."""
-    test: Floats
-    """v / (σ √rᵢ); NaN where nothing checks the observation."""
     critical: float
     """The test value that a clean network passes whole in 95 of 100 cases."""
     sigma_adjusted: Floats
@@ -66,6 +66,14 @@ class Quality:
     """σ0, or 1 for precision a priori. `sigma_adjusted`, `sigma_xyz` and the ellipses include it."""
     confidence_factor: float
     """Turns a standard ellipse into the 95% ellipse."""
+
+
+@dataclass(frozen=True, eq=False)
+class Quality(Precision):
+    """The precision, and what the residuals tell."""
+
+    test: Floats
+    """v / (σ √rᵢ); NaN where nothing checks the observation."""
     suspects: tuple[Suspect, ...]
     """Worst first."""
 

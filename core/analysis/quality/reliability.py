@@ -8,6 +8,7 @@ from scipy import sparse
 from ...arrays import Bools, Floats, Sparse, owners
 from ...model import Network
 from ...prepare.fit import Fit
+from .statistics import critical_value
 
 UNCHECKED = 1e-7
 """A redundancy number below this is rounding noise."""
@@ -26,6 +27,11 @@ class Reliability:
     leverage: Floats
     """How far an error of 1 moves the observation's own points."""
 
+    @property
+    def critical(self) -> float:
+        """The test value that a clean network passes whole in 95 of 100 cases."""
+        return critical_value(int(np.count_nonzero(self.test_variance)))
+
     def test(self, weighted_residual: Floats) -> Floats:
         """(P v)ᵢ over its sigma, which is v / (σ √rᵢ) without correlations; NaN where unchecked."""
         return weighted_residual / np.sqrt(np.where(self.test_variance > 0, self.test_variance, np.nan))
@@ -33,14 +39,14 @@ class Reliability:
 
 def reliability(network: Network, used: Bools, fit: Fit) -> Reliability:
     design, weight = fit.design, fit.weight.diagonal()
-    spread = _spread(fit, design)
-    adjusted = _row_sums(design, spread * design.data)
+    by_cofactors = _times_cofactors(fit, design)
+    adjusted = _row_sums(design, by_cofactors * design.data)
     if network.correlation is None:
-        shifts = spread * np.repeat(weight, np.diff(design.indptr))
+        shifts = by_cofactors * np.repeat(weight, np.diff(design.indptr))
         reach, explained, explained_weight = design, weight * adjusted, weight**2 * adjusted
     else:
         reach = fit.weight @ design
-        shifts = _spread(fit, reach)
+        shifts = _times_cofactors(fit, reach)
         explained_weight = _row_sums(reach, shifts * reach.data)
         moved = sparse.csr_array((shifts, reach.indices, reach.indptr), shape=reach.shape)
         explained = design.multiply(moved).sum(axis=1)
@@ -57,7 +63,7 @@ def _row_sums(matrix: Sparse, values: Floats) -> Floats:
     return np.bincount(owners(matrix.indptr), values, matrix.shape[0]).astype(float)
 
 
-def _spread(fit: Fit, matrix: Sparse) -> Floats:
+def _times_cofactors(fit: Fit, matrix: Sparse) -> Floats:
     """matrix · Qxx at the entries of `matrix`. Rows of one length are done together, entry by entry."""
     lengths, values = np.diff(matrix.indptr), np.zeros(matrix.nnz)
     for length in np.flatnonzero(np.bincount(lengths)[1:]) + 1:

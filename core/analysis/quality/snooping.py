@@ -20,19 +20,22 @@ RIVAL = 2 * math.log(20)
 """An explanation that leaves this much more of vᵀPv is a twentieth as likely. A nearer one cannot be ruled out."""
 _RELATED = 0.5
 """Tests that correlate less than this speak of different errors."""
-_ALIKE = 1e-6
-_PATIENCE = 8
+_DIGITS = 6
+"""Test values and redundancy numbers that agree to so many digits differ by rounding."""
+_LOOK_AHEAD = 8
 """Blunders mask one another, so the search goes this many steps beyond the last one that stood out."""
 _MOST, _MOST_NUMBERS = 1000, 10**8
-"""Each suspect keeps a number for every observation."""
+"""Each suspect keeps a number for every observation, so this holds the memory to 800 MB."""
 _MEDIAN_OF_NORMAL = 0.6745
+"""The median size of a standard normal value."""
+_BATCH = 32
+"""The twins of so many suspects are prepared by one matrix product."""
 
 
-def snoop(
-    fit: Fit, reliability: Reliability, residual: Floats, redundancy: int, critical: float, kinds: Ints
-) -> tuple[Suspect, ...]:
-    """The culprits, worst first. `residual` is zero for observations that are not used."""
-    search = _Search(fit, fit.weight @ residual, reliability.test_variance, redundancy, kinds)
+def snoop(fit: Fit, reliability: Reliability, residual: Floats, redundancy: int, kinds: Ints) -> tuple[Suspect, ...]:
+    """The suspects, worst first. `residual` is zero for observations that are not used."""
+    critical = reliability.critical
+    search = _Snooping(fit, fit.weight @ residual, reliability.test_variance, redundancy, kinds)
     count, scale = search.forward(critical)
     if not count:
         return ()
@@ -46,7 +49,9 @@ def working_scale(weighted_squares: float, redundancy: float) -> float:
     return max(1.0, math.sqrt(weighted_squares / redundancy)) if test and not test.passed else 1.0
 
 
-class _Search:
+class _Snooping:
+    """The tests of all observations, kept up to date as rows are taken out."""
+
     def __init__(self, fit: Fit, weighted: Floats, variance: Floats, redundancy: int, kinds: Ints) -> None:
         self.fit, self.redundancy, self.kinds = fit, redundancy, kinds
         self.weighted, self.variance = weighted, variance
@@ -62,22 +67,22 @@ class _Search:
         """Take rows out while any fails its test. Returns how many of them stand out, and against which scale."""
         most = min(self.redundancy, _MOST, _MOST_NUMBERS // len(self.weighted))
         sure, likely = (0, 1.0), (0, 1.0)
-        while len(self.rows) < most and len(self.rows) < max(sure[0], likely[0]) + _PATIENCE:
+        while len(self.rows) < most and len(self.rows) < max(sure[0], likely[0]) + _LOOK_AHEAD:
             tests = abs(self._tests(self.weighted, self.variance))
             if not tests.max() > critical:
                 return sure
             progress.advance(None)
             # Of rows that are alike, the best checked needs the smallest error. Rounding must not choose.
-            alike = np.flatnonzero(tests >= tests.max() * (1 - _ALIKE))
-            row = int(alike[np.round(self.variance[alike] * self.per_weight[alike], 6).argmax()])
-            kin = self.kinds == self.kinds[row]
-            typical = max(1.0, float(np.median(tests[kin & (tests > 0)])) / _MEDIAN_OF_NORMAL)
+            alike = np.flatnonzero(tests >= tests.max() * (1 - 10.0**-_DIGITS))
+            row = int(alike[np.round(self.variance[alike] * self.per_weight[alike], _DIGITS).argmax()])
+            same_kind = self.kinds == self.kinds[row]
+            typical = max(1.0, float(np.median(tests[same_kind & (tests > 0)])) / _MEDIAN_OF_NORMAL)
             self._take_out(row)
-            if tests[row] > critical * (scale := self._scale(kin)):
+            if tests[row] > critical * (scale := self._scale(same_kind)):
                 sure = len(self.rows), scale
             if tests[row] > critical * typical:
                 likely = len(self.rows), typical
-        # Out of room, the blunders that are left still swell σ0, but not the median.
+        # Where the search stopped at its limit, the blunders that are left inflate σ0, so judge by the median.
         return likely if likely[0] == most else sure
 
     def keep(self, count: int, critical: float) -> None:
@@ -107,12 +112,12 @@ class _Search:
         squares = self._squares() + np.append(np.cumsum(tests[:0:-1] ** 2)[::-1], 0)
         suspects = []
         for step, row in enumerate(self.rows):
-            if step % 32 == 0:
+            if step % _BATCH == 0:
                 progress.advance(None)
-                own = (inverse / sigmas[:, None])[step : step + 32] @ self.factor
+                own = (inverse / sigmas[:, None])[step : step + _BATCH] @ self.factor
             left = self.redundancy - step - 1
             sigma0 = math.sqrt(squares[step] / left) if left else None
-            twins = self._twins(row, own[step % 32], joint[step], critical, scale)
+            twins = self._twins(row, own[step % _BATCH], joint[step], critical, scale)
             suspects.append(Suspect(row, float(joint[step]), float(-joint[step] * sigmas[step]), sigma0, *twins))
         return tuple(suspects)
 
@@ -131,7 +136,7 @@ class _Search:
         apart = np.maximum(1 - correlation**2, 0)
         cleared = (test - correlation * rival) ** 2 <= (critical * scale) ** 2 * apart
         twins = np.flatnonzero((apart < UNCHECKED) | (cleared & (test**2 - rival**2 < RIVAL * scale**2)))
-        twins = twins[np.argsort(-np.round(abs(rival[twins] / test), 6), kind="stable")]
+        twins = twins[np.argsort(-np.round(abs(rival[twins] / test), _DIGITS), kind="stable")]
         return tuple(near[twins].tolist()), tuple((-weighted[twins] / variance[twins]).tolist())
 
     def _tests(self, weighted: Floats, variance: Floats) -> Floats:
@@ -157,8 +162,8 @@ class _Search:
         """vᵀPv of the rest. Subtracting the squared tests would lose it in the rounding of a gross error."""
         return float(self.weighted @ (self.fit.covariance @ self.weighted))
 
-    def _scale(self, kin: Bools) -> float:
+    def _scale(self, same_kind: Bools) -> float:
         """By the whole network, or by the row's own kind if that is worse."""
-        shares = self.per_weight * kin
+        shares = self.per_weight * same_kind
         own_kind = working_scale(float(shares @ self.weighted**2), float(shares @ self.variance))
         return max(own_kind, working_scale(self._squares(), self.redundancy - len(self.rows)))

@@ -7,6 +7,7 @@ from scipy import special
 from .assessment import GlobalTest
 
 FALSE_ALARMS = 0.05
+"""The share of clean networks that fail a test."""
 POWER_MARGIN = 0.84
 """How far beyond the critical value an error must lie to be found four times in five."""
 

@@ -2,8 +2,11 @@
 
 import numpy as np
 
-from ...display import Display, number
+from ...display import number
 from ...methods.result import Result
+
+_UNSEEN = 5e-5
+"""Metres. A smaller shift would be shown as 0."""
 
 
 def effect(before: Result, after: Result) -> str:
@@ -15,6 +18,7 @@ def effect(before: Result, after: Result) -> str:
         earlier = np.vstack([earlier, np.full(3, np.nan)])[[index.get(name, -1) for name in ids]]
     shifts = np.sqrt(np.nansum((after.xyz - earlier) ** 2, axis=1))
     point = int(shifts.argmax())
-    if shifts[point] < 5e-5:
+    if shifts[point] < _UNSEEN:
         return f"σ0 {old} → {new}, no point shifts"
-    return f"σ0 {old} → {new}, largest shift {Display().small_with_unit(shifts[point], 'length')} at {ids[point]}"
+    shift = after.network.display.small_with_unit(shifts[point], "length")
+    return f"σ0 {old} → {new}, largest shift {shift} at {ids[point]}"

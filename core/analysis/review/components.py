@@ -26,6 +26,9 @@ _LEAST_REDUNDANCY = 2.0
 _SMALLEST_FACTOR = 1e-3
 """Residuals that are smaller still were computed, not measured."""
 _ROUNDS, _SETTLED = 40, 1e-3
+"""The iteration ends once no factor changes by this part, which is far less than it is known to."""
+_ROUNDING = 1e-6
+"""Of a sum of redundancy numbers."""
 
 
 @dataclass(frozen=True)
@@ -73,9 +76,9 @@ def variance_components(result: Result) -> Components:
             current = settle(ScaleKinds(labels, factors).apply(network), Options(), current)
             progress.stage("estimating variance components")
             squares, redundancy = _shares(current)
-            ratio = np.sqrt(np.maximum(squares, 0) / np.maximum(redundancy, 1e-9))
+            ratio = np.sqrt(np.maximum(squares, 0) / np.maximum(redundancy, _ROUNDING))
             # A kind that the others swamp has its factor driven to 0. It keeps its stated sigmas instead.
-            weak = estimable & ((redundancy < _LEAST_REDUNDANCY - 1e-6) | (factors * ratio < _SMALLEST_FACTOR))
+            weak = estimable & ((redundancy < _LEAST_REDUNDANCY - _ROUNDING) | (factors * ratio < _SMALLEST_FACTOR))
             again = (factors[weak] != 1).any()
             estimable &= ~weak
             factors = np.where(estimable, factors * ratio, 1.0)

@@ -20,6 +20,11 @@ from ..quality.snooping import RIVAL
 from .freeing import FreedPoint, free_in_turn, normal_size
 
 _MOST_FAR_OFF = 3
+"""So many grossly wrong fixed points are looked for. Each costs several robust adjustments."""
+_MOST_BLAMED, _MOST_TESTED = 2, 3
+"""The candidates for each: the points at which most gross errors end, and those with the worst test."""
+_RANK = 1e-9
+"""A variance below this part of a point's largest belongs to a direction that the datum holds."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +49,8 @@ class ControlCheck:
             return ["No point is fixed, so there is no control to test."]
         ids = self.network.points.ids
         axes = np.flatnonzero(np.isfinite([freed.shift for freed in self.points]).any(axis=0))
-        rows = [["point", *(f"{('east', 'north', 'height')[axis]} mm" for axis in axes), "test", "σ0 if free", ""]]
+        shifts = [f"{('east', 'north', 'height')[axis]} {display.small_unit('length')}" for axis in axes]
+        rows = [["point", *shifts, "test", "σ0 if free", ""]]
         for freed in self.points:
             figures = [display.small(freed.shift[axis], "length", signed=True) for axis in axes]
             figures += [number(freed.test, 1), "" if freed.sigma0 is None else number(freed.sigma0, 3)]
@@ -114,9 +120,10 @@ def _far_off(network: Network, sifted: Sifted) -> tuple[FreedPoint, Sifted] | No
         return None
     ends = network.observations.ends[gross]
     blamed = np.bincount(ends[ends >= 0], minlength=len(network.points)) * fixed
-    candidates = [point for point in np.argsort(-blamed, kind="stable")[:2].tolist() if blamed[point] > 1]
+    candidates = [point for point in np.argsort(-blamed, kind="stable")[:_MOST_BLAMED].tolist() if blamed[point] > 1]
     if is_strained(sifted.clean) or not candidates:
-        candidates += [freed.point for freed in free_in_turn(sifted.snooped.result, np.flatnonzero(fixed))[0][:3]]
+        tested, _ = free_in_turn(sifted.snooped.result, np.flatnonzero(fixed))
+        candidates += [freed.point for freed in tested[:_MOST_TESTED]]
     trials = {}
     for point in dict.fromkeys(candidates):
         with suppress(AdjustmentError):
@@ -127,7 +134,7 @@ def _far_off(network: Network, sifted: Sifted) -> tuple[FreedPoint, Sifted] | No
     clean, held = trials[point].clean, network.points.fixed[point]
     shift = np.where(held, clean.xyz[point] - network.points.xyz[point], np.nan)
     known = np.isfinite(shift)
-    weight = np.linalg.pinv(clean.fit.point_covariance(np.array([point]))[known][:, known], 1e-9, hermitian=True)
+    weight = np.linalg.pinv(clean.fit.point_covariance(np.array([point]))[known][:, known], _RANK, hermitian=True)
     relief = float(shift[known] @ weight @ shift[known])
     freed = FreedPoint(point, shift, normal_size(relief, int(known.sum())), relief, clean.sigma0, moved=True)
     twins = tuple(other for other in trials if other != point and trials[other].cost < trials[point].cost + RIVAL)

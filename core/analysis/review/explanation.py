@@ -21,8 +21,9 @@ from .freeing import FreedPoint, free_in_turn
 from .slips import Slip, target_slips, value_slips
 
 _SHOWN = 6
-_TRIFLE = 20
-"""In sigmas."""
+"""So many twins, conditions, points and slips fit on a screen."""
+_BENDS = 20
+"""An error of so many sigmas moves the points enough to hide which target was really sighted."""
 _LARGE = {"length": 1.0, "angle": 1e-2}
 """An error above this is shown in whole units."""
 _UNBENT: WeakKeyDictionary[Result, Floats | None] = WeakKeyDictionary()
@@ -135,9 +136,9 @@ def _slips(result: Result, suspect: Suspect) -> tuple[Slip, ...]:
 
 
 def _unbent(result: Result, suspects: tuple[Suspect, ...]) -> Floats | None:
-    """The coordinates without the suspects, where those pull the points by more than a trifle."""
+    """The coordinates without the suspects, where those are large enough to move the points."""
     rows, sizes = [each.row for each in suspects], np.array([each.size for each in suspects])
-    if not (result.used[rows] & (abs(sizes) > _TRIFLE * result.network.observations.sigma[rows])).any():
+    if not (result.used[rows] & (abs(sizes) > _BENDS * result.network.observations.sigma[rows])).any():
         return result.xyz
     try:
         return settle(without(result.network, rows), Options(), result).xyz

@@ -18,8 +18,11 @@ from ..quality.snooping import RIVAL, working_scale
 from ..quality.statistics import critical_value
 
 _UNCHECKED = 1e-9
+"""If the adjustment absorbs all but this share of a point's shift, nothing checks the point in that direction."""
 _CHUNK_NUMBERS = 2**22
+"""Points are freed in batches whose columns hold so many numbers: 32 MB."""
 _MOST_MOVED = 30
+"""Each point that is freed for good costs a new test of all the others."""
 
 
 @dataclass(frozen=True, eq=False)

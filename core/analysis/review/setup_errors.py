@@ -26,7 +26,7 @@ def centring(network: Network, instrument: float, target: float, xyz: Floats | N
     xyz = np.where(np.isnan(xyz), network.points.xyz, xyz)
     station, fore, back = xyz[observations.ends.T]
     ahead, behind, across = (np.hypot(*span[:, :HEIGHT].T) for span in (fore - station, back - station, fore - back))
-    rise = (fore - station)[:, HEIGHT] + observations.target_height - observations.instrument_height
+    rise = (fore - station)[:, HEIGHT] + observations.lift
     with np.errstate(divide="ignore", invalid="ignore"):
         cases = {
             (DISTANCE, VECTOR_EAST, VECTOR_NORTH): both,

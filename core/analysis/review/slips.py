@@ -21,6 +21,13 @@ _CLEAR = 10.0
 """An error of fewer sigmas is known so roughly that some exchange of digits often fits by chance."""
 _REACH = 3.0
 """A mistaken target lies no further off than this many times the station's longest sight."""
+_OTHER_POINT = 1.5
+"""The other point's own error adds to that of the size, by about this factor."""
+_MOST_TARGETS = 2
+_SHARP = 5
+"""Whole units are offered only where the size is known to a fifth of one. Otherwise some number always fits."""
+_SAME = 1e-9
+"""Metres or radians. Two slips that give the same value are one."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +52,7 @@ def value_slips(network: Network, row: int, size: float, sigma: float) -> list[S
         miss = value - (measured - size)
         miss = abs(float(wrap(np.array(miss))) if dimension == "angle" else miss)
         possible = value > 0 or not observations.is_distance[row]
-        known = any(abs(value - other) < 1e-9 for _, _, other in fits)
+        known = any(abs(value - other) < _SAME for _, _, other in fits)
         if miss <= _SIGMAS * sigma and value != measured and possible and not known:
             fits.append((miss, cause, value))
     return [
@@ -77,9 +84,8 @@ def target_slips(network: Network, rows: list[int], sizes: Floats, sigmas: Float
             with np.errstate(all="ignore"):
                 values = observations.sense[row] * evaluate(copies, xyz, network.frame)
             miss = values[:-1] - values[-1] - size
-            # The other point's own error adds to that of the size.
-            worst = np.maximum(worst, abs(wrap(miss) if observations.angular[row] else miss) / (1.5 * sigma))
-        for best in np.argsort(worst)[:2]:
+            worst = np.maximum(worst, abs(wrap(miss) if observations.angular[row] else miss) / (_OTHER_POINT * sigma))
+        for best in np.argsort(worst)[:_MOST_TARGETS]:
             if worst[best] <= _SIGMAS:
                 edit = SetTarget(rows, network.points.ids[near[best]], "back" if end == "back" else "target")
                 text = f"a wrong {'backsight' if end == 'back' else 'target'} id: {edit.subject(network)} would fit"
@@ -99,20 +105,22 @@ def _misreadings(network: Network, row: int, size: float, tolerance: float) -> I
     if kind == HEIGHT_DIFFERENCE or kind in VECTORS:
         yield "the wrong sign", -value
     if network.observations.angular[row]:
-        name, step = ("gon", TURN / 400) if network.angle_unit == "gon" else ("degree", TURN / 360)
+        one, many, step = (
+            ("gon", "gon", TURN / 400) if network.angle_unit == "gon" else ("degree", "degrees", TURN / 360)
+        )
         yield "degrees read as gon", value / 0.9 % TURN
         yield "gon read as degrees", value * 0.9
         booked = _angle_swaps(value, network.angle_unit)
     else:
-        name, step = "metre", 1.0
+        one, many = ("metre", "metres") if network.length_unit == "m" else ("foot", "feet")
+        step = 1 / network.display.factor("length")
         feet = min((factor(unit, "length") for unit in ("ft", "usft")), key=lambda foot: abs(value * (1 - foot) - size))
         yield "feet read as metres", value * feet
         yield "metres read as feet", value / feet
         booked = _swaps(value, _booking_unit(value, [1.0, factor("ft", "length"), factor("usft", "length")]))
     yield from (("swapped digits", swapped) for swapped in booked)
-    # Where the size is known no better than the step, some whole number always fits.
-    if (steps := round(size / step)) and tolerance < step / 5:
-        name = f"a whole {name}" if abs(steps) == 1 else f"{abs(steps)} whole {name}{'s' * (name != 'gon')}"
+    if (steps := round(size / step)) and tolerance < step / _SHARP:
+        name = f"a whole {one}" if abs(steps) == 1 else f"{abs(steps)} whole {many}"
         corrected = value - steps * step
         yield name, corrected % TURN if kind.is_horizontal_angle else corrected
 
