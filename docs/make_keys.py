@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from misclose.tui.keys import SIGNS, TABLE
+from misclose.tui.commands.helping import SIGNS
+from misclose.tui.keys import TABLE
 
 OPENING = """\
 # Keys of the workbench

@@ -6,18 +6,18 @@ import re
 import tempfile
 from pathlib import Path
 
-from misclose.tui.app import Workbench
-from misclose.tui.commands.opening import Request
+from misclose.tui.app import WorkbenchApp
+from misclose.tui.workbench import Request
 
 PICTURES = {"workbench.svg": ("dimow", (128, 36), "g"), "suspect.svg": ("control-network", (132, 48), "n5")}
 FONTS = '"DejaVu Sans Mono", Menlo, Consolas'
 
 
 async def picture(example: str, size: tuple[int, int], keys: str) -> str:
-    app = Workbench(Request((example,)))
+    app = WorkbenchApp(Request((example,)))
     async with app.run_test(size=size) as pilot:
         for key in [*keys, None]:
-            while app.busy or app.state.pending:
+            while app.bench.busy or app.bench.state.pending:
                 await pilot.pause(0.05)
             await (pilot.press(key) if key else pilot.pause(0.2))
         svg = app.export_screenshot(title=f"misclose {example}", simplify=True)

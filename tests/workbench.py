@@ -7,15 +7,23 @@ from contextlib import asynccontextmanager
 
 from textual import events
 
-from misclose.tui.app import Workbench
-from misclose.tui.commands.opening import Request
+from misclose.tui.app import WorkbenchApp
+from misclose.tui.workbench import Request
 
 GRID, SMALL = (140, 40), (80, 24)
 
 
 class Driver:
     def __init__(self, app, pilot):
-        self.app, self.pilot = app, pilot
+        self.app, self.pilot, self.desk = app, pilot, app.bench.desk
+
+    @property
+    def state(self):
+        return self.app.bench.state
+
+    @property
+    def dialogs(self):
+        return self.app.bench.dialogs
 
     async def press(self, *keys):
         for key in keys:
@@ -61,8 +69,10 @@ class Driver:
             await frame.wait()
 
     async def settle(self):
-        app = self.app
-        await self.until(lambda: app.return_code is not None or not (app.busy or (app.live and app.state.pending)))
+        app, bench = self.app, self.app.bench
+        await self.until(
+            lambda: app.return_code is not None or not (bench.busy or (bench.live and bench.state.pending))
+        )
         assert app.return_code is not None or "A fault in misclose" not in self.text, self.text
 
     @property
@@ -84,7 +94,7 @@ class Driver:
 
     def pane(self, name):
         """The lines inside a pane's frame."""
-        x, y, width, height = self.app.desk.panes[name].region
+        x, y, width, height = self.desk.panes[name].region
         assert width, f"{name} is hidden"
         return [line[x + 1 : x + width - 1] for line in self.lines[y + 1 : y + height - 1]]
 
@@ -93,7 +103,7 @@ class Driver:
 
     def column(self, name, title):
         """The cells under a title, in a column that is aligned to the right."""
-        pane = self.app.desk.panes[name]
+        pane = self.desk.panes[name]
         heading, rows = self.pane(name)[0], self.pane(name)[pane.header : pane.header + pane.window.height]
         end = re.search(rf"(?<!\S){re.escape(title)}[▲▼]?(?!\S)", heading).end()
         return [row[3:end].split(" ")[-1] for row in rows if row[3:end].strip()]
@@ -111,7 +121,7 @@ _NAMED = {"enter", "escape", "tab", "up", "down", "left", "right", "home", "end"
 
 @asynccontextmanager
 async def workbench(*paths, size=GRID, ascii=False, settle=True, **settings):
-    app = Workbench(Request(tuple(map(str, paths)), settings=settings), ascii)
+    app = WorkbenchApp(Request(tuple(map(str, paths)), settings=settings), ascii)
     async with app.run_test(size=size) as pilot:
         driver = Driver(app, pilot)
         if settle:

@@ -1,40 +1,9 @@
 """The one table of keys. Bindings, help, the palette, the bar's hints and docs/keys.md all come from it."""
 
-from __future__ import annotations
-
-from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
 
 from .commands import editing, helping, inspecting, looking, methods, opening, reviewing, saving
-
-if TYPE_CHECKING:
-    from .app import Workbench
-
-
-@dataclass(frozen=True)
-class Command:
-    keys: str
-    """Separated by spaces; empty for a command that only the palette offers."""
-    title: str
-    run: Callable[[Workbench], None]
-    help: str = ""
-    hint: str = ""
-    """Its name in the verdict bar."""
-    adjusted: bool = False
-    """Whether it waits for the whole result of the network as it is now."""
-    in_palette: bool = True
-
-    @property
-    def sentence(self) -> str:
-        return f"{self.title} ({self.help})" if self.help else self.title
-
-    def perform(self, app: Workbench) -> None:
-        if self.adjusted:
-            app.when_adjusted(partial(self.run, app))
-        else:
-            self.run(app)
+from .workbench import Command
 
 
 def _pane(key: str, title: str, name: str) -> Command:
@@ -140,30 +109,3 @@ TABLE: dict[str, tuple[Command, ...]] = {
     ),
 }
 # fmt: on
-
-SIGNS = {
-    ">": "the selected row",
-    "•": "belongs to the row selected in another table",
-    "*": "marked",
-    "!": "a suspect, or a condition that fails",
-    "?": "cannot be told from a suspect",
-    "=": "fixed",
-    "x": "excluded; its v in brackets is computed minus measured",
-    "/": "left out: its point is not determined, or the method cannot use it",
-    "~": "a point that nothing checks",
-    "…": "pending",
-}
-
-COMMANDS = tuple(command for commands in TABLE.values() for command in commands)
-_BY_KEY = {key: command for command in COMMANDS for key in command.keys.split()}
-
-
-def press(app: Workbench, key: str) -> None:
-    if command := _BY_KEY.get("space" if key == " " else key):
-        command.perform(app)
-
-
-def hints(app: Workbench) -> list[tuple[str, str]]:
-    """The keys that are of most use just now, with their names."""
-    keys = dict.fromkeys([*["n"] * bool(app.state.suspects), *app.desk.pane.HINTS.split(), "?"])
-    return [(key, _BY_KEY[key].hint) for key in keys]

@@ -10,10 +10,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ..core.settings import ReadOptions
-from .app import Workbench
-from .commands.opening import Request
+from .app import WorkbenchApp
 from .console import shows_signs
 from .jobs import any_running
+from .workbench import Request
 
 if TYPE_CHECKING:
     from ..core.model import Network
@@ -28,7 +28,7 @@ def run(
     ascii: bool,
 ) -> int:
     """Run until the user quits, and return the exit code. `settings` are the fields of `Options` that were given."""
-    app = Workbench(Request(tuple(paths), read_options, settings, edits), ascii or not shows_signs(sys.stderr))
+    app = WorkbenchApp(Request(tuple(paths), read_options, settings, edits), ascii or not shows_signs(sys.stderr))
     # Keys should not wait long for a thread that adjusts, nor for the collector to search the libraries again.
     sys.setswitchinterval(0.001)
     gc.freeze()
@@ -41,7 +41,7 @@ def run(
     return code
 
 
-async def _run(app: Workbench) -> None:
+async def _run(app: WorkbenchApp) -> None:
     if sys.platform != "win32":
         from .terminal import TolerantDriver, end_on_signals
 

@@ -1,9 +1,6 @@
 """Edits of observations and points, and undoing them."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,97 +11,95 @@ from ...core.model import Network, edits
 from ...core.units import parse_value
 from ..dialogs.prompt import Prompt
 from ..state import Step
-
-if TYPE_CHECKING:
-    from ..app import Workbench
+from ..workbench import Workbench
 
 
-def changed(app: Workbench, text: str) -> None:
+def changed(bench: Workbench, text: str) -> None:
     """The work has taken a step: say so, and adjust again."""
-    assert app.live
-    state, desk = app.state, app.desk
+    assert bench.live
+    state, desk = bench.state, bench.desk
     text = text[:1].upper() + text[1:]
     state.steps.append(step := Step(text))
     desk.observations.marked, desk.points.marked, desk.conditions.marked = {}, {}, {}
-    app.say(text)
-    app.live.request(step)
+    bench.say(text)
+    bench.live.request(step)
 
 
-def apply(app: Workbench, edit: edits.Edit) -> None:
-    before = app.state.network
-    text = app.state.work.apply(edit)
-    if app.state.network is before:
-        app.say("That changes nothing.")
+def apply(bench: Workbench, edit: edits.Edit) -> None:
+    before = bench.state.network
+    text = bench.state.work.apply(edit)
+    if bench.state.network is before:
+        bench.say("That changes nothing.")
     else:
-        changed(app, text)
+        changed(bench, text)
 
 
-def fix(app: Workbench) -> None:
-    state = app.state
+def fix(bench: Workbench) -> None:
+    state = bench.state
     if state.lead == "points":
-        points = _points(app)
+        points = _points(bench)
         # A point is fixed where the adjustment puts it, if the file gives it no place.
-        apply(app, edits.toggle_points(state.network, points, state.aligned.xyz if state.aligned else None))
+        apply(bench, edits.toggle_points(state.network, points, state.aligned.xyz if state.aligned else None))
     else:
-        apply(app, edits.toggle_fixed(state.network, _rows(app)))
+        apply(bench, edits.toggle_fixed(state.network, _rows(bench)))
 
 
-def exclude(app: Workbench) -> None:
-    apply(app, edits.toggle_used(app.state.network, _rows(app)))
+def exclude(bench: Workbench) -> None:
+    apply(bench, edits.toggle_used(bench.state.network, _rows(bench)))
 
 
-def reweight(app: Workbench) -> None:
-    rows, network = _rows(app), app.state.network
-    now = app.state.display.small_with_unit(
+def reweight(bench: Workbench) -> None:
+    rows, network = _rows(bench), bench.state.network
+    now = bench.state.display.small_with_unit(
         network.observations.sigma[rows[0]], network.observations.dimension(rows[0])
     )
     title = f"Sigma of {_named(network, rows)}" + f", now {now}" * (len(rows) == 1)
-    _ask(app, title, edits.WEIGHT_HINT, lambda text: edits.reweight(network, rows, text))
+    _ask(bench, title, edits.WEIGHT_HINT, lambda text: edits.reweight(network, rows, text))
 
 
-def edit_value(app: Workbench) -> None:
-    state, network = app.state, app.state.network
+def edit_value(bench: Workbench) -> None:
+    state, network = bench.state, bench.state.network
     if state.lead == "points":
-        point = int(_one(_points(app)))
+        point = int(_one(_points(bench)))
         given = network.points.xyz[point]
         offer = " ".join(number(value, 4) for value in given if np.isfinite(value))
         title = f"Coordinates of {network.points.ids[point]}"
-        _ask(app, title, "east north [height], in metres", lambda text: edits.move_point(network, point, text), offer)
+        _ask(bench, title, "east north [height], in metres", lambda text: edits.move_point(network, point, text), offer)
         return
-    rows = _rows(app)
+    rows = _rows(bench)
     dimension = network.observations.dimension(_one(rows))
     offer = state.display.value(network.observations.value[rows[0]], dimension)
     advice = f"In {state.display.unit(dimension)}, unless you type a unit. An arrow or backspace keeps the old digits."
-    _ask(app, f"Value of {_named(network, rows)}", advice, lambda text: edits.set_value(network, rows, text), offer)
+    _ask(bench, f"Value of {_named(network, rows)}", advice, lambda text: edits.set_value(network, rows, text), offer)
 
 
-def add_observation(app: Workbench) -> None:
+def add_observation(bench: Workbench) -> None:
     def accept(text: str) -> None:
-        apply(app, edits.add_observation(app.state.network, text))
-        app.desk.activate("observations")
-        app.desk.observations.reveal(len(app.state.network.observations) - 1)
+        apply(bench, edits.add_observation(bench.state.network, text))
+        bench.desk.activate("observations")
+        bench.desk.observations.reveal(len(bench.state.network.observations) - 1)
 
-    app.show(Prompt("Add an observation", edits.OBSERVATION_HINT, accept))
+    bench.show(Prompt("Add an observation", edits.OBSERVATION_HINT, accept))
 
 
-def add_point(app: Workbench) -> None:
+def add_point(bench: Workbench) -> None:
     def accept(text: str) -> None:
-        apply(app, edits.add_point(app.state.network, text))
-        app.desk.activate("points")
-        app.desk.points.reveal(len(app.state.network.points) - 1)
+        apply(bench, edits.add_point(bench.state.network, text))
+        bench.desk.activate("points")
+        bench.desk.points.reveal(len(bench.state.network.points) - 1)
 
-    app.show(Prompt("Add a point", edits.POINT_HINT, accept))
-
-
-def delete_observations(app: Workbench) -> None:
-    apply(app, edits.DeleteObservations(_rows(app)))
+    bench.show(Prompt("Add a point", edits.POINT_HINT, accept))
 
 
-def delete_points(app: Workbench) -> None:
-    apply(app, edits.DeletePoints(tuple(app.state.network.names(_points(app)))))
+def delete_observations(bench: Workbench) -> None:
+    apply(bench, edits.DeleteObservations(_rows(bench)))
 
 
-def add_centring(app: Workbench) -> None:
+def delete_points(bench: Workbench) -> None:
+    apply(bench, edits.DeletePoints(tuple(bench.state.network.names(_points(bench)))))
+
+
+def add_centring(bench: Workbench) -> None:
     def make(text: str) -> edits.Edit:
         from ...core.analysis.review import centring
 
@@ -115,40 +110,40 @@ def add_centring(app: Workbench) -> None:
             raise InputError(Problem(str(error))) from None
         if len(sizes) > 2:
             raise InputError(Problem("That is more than two lengths", "Type the instrument's and the target's"))
-        return centring(app.state.network, sizes[0], sizes[-1], app.state.xyz)
+        return centring(bench.state.network, sizes[0], sizes[-1], bench.state.xyz)
 
     advice = "Of the instrument, then of the target, in mm: 1 2. One number is taken for both."
-    app.when_adjusted(lambda: _ask(app, "Centring errors", advice, make))
+    bench.when_adjusted(lambda: _ask(bench, "Centring errors", advice, make))
 
 
-def undo(app: Workbench) -> None:
-    _retrace(app, app.state.work.undo(), "undo")
+def undo(bench: Workbench) -> None:
+    _retrace(bench, bench.state.work.undo(), "undo")
 
 
-def redo(app: Workbench) -> None:
-    _retrace(app, app.state.work.redo(), "redo")
+def redo(bench: Workbench) -> None:
+    _retrace(bench, bench.state.work.redo(), "redo")
 
 
-def _retrace(app: Workbench, text: str | None, verb: str) -> None:
+def _retrace(bench: Workbench, text: str | None, verb: str) -> None:
     if text is None:
-        app.say(f"There is nothing to {verb}.")
+        bench.say(f"There is nothing to {verb}.")
     else:
-        changed(app, f"{verb}: {text}")
+        changed(bench, f"{verb}: {text}")
 
 
-def _ask(app: Workbench, title: str, advice: str, make: Callable[[str], edits.Edit], offer: str = "") -> None:
+def _ask(bench: Workbench, title: str, advice: str, make: Callable[[str], edits.Edit], offer: str = "") -> None:
     # The offer is rounded, so accepting it as it stands must not change the value.
-    app.show(Prompt(title, advice, lambda text: None if text == offer else apply(app, make(text)), offer))
+    bench.show(Prompt(title, advice, lambda text: None if text == offer else apply(bench, make(text)), offer))
 
 
-def _rows(app: Workbench) -> Ints:
-    if app.state.lead == "points":
+def _rows(bench: Workbench) -> Ints:
+    if bench.state.lead == "points":
         raise InputError(Problem("This acts on observations", "Press 1 for their table"))
-    return _some(app.desk.observations.chosen(), "observation")
+    return _some(bench.desk.observations.chosen(), "observation")
 
 
-def _points(app: Workbench) -> Ints:
-    return _some(app.desk.points.chosen(), "point")
+def _points(bench: Workbench) -> Ints:
+    return _some(bench.desk.points.chosen(), "point")
 
 
 def _some(rows: Ints, noun: str) -> Ints:

@@ -1,24 +1,31 @@
 """Help and the palette, both from the table of keys."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING
 
 from ..dialogs.menu import Choice, Search
 from ..dialogs.page import Page
 from ..lines import BAD, KEY, QUIET, STRONG, WARNING, Line, wrapped
 from ..state import warnings_of
+from ..workbench import Workbench
 
-if TYPE_CHECKING:
-    from ..app import Workbench
+SIGNS = {
+    ">": "the selected row",
+    "•": "belongs to the row selected in another table",
+    "*": "marked",
+    "!": "a suspect, or a condition that fails",
+    "?": "cannot be told from a suspect",
+    "=": "fixed",
+    "x": "excluded; its v in brackets is computed minus measured",
+    "/": "left out: its point is not determined, or the method cannot use it",
+    "~": "a point that nothing checks",
+    "…": "pending",
+}
 
 _KEYS = 14
+"""The width of the column of keys."""
 
 
-def keys(app: Workbench) -> None:
-    from ..keys import SIGNS, TABLE
-
+def keys(bench: Workbench) -> None:
     def entry(key: str, text: str, width: int) -> list[Line]:
         first, *rest = wrapped(text, width - _KEYS)
         return [
@@ -28,7 +35,7 @@ def keys(app: Workbench) -> None:
 
     def lines(width: int) -> list[Line]:
         made: list[Line] = []
-        for section, commands in TABLE.items():
+        for section, commands in bench.sections.items():
             made.append([(section, STRONG)])
             for command in commands:
                 made += entry(command.keys or "(palette)", command.sentence, width)
@@ -41,25 +48,26 @@ def keys(app: Workbench) -> None:
 
     page = Page("Help", lines)
     page.hint = f"j/k scroll · {page.hint}"
-    app.show(page)
+    bench.show(page)
 
 
-def palette(app: Workbench) -> None:
-    from ..keys import COMMANDS
-
-    listed = sorted((command for command in COMMANDS if command.in_palette), key=lambda command: bool(command.keys))
-    app.show(
-        Search("Commands", [Choice(c.title, partial(c.perform, app), c.help, c.keys.partition(" ")[0]) for c in listed])
+def palette(bench: Workbench) -> None:
+    commands = (command for section in bench.sections.values() for command in section)
+    listed = sorted((command for command in commands if command.in_palette), key=lambda command: bool(command.keys))
+    bench.show(
+        Search(
+            "Commands", [Choice(c.title, partial(c.perform, bench), c.help, c.keys.partition(" ")[0]) for c in listed]
+        )
     )
 
 
-def last_message(app: Workbench) -> None:
-    state = app.state
-    paragraphs = [*(app.last_note.paragraphs if app.last_note else ()), *[(state.stale, BAD)] * bool(state.stale)]
+def last_message(bench: Workbench) -> None:
+    state = bench.state
+    paragraphs = [*(bench.last_note.paragraphs if bench.last_note else ()), *[(state.stale, BAD)] * bool(state.stale)]
     paragraphs += [(warning, WARNING) for warning in (warnings_of(state.result) if state.result else ())]
 
     def lines(width: int) -> list[Line]:
         shown = paragraphs or [("There is none.", QUIET)]
         return [line for text, style in shown for line in wrapped(text, width, style, 2)]
 
-    app.show(Page("The last message", lines))
+    bench.show(Page("The last message", lines))

@@ -1,9 +1,6 @@
 """Details of what is selected, the error figure, and Rinner's geometry."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING
 
 from ...core.display import letters, number
 from ...core.errors import InputError, Problem
@@ -13,67 +10,65 @@ from ..dialogs.page import Page
 from ..dialogs.prompt import Prompt
 from ..lines import BAD, QUIET, STRONG, Line, equation_lines, from_rich, wrapped
 from ..state import State
+from ..workbench import Workbench
 from . import editing, methods, reviewing
 
-if TYPE_CHECKING:
-    from ..app import Workbench
 
-
-def detail(app: Workbench) -> None:
-    if app.state.lead == "conditions":
-        _condition(app)
-    elif app.state.lead == "points":
-        _point(app)
-    elif app.desk.observations.cursor() is not None:
-        suspect = reviewing.selected_suspect(app)
+def detail(bench: Workbench) -> None:
+    if bench.state.lead == "conditions":
+        _condition(bench)
+    elif bench.state.lead == "points":
+        _point(bench)
+    elif bench.desk.observations.cursor() is not None:
+        suspect = reviewing.selected_suspect(bench)
 
         def make() -> Page:
-            state, row = app.state, app.state.selected["observations"]
-            explained = reviewing.explanation_of(app, suspect).lines(state.display) if suspect else []
+            state, row = bench.state, bench.state.selected["observations"]
+            explained = reviewing.explanation_of(bench, suspect).lines(state.display) if suspect else []
             title = state.network.describe(row)
             return Page(title[0].upper() + title[1:], partial(_observation, state, row, explained))
 
-        app.wait_for("Explaining", make, app.show)
+        bench.wait_for("Explaining", make, bench.show)
 
 
-def error_figure(app: Workbench) -> None:
+def error_figure(bench: Workbench) -> None:
     from ..dialogs.figure import ErrorFigure
 
     def toggle(rows: tuple[int, ...]) -> None:
-        editing.apply(app, edits.toggle_used(app.state.network, rows))
+        editing.apply(bench, edits.toggle_used(bench.state.network, rows))
 
-    _selected_point(app)
-    app.show(ErrorFigure(app.state, app.ascii, toggle, partial(editing.undo, app), app.show))
+    _selected_point(bench)
+    bench.show(ErrorFigure(bench.state, bench.ascii, toggle, partial(editing.undo, bench), bench.show))
 
 
-def measure(app: Workbench, name: str) -> None:
+def measure(bench: Workbench, name: str) -> None:
     """One of the geometric queries, on the marked points unless the user types others."""
     from ..views import QUERIES
 
     query = next(query for query in QUERIES if query.id == name)
-    result, display = app.state.complete, app.state.display
+    result, display = bench.state.complete, bench.state.display
     assert result
 
     def answer(text: str) -> None:
         page = Page(query.title, lambda width: from_rich(query.answer(result, text, display, width)))
-        page.lines(page.inner_width(app.size))
-        app.show(page)
+        page.lines(page.inner_width(bench.size))
+        bench.show(page)
 
-    marked = " ".join(result.network.points.ids[point] for point in app.desk.points.marked)
-    app.show(Prompt(query.title, query.prompt, answer, marked))
+    marked = " ".join(result.network.points.ids[point] for point in bench.desk.points.marked)
+    bench.show(Prompt(query.title, query.prompt, answer, marked))
 
 
-def _selected_point(app: Workbench) -> int:
-    if app.desk.points.cursor() is None:
+def _selected_point(bench: Workbench) -> int:
+    if bench.desk.points.cursor() is None:
         raise InputError(Problem("No point is selected"))
-    return app.state.selected["points"]
+    return bench.state.selected["points"]
 
 
-def _point(app: Workbench) -> None:
-    state, point = app.state, _selected_point(app)
+def _point(bench: Workbench) -> None:
+    state, point = bench.state, _selected_point(bench)
     has_rays = state.network.observations.is_horizontal_angle[state.marks("observations")].any()
-    offers = {"F": ("error figure", partial(error_figure, app))} if has_rays else {}
-    app.show(Page(f"Point {state.network.points.ids[point]}", partial(_point_lines, state, point), offers))
+    offers = {"F": ("error figure", partial(error_figure, bench))} if has_rays else {}
+    bench.show(Page(f"Point {state.network.points.ids[point]}", partial(_point_lines, state, point), offers))
 
 
 def _point_lines(state: State, point: int, width: int) -> list[Line]:
@@ -104,22 +99,24 @@ def _listed(facts: dict[str, str], width: int) -> list[Line]:
     return [line for name, fact in facts.items() if fact for line in wrapped(f"{name:27}{fact}", width, indent=27)]
 
 
-def _condition(app: Workbench) -> None:
+def _condition(bench: Workbench) -> None:
     from ..views import condition_detail
 
-    solution, row = methods.selected_condition(app)
-    result, display = app.state.complete, app.state.display
+    solution, row = methods.selected_condition(bench)
+    result, display = bench.state.complete, bench.state.display
     assert result
 
     def lines(width: int) -> list[Line]:
         whole = equation_lines(equation(result.network, solution.conditions, row, display), width, style=STRONG)
         return [*whole, [], *from_rich(condition_detail(result, row, display, width))]
 
-    offers = {"G": ("move to a group", partial(methods.move_condition, app))}
+    offers = {"G": ("move to a group", partial(methods.move_condition, bench))}
     if solution.conditions.cut[row] >= 0:
-        offers["C"] = "choose the cut", partial(methods.choose_cut, app)
+        offers["C"] = "choose the cut", partial(methods.choose_cut, bench)
     page = Page(f"Condition {letters(row)}", lines, offers)
-    app.wait_for("Working out the condition", partial(page.lines, page.inner_width(app.size)), lambda _: app.show(page))
+    bench.wait_for(
+        "Working out the condition", partial(page.lines, page.inner_width(bench.size)), lambda _: bench.show(page)
+    )
 
 
 def _observation(state: State, row: int, explained: list[str], width: int) -> list[Line]:

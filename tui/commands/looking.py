@@ -1,74 +1,69 @@
 """Move between and within the panes; filter, sort and mark rows."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING
 
 from ...core.errors import InputError, Problem
 from ..dialogs.menu import Choice, Menu
 from ..dialogs.prompt import Prompt
 from ..panes.table import Table
-
-if TYPE_CHECKING:
-    from ..app import Workbench
+from ..workbench import Workbench
 
 
-def go_to(app: Workbench, name: str) -> None:
-    app.desk.activate(name)
+def go_to(bench: Workbench, name: str) -> None:
+    bench.desk.activate(name)
 
 
-def next_pane(app: Workbench, step: int = 1) -> None:
-    names = list(app.desk.panes)
-    app.desk.activate(names[(names.index(app.desk.active) + step) % len(names)])
+def next_pane(bench: Workbench, step: int = 1) -> None:
+    names = list(bench.desk.panes)
+    bench.desk.activate(names[(names.index(bench.desk.active) + step) % len(names)])
 
 
-def zoom_pane(app: Workbench) -> None:
-    app.desk.zoomed = not app.desk.zoomed
+def zoom_pane(bench: Workbench) -> None:
+    bench.desk.zoomed = not bench.desk.zoomed
 
 
-def repaint(app: Workbench) -> None:
-    app.desk.refresh()
+def repaint(bench: Workbench) -> None:
+    bench.desk.refresh()
 
 
-def move(app: Workbench, key: str) -> None:
-    pane = app.desk.pane
+def move(bench: Workbench, key: str) -> None:
+    pane = bench.desk.pane
     pane.move(pane.window.rows_for(key), {"left": -1, "right": 1}.get(key, 0))
 
 
-def back(app: Workbench) -> None:
+def back(bench: Workbench) -> None:
     """Take back one thing at a time."""
-    assert app.live
-    pane = app.desk.pane
-    if app.state.pending and app.live.job and app.live.job.progress:
-        app.live.cancel()
-        app.state.fail("The adjustment was cancelled. A adjusts again.")
-    elif app.shown_note:
-        app.note = None
+    assert bench.live
+    pane = bench.desk.pane
+    if bench.state.pending and bench.live.job and bench.live.job.progress:
+        bench.live.cancel()
+        bench.state.fail("The adjustment was cancelled. A adjusts again.")
+    elif bench.shown_note:
+        bench.note = None
     elif isinstance(pane, Table) and pane.marked:
         pane.marked = {}
     elif isinstance(pane, Table) and pane.filter:
         pane.filter = ""
     else:
-        app.desk.zoomed = False
+        bench.desk.zoomed = False
 
 
-def adjust_again(app: Workbench) -> None:
-    assert app.live
-    app.live.request()
+def adjust_again(bench: Workbench) -> None:
+    assert bench.live
+    bench.live.request()
 
 
-def filter_rows(app: Workbench) -> None:
-    table = _table(app)
+def filter_rows(bench: Workbench) -> None:
+    table = _table(bench)
 
     def narrow(text: str) -> None:
         table.filter = text.strip()
 
-    app.show(Prompt("Filter", table.FILTER_HINT, narrow, table.filter, narrow))
+    bench.show(Prompt("Filter", table.FILTER_HINT, narrow, table.filter, narrow))
 
 
-def sort_rows(app: Workbench) -> None:
-    table = _table(app)
+def sort_rows(bench: Workbench) -> None:
+    table = _table(bench)
 
     def sort(title: str) -> None:
         table.sorting = title, table.sorting == (title, False)
@@ -78,18 +73,18 @@ def sort_rows(app: Workbench) -> None:
     titles, keys = [column.title or column.name for column in table.columns()], "123456789abcdefghi"
     choices = [Choice(title, partial(sort, title), key=keys[place : place + 1]) for place, title in enumerate(titles)]
     cursor = next((n for n, choice in enumerate(choices) if table.sorting and choice.label == table.sorting[0]), 0)
-    app.show(Menu("Sort by (the same column again reverses)", choices, cursor=cursor))
+    bench.show(Menu("Sort by (the same column again reverses)", choices, cursor=cursor))
 
 
-def mark_row(app: Workbench) -> None:
-    table = _table(app)
+def mark_row(bench: Workbench) -> None:
+    table = _table(bench)
     if table.cursor() is not None:
-        table.toggle([app.state.selected[table.SUBJECT]])
+        table.toggle([bench.state.selected[table.SUBJECT]])
         table.move(1)
 
 
-def mark_range(app: Workbench) -> None:
-    table = _table(app)
+def mark_range(bench: Workbench) -> None:
+    table = _table(bench)
     if (place := table.cursor()) is not None:
         order = table.order().tolist()
         nearest = min(
@@ -98,53 +93,53 @@ def mark_range(app: Workbench) -> None:
         table.marked |= dict.fromkeys(order[min(nearest, place) : max(nearest, place) + 1])
 
 
-def mark_all(app: Workbench) -> None:
-    table = _table(app)
+def mark_all(bench: Workbench) -> None:
+    table = _table(bench)
     table.toggle(table.order().tolist())
 
 
-def switch_pattern(app: Workbench) -> None:
-    app.desk.activate("normals")
-    app.desk.normals.switch_pattern()
+def switch_pattern(bench: Workbench) -> None:
+    bench.desk.activate("normals")
+    bench.desk.normals.switch_pattern()
 
 
-def switch_reduced(app: Workbench) -> None:
-    if app.state.solution is None or len(app.state.solution.groups) < 2:
+def switch_reduced(bench: Workbench) -> None:
+    if bench.state.solution is None or len(bench.state.solution.groups) < 2:
         raise InputError(Problem("With one group nothing is reduced", "Press g for another grouping"))
-    app.desk.activate("normals")
-    app.desk.normals.switch_reduced()
+    bench.desk.activate("normals")
+    bench.desk.normals.switch_reduced()
 
 
-def zoom_map(app: Workbench, factor: float) -> None:
-    _show_map(app)
-    app.desk.map.zoom(factor)
+def zoom_map(bench: Workbench, factor: float) -> None:
+    _show_map(bench)
+    bench.desk.map.zoom(factor)
 
 
-def fit_map(app: Workbench) -> None:
-    _show_map(app)
-    app.desk.map.fit()
+def fit_map(bench: Workbench) -> None:
+    _show_map(bench)
+    bench.desk.map.fit()
 
 
-def close_in(app: Workbench) -> None:
-    _show_map(app)
-    app.desk.map.close_in()
+def close_in(bench: Workbench) -> None:
+    _show_map(bench)
+    bench.desk.map.close_in()
 
 
-def scale_ellipses(app: Workbench, steps: int) -> None:
-    _show_map(app)
-    app.desk.map.ellipse_steps = max(min(app.desk.map.ellipse_steps + steps, 6), -6)
+def scale_ellipses(bench: Workbench, steps: int) -> None:
+    _show_map(bench)
+    bench.desk.map.ellipse_steps = max(min(bench.desk.map.ellipse_steps + steps, 6), -6)
 
 
-def _show_map(app: Workbench) -> None:
-    if not app.desk.map.area:
-        app.desk.activate("map")
-        app.redraw()
+def _show_map(bench: Workbench) -> None:
+    if not bench.desk.map.area:
+        bench.desk.activate("map")
+        bench.redraw()
 
 
-def _table(app: Workbench) -> Table:
+def _table(bench: Workbench) -> Table:
     """The active table, or else the one whose selection the active pane shows."""
-    if not isinstance(app.desk.pane, Table):
-        app.desk.activate(app.state.lead)
-        app.redraw()
-    assert isinstance(app.desk.pane, Table)
-    return app.desk.pane
+    if not isinstance(bench.desk.pane, Table):
+        bench.desk.activate(bench.state.lead)
+        bench.redraw()
+    assert isinstance(bench.desk.pane, Table)
+    return bench.desk.pane

@@ -10,86 +10,86 @@ from ...core.display import letters
 from ...core.errors import InputError, Problem
 from ...core.settings import SETTINGS, AngleUnit
 from ..dialogs.menu import Choice, Menu
+from ..workbench import Workbench
 from .editing import changed
 
 if TYPE_CHECKING:
     from ...core.methods.result import ConditionSolution
-    from ..app import Workbench
 
 
-def next_grouping(app: Workbench) -> None:
-    options = app.state.work.options
+def next_grouping(bench: Workbench) -> None:
+    options = bench.state.work.options
     if options.method != "conditions":
         raise InputError(Problem("Only the adjustment by conditions has groupings", "Press m to change the method"))
     _change(
-        app,
+        bench,
         grouping=_after(options.grouping, SETTINGS["grouping"].choices),
         **({"groups": ()} if options.groups else {}),
     )
 
 
-def next_method(app: Workbench) -> None:
-    _change(app, method=_after(app.state.work.options.method, SETTINGS["method"].choices))
+def next_method(bench: Workbench) -> None:
+    _change(bench, method=_after(bench.state.work.options.method, SETTINGS["method"].choices))
 
 
-def switch_conditions(app: Workbench) -> None:
-    _change(app, conditions=_after(app.state.work.options.conditions, SETTINGS["conditions"].choices))
+def switch_conditions(bench: Workbench) -> None:
+    _change(bench, conditions=_after(bench.state.work.options.conditions, SETTINGS["conditions"].choices))
 
 
-def switch_robust(app: Workbench) -> None:
-    _change(app, robust=not app.state.work.options.robust)
+def switch_robust(bench: Workbench) -> None:
+    _change(bench, robust=not bench.state.work.options.robust)
 
 
-def next_angle_unit(app: Workbench) -> None:
-    state = app.state
+def next_angle_unit(bench: Workbench) -> None:
+    state = bench.state
     unit = _after(state.network.angle_unit, get_args(AngleUnit))
     if state.work.options.method == "graphic":
         # Its log states the orientations in the display unit.
-        _change(app, angle_unit=unit)
+        _change(bench, angle_unit=unit)
     else:
-        app.say(state.work.change(angle_unit=unit).capitalize())
+        bench.say(state.work.change(angle_unit=unit).capitalize())
         state.touch()
 
 
-def move_condition(app: Workbench) -> None:
-    solution, row = selected_condition(app)
-    moved = dict(app.state.work.options.groups)
-    rows = app.desk.conditions.chosen().tolist()
+def move_condition(bench: Workbench) -> None:
+    solution, row = selected_condition(bench)
+    moved = dict(bench.state.work.options.groups)
+    rows = bench.desk.conditions.chosen().tolist()
 
     def move(group: int) -> None:
-        _change(app, groups=tuple((moved | {solution.conditions.key(row): group for row in rows}).items()))
+        _change(bench, groups=tuple((moved | {solution.conditions.key(row): group for row in rows}).items()))
 
     titles = [group.title for group in solution.groups] + ["a new one"]
     choices = [Choice(f"group {n}", partial(move, n), title, str(n)) for n, title in enumerate(titles, 1)]
     what = f"condition {letters(rows[0])}" if len(rows) == 1 else f"{len(rows)} conditions"
-    app.show(Menu(f"Move {what} to", choices, cursor=int(solution.group[row]) % max(len(solution.groups), 2)))
+    bench.show(Menu(f"Move {what} to", choices, cursor=int(solution.group[row]) % max(len(solution.groups), 2)))
 
 
-def choose_cut(app: Workbench) -> None:
-    solution, row = selected_condition(app)
-    conditions, network = solution.conditions, app.state.network
+def choose_cut(bench: Workbench) -> None:
+    solution, row = selected_condition(bench)
+    conditions, network = solution.conditions, bench.state.network
     if conditions.cut[row] < 0:
         cause = f"Condition {letters(row)} is a {conditions.figure[row]}, in which nothing is cut"
         raise InputError(Problem(cause, "Press V for conditions by virtual work"))
 
     def cut(observation: int) -> None:
-        _change(app, cuts=tuple((dict(app.state.work.options.cuts) | {conditions.key(row): observation}).items()))
+        _change(bench, cuts=tuple((dict(bench.state.work.options.cuts) | {conditions.key(row): observation}).items()))
 
     rows, forces = (values.tolist() for values in conditions.terms(row))
     choices = [
         Choice(network.describe(n), partial(cut, n), f"{force:+.4g}") for n, force in zip(rows, forces, strict=True)
     ]
-    app.show(Menu(f"Cut condition {letters(row)} at", choices, cursor=rows.index(conditions.cut[row])))
+    bench.show(Menu(f"Cut condition {letters(row)} at", choices, cursor=rows.index(conditions.cut[row])))
 
 
-def selected_condition(app: Workbench) -> tuple[ConditionSolution, int]:
-    if app.state.solution is None or app.desk.conditions.cursor() is None:
+def selected_condition(bench: Workbench) -> tuple[ConditionSolution, int]:
+    if bench.state.solution is None or bench.desk.conditions.cursor() is None:
         raise InputError(Problem("No condition is selected"))
-    return app.state.solution, app.state.selected["conditions"]
+    return bench.state.solution, bench.state.selected["conditions"]
 
 
-def _change(app: Workbench, **fields: Any) -> None:
-    changed(app, app.state.work.change(**fields))
+def _change(bench: Workbench, **fields: Any) -> None:
+    changed(bench, bench.state.work.change(**fields))
 
 
 def _after(value: str, choices: Sequence[str]) -> str:

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from ...core.errors import InputError
-from ...core.settings import ReadOptions
 from ..dialogs.files import FileChooser
 from ..dialogs.menu import Choice, Menu
 from ..dialogs.page import Page
@@ -16,72 +15,60 @@ from ..dialogs.start import Start
 from ..jobs import reason
 from ..lines import BAD, WARNING, wrapped
 from ..state import State, Step
+from ..workbench import Request, Workbench
 from . import helping, saving
 
 if TYPE_CHECKING:
-    from ...core.model import Network
-    from ...core.model.edits import Edit
     from ...core.work import Work
-    from ..app import Workbench
 
 
-@dataclass(frozen=True)
-class Request:
-    """What to open, and how. `settings` are fields of `Options`."""
-
-    paths: tuple[str, ...] = ()
-    read_options: ReadOptions = field(default_factory=ReadOptions)
-    settings: Mapping[str, Any] = field(default_factory=dict)
-    edits: Callable[[Network], Iterable[Edit]] | None = None
-
-
-def begin(app: Workbench) -> None:
-    if app.request.paths:
-        _read(app, app.request)
+def begin(bench: Workbench) -> None:
+    if bench.request.paths:
+        _read(bench, bench.request)
     else:
-        start(app)
+        start(bench)
 
 
-def start(app: Workbench) -> None:
+def start(bench: Workbench) -> None:
     from ...core.work import recent_files
 
     def open_paths(paths: tuple[str, ...]) -> None:
-        request = replace(app.request, paths=paths, edits=None)
-        _after_asking(app, "Open another network", partial(_read, app, request))
+        request = replace(bench.request, paths=paths, edits=None)
+        _after_asking(bench, "Open another network", partial(_read, bench, request))
 
-    alone: dict[str, Callable[[], object]] = {"q": app.exit, "ctrl+c": app.exit, "?": partial(helping.keys, app)}
-    browse = lambda: app.show(FileChooser(open_paths))  # noqa: E731
-    app.dialogs = [Start(recent_files(), open_paths, browse, {} if app.live else alone)]
-
-
-def cancelled(app: Workbench) -> None:
-    app.say("Cancelled.")
-    if not app.live:
-        start(app)
+    alone: dict[str, Callable[[], object]] = {"q": bench.exit, "ctrl+c": bench.exit, "?": partial(helping.keys, bench)}
+    browse = lambda: bench.show(FileChooser(open_paths))  # noqa: E731
+    bench.dialogs = [Start(recent_files(), open_paths, browse, {} if bench.live else alone)]
 
 
-def leave(app: Workbench) -> None:
+def cancelled(bench: Workbench) -> None:
+    bench.say("Cancelled.")
+    if not bench.live:
+        start(bench)
+
+
+def leave(bench: Workbench) -> None:
     def close() -> None:
-        app.state.work.close()
-        app.exit()
+        bench.state.work.close()
+        bench.exit()
 
-    _after_asking(app, "Quit", close)
+    _after_asking(bench, "Quit", close)
 
 
-def _after_asking(app: Workbench, title: str, action: Callable[[], None]) -> None:
+def _after_asking(bench: Workbench, title: str, action: Callable[[], None]) -> None:
     """Do something that discards the work in hand, once the user agrees."""
-    if not app.live or not app.state.work.unsaved:
+    if not bench.live or not bench.state.work.unsaved:
         action()
         return
     choices = [
-        Choice("Save first", partial(saving.save, app, action), key="s"),
+        Choice("Save first", partial(saving.save, bench, action), key="s"),
         Choice("Yes, discard the edits", action, key="y"),
         Choice("No, go back", lambda: None, key="n"),
     ]
-    app.show(Menu(title, choices, f"There is unsaved work. {title} without saving?", cursor=2))
+    bench.show(Menu(title, choices, f"There is unsaved work. {title} without saving?", cursor=2))
 
 
-def _read(app: Workbench, request: Request) -> None:
+def _read(bench: Workbench, request: Request) -> None:
     def open_work() -> Work:
         from ...core.work import Work
 
@@ -95,48 +82,48 @@ def _read(app: Workbench, request: Request) -> None:
         load(*request.paths, read_options=request.read_options)
 
     def replace_work(_: None) -> None:
-        app.state.work.close()
-        app.wait_for("Reading", open_work, partial(_opened, app), partial(_unreadable, app, request))
+        bench.state.work.close()
+        bench.wait_for("Reading", open_work, partial(_opened, bench), partial(_unreadable, bench, request))
 
     # The open work must let go of its journal before the same file can be opened again, but not for a bad file.
-    if app.live:
-        app.wait_for("Reading", check, replace_work, partial(_unreadable, app, request))
+    if bench.live:
+        bench.wait_for("Reading", check, replace_work, partial(_unreadable, bench, request))
     else:
-        app.wait_for("Reading", open_work, partial(_opened, app), partial(_unreadable, app, request))
+        bench.wait_for("Reading", open_work, partial(_opened, bench), partial(_unreadable, bench, request))
 
 
-def _opened(app: Workbench, work: Work) -> None:
+def _opened(bench: Workbench, work: Work) -> None:
     def answer(restore: bool) -> None:
         work.answer(restore)
-        app.state.steps = [Step(text) for text in work.log]
-        app.say("\n".join(work.take_messages()) or "Discarded the earlier edits", WARNING, stays=restore)
-        assert app.live
-        app.live.request()
+        bench.state.steps = [Step(text) for text in work.log]
+        bench.say("\n".join(work.take_messages()) or "Discarded the earlier edits", WARNING, stays=restore)
+        assert bench.live
+        bench.live.request()
 
-    app.open(State(work))
-    app.note = None
+    bench.open(State(work))
+    bench.note = None
     if messages := work.take_messages():
-        app.say("\n".join(messages), WARNING, stays=True)
+        bench.say("\n".join(messages), WARNING, stays=True)
     if work.question:
         choices = [
             Choice("Yes, restore the edits", partial(answer, True), key="y"),
             Choice("No, discard them", partial(answer, False), key="n"),
         ]
-        app.ask(Menu("The file has changed", choices, work.question))
+        bench.ask(Menu("The file has changed", choices, work.question))
 
 
-def _unreadable(app: Workbench, request: Request, error: Exception) -> None:
-    if not app.live and not app.dialogs:
-        start(app)
+def _unreadable(bench: Workbench, request: Request, error: Exception) -> None:
+    if not bench.live and not bench.dialogs:
+        start(bench)
     problems = error.problems if isinstance(error, InputError) else ()
     unclear = next((problem for problem in problems if problem.option and problem.choices), None)
     if unclear is None:
-        app.show(Page("This cannot be opened", lambda width: wrapped(reason(error), width, BAD, indent=2)))
+        bench.show(Page("This cannot be opened", lambda width: wrapped(reason(error), width, BAD, indent=2)))
         return
 
     def settle(choice: Any) -> None:
-        _read(app, replace(request, read_options=replace(request.read_options, **{unclear.option: choice})))
+        _read(bench, replace(request, read_options=replace(request.read_options, **{unclear.option: choice})))
 
     numbered = enumerate(unclear.choices, 1)
     choices = [Choice(choice, partial(settle, choice), key=str(number)) for number, choice in numbered]
-    app.show(Menu(f"Choose the {unclear.option.replace('_', ' ')}", choices, str(unclear)))
+    bench.show(Menu(f"Choose the {unclear.option.replace('_', ' ')}", choices, str(unclear)))

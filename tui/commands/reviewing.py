@@ -8,36 +8,36 @@ from typing import TYPE_CHECKING
 from ..dialogs.menu import Choice, Menu
 from ..dialogs.page import Page
 from ..lines import BAD, KEY, QUIET, Span, wrapped
+from ..workbench import Workbench
 from .editing import apply
 
 if TYPE_CHECKING:
     from ...core.analysis.quality.assessment import Suspect
     from ...core.analysis.review import Components, ControlCheck, Explanation
     from ...core.methods.result import Result
-    from ..app import Workbench
 
 
-def next_suspect(app: Workbench, step: int = 1) -> None:
-    state, suspects = app.state, app.state.suspects
+def next_suspect(bench: Workbench, step: int = 1) -> None:
+    state, suspects = bench.state, bench.state.suspects
     if not suspects:
-        app.say("There are no suspects." + _why_it_fails(state.complete))
+        bench.say("There are no suspects." + _why_it_fails(state.complete))
         return
     rows = [suspect.row for suspect in suspects]
     place = (rows.index(state.explained) + step if state.explained in rows else min(step, 0)) % len(rows)
     suspect = suspects[place]
 
     def tell(explanation: Explanation) -> None:
-        if app.desk.active != "map" or app.desk.is_single(app.size):
-            app.desk.activate("observations")
-        app.desk.observations.reveal(suspect.row)
+        if bench.desk.active != "map" or bench.desk.is_single(bench.size):
+            bench.desk.activate("observations")
+        bench.desk.observations.reveal(suspect.row)
         state.explained = suspect.row
         if len(explanation.failing):
             state.selected["conditions"] = int(explanation.failing[0])
         offers = ["x exclude", *["c correct"] * bool(explanation.slips), *["n next"] * (len(rows) > 1), "enter detail"]
         heading = " · ".join([f"Suspect {place + 1} of {len(rows)}", *offers])
-        app.say(heading, KEY, *_condensed(explanation.lines(state.display)), stays=True, row=suspect.row)
+        bench.say(heading, KEY, *_condensed(explanation.lines(state.display)), stays=True, row=suspect.row)
 
-    app.wait_for("Explaining", partial(explanation_of, app, suspect), tell)
+    bench.wait_for("Explaining", partial(explanation_of, bench, suspect), tell)
 
 
 def _why_it_fails(result: Result | None) -> str:
@@ -58,55 +58,57 @@ def _condensed(lines: list[str]) -> list[Span]:
     return [(first, BAD), *((line, "") for line in rest), *((line, QUIET) for line in listed)]
 
 
-def correct(app: Workbench) -> None:
-    suspect = selected_suspect(app)
+def correct(bench: Workbench) -> None:
+    suspect = selected_suspect(bench)
     if suspect is None:
-        app.say("The selected observation is no suspect. Press n for the next one.")
+        bench.say("The selected observation is no suspect. Press n for the next one.")
         return
 
     def offer(explanation: Explanation) -> None:
         slips = enumerate(explanation.slips, 1)
-        choices = [Choice(slip.text, partial(apply, app, slip.edit), key=str(number)) for number, slip in slips]
+        choices = [Choice(slip.text, partial(apply, bench, slip.edit), key=str(number)) for number, slip in slips]
         if choices:
-            app.show(Menu(f"Correct {app.state.network.describe(suspect.row)}", choices))
+            bench.show(Menu(f"Correct {bench.state.network.describe(suspect.row)}", choices))
         else:
-            app.say("None of the usual slips fits. Press e to type a value, or x to exclude it.")
+            bench.say("None of the usual slips fits. Press e to type a value, or x to exclude it.")
 
-    app.wait_for("Explaining", partial(explanation_of, app, suspect), offer)
-
-
-def selected_suspect(app: Workbench) -> Suspect | None:
-    return next((suspect for suspect in app.state.suspects if suspect.row == app.state.selected["observations"]), None)
+    bench.wait_for("Explaining", partial(explanation_of, bench, suspect), offer)
 
 
-def explanation_of(app: Workbench, suspect: Suspect) -> Explanation:
+def selected_suspect(bench: Workbench) -> Suspect | None:
+    return next(
+        (suspect for suspect in bench.state.suspects if suspect.row == bench.state.selected["observations"]), None
+    )
+
+
+def explanation_of(bench: Workbench, suspect: Suspect) -> Explanation:
     from ...core.analysis.review import explain
 
-    assert app.state.complete
-    return explain(app.state.complete, suspect)
+    assert bench.state.complete
+    return explain(bench.state.complete, suspect)
 
 
-def test_control(app: Workbench) -> None:
+def test_control(bench: Workbench) -> None:
     from ...core.analysis.review import check_control
 
     def show(check: ControlCheck) -> None:
         if moved := [freed.point for freed in check.points if freed.moved]:
-            app.desk.activate("points")
-            app.desk.points.reveal(moved[0])
-        offers = {"f": ("free what has moved", partial(apply, app, check.edit))} if check.edit else {}
-        text = "\n".join(check.lines(app.state.display))
-        app.show(Page("Fixed points, each freed in turn", partial(wrapped, text, indent=2), offers))
+            bench.desk.activate("points")
+            bench.desk.points.reveal(moved[0])
+        offers = {"f": ("free what has moved", partial(apply, bench, check.edit))} if check.edit else {}
+        text = "\n".join(check.lines(bench.state.display))
+        bench.show(Page("Fixed points, each freed in turn", partial(wrapped, text, indent=2), offers))
 
-    assert app.state.complete
-    app.wait_for("Testing the fixed points", partial(check_control, app.state.complete), show)
+    assert bench.state.complete
+    bench.wait_for("Testing the fixed points", partial(check_control, bench.state.complete), show)
 
 
-def estimate_variances(app: Workbench) -> None:
+def estimate_variances(bench: Workbench) -> None:
     from ...core.analysis.review import variance_components
 
     def show(components: Components) -> None:
-        offers = {"y": ("apply them", partial(apply, app, components.edit))} if components.edit else {}
-        app.show(Page("Variance components", partial(wrapped, "\n".join(components.lines()), indent=2), offers))
+        offers = {"y": ("apply them", partial(apply, bench, components.edit))} if components.edit else {}
+        bench.show(Page("Variance components", partial(wrapped, "\n".join(components.lines()), indent=2), offers))
 
-    assert app.state.complete
-    app.wait_for("Estimating variances", partial(variance_components, app.state.complete), show)
+    assert bench.state.complete
+    bench.wait_for("Estimating variances", partial(variance_components, bench.state.complete), show)

@@ -1,86 +1,81 @@
 """Save the project, and export the result."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from ..dialogs.menu import Choice, Menu
 from ..dialogs.prompt import Prompt
 from ..jobs import reason
 from ..lines import BAD, GOOD
-
-if TYPE_CHECKING:
-    from ..app import Workbench
+from ..workbench import Workbench
 
 
-def save(app: Workbench, then: Callable[[], None] | None = None) -> None:
-    if app.state.work.project_path is None:
-        save_as(app, then)
+def save(bench: Workbench, then: Callable[[], None] | None = None) -> None:
+    if bench.state.work.project_path is None:
+        save_as(bench, then)
     else:
-        _save(app, None, False, then)
+        _save(bench, None, False, then)
 
 
-def save_as(app: Workbench, then: Callable[[], None] | None = None) -> None:
+def save_as(bench: Workbench, then: Callable[[], None] | None = None) -> None:
     advice = "A project file holds the network, the edits and the settings. The field files stay as they are."
-    offer = _near(app.state.work.save_path)
-    app.show(Prompt("Save the project as", advice, lambda text: _save(app, _path(text), False, then), offer))
+    offer = _near(bench.state.work.save_path)
+    bench.show(Prompt("Save the project as", advice, lambda text: _save(bench, _path(text), False, then), offer))
 
 
-def export(app: Workbench) -> None:
+def export(bench: Workbench) -> None:
     from ...core.reports import FORMATS, check_target
 
     def accept(text: str) -> None:
         path = _path(text)
-        check_target(path, app.state.network, app.state.work.inputs)
-        write = partial(app.when_adjusted, partial(_export, app, path))
+        check_target(path, bench.state.network, bench.state.work.inputs)
+        write = partial(bench.when_adjusted, partial(_export, bench, path))
         if os.path.lexists(path):
-            _confirm(app, f"{path} exists.", write)
+            _confirm(bench, f"{path} exists.", write)
         else:
             write()
 
     advice = f"The ending chooses the format: {' '.join(FORMATS)}. A CSV holds the points, "
     advice += "unless its name ends in observations.csv or conditions.csv."
-    app.show(Prompt("Export to", advice, accept, _near(app.state.work.save_path.with_suffix(".html"))))
+    bench.show(Prompt("Export to", advice, accept, _near(bench.state.work.save_path.with_suffix(".html"))))
 
 
-def _save(app: Workbench, path: Path | None, overwrite: bool, then: Callable[[], None] | None) -> None:
+def _save(bench: Workbench, path: Path | None, overwrite: bool, then: Callable[[], None] | None) -> None:
     from ...core.work import SaveConflict
 
-    work = app.state.work
+    work = bench.state.work
 
     def saved(place: Path) -> None:
-        app.say(f"Saved {_near(place)}", GOOD)
+        bench.say(f"Saved {_near(place)}", GOOD)
         if then:
             then()
 
     def failed(error: Exception) -> None:
         if isinstance(error, SaveConflict):
-            _confirm(app, str(error), partial(_save, app, path, True, then))
+            _confirm(bench, str(error), partial(_save, bench, path, True, then))
         else:
-            app.say(reason(error), BAD, ("The work is still open. S saves it elsewhere.", ""), stays=True)
+            bench.say(reason(error), BAD, ("The work is still open. S saves it elsewhere.", ""), stays=True)
 
-    app.wait_for("Saving", partial(work.save, path, overwrite), saved, failed, cancellable=False)
+    bench.wait_for("Saving", partial(work.save, path, overwrite), saved, failed, cancellable=False)
 
 
-def _export(app: Workbench, path: Path) -> None:
+def _export(bench: Workbench, path: Path) -> None:
     from ...core.reports import write
 
-    result, work = app.state.complete, app.state.work
+    result, work = bench.state.complete, bench.state.work
     assert result
     # A change of unit needs no new adjustment, so the result's own network may still have the old unit.
     result = replace(result, network=work.network)
-    export = partial(write, result, path, edits=work.log, ascii=app.ascii, protect=work.inputs)
-    app.wait_for("Exporting", export, lambda _: app.say(f"Exported {path}", GOOD))
+    export = partial(write, result, path, edits=work.log, ascii=bench.ascii, protect=work.inputs)
+    bench.wait_for("Exporting", export, lambda _: bench.say(f"Exported {path}", GOOD))
 
 
-def _confirm(app: Workbench, text: str, overwrite: Callable[[], None]) -> None:
+def _confirm(bench: Workbench, text: str, overwrite: Callable[[], None]) -> None:
     choices = [Choice("Yes, replace it", overwrite, key="y"), Choice("No, keep it", lambda: None, key="n")]
-    app.show(Menu("Replace the file?", choices, text, cursor=1))
+    bench.show(Menu("Replace the file?", choices, text, cursor=1))
 
 
 def _path(text: str) -> Path:

@@ -75,7 +75,7 @@ async def test_x_excludes_and_shows_what_the_others_make_of_it():
 async def test_e_edits_the_value_and_accepting_the_offer_changes_nothing():
     async with workbench("rinner") as bench:
         await bench.press("end", "e", "enter")
-        assert not bench.app.state.work.unsaved
+        assert not bench.state.work.unsaved
         await bench.burst("e", "1574.283", "enter")
         assert bench.numbers("observations", "v") == shown(residuals([10] * 6, MISCLOSURE - 40))
         await bench.burst("e", "left", "left", "backspace", "9", "enter")
@@ -123,7 +123,7 @@ async def test_observations_and_points_are_added_and_deleted_from_the_palette(ha
         assert "r 0" in bench.verdict and 400 not in bench.numbers("observations", "measured")
         await bench.burst("u", "6", "/", "Q", "enter")
         await bench.command("delete the point", "escape")
-        assert "r 0" in bench.verdict and "Q" not in bench.app.state.network.points.ids
+        assert "r 0" in bench.verdict and "Q" not in bench.state.network.points.ids
 
 
 async def test_f_and_e_act_on_points_in_the_points_pane(survey):

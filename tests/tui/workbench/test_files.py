@@ -11,13 +11,13 @@ from tests.workbench import SMALL, workbench
 
 
 def hang_up(bench):
-    bench.app.state.work.close(discard=False)
+    bench.state.work.close(discard=False)
 
 
 async def test_the_start_screen_opens_examples_and_remembers_files(survey):
     async with workbench(size=SMALL) as bench:
         assert all(name in bench.text for name in ("dimow", "hubeny-a", "komel")) and "Recent" not in bench.text
-        labels = [choice.label for choice in bench.app.dialogs[0].choices]
+        labels = [choice.label for choice in bench.dialogs[0].choices]
         await bench.burst("j" * labels.index("dimow"), "enter")
         assert "σ0 1.067" in bench.verdict
         await bench.burst("O", "o", "sur", "tab", "enter")
@@ -133,7 +133,7 @@ async def test_a_changed_source_is_asked_about(survey, monkeypatch):
         await bench.burst("n", settle=False)
         typed.set()
         await bench.settle()
-        assert "has changed" in bench.prose and bench.app.state.network.observations.used.all()
+        assert "has changed" in bench.prose and bench.state.network.observations.used.all()
         await bench.press("y")
         assert bench.signed("observations", 2, "x") == ["3"] and "r 7" in bench.verdict
         assert bench.prose.count("Restored") == 1

@@ -3,10 +3,11 @@ from pathlib import Path
 
 from textual import events
 
-from misclose.tui.keys import COMMANDS
+from misclose.tui.keys import TABLE
 from tests.workbench import SMALL, workbench
 
 DOCS = Path(__file__).parents[3] / "docs"
+COMMANDS = [command for section in TABLE.values() for command in section]
 
 
 def test_the_reference_is_made_from_the_table():
@@ -26,7 +27,7 @@ async def test_help_and_the_palette_list_every_command():
         assert all(command.sentence in bench.prose for command in COMMANDS)
         await bench.press("escape", ":")
         for command in filter(lambda command: command.in_palette, COMMANDS):
-            assert bench.app.dialogs[-1].found(command.title)[0].label == command.title
+            assert bench.dialogs[-1].found(command.title)[0].label == command.title
         await bench.burst("next group", "enter")
         assert "two-group" in bench.lines[0]
 
@@ -46,4 +47,4 @@ async def test_pasted_text_goes_into_a_prompt_and_is_never_taken_for_keys():
         await bench.press("w")
         bench.app.post_message(events.Paste("2 cm\n"))
         await bench.press("enter")
-        assert bench.numbers("observations", "σ")[0] == 20 and len(bench.app.state.work.log) == 1
+        assert bench.numbers("observations", "σ")[0] == 20 and len(bench.state.work.log) == 1

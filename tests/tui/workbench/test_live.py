@@ -80,13 +80,13 @@ async def test_hurried_edits_end_in_the_result_of_a_fresh_adjustment_and_keep_no
     monkeypatch.setattr(live, "_MOMENT", 0)
     chance = random.Random(1)
     async with workbench("control-network", size=SMALL) as bench:
-        first = weakref.ref(bench.app.state.complete)
+        first = weakref.ref(bench.state.complete)
         for _ in range(25):
             await bench.burst(
                 "j" * chance.randrange(12), *chance.choice(["x", "u", "g", ("w", "x2", "enter")]), settle=False
             )
         await bench.settle()
-        state = bench.app.state
+        state = bench.state
         fresh = adjusting.adjust(state.network, state.work.options)
         assert len(state.work.log) > 5
         assert np.nanmax(abs(state.result.residual - fresh.residual) / state.network.observations.sigma) < 1e-4
@@ -99,4 +99,4 @@ async def test_a_fault_in_the_adjustment_keeps_the_work_open(monkeypatch):
     async with workbench("rinner") as bench:
         monkeypatch.setattr(adjusting, "adjust", lambda *_, **__: bytearray(2**62))
         await bench.press("f")
-        assert "not enough memory" in bench.text and bench.app.state.work.unsaved
+        assert "not enough memory" in bench.text and bench.state.work.unsaved

@@ -45,7 +45,7 @@ async def test_tab_and_z():
 
 async def test_the_keys_and_the_mouse_move_the_selection():
     async with workbench("dimow", size=(80, 16)) as bench:
-        page = bench.app.desk.observations.window.height
+        page = bench.desk.observations.window.height
         moves = {"j": 2, "down": 3, "k": 2, "up": 1, "pagedown": 1 + page, "end": 15, "pageup": 15 - page, "home": 1}
         for key, row in moves.items():
             await bench.press(key)
@@ -79,7 +79,7 @@ async def test_filters(survey):
     async with workbench(survey) as bench:
         for text, rows in filters.items():
             await bench.burst("/", text, "enter")
-            assert (bench.app.desk.observations.order() + 1).tolist() == rows
+            assert (bench.desk.observations.order() + 1).tolist() == rows
         assert "No row passes the filter" in bench.text
         await bench.press("x")
         assert "No observation is selected" in bench.text
@@ -104,7 +104,7 @@ async def test_every_column_sorts_and_residuals_go_worst_first():
         await bench.press("o", "6")
         assert bench.numbers("observations", "measured")[:2] == [35.3496, 43.7133]
         for key, table in (("1", "observations"), ("2", "conditions"), ("6", "points")):
-            pane = bench.app.desk.panes[table]
+            pane = bench.desk.panes[table]
             await bench.press(key)
             for place, column in enumerate(pane.columns()):
                 await bench.burst("o", "home", "j" * place, "enter")
@@ -120,7 +120,7 @@ async def test_only_the_rows_in_view_are_formatted(tmp_path, monkeypatch):
         formatted = []
         monkeypatch.setattr(observations, "number", lambda *given, **_: formatted.append(given) or "0")
         await bench.burst("end")
-        assert bench.signed("observations", 0, ">") == [str(len(bench.app.state.network.observations))]
+        assert bench.signed("observations", 0, ">") == [str(len(bench.state.network.observations))]
         assert 0 < len(formatted) < 200
 
 
