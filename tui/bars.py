@@ -45,7 +45,7 @@ class VerdictBar(Sheet):
         self.show([spread(left, right if width_of(left + right) <= self.area.width else [], self.area.width)])
 
 
-def standing(state: State) -> list[Span]:
+def status_lines(state: State) -> list[Span]:
     """What the user must know of the work and its result, beside any message."""
     return [(state.work.danger, BAD)] * bool(state.work.danger) + _of_result(state)
 

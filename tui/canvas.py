@@ -23,6 +23,7 @@ _BRAILLE = np.array([" ", *(chr(0x2800 + bits) for bits in range(1, 256))], obje
 _STROKES = np.array([" ", "-", "\\", "|", "/", "."], object)
 _DOT = len(_STROKES) - 1
 _SEGMENTS_AT_ONCE = 5_000
+"""Keeps the arrays of their dots within a few megabytes."""
 
 
 @dataclass(frozen=True)

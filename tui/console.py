@@ -12,9 +12,10 @@ from ..core import progress
 from ..core.characters import plain, to_escaped_ascii
 from ..core.errors import InputError, Problem
 
-_PATIENCE = 1.0
+_PROGRESS_AFTER = 1.0
 """Seconds of work before progress is shown."""
 _PAUSE = 0.2
+"""Seconds between two showings of progress."""
 _SIGNS = "σ′″…√ᵀ"
 
 
@@ -95,7 +96,7 @@ class _ProgressLine:
         self._state = (stage, fraction)
 
     def watch(self) -> None:
-        wait = _PATIENCE
+        wait = _PROGRESS_AFTER
         while not self.finished.wait(wait):
             stage, fraction = self._state
             self._show(f"misclose: {stage}{'' if fraction is None else f' {fraction:.0%}'} (Ctrl-C cancels)")

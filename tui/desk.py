@@ -1,4 +1,4 @@
-"""The screen: it places the panes, the bars, the note and the dialog, and has them draw."""
+"""The screen: it places the panes, the bars, the message and the dialog, and has them draw."""
 
 from __future__ import annotations
 
@@ -23,11 +23,14 @@ from .sheet import Sheet
 from .state import State
 
 _ROOM_FOR_HINTS = 110
+"""The columns that the verdict and the hints need to share a line."""
+_LONGEST_MESSAGE = 10
+"""In lines: enough for the explanation of a suspect. It never takes more than two fifths of the screen."""
 
 
 @dataclass(frozen=True)
-class Note:
-    """A message above the verdict bar. It goes with the next key, unless it `stays` until Esc or another note."""
+class Message:
+    """A message above the verdict bar. It goes with the next key, unless it `stays` until Esc or another message."""
 
     paragraphs: tuple[Span, ...]
     stays: bool = False
@@ -51,7 +54,7 @@ class Desk(Screen[None], inherit_bindings=False):
             "points": self.points,
         }
         self._header, self._tabs, self._verdict = Header(ascii), Tabs(ascii), VerdictBar(ascii)
-        self._note, self._dialog = Sheet(ascii), Sheet(ascii)
+        self._message, self._dialog = Sheet(ascii), Sheet(ascii)
         self._dialog.id = "dialog"
         self.active, self.zoomed = "observations", False
         self._lower = "normals"
@@ -61,7 +64,7 @@ class Desk(Screen[None], inherit_bindings=False):
         return self.panes[self.active]
 
     def compose(self) -> ComposeResult:
-        yield from (self._header, self._tabs, *self.panes.values(), self._note, self._verdict, self._dialog)
+        yield from (self._header, self._tabs, *self.panes.values(), self._message, self._verdict, self._dialog)
 
     def open(self, state: State) -> None:
         self.active, self.zoomed, self._lower = "observations", False, "normals"
@@ -82,40 +85,40 @@ class Desk(Screen[None], inherit_bindings=False):
         self,
         terminal: Size,
         state: State | None,
-        note: Note | None,
+        message: Message | None,
         dialog: Dialog | None,
         hints: list[tuple[str, str]],
     ) -> None:
         width, height = max(terminal.width, 20), max(terminal.height, 8)
         single = state is not None and self.is_single(terminal)
-        notes = self._note_lines(note, width, min(height * 2 // 5, 10))
+        said = self._message_lines(message, width, min(height * 2 // 5, _LONGEST_MESSAGE))
         if width < _ROOM_FOR_HINTS and state:
-            # The verdict leaves no room for them, so they take the note's line while that is free.
-            notes = notes if note or dialog else [hint_line(hints[:-1])]
+            # The verdict leaves no room for them, so they take the message's line while that is free.
+            said = said if message or dialog else [hint_line(hints[:-1])]
             hints = hints[-1:]
         self._header.place(Region(0, 0, width, 1))
         self._header.draw(state)
         self._tabs.place(Region(0, 1, width, 1) if single else Region())
         self._tabs.draw([pane.TITLE for pane in self.panes.values()], self.pane.TITLE)
-        self._note.place(Region(0, height - 1 - len(notes), width, len(notes)))
-        self._note.show(notes)
+        self._message.place(Region(0, height - 1 - len(said), width, len(said)))
+        self._message.show(said)
         self._verdict.place(Region(0, height - 1, width, 1))
         self._verdict.draw(state, hints)
         rows = [{self.active: 100}] if single else layout.rows_of_panes(terminal, self._lower)
         middle = Region(0, 1 + single, width, height - 3 - single)
-        regions = layout.arrange(rows, middle, len(notes) - 1) if state else {}
+        regions = layout.arrange(rows, middle, len(said) - 1) if state else {}
         for name, pane in self.panes.items():
             pane.place(regions.get(name, Region()))
         # A filter may move its table's selection, which the other panes then mark.
         for name in sorted(regions, key=lambda name: name != self.active):
             if regions[name]:
                 self.panes[name].draw(active=name == self.active)
-        room = Region(0, 1, width, height - 2 - (len(notes) if note else 0))
+        room = Region(0, 1, width, height - 2 - (len(said) if message else 0))
         area, lines = dialog.draw(room) if dialog else (Region(), [])
         self._dialog.place(area)
         self._dialog.show(lines)
 
-    def _note_lines(self, note: Note | None, width: int, most: int) -> list[Line]:
-        paragraphs = note.paragraphs if note else (("", ""),)
-        lines = [line for text, style in paragraphs for line in wrapped(self._note.spelt(text), width - 2, style, 2)]
+    def _message_lines(self, message: Message | None, width: int, most: int) -> list[Line]:
+        paragraphs = message.paragraphs if message else (("", ""),)
+        lines = [line for text, style in paragraphs for line in wrapped(self._message.spelt(text), width - 2, style, 2)]
         return [[(" ", ""), *line] for line in capped(lines, most, "press M to read all of it")]

@@ -11,7 +11,7 @@ from ..core.progress import Cancelled, listening
 
 Post: TypeAlias = Callable[[Callable[[], None]], object]
 """Has a function called in the screen's thread."""
-_PATIENCE = 1.0
+_PROGRESS_AFTER = 1.0
 """Seconds after which work shows its stage."""
 _THREAD = "misclose-job"
 
@@ -47,7 +47,7 @@ class Job:
     @property
     def progress(self) -> str:
         """The stage, once the work has taken a second."""
-        if time.monotonic() - self._started < _PATIENCE:
+        if time.monotonic() - self._started < _PROGRESS_AFTER:
             return ""
         stage, fraction = self._stage
         done = "" if fraction is None else f" {fraction:.0%}"

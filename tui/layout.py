@@ -7,25 +7,31 @@ from textual.geometry import Region, Size
 _TABLES = {"observations": 56, "conditions": 44}
 _SOLUTION = {"normals": 56, "log": 44}
 _PLAN = {"points": 56, "map": 44}
+_GRID = Size(120, 36)
+"""The smallest terminal in which four panes each show their main columns and a dozen rows."""
+_THREE_BELOW, _THREE_ABREAST = 150, 190
+"""The columns from which the lower row, and then both rows, hold three panes."""
+_THREE_ROWS = 54
+"""The lines from which there are three rows of panes."""
 
 
 def is_grid(terminal: Size) -> bool:
-    return terminal.width >= 120 and terminal.height >= 36
+    return terminal.width >= _GRID.width and terminal.height >= _GRID.height
 
 
 def rows_of_panes(terminal: Size, lower: str) -> list[dict[str, int]]:
     """Rows of panes with their shares of the width. `lower` is the pane below the tables that was chosen last."""
-    if terminal.width >= 190:
+    if terminal.width >= _THREE_ABREAST:
         return [{"observations": 38, "conditions": 29, "map": 33}, {"normals": 38, "log": 29, "points": 33}]
-    if terminal.height >= 54:
+    if terminal.height >= _THREE_ROWS:
         return [_TABLES, _SOLUTION, _PLAN]
-    if lower == "points" or (lower == "map" and terminal.width < 150):
+    if lower == "points" or (lower == "map" and terminal.width < _THREE_BELOW):
         return [_TABLES, _PLAN]
-    return [_TABLES, _SOLUTION if terminal.width < 150 else {"normals": 38, "log": 29, "map": 33}]
+    return [_TABLES, _SOLUTION if terminal.width < _THREE_BELOW else {"normals": 38, "log": 29, "map": 33}]
 
 
 def arrange(rows: list[dict[str, int]], area: Region, spare: int) -> dict[str, Region]:
-    """The panes' regions. The last row gives up `spare` lines to a note, so that the others stay still."""
+    """The panes' regions. The last row gives up `spare` lines to a message, so that the others stay still."""
     tops = [area.y + area.height * row // len(rows) for row in range(len(rows))] + [area.bottom - spare]
     regions = {}
     for shares, (top, bottom) in zip(rows, pairwise(tops), strict=True):

@@ -14,10 +14,12 @@ from .jobs import Job, Post, reason
 
 if TYPE_CHECKING:
     from ..core.methods.result import Result
-    from .state import State, Step
+    from .state import LogEntry, State
 
-_MOMENT = 0.03
+_UNNOTICED = 0.03
 """Seconds that nobody notices. What comes within them is drawn together with the key that asked for it."""
+_PAINT_WAIT = 0.25
+"""The most seconds that an adjustment waits for its preview to be painted; a slow link may never report it."""
 
 
 class Live:
@@ -27,14 +29,14 @@ class Live:
         self.state, self._post, self._after_paint = state, post, after_paint
         self._reports: SimpleQueue[Callable[[], None]] = SimpleQueue()
         self._seconds = 0.0
-        self._step: Step | None = None
+        self._step: LogEntry | None = None
         self.job: Job | None = None
 
-    def request(self, step: Step | None = None) -> None:
+    def request(self, step: LogEntry | None = None) -> None:
         """Adjust the network as it is now. The effect is noted in `step`."""
         state, older = self.state, self.job
         network, options, complete, before = state.network, state.work.options, state.complete, state.result
-        quick = self._seconds < _MOMENT
+        quick = self._seconds < _UNNOTICED
         painted = threading.Event()
 
         def show_preview(result: Result, effect: str) -> None:
@@ -54,7 +56,7 @@ class Live:
             if early is not None:
                 job.tell(partial(show_preview, early, effect_on(early)))
                 # The adjustment would take turns with the painting, and so delay it.
-                painted.wait(0.25)
+                painted.wait(_PAINT_WAIT)
             if older is not None:
                 older.join()
             advance(None)
@@ -73,7 +75,7 @@ class Live:
         self._reports = SimpleQueue()
         job.start()
         if complete is not None:
-            self._collect(_MOMENT)
+            self._collect(_UNNOTICED)
 
     def cancel(self) -> None:
         if self.job is not None:

@@ -3,6 +3,7 @@
 FAR = 10**9
 """More rows than any list has."""
 _STEP = 3
+"""The rows of one turn of the mouse wheel. A longer move is a jump."""
 
 
 class Window:

@@ -21,7 +21,7 @@ NO_ROWS: Ints = np.zeros(0, np.int64)
 
 
 @dataclass
-class Step:
+class LogEntry:
     """An edit as the log lists it."""
 
     text: str
@@ -49,7 +49,7 @@ class State:
         self.stale = ""
         """Why the result does not belong to the network as it is now."""
         self.sigma0_before: float | None = None
-        self.steps = [Step(text) for text in work.log]
+        self.steps = [LogEntry(text) for text in work.log]
         self.trials: dict[str, Trial] = {}
         self.revision = 0
         """Grows with every change but that of the selection, so that panes know what they may keep."""
@@ -99,7 +99,7 @@ class State:
         self.sigma0_before = self.result.sigma0 if self.result else None
         self._changed()
 
-    def take(self, result: Result, step: Step | None, effect: str) -> None:
+    def take(self, result: Result, step: LogEntry | None, effect: str) -> None:
         earlier, self.result = self.complete, result
         if step is not None:
             step.effect = effect
@@ -113,7 +113,7 @@ class State:
         if self.lead == "observations":
             self.select(self.lead, self.selected[self.lead])
 
-    def fail(self, why: str, step: Step | None = None) -> None:
+    def fail(self, why: str, step: LogEntry | None = None) -> None:
         self.result, self.pending, self.stale, self.sigma0_before = self.complete, False, why, None
         if step is not None:
             step.effect = "not adjustable"

@@ -14,9 +14,11 @@ from functools import partial
 from textual._xterm_parser import XTermParser
 from textual.drivers.linux_driver import LinuxDriver
 
-_PATIENCE = 0.05
+_INPUT_WAIT = 0.05
 """Seconds to wait for the rest of a character or an escape sequence."""
-_LAST_WORDS = 1.0
+_LATIN_1_WAITS = 4
+"""After this many such waits, an unfinished UTF-8 character is taken for a Latin-1 letter."""
+_RESTORE_TIME = 1.0
 """Seconds in which a terminal that is still there can be put back as it was."""
 _ENDINGS = signal.SIGHUP, signal.SIGTERM, signal.SIGINT
 
@@ -37,12 +39,12 @@ class TolerantDriver(LinuxDriver):
         silent = 0
         while not self.exit_event.is_set():
             data = b""
-            if select.select([self.fileno], [], [], _PATIENCE)[0] and not (data := self._read()):
+            if select.select([self.fileno], [], [], _INPUT_WAIT)[0] and not (data := self._read()):
                 os.kill(os.getpid(), signal.SIGHUP)
                 return
             silent = 0 if data else silent + 1
             # A Latin-1 letter looks like the start of a UTF-8 character, until nothing follows it.
-            text = decoder.decode(data, final=silent > 4)
+            text = decoder.decode(data, final=silent > _LATIN_1_WAITS)
             for message in [*(parser.feed(text) if text else ()), *parser.tick()]:
                 self.process_message(message)
 
@@ -65,7 +67,7 @@ def end_on_signals(leave: Callable[[int], None]) -> None:
         while (number := os.read(heard, 1)[0]) not in _ENDINGS:
             wake(lambda: None)  # The loop has yet to run the handler of a resize.
         wake(partial(leave, 128 + number))
-        time.sleep(_LAST_WORDS)
+        time.sleep(_RESTORE_TIME)
         os._exit(128 + number)
 
     def wake(action: Callable[[], None]) -> None:

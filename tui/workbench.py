@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from textual.geometry import Size
 
 from ..core.settings import ReadOptions
-from .bars import standing
-from .desk import Desk, Note
+from .bars import status_lines
+from .desk import Desk, Message
 from .dialogs.dialog import Dialog
 from .jobs import Job, Post, reason
 from .lines import BAD, WARNING, Span
@@ -77,8 +77,8 @@ class Workbench:
         self._by_key = {key: each for section in sections.values() for each in section for key in each.keys.split()}
         self.desk = Desk(ascii)
         self.dialogs: list[Dialog] = []
-        self.note: Note | None = None
-        self.last_note: Note | None = None
+        self.message: Message | None = None
+        self.last_message: Message | None = None
         self.live: Live | None = None
         self.job: Job | None = None
         """The long work that a command waits for."""
@@ -107,13 +107,15 @@ class Workbench:
         return [job for job in (self.job, adjusting) if job]
 
     @property
-    def shown_note(self) -> Note | None:
-        """A note that stays gives way to dialogs, and to other rows and panes than its own."""
-        note = self.note
-        if note is None or (note.stays and self.dialogs):
+    def shown_message(self) -> Message | None:
+        """A message that stays gives way to dialogs, and to other rows and panes than its own."""
+        message = self.message
+        if message is None or (message.stays and self.dialogs):
             return None
         in_view = self.desk.active == "observations" or not self.desk.is_single(self.size)
-        return note if note.row is None or (in_view and note.row == self.state.selected["observations"]) else None
+        return (
+            message if message.row is None or (in_view and message.row == self.state.selected["observations"]) else None
+        )
 
     def open(self, state: State) -> None:
         if self.live:
@@ -123,7 +125,7 @@ class Workbench:
         self.live.request()
 
     def say(self, text: str, style: str = "", *more: Span, stays: bool = False, row: int | None = None) -> None:
-        self.note = self.last_note = Note(((text, style), *more), stays, row)
+        self.message = self.last_message = Message(((text, style), *more), stays, row)
 
     def complain(self, error: Exception) -> None:
         self.say(reason(error), BAD)
@@ -167,8 +169,8 @@ class Workbench:
 
     def press(self, key: str) -> None:
         """Hand a key to the dialog on top, or else to its command."""
-        if self.note and not self.note.stays:
-            self.note = None
+        if self.message and not self.message.stays:
+            self.message = None
         if self.live:
             self.state.news = ()
         if self.dialogs:
@@ -177,14 +179,14 @@ class Workbench:
             command.perform(self)
 
     def redraw(self) -> None:
-        state, note = self.state if self.live else None, self.shown_note
+        state, message = self.state if self.live else None, self.shown_message
         if progress := next((job.progress for job in self.jobs if job.progress), ""):
             status = [(progress, WARNING)]
         else:
-            status = standing(state) if state else [("Reading…", "")] * bool(self.jobs)
+            status = status_lines(state) if state else [("Reading…", "")] * bool(self.jobs)
         if status:
-            note = Note((*(note.paragraphs if note else ()), *status))
-        self.desk.draw(self.size, state, note, self.dialogs[-1] if self.dialogs else None, self._hints())
+            message = Message((*(message.paragraphs if message else ()), *status))
+        self.desk.draw(self.size, state, message, self.dialogs[-1] if self.dialogs else None, self._hints())
 
     def _hints(self) -> list[tuple[str, str]]:
         """The keys that are of most use just now, with their names."""

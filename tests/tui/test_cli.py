@@ -209,7 +209,7 @@ def test_long_work_shows_its_stage_on_a_terminal_and_wipes_it(monkeypatch):
     screen, terminal = os.openpty()
     with open(terminal, "w") as stream, monkeypatch.context() as patch:
         patch.setattr(sys, "stderr", stream)
-        patch.setattr(console, "_PATIENCE", 0.01)
+        patch.setattr(console, "_PROGRESS_AFTER", 0.01)
         shown = b""
         with console.showing_progress():
             progress.stage("solving")

@@ -10,7 +10,7 @@ from ...core.errors import InputError, Problem
 from ...core.model import Network, edits
 from ...core.units import parse_value
 from ..dialogs.prompt import Prompt
-from ..state import Step
+from ..state import LogEntry
 from ..workbench import Workbench
 
 
@@ -19,7 +19,7 @@ def changed(bench: Workbench, text: str) -> None:
     assert bench.live
     state, desk = bench.state, bench.desk
     text = text[:1].upper() + text[1:]
-    state.steps.append(step := Step(text))
+    state.steps.append(step := LogEntry(text))
     desk.observations.marked, desk.points.marked, desk.conditions.marked = {}, {}, {}
     bench.say(text)
     bench.live.request(step)

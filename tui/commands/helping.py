@@ -63,7 +63,10 @@ def palette(bench: Workbench) -> None:
 
 def last_message(bench: Workbench) -> None:
     state = bench.state
-    paragraphs = [*(bench.last_note.paragraphs if bench.last_note else ()), *[(state.stale, BAD)] * bool(state.stale)]
+    paragraphs = [
+        *(bench.last_message.paragraphs if bench.last_message else ()),
+        *[(state.stale, BAD)] * bool(state.stale),
+    ]
     paragraphs += [(warning, WARNING) for warning in (warnings_of(state.result) if state.result else ())]
 
     def lines(width: int) -> list[Line]:

@@ -32,13 +32,13 @@ def detail(bench: Workbench) -> None:
 
 
 def error_figure(bench: Workbench) -> None:
-    from ..dialogs.figure import ErrorFigure
+    from ..dialogs.figure import ErrorFigureDialog
 
     def toggle(rows: tuple[int, ...]) -> None:
         editing.apply(bench, edits.toggle_used(bench.state.network, rows))
 
     _selected_point(bench)
-    bench.show(ErrorFigure(bench.state, bench.ascii, toggle, partial(editing.undo, bench), bench.show))
+    bench.show(ErrorFigureDialog(bench.state, bench.ascii, toggle, partial(editing.undo, bench), bench.show))
 
 
 def measure(bench: Workbench, name: str) -> None:

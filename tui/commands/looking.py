@@ -8,6 +8,9 @@ from ..dialogs.prompt import Prompt
 from ..panes.table import Table
 from ..workbench import Workbench
 
+_ELLIPSE_STEPS = 6
+"""How often the ellipses can be doubled or halved. Beyond that they fill the map, or vanish."""
+
 
 def go_to(bench: Workbench, name: str) -> None:
     bench.desk.activate(name)
@@ -38,8 +41,8 @@ def back(bench: Workbench) -> None:
     if bench.state.pending and bench.live.job and bench.live.job.progress:
         bench.live.cancel()
         bench.state.fail("The adjustment was cancelled. A adjusts again.")
-    elif bench.shown_note:
-        bench.note = None
+    elif bench.shown_message:
+        bench.message = None
     elif isinstance(pane, Table) and pane.marked:
         pane.marked = {}
     elif isinstance(pane, Table) and pane.filter:
@@ -127,7 +130,7 @@ def close_in(bench: Workbench) -> None:
 
 def scale_ellipses(bench: Workbench, steps: int) -> None:
     _show_map(bench)
-    bench.desk.map.ellipse_steps = max(min(bench.desk.map.ellipse_steps + steps, 6), -6)
+    bench.desk.map.ellipse_steps = max(min(bench.desk.map.ellipse_steps + steps, _ELLIPSE_STEPS), -_ELLIPSE_STEPS)
 
 
 def _show_map(bench: Workbench) -> None:

@@ -14,7 +14,7 @@ from ..dialogs.page import Page
 from ..dialogs.start import Start
 from ..jobs import reason
 from ..lines import BAD, WARNING, wrapped
-from ..state import State, Step
+from ..state import LogEntry, State
 from ..workbench import Request, Workbench
 from . import helping, saving
 
@@ -95,13 +95,13 @@ def _read(bench: Workbench, request: Request) -> None:
 def _opened(bench: Workbench, work: Work) -> None:
     def answer(restore: bool) -> None:
         work.answer(restore)
-        bench.state.steps = [Step(text) for text in work.log]
+        bench.state.steps = [LogEntry(text) for text in work.log]
         bench.say("\n".join(work.take_messages()) or "Discarded the earlier edits", WARNING, stays=restore)
         assert bench.live
         bench.live.request()
 
     bench.open(State(work))
-    bench.note = None
+    bench.message = None
     if messages := work.take_messages():
         bench.say("\n".join(messages), WARNING, stays=True)
     if work.question:

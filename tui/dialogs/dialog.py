@@ -11,6 +11,7 @@ from ..scrolling import Window
 
 CANCEL = ("escape", "ctrl+c")
 _MARGIN = 3
+"""Blank columns on each side, which set a dialog apart from the panes behind it."""
 
 
 class Dialog:

@@ -5,6 +5,9 @@ from rich.cells import cell_len
 from ...core.display import plain
 from ..lines import CURSOR, Line
 
+_LONGEST_PASTE = 4096
+"""Characters: the longest path that a system allows."""
+
 
 class Field:
     def __init__(self, text: str = "", offered: bool = False) -> None:
@@ -38,7 +41,7 @@ class Field:
         self.text, self._at, self._offered = before + after, len(before), False
 
     def paste(self, text: str) -> None:
-        for character in plain(" ".join(text.split()))[:4096]:
+        for character in plain(" ".join(text.split()))[:_LONGEST_PASTE]:
             self.press(character)
 
     def line(self, width: int) -> Line:

@@ -12,7 +12,7 @@ from .dialog import CANCEL, Dialog
 from .page import Page
 
 
-class ErrorFigure(Dialog):
+class ErrorFigureDialog(Dialog):
     """`toggle` excludes or includes the observations of a ray. Raises `InputError` for a point that has no figure."""
 
     WIDTH = FAR

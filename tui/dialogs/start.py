@@ -10,6 +10,7 @@ from .dialog import CANCEL
 from .menu import Choice, Menu
 
 _RECENT = 5
+"""More recent files would push the examples off a screen of 24 lines."""
 
 
 class Start(Menu):

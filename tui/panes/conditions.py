@@ -11,6 +11,11 @@ from ..lines import BAD, Line, equation_lines, shortened
 from .filtering import in_states, named, ranks
 from .table import Column, Table, numeric
 
+_OTHER_COLUMNS = 31
+"""The cells that the margin, the group, the misclosure and its ratio take."""
+_ROOM_FOR_POINTS = 13
+"""The cells for three ids of usual length. With fewer, the figures' names are shortened."""
+
 
 class ConditionsPane(Table):
     TITLE = "2 Conditions"
@@ -35,9 +40,8 @@ class ConditionsPane(Table):
         conditions, network = solution.conditions, result.network
         factors = condition_factors(conditions, display)
         unit_width = max(len(display.small_unit(dimension)) for dimension in set(conditions.dimension))
-        # The margin, the label, the group, the misclosure and its ratio leave this much to figure and points.
-        room = self.area.width - 31 - len(letters(len(conditions)))
-        narrow = room - max(map(len, set(conditions.figure))) < 13
+        room = self.area.width - _OTHER_COLUMNS - len(letters(len(conditions)))
+        narrow = room - max(map(len, set(conditions.figure))) < _ROOM_FOR_POINTS
         figures = {name: _short(name) if narrow else name for name in set(conditions.figure)}
         room += 3 * narrow - max(map(len, figures.values())) - 1
 

@@ -12,12 +12,14 @@ from ...core.model import Points
 from ...core.units import parse_number
 
 _COMPARISON = re.compile(r"([^<>=]+)(<=|>=|<|>|=)(.*)")
+_EQUAL = 1e-6
+"""Numbers that differ by less are equal in every digit shown."""
 _OPERATORS: dict[str, Callable[[Floats, float], Bools]] = {
     "<": operator.lt,
     ">": operator.gt,
     "<=": operator.le,
     ">=": operator.ge,
-    "=": lambda values, limit: abs(values - limit) < 1e-6,
+    "=": lambda values, limit: abs(values - limit) < _EQUAL,
 }
 
 

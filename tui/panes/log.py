@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 _FEW = 6
 """Longer lists of reduced misclosures are left to the normal equations."""
+_AGREEMENT = 1e-3
+"""In sigmas. Methods whose residuals differ by less agree in every digit shown."""
 
 
 class LogPane(Pane):
@@ -63,7 +65,7 @@ def _method(result: Result, display: Display) -> Iterator[Span]:
     if result.by_conditions:
         yield from _groups(result.by_conditions, display)
     yield f"  converged in {count(len(result.iterations), 'iteration')} · vᵀPv {number(result.weighted_squares, 3)}", ""
-    if result.agreement is not None and result.agreement < 1e-3:
+    if result.agreement is not None and result.agreement < _AGREEMENT:
         yield f"  agrees with the adjustment by coordinates to {result.agreement:.0e} σ", ""
     elif result.agreement is not None:
         yield f"  differs from the adjustment by coordinates by up to {number(result.agreement, 3)} σ", WARNING

@@ -16,6 +16,14 @@ _CELLS_A_POINT = 6
 """With less room than this, lines, ellipses and labels would only fill the picture."""
 _SMALLEST_ELLIPSE = 3.5
 """In dots. Smaller ones show no shape and hide the lines."""
+_LARGEST_ELLIPSE = 12
+"""In dots. Larger ones hide their neighbours."""
+_ELLIPSE_IN_SPACING, _ELLIPSE_IN_SIGHT = 3.3, 2.5
+"""How often a large half axis fits between two points, and into a usual sight, so that ellipses seldom touch."""
+_LARGE = 0.9
+"""The quantile that counts as a large ellipse: a few weak points must not shrink all the others."""
+_PITCHES = 1e-6, 1e6
+"""The least and most metres to a dot: finer than any residual, and coarser than any network."""
 
 
 class MapPane(Pane):
@@ -41,7 +49,7 @@ class MapPane(Pane):
 
     def zoom(self, factor: float) -> None:
         view = self._viewport().zoomed(factor)
-        if 1e-6 < view.pitch < 1e6:
+        if _PITCHES[0] < view.pitch < _PITCHES[1]:
             self._view = view
 
     def fit(self) -> None:
@@ -157,13 +165,16 @@ class MapPane(Pane):
         if quality is None or not (sized := inside[quality.ellipses.major[inside] > 0]).size:
             return ""
         ellipses = quality.ellipses
-        room = min(math.sqrt(8 * view.columns * view.rows / len(inside)) / 3.3, 12) * view.pitch
+        room = (
+            min(math.sqrt(8 * view.columns * view.rows / len(inside)) / _ELLIPSE_IN_SPACING, _LARGEST_ELLIPSE)
+            * view.pitch
+        )
         if len(sights := self._sights(used=True)):
             lengths = np.hypot(*(self._xy()[sights[:, 0]] - self._xy()[sights[:, 1]]).T)
-            room = min(room, float(np.median(np.where(lengths > 0, lengths, room))) / 2.5)
+            room = min(room, float(np.median(np.where(lengths > 0, lengths, room))) / _ELLIPSE_IN_SIGHT)
         if room < _SMALLEST_ELLIPSE * view.pitch and self.ellipse_steps <= 0:
             return "zoom in for ellipses"
-        wanted = room / np.quantile(ellipses.major[sized], 0.9) * 2.0**self.ellipse_steps
+        wanted = room / np.quantile(ellipses.major[sized], _LARGE) * 2.0**self.ellipse_steps
         power = 10.0 ** math.floor(math.log10(wanted))
         scale = max(step * power for step in (1, 2, 3, 4, 5, 8) if step * power <= wanted * (1 + 1e-9))
         major, minor = ellipses.major[sized] * scale, ellipses.minor[sized] * scale

@@ -27,10 +27,13 @@ if TYPE_CHECKING:
 _LARGE = 200
 """With more conditions than this, the pattern is shown first."""
 _CELL = 7
+"""The width of an entry like -0.123, with its gap."""
+_ZERO = 1e-12
+"""Entries are near 1, so a smaller one is only rounding."""
 
 
 @dataclass(frozen=True)
-class Block:
+class MatrixBlock:
     """The whole matrix (group 0), or a later group's reduced equations under a heading."""
 
     group: int
@@ -130,12 +133,12 @@ class NormalsPane(Pane):
             )
         return drawn
 
-    def _blocks(self) -> list[Block]:
+    def _blocks(self) -> list[MatrixBlock]:
         assert self.state.solution
         count = len(self.state.solution.conditions)
-        blocks, line = [Block(0, slice(0, count), 0)], count
+        blocks, line = [MatrixBlock(0, slice(0, count), 0)], count
         for group, later in enumerate(self.state.solution.groups[1:], 1):
-            blocks.append(Block(group, later.rows, line + 1))
+            blocks.append(MatrixBlock(group, later.rows, line + 1))
             line += 1 + later.rows.stop - later.rows.start
         return blocks
 
@@ -143,7 +146,7 @@ class NormalsPane(Pane):
         last = self._blocks()[0 if self.shows_pattern else -1]
         return int(last.line + last.rows.stop - last.rows.start)
 
-    def _equation(self, line: int) -> tuple[Block, int]:
+    def _equation(self, line: int) -> tuple[MatrixBlock, int]:
         """The block and the condition on a line. A heading gives the row before its block's first."""
         blocks = self._blocks()
         block = blocks[bisect_right([block.line - 1 for block in blocks], line) - 1]
@@ -173,14 +176,16 @@ class NormalsPane(Pane):
         assert solution
         return self.kept("factors", None, lambda: condition_factors(solution.conditions, self.state.display))
 
-    def _right_side(self, block: Block, row: int) -> tuple[str, str]:
+    def _right_side(self, block: MatrixBlock, row: int) -> tuple[str, str]:
         solution, factor = self.state.solution, self._factors()[row]
         assert solution
         misclosures = solution.groups[block.group].reduced_misclosure if block.group else solution.conditions.misclosure
         correlate = solution.correlate[row] * self._reference()[0] ** 2 / factor
         return number(misclosures[row - block.rows.start] * factor, 1, True), number(correlate, 3, True)
 
-    def _cells(self, solution: ConditionSolution, equations: list[tuple[Block, int]], columns: range) -> list[str]:
+    def _cells(
+        self, solution: ConditionSolution, equations: list[tuple[MatrixBlock, int]], columns: range
+    ) -> list[str]:
         texts = {}
         for block in self._blocks():
             rows = np.array([row for own, row in equations if own == block and row >= block.rows.start], np.int64)
@@ -215,7 +220,7 @@ def _window(solution: ConditionSolution, rows: Ints, columns: Ints) -> Floats:
 
 def _entry(value: float) -> str:
     """An entry with as many of three decimals as its cell has room for."""
-    if abs(value) < 1e-12:
+    if abs(value) < _ZERO:
         return "·".rjust(_CELL)
     texts = [number(value, decimals) for decimals in (3, 2, 1, 0)] + [
         f"{value:.0e}".replace("e+0", "e").replace("+", "")

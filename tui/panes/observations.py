@@ -15,6 +15,8 @@ from .filtering import beginning, in_states, named, ranks
 from .table import Column, Table, numeric
 
 _STATES = {"x": "excluded", "!": "suspect", "?": "twin of a suspect", "/": "left out", "=": "fixed"}
+_ROOM_FOR_KINDS = 100
+"""A narrower pane shortens the names of the kinds, so that the test value stays in view."""
 
 
 def part_name(group: int) -> str:
@@ -35,7 +37,7 @@ class ObservationsPane(Table):
         state = self.state
         observations, quality, result = state.network.observations, state.quality, state.aligned
         factors, small = small_factors(state.network, state.display), self._units(state.display.small_unit)
-        kinds = [kind.label if self.area.width >= 100 else kind.short for kind in KINDS]
+        kinds = [kind.label if self.area.width >= _ROOM_FOR_KINDS else kind.short for kind in KINDS]
         blank = np.full(len(observations), np.nan)
         sigma = np.where(observations.fixed, 0, observations.sigma * factors)
         residual = np.where(result.used, result.residual, result.discrepancy) * factors if result else blank

@@ -16,6 +16,8 @@ from .filtering import compared
 from .pane import Pane
 
 PENDING = "…"
+_ROOM_FOR_FOOTER = 8
+"""A pane with fewer lines gives them all to its rows."""
 
 
 @dataclass(frozen=True)
@@ -154,7 +156,7 @@ class Table(Pane):
         if place is None:
             self.window.lay(0, 1)
             return self.prose("No row passes the filter. Esc clears it." if self.filter else "There are none.", width)
-        footer = self.FOOTER if height >= 8 else 0
+        footer = self.FOOTER if height >= _ROOM_FOR_FOOTER else 0
         rows = order[self.window.lay(len(order), height - self.header - footer, place)].tolist()
         shown = self._fitting(rows, width - 3)
         titles = [aligned(self._heading(column), size, column.left) for column, size, _ in shown]

@@ -11,13 +11,15 @@ from ...core.reports.document import Column, words
 from ...core.reports.wording import small_factors
 from ..lines import ACCENT
 from .columns import figures, joined, observation_names, small_of_rows
-from .page import Page
+from .typeset import Typeset
 
 _MOST_SYSTEMS_TABULATED = 4
+"""More columns of coefficients do not fit 80 cells."""
 _AGREE = 1e-6
+"""Of the largest force: the last of the six decimals shown."""
 
 
-def virtual_work(page: Page, result: Result, row: int, display: Display) -> None:
+def virtual_work(page: Typeset, result: Result, row: int, display: Display) -> None:
     network, observations, frame = result.network, result.network.observations, truss(result, row)
     rows, dimension = frame.rows, observations.dimension(frame.cut)
     factors = small_factors(network, display)
@@ -41,7 +43,7 @@ def virtual_work(page: Page, result: Result, row: int, display: Display) -> None
         _classical(page, network, route, display)
 
 
-def _classical(page: Page, network: Network, route: ClassicalRoute, display: Display) -> None:
+def _classical(page: Typeset, network: Network, route: ClassicalRoute, display: Display) -> None:
     diagonal = joined(network, route.diagonal)
     page.heading(f"The classical route to the long diagonal {diagonal}")
     if not route.own_chain:

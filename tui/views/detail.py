@@ -16,8 +16,10 @@ from ...core.reports.document import Column
 from ...core.reports.wording import condition_points, shown_terms
 from . import danial, hubeny, rinner
 from .columns import figures, observation_names, small_of_rows
-from .page import Page
+from .typeset import Typeset
 
+_EXACT_RATIO = 1e9
+"""A traverse that closes better than this closes exactly, but for rounding."""
 _MEANINGS = {
     "triangle": "The angles of the triangle must sum to half a turn.",
     "horizon": "The angles round the station must close.",
@@ -36,7 +38,7 @@ _MEANINGS = {
 
 def condition_detail(result: Result, row: int, display: Display, width: int) -> list[Text]:
     """What there is to say of one condition beyond its equation, in lines of at most `width` cells."""
-    page, conditions = Page(width), conditions_of(result)
+    page, conditions = Typeset(width), conditions_of(result)
     figure = conditions.figure[row]
     if figure == "central_system":
         hubeny.central_system(page, result, row, display)
@@ -54,7 +56,7 @@ def condition_detail(result: Result, row: int, display: Display, width: int) -> 
     return page.lines
 
 
-def _terms(page: Page, result: Result, row: int, display: Display) -> None:
+def _terms(page: Typeset, result: Result, row: int, display: Display) -> None:
     network, observations, conditions = result.network, result.network.observations, conditions_of(result)
     figure, dimension = conditions.figure[row], conditions.dimension[row]
     misclosure, sigma = conditions.misclosure[row], conditions.sigma[row]
@@ -89,7 +91,7 @@ def _terms(page: Page, result: Result, row: int, display: Display) -> None:
     page.say(f"The terms b·v sum to {display.small_with_unit(total, dimension, True)}, against w.")
 
 
-def _along_the_route(page: Page, result: Result, row: int, display: Display) -> None:
+def _along_the_route(page: Typeset, result: Result, row: int, display: Display) -> None:
     """The misclosure against the length, as `misclose check` gives it."""
     conditions, points = conditions_of(result), conditions_of(result).points(row)
     alike = np.flatnonzero(conditions.point_numbers[conditions.point_starts[:-1]] == points[0])
@@ -102,6 +104,6 @@ def _along_the_route(page: Page, result: Result, row: int, display: Display) -> 
         per_root = display.small(abs(conditions.misclosure[row]) / math.sqrt(length / 1000), "length")
         page.say(f"Length {number(length / 1000, 3)} km, so w is {per_root} mm·√km.")
     elif len(traverse.rows) == 2:
-        ratio = f", 1:{math.floor(traverse.ratio):,}" if traverse.ratio < 1e9 else ""
+        ratio = f", 1:{math.floor(traverse.ratio):,}" if traverse.ratio < _EXACT_RATIO else ""
         linear = display.small_with_unit(traverse.linear, "length")
         page.say(f"Length {number(length, 1)} m; linear misclosure of east and north {linear}{ratio}.")

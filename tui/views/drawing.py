@@ -9,6 +9,9 @@ from ..canvas import Canvas, Viewport
 from ..lines import ACCENT, BAD, GOOD, HELD, QUIET, STRONG, WARNING
 
 _MOST_RAYS_DRAWN = 24
+"""More rays fill the picture, and their names find no room."""
+_FAR_CORNER = 5
+"""A corner is left out if it lies this many times further off than the worst ray."""
 _SMALLEST = 1e-4
 """The radius in metres that is shown of rays that meet in one point."""
 
@@ -66,7 +69,7 @@ def _extent(figure: ErrorFigure, centre: Floats, feet: Floats) -> Floats:
     """What the picture must hold. Rays that are nearly parallel have their corner far off, and that is left out."""
     radius = max(float(np.hypot(*(feet - centre).T).max(initial=0)), _SMALLEST)
     near = np.vstack([centre, *(np.vstack([triangle.corners, triangle.best]) for triangle in figure.triangles)])
-    near = near[np.hypot(*(near - centre).T) <= 5 * radius]
+    near = near[np.hypot(*(near - centre).T) <= _FAR_CORNER * radius]
     return np.vstack([near, feet, np.zeros(2), centre - _SMALLEST, centre + _SMALLEST])
 
 

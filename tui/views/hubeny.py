@@ -8,10 +8,10 @@ from ...core.display import Display
 from ...core.methods.result import Result
 from ...core.reports.document import Column, words
 from .columns import figures, joined
-from .page import Page
+from .typeset import Typeset
 
 
-def central_system(page: Page, result: Result, row: int, display: Display) -> None:
+def central_system(page: Typeset, result: Result, row: int, display: Display) -> None:
     table, network = central_table(result, row), result.network
     centre, names = network.points.ids[table.centre], [network.points.ids[point] for point in table.ring]
 

@@ -14,10 +14,14 @@ from ...core.reports.document import Column, words
 from ..lines import ACCENT, BAD, QUIET, shortened, shortened_id
 from .columns import figures
 from .drawing import drawing, ray_style
-from .page import Page
+from .typeset import Typeset
 
-_PANEL = 36
+_PANEL, _WIDEST_PANEL = 36, 50
+"""The cells that the table of rays needs with short ids, and with long ones."""
 _SIDE_BY_SIDE = 70
+"""From this width on, the drawing has room beside the table."""
+_SAME_PLACE = 5e-5
+"""Metres that round to 0 on screen."""
 
 
 def error_figure_view(
@@ -33,7 +37,7 @@ def error_figure_view(
     """The drawing with its table of rays, in exactly `height` lines. `construction` adds the four-ray one."""
     figure = error_figure(result, result.network.points.ids[point])
     beside = width >= _SIDE_BY_SIDE
-    panel_width = min(_PANEL + (width - _SIDE_BY_SIDE) // 5, 50) if beside else width
+    panel_width = min(_PANEL + (width - _SIDE_BY_SIDE) // 5, _WIDEST_PANEL) if beside else width
     panel = _panel(figure, display, panel_width, height if beside else height // 2, selected, construction)
     size = (width - panel_width - 1, height) if beside else (width, height - len(panel))
     picture = drawing(figure, *size, ascii, selected, construction)
@@ -46,7 +50,7 @@ def error_figure_view(
 
 def error_figure_text(result: Result, point: int, display: Display, width: int) -> list[Text]:
     """The forces, the triangles with Jordan's ratio, and the construction for four rays."""
-    figure, page = error_figure(result, result.network.points.ids[point]), Page(width)
+    figure, page = error_figure(result, result.network.points.ids[point]), Typeset(width)
     page.heading(f"Error figure of {figure.name} (Komel)")
     _verdict(page, figure)
     weights, lengths = _weights(figure), np.array([ray.length for ray in figure.rays])
@@ -82,7 +86,7 @@ def error_figure_text(result: Result, point: int, display: Display, width: int) 
 
 
 def _panel(figure: ErrorFigure, display: Display, width: int, height: int, selected: int, four: bool) -> list[Text]:
-    head, table, foot = Page(width), Page(width), Page(width)
+    head, table, foot = Typeset(width), Typeset(width), Typeset(width)
     used = sum(ray.used for ray in figure.rays)
     head.heading(shortened(f"{figure.name}: {count(used, 'ray')}, {count(figure.triangle_count, 'triangle')}", width))
     _verdict(foot, figure)
@@ -100,7 +104,7 @@ def _panel(figure: ErrorFigure, display: Display, width: int, height: int, selec
     rays, miss, test = [figure.rays[ray] for ray in shown], figure.miss[shown], figure.test[shown]
     lengths = np.array([ray.length for ray in rays])
     signs = (">" if ray == selected else "!" if ray in figure.suspects else " " for ray in shown)
-    # Names give way, so that the table stays in one piece.
+    # Names variance way, so that the table stays in one piece.
     names = [sign + shortened_id(ray.name, max(width - 29, 4)) for sign, ray in zip(signs, rays, strict=True)]
     table.table(
         [
@@ -118,14 +122,14 @@ def _panel(figure: ErrorFigure, display: Display, width: int, height: int, selec
     return [*head.lines, *table.lines, *foot.lines][:height]
 
 
-def _verdict(page: Page, figure: ErrorFigure) -> None:
+def _verdict(page: Typeset, figure: ErrorFigure) -> None:
     if figure.best is None:
         page.say("The used rays do not cross, so there is no best point.")
         return
     place = _place(figure, figure.best)
     for text in [f"Best point {place}"] if len(place) + 11 <= page.width else ["Best point", place]:
         page.say(text)
-    if (apart := float(np.hypot(*figure.best))) >= 5e-5:
+    if (apart := float(np.hypot(*figure.best))) >= _SAME_PLACE:
         page.say(f"{number(apart * 1e3, 1)} mm from the adjusted point")
     names = [figure.rays[ray].name for ray in figure.suspects]
     if len(names) == 1:
@@ -136,7 +140,7 @@ def _verdict(page: Page, figure: ErrorFigure) -> None:
         page.say("No ray stands out." if np.isfinite(figure.test).any() else "Nothing checks these rays.")
 
 
-def _triangles(page: Page, figure: ErrorFigure, give: Floats) -> None:
+def _triangles(page: Typeset, figure: ErrorFigure, variance: Floats) -> None:
     triangles = figure.triangles
     page.heading(count(figure.triangle_count, "error triangle"))
     page.say("The best point is the mean of their best points, each weighted by its share of the determinants.")
@@ -153,7 +157,7 @@ def _triangles(page: Page, figure: ErrorFigure, give: Floats) -> None:
     )
     page.heading("Jordan's ratio")
     page.say("A triangle's best point lies at distances from its sides s that go as d²·s/p.")
-    ratios = [give[triangle.rays] * triangle.sides / 1e3 for triangle in triangles]
+    ratios = [variance[triangle.rays] * triangle.sides / 1e3 for triangle in triangles]
     names = [f"{n} {figure.rays[ray].name}" for n, triangle in enumerate(triangles, 1) for ray in triangle.rays]
     page.table(
         [

@@ -11,7 +11,7 @@ from ...core.display import Display
 from ...core.errors import InputError, Problem
 from ...core.methods.result import Result
 from . import rinner
-from .page import Page
+from .typeset import Typeset
 
 
 @dataclass(frozen=True)
@@ -22,14 +22,14 @@ class Query:
     count: int | None
     """How many points it takes, if that is settled."""
     compute: Callable[..., Any]
-    show: Callable[[Page, Any, Display], None]
+    show: Callable[[Typeset, Any, Display], None]
 
     def answer(self, result: Result, typed: str, display: Display, width: int) -> list[Text]:
         """Raises `InputError` where the typed ids do not fit."""
         ids = _ids(typed, result.network.points.index)
         if self.count not in (None, len(ids)):
             raise InputError(Problem(f"This takes {self.count} points, not {len(ids)}", self.prompt))
-        page = Page(width)
+        page = Typeset(width)
         self.show(page, self.compute(result, *ids), display)
         return page.lines
 

@@ -8,10 +8,10 @@ from ...core.display import Display, number
 from ...core.reports.document import words
 from ..lines import WARNING
 from .columns import figures
-from .page import Page
+from .typeset import Typeset
 
 
-def quadrilateral(page: Page, figure: Quadrilateral, display: Display) -> None:
+def quadrilateral(page: Typeset, figure: Quadrilateral, display: Display) -> None:
     names = [f"{figure.points[start]}-{figure.points[end]}" for start, end in SIDES]
     f2, f5 = figure.area_ratios.magnitude
     page.heading(f"Quadrilateral {' '.join(figure.points)} (Rinner, equation 7)")
@@ -28,7 +28,7 @@ def quadrilateral(page: Page, figure: Quadrilateral, display: Display) -> None:
     page.say(f"Ratios of areas: f2 = F25/F21 = {number(f2, 6)}, f5 = F52/F51 = {number(f5, 6)}")
 
 
-def triangle(page: Page, figure: TriangleArea, display: Display) -> None:
+def triangle(page: Typeset, figure: TriangleArea, display: Display) -> None:
     a, b, c = figure.points
     page.heading(f"Triangle {a} {b} {c} (Rinner, equations 1 to 4)")
     if not figure.measured:
@@ -50,14 +50,14 @@ def triangle(page: Page, figure: TriangleArea, display: Display) -> None:
     polygon(page, figure.adjusted, display)
 
 
-def polygon(page: Page, figure: PolygonArea, display: Display) -> None:
+def polygon(page: Typeset, figure: PolygonArea, display: Display) -> None:
     page.heading(f"Adjusted area within {' '.join(figure.points)}")
     page.say(f"Area {_area(figure.area.magnitude)}, σ {_area(figure.sigma.magnitude)} from the full covariance")
     page.say(f"Perimeter {display.value(figure.perimeter.magnitude, 'length')} m")
     _warn(page, figure.warnings)
 
 
-def arcs(page: Page, figure: ArcSection, display: Display) -> None:
+def arcs(page: Typeset, figure: ArcSection, display: Display) -> None:
     point, first, second = figure.points
     page.heading(f"Arc section of {point} from {first} and {second} (Rinner, equation 5)")
     radii = figures("radius", figure.radii.magnitude, 4, "m"), figures("σ", figure.sigma_radii.magnitude * 1e3, 1, "mm")
@@ -67,7 +67,7 @@ def arcs(page: Page, figure: ArcSection, display: Display) -> None:
     _warn(page, figure.warnings)
 
 
-def line(page: Page, figure: Line, display: Display) -> None:
+def line(page: Typeset, figure: Line, display: Display) -> None:
     page.heading("Adjusted line from {} to {}".format(*figure.points))
     sigma = display.small_with_unit(figure.sigma_distance.magnitude, "length")
     page.say(f"Distance {display.value(figure.distance.magnitude, 'length')} m, σ {sigma}")
@@ -84,6 +84,6 @@ def _angle(value: float, display: Display) -> str:
     return display.value(value, "angle", 1) + ("" if display.angle_unit == "dms" else f" {display.angle_unit}")
 
 
-def _warn(page: Page, warnings: tuple[str, ...]) -> None:
+def _warn(page: Typeset, warnings: tuple[str, ...]) -> None:
     for warning in warnings:
         page.say(f"! {warning}", WARNING)

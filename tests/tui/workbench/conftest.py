@@ -13,7 +13,7 @@ def own_folder(tmp_path, monkeypatch):
 @pytest.fixture(autouse=True)
 def no_work_is_long(monkeypatch):
     """Esc cancels work that has taken a second, so on a busy machine it would do something else."""
-    monkeypatch.setattr("misclose.tui.jobs._PATIENCE", 600)
+    monkeypatch.setattr("misclose.tui.jobs._PROGRESS_AFTER", 600)
 
 
 @pytest.fixture

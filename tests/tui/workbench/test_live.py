@@ -32,8 +32,8 @@ def gate(monkeypatch):
         return real(network, options, previous)
 
     monkeypatch.setattr(adjusting, "adjust", slow)
-    monkeypatch.setattr(live, "_MOMENT", 0)
-    monkeypatch.setattr(jobs, "_PATIENCE", 0)
+    monkeypatch.setattr(live, "_UNNOTICED", 0)
+    monkeypatch.setattr(jobs, "_PROGRESS_AFTER", 0)
     gate.set()
     yield gate
     gate.set()
@@ -77,7 +77,7 @@ async def test_long_work_shows_its_stage_and_can_be_cancelled(gate):
 
 
 async def test_hurried_edits_end_in_the_result_of_a_fresh_adjustment_and_keep_no_old_ones(monkeypatch):
-    monkeypatch.setattr(live, "_MOMENT", 0)
+    monkeypatch.setattr(live, "_UNNOTICED", 0)
     chance = random.Random(1)
     async with workbench("control-network", size=SMALL) as bench:
         first = weakref.ref(bench.state.complete)

@@ -10,10 +10,14 @@ from ...core.reports.document import Column
 from ..lines import QUIET, STRONG, aligned, shortened, wrapped
 
 _GAP = 2
+"""Blanks between columns."""
 _MOST_ROWS = 400
+"""Nobody reads a longer table here, and laying it out would delay the key."""
 
 
-class Page:
+class Typeset:
+    """A page that is being written. `lines` holds what it has so far."""
+
     def __init__(self, width: int) -> None:
         self.width = max(width, 20)
         self.lines: list[Text] = []
