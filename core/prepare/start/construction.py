@@ -120,7 +120,7 @@ class Construction:
         rise = np.full(len(observations), np.nan)
         if observations.of(SLOPE_DISTANCE, ZENITH_ANGLE).any():
             rise = self._levels().between(observations.station, observations.target)
-        evidence = plane_evidence(observations, self._frame, self.xyz, rise, flat)
+        evidence = plane_evidence(observations, self._frame, len(self.xyz), rise, flat)
         reached = (evidence.ties > 0)[:, None]
         known, hints = (np.where(reached, xyz[:, :HEIGHT], np.nan) for xyz in (self.xyz, self._hints))
         hints[~missing[:-1]] = np.nan

@@ -8,6 +8,7 @@ import numpy as np
 from ...arrays import Bools, Floats, Ints, starts_of, wrap
 from ...model import HEIGHT, Frame, Observations
 from ...model.equations import Equations
+from ...model.slopes import reduce_slopes
 from .reduction import unreduced
 from .search import MOST_UNKNOWNS, descend
 
@@ -23,7 +24,8 @@ class Space:
         rows, slots = np.nonzero(observations.ends >= 0)
         points = observations.ends[rows, slots]
         self._rows, self._starts = rows[np.argsort(points)], starts_of(np.bincount(points, minlength=len(xyz)))
-        self._spatial = np.isin(np.arange(len(xyz)), observations.ends[unreduced(observations, len(xyz))])
+        alone = unreduced(observations, reduce_slopes(observations, frame))
+        self._spatial = np.isin(np.arange(len(xyz)), observations.ends[alone])
         """The points with an observation that neither the plane nor the heights can use alone."""
         self._rng = np.random.default_rng(0)
 
