@@ -6,7 +6,7 @@ Horizontal distances are on the ground: times `Frame.scale` they are on the grid
 """
 
 from dataclasses import dataclass
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -30,8 +30,9 @@ def from_slope(slope: Values, zenith: Values, lift: Values | float = 0.0, bend: 
 def rise_from(horizontal: Values, zenith: Values, lift: Values | float = 0.0, bend: float = 0.0) -> Values:
     """The rise between the marks, from a horizontal distance and a zenith angle. NaN for a plumb sight."""
     straight = zenith - bend * horizontal
-    sine = np.where(abs(np.sin(straight)) > _PLUMB, abs(np.sin(straight)), np.nan)
-    return cast(Values, horizontal * np.cos(straight) / sine - lift)
+    sine: Any = np.where(abs(np.sin(straight)) > _PLUMB, abs(np.sin(straight)), np.nan)
+    rise: Values = horizontal * np.cos(straight) / sine - lift
+    return rise
 
 
 def horizontal_from(slope: Values, rise: Values, lift: Values | float = 0.0) -> Values:
@@ -123,4 +124,5 @@ def _nearest(observations: Observations, rows: Ints, others: Ints, backwards: bo
     same_points = (candidates >= 0) & (candidates < count)
     elsewhere_in_file = observations.line[np.where(same_points, candidates, 0)] != observations.line[rows]
     best = np.argmin(np.where(same_points, abs(candidates - rows) + count * elsewhere_in_file, 3 * count), axis=0)
-    return np.where(same_points, candidates, -1)[best, np.arange(len(rows))]
+    nearest: Ints = np.where(same_points, candidates, -1)[best, np.arange(len(rows))]
+    return nearest

@@ -25,12 +25,15 @@ Bar = tuple[int, int]
 Triangle = frozenset[int]
 
 _MOST_BARS_SEARCHED = 50_000
+"""The search runs at a keystroke, and must end at once in a large network too."""
+_MOST_DIAGONALS = 3
+"""Sides that are tried as the diagonal, the longest first. Each costs a search."""
 _FLAT, _SOUND = 1e-4, 1e-2
 """Sines of α: one that breaks equation 12, and one that is good enough to look no further."""
 
 
 @dataclass(frozen=True, eq=False)
-class System:
+class CentralSystem:
     """A fan of triangles round a centre, closed by a side from the last point of its ring to the first."""
 
     centre: int
@@ -49,7 +52,7 @@ class ClassicalRoute:
     diagonal: Bar
     own_chain: bool
     """False where the condition takes another way through the network. Both routes here then use the same chain."""
-    systems: tuple[System, ...]
+    systems: tuple[CentralSystem, ...]
     """The last is closed by the diagonal, the others by fictitious sides. Empty if the points lie too much in line."""
     factors: Floats
     """How many times each earlier system is taken from the last."""
@@ -74,13 +77,13 @@ def classical_route(result: Result, truss: Truss) -> ClassicalRoute | None:
     near = _neighbours([*force, *known])
     diagonals = [bar for bar in [*force, *known] if not near[bar[0]] & near[bar[1]]]
     diagonals.sort(key=lambda bar: (bar not in force, -adjusted_length(result, *bar)))
-    for diagonal in diagonals[:3]:
+    for diagonal in diagonals[:_MOST_DIAGONALS]:
         chain = _chain(near, diagonal)
         if chain and force.keys() <= {diagonal, *_bars_of(chain)}:
             return _route(result, diagonal, chain, force, truss.rows)
     if diagonals:
         near = _neighbours([*_bars(observations.ends[result.used & (observations.kind == DISTANCE)]), *known])
-    for diagonal in [bar for bar in diagonals if not near[bar[0]] & near[bar[1]]][:3]:
+    for diagonal in [bar for bar in diagonals if not near[bar[0]] & near[bar[1]]][:_MOST_DIAGONALS]:
         if chain := _chain(near, diagonal):
             return _route(result, diagonal, chain, {}, None)
     return None
@@ -141,7 +144,7 @@ def _route(
         load = force.get(diagonal) or force[strongest] / forces[bars.index(strongest)]
         forces = np.array([force[bar] / load if bar in force else f for bar, f in zip(bars, forces, strict=True)])
 
-    systems: list[System] = []
+    systems: list[CentralSystem] = []
     for walk, whole_fans in ((chain, True), (chain, False), (chain[::-1], False)):
         trial = _systems(result, walk, dict(lengths), whole_fans)
         if _flattest(trial) > max(_FLAT, _flattest(systems)):
@@ -159,11 +162,11 @@ def _route(
     return ClassicalRoute(diagonal, own, tuple(systems), np.array(factors[::-1]), bars, eliminated, forces, gap)
 
 
-def _flattest(systems: list[System]) -> float:
+def _flattest(systems: list[CentralSystem]) -> float:
     return min((system.flattest for system in systems), default=0.0)
 
 
-def _systems(result: Result, chain: list[Triangle], lengths: dict[Bar, float], whole_fans: bool) -> list[System]:
+def _systems(result: Result, chain: list[Triangle], lengths: dict[Bar, float], whole_fans: bool) -> list[CentralSystem]:
     """Replace triangles at an end of the chain by one with a fictitious side, until one fan is left.
 
     With `whole_fans` it works inwards from both ends, as the paper does. Otherwise it takes two triangles at a time.
@@ -186,7 +189,7 @@ def _systems(result: Result, chain: list[Triangle], lengths: dict[Bar, float], w
         chain = [frozenset((tip, centre, ring[-1])), *chain[taken:]][:: -1 if whole_fans else 1]
 
 
-def _system(result: Result, centre: int, ring: list[int], lengths: dict[Bar, float]) -> System:
+def _system(result: Result, centre: int, ring: list[int], lengths: dict[Bar, float]) -> CentralSystem:
     n, folds = len(ring), folds_round(result, centre, ring)
     folds *= 1 if folds.sum() >= 0 else -1
     bars = [_bar(centre, point) for point in ring] + [_bar(ring[number - 1], ring[number]) for number in range(n)]
@@ -198,7 +201,7 @@ def _system(result: Result, centre: int, ring: list[int], lengths: dict[Bar, flo
         max(before[0] ** 2 + before[n - 1] ** 2 - 2 * before[0] * before[n - 1] * math.cos(opening), 0)
     )
     by_bar = dict(zip(bars, np.concatenate(coefficients).tolist(), strict=True))
-    return System(centre, ring, bars[n], computed, by_bar, float(np.nan_to_num(abs(np.sin(angles))).min()))
+    return CentralSystem(centre, ring, bars[n], computed, by_bar, float(np.nan_to_num(abs(np.sin(angles))).min()))
 
 
 def _forces(result: Result, bars: tuple[Bar, ...]) -> Floats:

@@ -12,16 +12,19 @@ import numpy as np
 from ...arrays import Bools, Floats, Ints
 from ...display import plain
 from ...errors import InputError, Problem
-from ...methods.graphic.pointings import RAY_KINDS, pointings_of
+from ...methods.graphic.pointings import pointings_of
 from ...methods.result import Result
 from ...model import HEIGHT
-from ...model.kinds import ANGLE
 from ..quality.snooping import RIVAL
 from ..quality.statistics import critical_value
 from .sides import cross, placed_points
 
 _MOST_RAYS_COMBINED = 12
+"""They make 220 triangles, which can still be computed at a keystroke."""
 _MOST_TRIANGLES = 6
+"""How many are shown. The rest weigh little, and would crowd the page."""
+_UNCHECKED = 1e-6
+"""A redundancy number that is 0 but for rounding."""
 _PARALLEL = 1e-4
 """The sine of the flattest angle at which two rays still make a corner."""
 
@@ -59,7 +62,7 @@ class ErrorTriangle:
 
 
 @dataclass(frozen=True, eq=False)
-class Construction:
+class FourRayConstruction:
     """The paper's way for four rays. Its lines through `first` and `second` meet in the best point."""
 
     shifts: Floats
@@ -89,8 +92,8 @@ class ErrorFigure:
     """The ray that lies far from the others. Several, worst first, where the figure cannot tell which it is."""
     triangle_count: int
     triangles: tuple[ErrorTriangle, ...]
-    """The weightiest ones, in falling order."""
-    construction: Construction | None
+    """Those of most weight, in falling order."""
+    construction: FourRayConstruction | None
     others: int
     """How many used observations at the point are no rays."""
 
@@ -100,7 +103,7 @@ def error_figure(result: Result, point: str) -> ErrorFigure:
     (number,) = placed_points(result, [point])
     observations = result.network.observations
     at_point = (observations.ends == number).any(axis=1)
-    rays = _rays(result, number, at_point & observations.of(*RAY_KINDS) & np.isfinite(result.discrepancy))
+    rays = _rays(result, number, at_point & observations.is_horizontal_angle & np.isfinite(result.discrepancy))
     if not rays:
         remedy = "An error figure is made of directions, angles or azimuths"
         raise InputError(Problem(f"No ray leads to {plain(point)}", remedy))
@@ -116,7 +119,7 @@ def error_figure(result: Result, point: str) -> ErrorFigure:
         best = np.linalg.solve(normals, normal.T @ (stiffness * offset))
         miss = offset - normal @ best
         redundancy = 1 - stiffness * np.sum(normal * np.linalg.solve(normals, normal.T).T, axis=1)
-        checked = (stiffness > 0) & (redundancy > 1e-6)
+        checked = (stiffness > 0) & (redundancy > _UNCHECKED)
         test[checked] = miss[checked] * np.sqrt(stiffness[checked] / redundancy[checked])
         triangles = _triangles(used, normal, offset, stiffness, float(np.linalg.det(normals)))
     four = len(used) == len(triangles) == 4
@@ -132,7 +135,7 @@ def error_figure(result: Result, point: str) -> ErrorFigure:
         triangle_count=math.comb(len(used), 3),
         triangles=tuple(triangles),
         construction=_construction(triangles, normal, offset, stiffness) if four else None,
-        others=int((at_point & result.used & ~observations.of(*RAY_KINDS)).sum()),
+        others=int((at_point & result.used & ~observations.is_horizontal_angle).sum()),
     )
 
 
@@ -142,7 +145,7 @@ def _rays(result: Result, point: int, rows: Bools) -> tuple[Ray, ...]:
     pointings = pointings_of(result.network.observations, rows)
     inner = pointings.station == point
     # An angle at the point shares its residual between its arms. One elsewhere is oriented on its other arm.
-    angle = result.network.observations.kind[pointings.row] == ANGLE
+    angle = result.network.observations.back[pointings.row] >= 0
     residual = pointings.sign * result.discrepancy[pointings.row] / np.where(angle & inner, 2, 1)
     weight = pointings.weight / np.where(angle & ~inner, 2, 1)
     far = np.where(inner, pointings.target, pointings.station)
@@ -172,7 +175,7 @@ def _rays(result: Result, point: int, rows: Bools) -> tuple[Ray, ...]:
 def _triangles(
     used: Ints, normal: Floats, offset: Floats, stiffness: Floats, determinant: float
 ) -> list[ErrorTriangle]:
-    """The weightiest triangles. Of many rays only the stiffest in each sector of bearings is combined."""
+    """The triangles of most weight. Of many rays, only that of most weight in each sector of bearings is combined."""
     whole = determinant * (len(used) - 2)
     if len(used) > _MOST_RAYS_COMBINED:
         around = used[np.argsort(np.arctan2(*normal[used].T) % np.pi)]
@@ -205,7 +208,9 @@ def _resolve(normal: Floats, offset: Floats, stiffness: Floats) -> tuple[Floats,
     return corners, np.average(corners, axis=0, weights=_sines(normal) ** 2 / stiffness)
 
 
-def _construction(triangles: list[ErrorTriangle], normal: Floats, offset: Floats, stiffness: Floats) -> Construction:
+def _construction(
+    triangles: list[ErrorTriangle], normal: Floats, offset: Floats, stiffness: Floats
+) -> FourRayConstruction:
     shifts = np.zeros(len(offset))
     for triangle in triangles:
         shifts[triangle.rays] += (normal[triangle.rays] @ triangle.best - offset[triangle.rays]) / 3
@@ -213,7 +218,7 @@ def _construction(triangles: list[ErrorTriangle], normal: Floats, offset: Floats
     second = np.array([_resolve(normal[t.rays], (offset + shifts)[t.rays], stiffness[t.rays])[1] for t in triangles])
     across, centre = (second - first)[:, ::-1] * (1, -1), first.mean(axis=0)
     meeting = centre + np.linalg.lstsq(across, np.sum(across * (first - centre), axis=1))[0]
-    return Construction(shifts, first, second, meeting)
+    return FourRayConstruction(shifts, first, second, meeting)
 
 
 def _suspects(result: Result, rays: tuple[Ray, ...], test: Floats) -> tuple[int, ...]:

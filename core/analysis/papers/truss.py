@@ -11,6 +11,9 @@ from ...arrays import Floats, Ints
 from ...methods.result import Result
 from .sides import conditions_of
 
+_BEARS = 1e-3
+"""A part of the largest force. A cut at a bar that bears less would make all the other forces huge."""
+
 
 @dataclass(frozen=True, eq=False)
 class Truss:
@@ -30,7 +33,7 @@ def truss(result: Result, row: int) -> Truss:
     rows, coefficients = conditions.terms(row)
     cut = int(conditions.cut[row])
     if cut < 0:
-        bears = abs(coefficients) > 1e-3 * abs(coefficients).max()
+        bears = abs(coefficients) > _BEARS * abs(coefficients).max()
         cut = int(rows[np.argmax(np.where(bears, abs(observations.value[rows]), -1))])
     load = float(coefficients[rows == cut][0])
     return Truss(rows, coefficients / load, cut, conditions.misclosure[row] / load, conditions.sigma[row] / abs(load))

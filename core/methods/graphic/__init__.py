@@ -18,22 +18,22 @@ from ...notices import warning
 from ...settings import Options
 from ..result import Result
 from ..settle import fresh_start
-from .account import distance_from, left_out, orientation_log, sweep_log
 from .balance import Balance, bring_to_rest
+from .log import distance_from, left_out, orientation_log, sweep_log
 from .orientation import Orientation, orient
-from .pointings import RAY_KINDS, Pointings, pointings_of
+from .pointings import Pointings, pointings_of
 
 _INSTEAD = "Adjust by conditions or by coordinates instead."
 _FAR = 3
-"""Sigmas."""
-_ASTRAY = 0.01
+"""Sigmas. Farther from the rigorous result, the precision that is reported no longer describes the graphic one."""
+_GROSS_MISS = 0.01
 """Points whose rays miss them by this many radians may have come to rest at a wrong place."""
 
 
 def adjust_graphically(rigorous: Result) -> Result:
     """The graphic adjustment of the network of a complete rigorous result."""
     network, observations = rigorous.network, rigorous.network.observations
-    sights = observations.of(*RAY_KINDS)
+    sights = observations.is_horizontal_angle
     notes = left_out(network, rigorous.used & ~sights, "")
     notes += left_out(network, rigorous.used & sights & observations.fixed, "fixed ")
     by_rays = _of_rays_alone(rigorous, rigorous.used & sights & ~observations.fixed)
@@ -42,7 +42,7 @@ def adjust_graphically(rigorous: Result) -> Result:
 
     pointings = pointings_of(observations, by_rays.used)
     free = by_rays.fit.columns[:, :HEIGHT] >= 0
-    orientation, rest = _settle(network, pointings, free)
+    orientation, rest = _from_best_start(network, pointings, free)
     xyz = np.where(network.points.fixed, network.points.xyz, np.nan)
     xyz[:, :HEIGHT][free] = rest.xy[free]
     residual = np.bincount(pointings.row, pointings.sign * rest.residual, len(observations))
@@ -100,7 +100,7 @@ def _of_rays_alone(rigorous: Result, rays: Bools) -> Result:
     return result
 
 
-def _settle(network: Network, pointings: Pointings, free: Bools) -> tuple[Orientation, Balance]:
+def _from_best_start(network: Network, pointings: Pointings, free: Bools) -> tuple[Orientation, Balance]:
     """Work from the start coordinates; where those given mislead, from ones computed afresh."""
     outcomes, failure = [], AdjustmentError("no start coordinates were found")
     for trust_given in (True, False):
@@ -109,18 +109,18 @@ def _settle(network: Network, pointings: Pointings, free: Bools) -> tuple[Orient
         if np.isnan(start[free]).any():
             continue
         try:
-            outcomes.append(_from(np.where(free, start, network.points.xyz[:, :HEIGHT]), pointings, free))
+            outcomes.append(_from_start(np.where(free, start, network.points.xyz[:, :HEIGHT]), pointings, free))
         except AdjustmentError as error:
             failure = error
             continue
-        if abs(outcomes[-1][1].residual).max() < _ASTRAY:
+        if abs(outcomes[-1][1].residual).max() < _GROSS_MISS:
             break
     if not outcomes:
         raise AdjustmentError(f"The graphic method fails: {failure}. Look for a gross error. {_INSTEAD}")
     return min(outcomes, key=lambda outcome: outcome[1].drawings[-1].weighted_squares)
 
 
-def _from(start: Floats, pointings: Pointings, free: Bools) -> tuple[Orientation, Balance]:
+def _from_start(start: Floats, pointings: Pointings, free: Bools) -> tuple[Orientation, Balance]:
     # Grid coordinates of millions of metres would leave rounding forces that never rest.
     origin = start[pointings.station[0]]
     progress.stage("orienting the sets")

@@ -19,8 +19,11 @@ from .relaxation import relax
 from .turning import turnings
 
 _MOST_DRAWINGS = 40
+"""A sound network rests after a few. So many leave room for a start that is far off."""
 _AT_REST = 1e-6
-"""Metres."""
+"""Metres. A hundredth of the last digit that is shown."""
+_ROUNDING = 1e-6
+"""How much vᵀPv may grow in a move, as a part of it and absolutely, through rounding alone."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,10 +57,10 @@ def bring_to_rest(pointings: Pointings, orientation: Orientation, xy: Floats, fr
     for _ in range(_MOST_DRAWINGS):
         design = sparse.hstack([_design(pointings, places(state), free), -turning], format="csr")
         stiffness = (design.T @ sparse.diags_array(weight) @ design).tocsr()
-        move, moves = relax(stiffness, _give(stiffness, xy.size), -(design.T @ (weight * residual)), coordinates)
+        move, moves = relax(stiffness, _flexibility(stiffness, xy.size), -(design.T @ (weight * residual)), coordinates)
         largest = float(abs(move[coordinates]).max())
         # Far from its place a point's rays are not parallel to those drawn, and the move can overshoot.
-        allowed = weight @ residual**2 * (1 + 1e-6) + 1e-6
+        allowed = weight @ residual**2 * (1 + _ROUNDING) + _ROUNDING
         while weight @ (residual := residual_at(state + move)) ** 2 > allowed:
             move /= 2
         state = state + move
@@ -81,7 +84,7 @@ def _design(pointings: Pointings, xy: Floats, free: Bools) -> Sparse:
     return sparse.csr_array(entries, shape=(len(values), xy.size))
 
 
-def _give(stiffness: Sparse, coordinates: int) -> Sparse:
+def _flexibility(stiffness: Sparse, coordinates: int) -> Sparse:
     """The inverse of each point's own 2 × 2 stiffness, and of each turn's."""
     diagonal, skew = stiffness.diagonal(), stiffness.diagonal(1)[:coordinates:2]
     own = diagonal[:coordinates].reshape(-1, 2)

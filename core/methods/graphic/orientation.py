@@ -101,6 +101,6 @@ def _repeat(pointings: Pointings, to_bearing: Floats, between_known: Bools, valu
     design = sparse.csr_array((signs, (rows, columns)), shape=(len(line), len(value) + len(mean)))
     stiffness = (design.T @ sparse.diags_array(weight) @ design).tocsr()
     own = stiffness.diagonal()
-    give = sparse.diags_array(1 / np.where(own > 0, own, np.inf))
-    turns, sweeps = relax(stiffness, give, design.T @ (weight * difference), slice(len(value)))
+    flexibility = sparse.diags_array(1 / np.where(own > 0, own, np.inf))
+    turns, sweeps = relax(stiffness, flexibility, design.T @ (weight * difference), slice(len(value)))
     return value + turns[: len(value)], len(sweeps)

@@ -7,9 +7,6 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints
 from ...model import Observations
-from ...model.kinds import ANGLE, AZIMUTH, DIRECTION
-
-RAY_KINDS = (DIRECTION, ANGLE, AZIMUTH)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +59,7 @@ class Pointings:
 
 def pointings_of(observations: Observations, rows: Bools) -> Pointings:
     """The pointings of the given directions, angles and azimuths."""
-    angle = observations.kind == ANGLE
+    angle = observations.back >= 0
     fore, back = np.flatnonzero(rows), np.flatnonzero(rows & angle)
     row = np.concatenate([fore, back])
     sets = np.where(angle, observations.set.max() + 1 + np.arange(len(angle)), observations.set)[row]

@@ -13,6 +13,9 @@ from ...arrays import Bools, Floats, Ints, Sparse
 from .pointings import Pointings
 
 _SETS_TO_A_MESH = 36
+"""Six by six. Over so few sets the errors of orientation hardly add up, and a smaller group turns as one."""
+_LEAST_SHARE = 1e-6
+"""A node that no set takes more of has no stiffness, and is left out."""
 
 
 def tied_groups(pointings: Pointings, known: Bools) -> Ints:
@@ -47,6 +50,6 @@ def turnings(group: Ints, stations: Floats) -> Sparse:
 
 
 def _shares(sets: Ints, turns: Ints, shares: Floats, count: int) -> Sparse:
-    taken = shares > 1e-6
+    taken = shares > _LEAST_SHARE
     distinct, turns = np.unique(turns[taken], return_inverse=True)
     return sparse.csr_array((shares[taken], (sets[taken], turns)), shape=(count, len(distinct)))

@@ -1,4 +1,9 @@
-"""Start coordinates, where the given ones are missing, coincident or far off."""
+"""Start coordinates, where the given ones are missing, coincident or far off. docs/start-coordinates.md has the method.
+
+`fit_check` tests coordinates against the observations, and `construction` computes them from three parts: `heights`,
+`plane` and `space`. *Known* coordinates are built on. *Hints* are given coordinates that are not trusted, and only
+settle what the observations leave open.
+"""
 
 from dataclasses import dataclass
 
@@ -9,8 +14,8 @@ from ...model import HEIGHT, Network, Observations
 from ...notices import Notice
 from ...solve.threads import one_thread
 from .construction import Construction
-from .given import GROSS, Judge
-from .wording import of_doubts, of_far_off
+from .fit_check import GROSS, FitCheck
+from .notices import of_ambiguities, of_far_off
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +23,7 @@ class Start:
     xyz: Floats
     """East, north and height; NaN where no observation needs one, or none could be found."""
     local: Bools
-    """The points in a frame of our own choosing, since nothing ties them to given coordinates."""
+    """The points with local coordinates, since nothing ties them to given ones."""
     notices: tuple[Notice, ...] = ()
 
 
@@ -31,45 +36,43 @@ def start_coordinates(network: Network, trust_given: bool = True) -> Start:
     observations, points = network.observations, network.points
     if not observations.used.all():
         observations = observations.take(observations.used)
-    judge = Judge(observations, len(points), network.frame)
+    check = FitCheck(observations, len(points), network.frame)
     observed = _observed(observations, len(points))
     control = np.where(points.fixed, points.xyz, observed)
-    given = np.where(judge.wanted, np.where(np.isnan(control), points.xyz, control), np.nan)
-    if trust_given and judge.accepts(given):
+    given = np.where(check.wanted, np.where(np.isnan(control), points.xyz, control), np.nan)
+    if trust_given and check.all_fit(given):
         return Start(given, np.zeros(len(points), bool))
-    placeholder = judge.coincident(given)[:, None] & np.isnan(control) & np.isfinite(given)
+    placeholder = check.coincident(given)[:, None] & np.isnan(control) & np.isfinite(given)
     placeholder[:, HEIGHT] = False
     given[placeholder] = np.nan
-    slack = judge.slack(given) if trust_given else 0.0
+    given_error = check.given_error(given) if trust_given else 0.0
 
-    def construct(known: Floats, slack: float, thorough: bool = True) -> Construction:
+    def construct(known: Floats, given_error: float, thorough: bool = True) -> Construction:
         with one_thread():
-            return Construction(judge, known, given, slack, thorough)
+            return Construction(check, known, given, given_error, thorough)
 
     known = given if trust_given else control
-    first = construct(known, slack)
-    xyz, local, doubts = first.xyz, first.local, first.doubts
+    first = construct(known, given_error)
+    xyz, local, ambiguities = first.xyz, first.local, first.ambiguities
     # First the points next to a misfit are computed afresh from the others, and if that fails, all from the control.
     for afresh in (False, True) if trust_given else ():
-        misfits = judge.misfits(xyz)
+        misfits = check.misfits(xyz)
         wrong = misfits > GROSS if afresh else ~(misfits <= GROSS)
-        fewer = control if afresh else np.where(judge.coordinates_of(wrong) & ~points.fixed, np.nan, given)
+        fewer = control if afresh else np.where(check.coordinates_of(wrong) & ~points.fixed, np.nan, given)
         if wrong.any() and (np.isnan(fewer) & np.isfinite(known)).any():
-            known, other = (
-                fewer,
-                construct(fewer, 0.0 if afresh else slack, afresh or np.array_equal(fewer, control, equal_nan=True)),
-            )
-            taken = judge.mend(xyz, other.xyz)
+            known, only_control = fewer, np.array_equal(fewer, control, equal_nan=True)
+            other = construct(known, 0.0 if afresh else given_error, thorough=only_control)
+            taken = check.better_points(xyz, other.xyz)
             xyz, local = np.where(taken[:, None], other.xyz, xyz), np.where(taken, other.local, local)
-            doubts = [doubt for doubt in doubts if not taken[list(doubt.points)].any()]
-            doubts += [doubt for doubt in other.doubts if taken[list(doubt.points)].any()]
+            ambiguities = [ambiguity for ambiguity in ambiguities if not taken[list(ambiguity.points)].any()]
+            ambiguities += [ambiguity for ambiguity in other.ambiguities if taken[list(ambiguity.points)].any()]
 
-    xyz = np.where(judge.wanted, xyz, np.nan)
-    far_off = judge.moved(np.where(np.isnan(observed), points.xyz, np.nan), xyz)
+    xyz = np.where(check.wanted, xyz, np.nan)
+    far_off = check.moved(np.where(np.isnan(observed), points.xyz, np.nan), xyz)
     # Given coordinates that lie near the result have settled the side of their point.
-    sided = np.isfinite(given[:, :HEIGHT]).all(axis=1) & ~far_off
-    doubts = [doubt for doubt in doubts if not sided[list(doubt.points)].any()]
-    return Start(xyz, local, (*of_far_off(network, far_off), *of_doubts(network, doubts)))
+    settled = np.isfinite(given[:, :HEIGHT]).all(axis=1) & ~far_off
+    ambiguities = [ambiguity for ambiguity in ambiguities if not settled[list(ambiguity.points)].any()]
+    return Start(xyz, local, (*of_far_off(network, far_off), *of_ambiguities(network, ambiguities)))
 
 
 def _observed(observations: Observations, points: int) -> Floats:

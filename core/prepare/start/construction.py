@@ -5,47 +5,57 @@ from collections.abc import Callable
 import numpy as np
 
 from ...arrays import Bools, Floats
-from ...model import EAST, HEIGHT, NORTH
-from ...model.kinds import ANGLE, DIRECTION, SLOPE_DISTANCE, ZENITH_ANGLE
-from .given import GROSS, Judge
-from .heights import Levels, level
+from ...model import EAST, HEIGHT, NORTH, Observations
+from .fit_check import GROSS, FitCheck
+from .heights import Heights, carry_heights
 from .plane import place_in_plane
-from .plane.mirrors import Doubt
-from .reduction import plane_evidence, rises
-from .scaling import embed
-from .space import Space
+from .plane.mirrors import Ambiguity
+from .reduction import plane_observations, rises
+from .scaling import by_scaling
+from .space import SpatialSearch
+
+_POOR_FIT = GROSS / 10
+"""A misfit that no noise explains, and that a wrong guess in space may have caused."""
+_COPLANAR = 0.01
+"""Metres. Control that lies this near to one plane cannot tell a point from its mirror image in it."""
 
 
 class Construction:
-    """The `known` coordinates stay, and may be off by `slack`. `hints` only settle what the observations leave open."""
+    """Computes `xyz` from the `known` coordinates, which stay as they are and may be off by `given_error` metres.
 
-    def __init__(self, judge: Judge, known: Floats, hints: Floats, slack: float, thorough: bool = True) -> None:
+    A `thorough` construction tries again in other ways where its result does not fit the observations.
+    """
+
+    def __init__(
+        self, check: FitCheck, known: Floats, hints: Floats, given_error: float, thorough: bool = True
+    ) -> None:
         self.xyz = known.copy()
         self.local = np.zeros(len(known), bool)
-        self.doubts: list[Doubt] = []
-        self._observations, self._frame, self._wanted = judge.observations, judge.frame, judge.wanted
-        self._hints, self._slack, self._thorough = np.where(np.isnan(known), hints, known), slack, thorough
-        if self._observations.of(SLOPE_DISTANCE, ZENITH_ANGLE).any():
+        self.ambiguities: list[Ambiguity] = []
+        self._observations, self._frame, self._wanted = check.observations, check.frame, check.wanted
+        self._hints, self._given_error, self._thorough = np.where(np.isnan(known), hints, known), given_error, thorough
+        if _has_slopes(self._observations):
             self._in_space()
-            if thorough and (judge.misfits(self.xyz) > GROSS / 10).any():
-                self._all_at_once(judge, known)
+            if thorough and (check.misfits(self.xyz) > _POOR_FIT).any():
+                self._search_whole(check, known)
         else:
             self._plane(loose=True)
             self._heights(loose=True)
-        self.xyz = np.where(np.isnan(self.xyz) & judge.wanted, hints, self.xyz)
+        self.xyz = np.where(np.isnan(self.xyz) & check.wanted, hints, self.xyz)
 
-    def _all_at_once(self, judge: Judge, known: Floats) -> None:
+    def _search_whole(self, check: FitCheck, known: Floats) -> None:
         """A guess in the plane or in height may have been wrong, and a small network can be searched as a whole."""
         xyz = known.copy()
-        space = Space(self._observations, self._frame, xyz, self._wanted, self._hints)
-        space.place_together(free=False, rough=self.xyz)
-        if (taken := judge.mend(self.xyz, np.where(np.isnan(xyz), self.xyz, xyz))).any():
-            self.xyz[taken] = np.where(np.isnan(xyz), self.xyz, xyz)[taken]
-            self.doubts = [Doubt(tuple(space.twofold))] if space.twofold else []
+        space = SpatialSearch(self._observations, self._frame, xyz, self._wanted, self._hints)
+        space.place_together(free=False, earlier=self.xyz)
+        xyz = np.where(np.isnan(xyz), self.xyz, xyz)
+        if (taken := check.better_points(self.xyz, xyz)).any():
+            self.xyz[taken] = xyz[taken]
+            self.ambiguities = [Ambiguity(tuple(space.ambiguous))] if space.ambiguous else []
 
     def _in_space(self) -> None:
-        """Each step assumes more than those before it, and whatever it gains, they get to go on from."""
-        space = Space(self._observations, self._frame, self.xyz, self._wanted, self._hints)
+        """Take the steps from the safest to the boldest, and begin again whenever one finds a coordinate."""
+        space = SpatialSearch(self._observations, self._frame, self.xyz, self._wanted, self._hints)
 
         def free_in_space() -> None:
             if np.isfinite(self.xyz).all(axis=1).sum() < 3:
@@ -69,44 +79,46 @@ class Construction:
             steps[number]()
             before, left = left, self._missing().sum()
             number = 0 if left < before and number else number + 1
-        if space.twofold:
-            self.doubts.append(Doubt(tuple(space.twofold)))
+        if space.ambiguous:
+            self.ambiguities.append(Ambiguity(tuple(space.ambiguous)))
 
     def _by_scaling(self) -> None:
-        if (found := embed(self._observations, self._frame, self.xyz)) is None:
+        if (found := by_scaling(self._observations, self._frame, self.xyz)) is None:
             return
         points, places = found
         hinted = np.isfinite(self._hints[points]).all(axis=1)
         new = np.isnan(self.xyz[points]).any(axis=1)
         if (~new).sum() < 4 and (hinted & new).any():
-            return  # Given coordinates must settle the frame, which the steps that follow let them do.
+            return  # Too few known points to rule out the mirror image. The later steps let the hints decide.
         self.xyz[points] = np.where(np.isnan(self.xyz[points]), places, self.xyz[points])
         if (~new).sum() < 3:
             self.local[points[new]] = True
             return
         control = places[~new] - places[~new].mean(axis=0)
-        in_one_plane = np.linalg.svd(control, compute_uv=False)[2] < 0.01
-        lines = np.unique(np.sort(self._observations.ends[:, :2], axis=1), axis=0)
-        on_tripod = np.bincount(lines[lines >= 0])[points] <= 3
-        if len(twofold := points[new & (in_one_plane | on_tripod)]):
-            self.doubts.append(Doubt(tuple(twofold.tolist())))
+        in_one_plane = np.linalg.svd(control, compute_uv=False)[2] < _COPLANAR
+        three_lines_only = np.bincount(self._observations.lines(self._observations.used).ravel())[points] <= 3
+        if len(ambiguous := points[new & (in_one_plane | three_lines_only)]):
+            self.ambiguities.append(Ambiguity(tuple(ambiguous.tolist())))
 
     def _missing(self) -> Bools:
         return self._wanted & np.isnan(self.xyz)
 
-    def _levels(self) -> Levels:
+    def _carried_heights(self) -> Heights:
         observations = self._observations
         rise, sigma = rises(observations, self._frame, self.xyz)
-        return level(observations.station, observations.target, rise, sigma + self._slack, self.xyz[:, HEIGHT])
+        return carry_heights(
+            observations.station, observations.target, rise, sigma + self._given_error, self.xyz[:, HEIGHT]
+        )
 
     def _heights(self, loose: bool) -> None:
+        """With `loose`, here and in the plane, parts that the control does not hold get coordinates too."""
         if not self._missing()[:, HEIGHT].any():
             return
         if loose:
-            self.xyz[:, HEIGHT], local = self._levels().placed(self._hints[:, HEIGHT])
+            self.xyz[:, HEIGHT], local = self._carried_heights().placed(self._hints[:, HEIGHT])
             self.local |= local
         else:
-            self.xyz[:, HEIGHT] = self._levels().absolute()
+            self.xyz[:, HEIGHT] = self._carried_heights().absolute()
 
     def _plane(self, loose: bool, flat: bool = False) -> None:
         missing = np.append(self._missing()[:, :HEIGHT].any(axis=1), False)
@@ -115,18 +127,25 @@ class Construction:
         # Only the new points' observations matter, and those that orient the stations which see them.
         every = self._observations
         rows = missing[every.ends].any(axis=1)
-        rows |= every.of(DIRECTION, ANGLE) & np.isin(every.station, every.station[rows])
+        rows |= every.trait(lambda kind: kind.in_set or kind.ends == 3) & np.isin(every.station, every.station[rows])
         observations = every.take(rows)
         rise = np.full(len(observations), np.nan)
-        if observations.of(SLOPE_DISTANCE, ZENITH_ANGLE).any():
-            rise = self._levels().between(observations.station, observations.target)
-        evidence = plane_evidence(observations, self._frame, len(self.xyz), rise, flat)
-        reached = (evidence.ties > 0)[:, None]
+        if _has_slopes(observations):
+            rise = self._carried_heights().between(observations.station, observations.target)
+        observed = plane_observations(observations, self._frame, len(self.xyz), rise, flat)
+        reached = (observed.ties > 0)[:, None]
         known, hints = (np.where(reached, xyz[:, :HEIGHT], np.nan) for xyz in (self.xyz, self._hints))
         hints[~missing[:-1]] = np.nan
-        plane = place_in_plane(evidence, known, hints, slack=self._slack, loose=loose, thorough=self._thorough)
+        plane = place_in_plane(
+            observed, known, hints, given_error=self._given_error, loose=loose, thorough=self._thorough
+        )
         points, places = list(plane.places), np.array(list(plane.places.values()), complex)
         for axis, values in ((EAST, places.imag), (NORTH, places.real)):
             self.xyz[points, axis] = np.where(np.isnan(self.xyz[points, axis]), values, self.xyz[points, axis])
         self.local[list(plane.local)] = True
-        self.doubts += plane.doubts
+        self.ambiguities += plane.ambiguities
+
+
+def _has_slopes(observations: Observations) -> bool:
+    """Whether any observation depends on both position and height."""
+    return bool(observations.trait(lambda kind: {EAST, HEIGHT} <= set(kind.axes)).any())

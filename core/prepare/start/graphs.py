@@ -1,4 +1,4 @@
-"""Which points hang together."""
+"""Which points the observations connect."""
 
 import numpy as np
 from scipy import sparse

@@ -8,15 +8,18 @@ from scipy.sparse import csgraph
 
 from ...arrays import Bools, Floats, Ints
 from .graphs import components, graph
-from .huber import huber_step
+from .huber import TOLERATED_SIGMAS, huber_step
 
-LOWEST = 100.0
+_LOWEST = 100.0
 """The height of the lowest point of a part that no given height holds."""
-_TOLERANCE, _SIGMAS = 0.05, 6.0
+_TOLERANCE = 0.05
+"""Metres. Start heights need be no better, so a rise that misfits by less, plus some sigmas, is left as it is."""
+_MOST_STEPS = 20
+"""Of reweighting, which has singled out a blunder long before."""
 
 
 @dataclass(frozen=True, eq=False)
-class Levels:
+class Heights:
     """Heights that are true within each `part`, and absolute in the part called `tied`."""
 
     height: Floats
@@ -38,12 +41,12 @@ class Levels:
             offsets = hints[points] - self.height[points]
             offsets = offsets[np.isfinite(offsets)]
             local[points] = not len(offsets)
-            shift = np.median(offsets) if len(offsets) else LOWEST - self.height[points].min()
+            shift = np.median(offsets) if len(offsets) else _LOWEST - self.height[points].min()
             height[points] = self.height[points] + shift
         return height, local
 
 
-def level(start: Ints, end: Ints, rise: Floats, sigma: Floats, known: Floats) -> Levels:
+def carry_heights(start: Ints, end: Ints, rise: Floats, sigma: Floats, known: Floats) -> Heights:
     """Carry the `known` heights along the rises that are not NaN."""
     rows = np.flatnonzero(np.isfinite(rise))
     start, end, rise, sigma = start[rows], end[rows], rise[rows], sigma[rows]
@@ -59,14 +62,15 @@ def level(start: Ints, end: Ints, rise: Floats, sigma: Floats, known: Floats) ->
     height = np.zeros(size + 1)
     down, up = parent[end] == start, parent[start] == end
     height[end[down]], height[start[up]], height[marks] = rise[down], -rise[up], known[marks]
+    # Each round adds what the parent has summed so far, and so half_known the way to the root.
     while (parent != size).any():
         height, parent = height + height[parent], parent[parent]
 
-    tolerance = _TOLERANCE + _SIGMAS * sigma
+    tolerance = _TOLERANCE + TOLERATED_SIGMAS * sigma
     moving = np.setdiff1d(np.arange(size), roots)
     rows = np.tile(np.arange(len(rise)), 2)
     entries = np.concatenate([1 / tolerance, -1 / tolerance]), (rows, np.concatenate([end, start]))
-    for _ in range(20):
+    for _ in range(_MOST_STEPS):
         misfits = (height[end] - height[start] - rise) / tolerance
         if not (abs(misfits) > 1)[~np.isfinite(known[start] + known[end])].any():
             break
@@ -74,4 +78,4 @@ def level(start: Ints, end: Ints, rise: Floats, sigma: Floats, known: Floats) ->
         height[moving] += step
         if abs(step).max() < _TOLERANCE:
             break
-    return Levels(height[:size], part[:size], int(part[size]))
+    return Heights(height[:size], part[:size], int(part[size]))

@@ -1,4 +1,4 @@
-"""Least squares that a blunder cannot bend. Misfits count in tolerances."""
+"""Huber's least squares, in which a blunder has a bounded influence. Misfits count in tolerances."""
 
 import numpy as np
 from scipy import sparse
@@ -7,15 +7,19 @@ from scipy.sparse.linalg import splu
 from ...arrays import Floats, Sparse
 
 HUBER = 0.3
-"""A misfit over this size pulls no harder."""
+"""Tolerances, so about two sigmas. A larger misfit counts in proportion to its size, not to its square."""
+TOLERATED_SIGMAS = 6.0
+"""How many sigmas a tolerance holds. Noise never reaches as far."""
+_DAMPING = 1e-11
+"""A part of each diagonal element: above rounding, and too little to slow what the observations determine."""
 
 
 def huber_step(design: Sparse, misfits: Floats) -> Floats:
-    """One step of reweighted least squares. A trace of damping holds whatever the observations leave open."""
+    """One step of reweighted least squares. Slight damping holds whatever the observations leave open."""
     weighted = sparse.diags_array(HUBER / np.maximum(abs(misfits), HUBER)) @ design
     normals = (design.T @ weighted).tocsc()
     diagonal = normals.diagonal()
-    normals += sparse.diags_array(1e-11 * diagonal + 1e-15 * diagonal.max() + 1e-30, format="csc")
+    normals += sparse.diags_array(_DAMPING * (diagonal + 1e-4 * diagonal.max()) + 1e-30, format="csc")
     factor = splu(normals, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
     step: Floats = -factor.solve(weighted.T @ misfits)
     return step

@@ -1,4 +1,4 @@
-"""Reduce observations in space to lengths and rays in the plane, and to rises between marks."""
+"""Reduce the observations to lengths and rays in the plane, and to rises between marks."""
 
 import numpy as np
 
@@ -6,8 +6,8 @@ from ...arrays import Bools, Floats, Ints
 from ...model import HEIGHT, Frame, Observations
 from ...model.kinds import AZIMUTH, SLOPE_DISTANCE, VECTOR_EAST, VECTOR_NORTH, ZENITH_ANGLE
 from ...model.slopes import Reduced, horizontal_from, partners, reduce_slopes, rise_from
-from .plane.bundles import NORTH, Rays, bundle
-from .plane.evidence import Evidence, Lengths
+from .plane.bundles import AZIMUTHS, Rays, bundle
+from .plane.observations import Lengths, PlaneObservations
 
 _LEAST_TILT = 0.02
 """Radians. A sight nearer to level gives no length from its rise, and one nearer to plumb no rise from its length:
@@ -18,17 +18,22 @@ _SIGMA_OF_HEIGHTS = 0.002
 """Metres. What taping the heights of instrument and target adds to the sigma of a rise."""
 
 
-def plane_evidence(observations: Observations, frame: Frame, points: int, rise: Floats, flat: bool) -> Evidence:
+def plane_observations(
+    observations: Observations, frame: Frame, points: int, rise: Floats, flat: bool
+) -> PlaneObservations:
     """`rise` is that of each row's line, where known. With `flat`, other slope distances count as horizontal."""
-    run = _horizontal(observations, frame, rise, flat) * frame.scale
-    taped = np.flatnonzero(run > 0)
-    sigma = np.where(observations.angular, _SIGMA_BY_RISE * run, observations.sigma)
+    horizontal = _horizontal(observations, frame, rise, flat) * frame.scale
+    measured = np.flatnonzero(horizontal > 0)
+    sigma = np.where(observations.angular, _SIGMA_BY_RISE * horizontal, observations.sigma)
     east, north = _vectors(observations)
     span = observations.value[north] + 1j * observations.value[east]
     east, span = east[span != 0], span[span != 0]
-    rows = np.concatenate([taped, east])
+    rows = np.concatenate([measured, east])
     lengths = Lengths(
-        observations.station[rows], observations.target[rows], np.concatenate([run[taped], abs(span)]), sigma[rows]
+        observations.station[rows],
+        observations.target[rows],
+        np.concatenate([horizontal[measured], abs(span)]),
+        sigma[rows],
     )
 
     azimuths = np.flatnonzero(observations.kind == AZIMUTH)
@@ -40,11 +45,11 @@ def plane_evidence(observations: Observations, frame: Frame, points: int, rise: 
     rays = Rays(
         np.concatenate([own.station, start, end]),
         np.concatenate([own.target, end, start]),
-        np.concatenate([own.bundle, np.full(2 * len(rows), NORTH)]),
+        np.concatenate([own.bundle, np.full(2 * len(rows), AZIMUTHS)]),
         np.concatenate([own.value, bearing, bearing + np.pi]),
         np.concatenate([own.sigma, sigma, sigma]),
     )
-    return Evidence(points, lengths, rays)
+    return PlaneObservations(points, lengths, rays)
 
 
 def rises(observations: Observations, frame: Frame, xyz: Floats) -> tuple[Floats, Floats]:

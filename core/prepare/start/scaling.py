@@ -10,14 +10,21 @@ from ...model import Frame, Observations
 from ...model.equations import Equations
 from ...model.kinds import SLOPE_DISTANCE
 from .graphs import components
-from .huber import huber_step
+from .huber import TOLERATED_SIGMAS, huber_step
 
 _FEWEST, _MOST_POINTS = 8, 1500
 """Fewer new points are better searched for, and the scaling is dense in the number of points."""
 _FITS = 1e-3
+"""A misfit of this part of a distance, beyond its sigmas, shows that the network has folded wrongly."""
+_MOST_STEPS = 60
+"""Of least squares. They are many, since each is kept short."""
+_LONGEST_STEP = 0.2
+"""A part of the mean distance. A longer step may fold the network."""
+_CONVERGED = 1e-3
+"""Metres, which is more than a start needs."""
 
 
-def embed(observations: Observations, frame: Frame, xyz: Floats) -> tuple[Ints, Floats] | None:
+def by_scaling(observations: Observations, frame: Frame, xyz: Floats) -> tuple[Ints, Floats] | None:
     """The points of the largest such part and their places, if those fit every distance.
 
     The part is fitted onto its points that `xyz` knows, and with fewer than four, its mirror image would do as well.
@@ -31,8 +38,8 @@ def embed(observations: Observations, frame: Frame, xyz: Floats) -> tuple[Ints, 
     points = np.flatnonzero(part == np.bincount(part, unknown).argmax())
     slopes, known = slopes.take(np.isin(slopes.station, points)), np.flatnonzero(~unknown[points])
     new = points[unknown[points]]
-    braced = len(slopes) >= 3 * len(new) - (6 if len(known) < 3 else 0)
-    if len(new) < _FEWEST or len(points) > _MOST_POINTS or not braced or np.isin(others, new).any():
+    enough_distances = len(slopes) >= 3 * len(new) - (6 if len(known) < 3 else 0)
+    if len(new) < _FEWEST or len(points) > _MOST_POINTS or not enough_distances or np.isin(others, new).any():
         return None
 
     start, end = np.searchsorted(points, slopes.ends[:, :2]).T
@@ -51,15 +58,17 @@ def embed(observations: Observations, frame: Frame, xyz: Floats) -> tuple[Ints, 
         trial[points] = places
         trial[points[known]] = places[known] if moving is points else xyz[points[known]]
         columns = (3 * moving[:, None] + np.arange(3)).ravel()
-        for _ in range(60):
+        for _ in range(_MOST_STEPS):
             progress.advance(None)
             misfits = equations.clockwise(trial) - slopes.value
             step = huber_step(equations.jacobian(trial)[:, columns] / slopes.value.max(), misfits / slopes.value.max())
-            trial[moving] += step.reshape(-1, 3) / max(1.0, 5 * abs(step).max() / slopes.value.mean())
-            if abs(step).max() < 1e-3:
+            trial[moving] += step.reshape(-1, 3) / max(1.0, abs(step).max() / (_LONGEST_STEP * slopes.value.mean()))
+            if abs(step).max() < _CONVERGED:
                 break
         places = _onto(trial[points], known, xyz[points[known]])
-    fits = (abs(equations.clockwise(trial) - slopes.value) < _FITS * slopes.value + 6 * slopes.sigma).all()
+    fits = (
+        abs(equations.clockwise(trial) - slopes.value) < _FITS * slopes.value + TOLERATED_SIGMAS * slopes.sigma
+    ).all()
     return (points, trial[points]) if fits else None
 
 

@@ -1,4 +1,4 @@
-"""Directions, angles and azimuths as bundles: rays whose bearings are known but for one common turn."""
+"""Directions, angles and azimuths as bundles: rays whose bearings are known but for one common orientation."""
 
 import math
 from collections import defaultdict, deque
@@ -9,10 +9,12 @@ import numpy as np
 
 from ....arrays import TURN, Floats, Ints
 from ....model import Observations
-from ....model.kinds import ANGLE, DIRECTION
+from ....model.kinds import ANGLE
 
-NORTH = 0
-"""The bundle of all azimuths. Its turn is zero in the frame of the control."""
+AZIMUTHS = 0
+"""The bundle of all azimuths. Its orientation is 0 in the coordinates of the control."""
+_MOST_TRIED = 7
+"""Angles that `middle` tries. One of so many is good, and trying all would take quadratic time."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,10 +28,10 @@ class Rays:
 
 def bundle(observations: Observations) -> Rays:
     """The rays of all directions and angles. Sets and angles of a station that share a target form one bundle."""
-    directions = observations.take(observations.kind == DIRECTION)
+    directions = observations.take(observations.trait(lambda kind: kind.in_set))
     angles = observations.take(observations.kind == ANGLE)
     sets = np.unique(directions.set, return_inverse=True)[1] + 1
-    own = sets.max(initial=NORTH) + 1 + np.arange(len(angles))
+    own = sets.max(initial=AZIMUTHS) + 1 + np.arange(len(angles))
     rays = Rays(
         np.concatenate([directions.station, angles.station, angles.station]),
         np.concatenate([directions.target, angles.back, angles.target]),
@@ -79,4 +81,4 @@ def middle(angles: Sequence[float]) -> float:
     """The angle nearest to all the others, which a blunder among three or more does not move."""
     if len(angles) < 3:
         return angles[0]
-    return min(angles[:7], key=lambda one: sum(abs(math.remainder(one - other, TURN)) for other in angles))
+    return min(angles[:_MOST_TRIED], key=lambda one: sum(abs(math.remainder(one - other, TURN)) for other in angles))

@@ -3,43 +3,45 @@
 from enum import IntEnum
 from typing import NamedTuple
 
-from .evidence import AGREES
 from .loci import Loci, cost
+from .observations import AGREES
 from .strategies import TWOFOLD, UNIQUE
 
 _WEAK = 0.008
 """The strength of loci that cross at about 11 gon."""
 _AS_GOOD = 3.0
-"""A place whose cost is higher by less than this cannot be ruled out."""
+"""A place whose cost is higher by less than this, as by one misfit of four tolerances, cannot be ruled out."""
 
 
 class Grade(IntEnum):
     """How far a place can be trusted. Better ones are taken first, and may then help the others."""
 
     CHECKED = 0
+    """A surplus observation agrees."""
     UNCHECKED = 1
     FOLD = 2
     """Two places fit, and the points that follow may tell which is right."""
     WEAK = 3
+    """The loci cross at a flat angle."""
     DISPUTED = 4
     """The observations contradict each other, and no majority decides."""
     GUESS = 5
     """A fold that nothing decides, but on a measured line, across which triangles seldom overlap."""
-    BLIND = 6
+    ARBITRARY = 6
     """Any other fold that nothing decides."""
 
 
-class Fix(NamedTuple):
+class Placement(NamedTuple):
     place: complex
     grade: Grade
-    strain: float
+    worst_misfit: float
     """The largest misfit, in tolerances, of the observations that were not outvoted."""
-    twin: complex | None = None
+    other_place: complex | None = None
     """Another place that fits as well."""
     weak: bool = False
 
 
-def locate(loci: Loci) -> Fix | None:
+def locate(loci: Loci) -> Placement | None:
     """The best place of a point, if its loci meet anywhere."""
     if loci.count < 2:
         return None
@@ -54,24 +56,26 @@ def locate(loci: Loci) -> Fix | None:
         return None
     proposals.sort(key=lambda proposal: proposal[0])
     least, best, misfits = proposals[0]
-    # Places with a ridge of misfit between them are two solutions; others are one, poorly defined.
+    # Two places are different solutions only if the place midway between them fits clearly worse.
     rivals = (place for own, place, _ in proposals[1:] if own < least + _AS_GOOD)
     lone_pair = len(proposals) == 2 == len(loci.circles) == loci.count
-    twin = next((one for one in rivals if lone_pair or cost(loci.misfits((one + best) / 2)) > least + _AS_GOOD), None)
-    return _graded(loci, best, misfits, twin)
+    other_place = next(
+        (one for one in rivals if lone_pair or cost(loci.misfits((one + best) / 2)) > least + _AS_GOOD), None
+    )
+    return _graded(loci, best, misfits, other_place)
 
 
-def _graded(loci: Loci, place: complex, misfits: list[float], twin: complex | None) -> Fix | None:
+def _graded(loci: Loci, place: complex, misfits: list[float], other_place: complex | None) -> Placement | None:
     sizes = sorted(map(abs, misfits))
     against = sum([size >= AGREES for size in sizes])
     agreeing = loci.count - against
-    if against and (agreeing < 3 or agreeing <= against or twin is not None):
+    if against and (agreeing < 3 or agreeing <= against or other_place is not None):
         # Two observations that meet nowhere place nothing, unless they are lengths of a point near their line.
-        return Fix(place, Grade.DISPUTED, sizes[-1]) if agreeing >= 2 or len(loci.circles) >= 2 else None
+        return Placement(place, Grade.DISPUTED, sizes[-1]) if agreeing >= 2 or len(loci.circles) >= 2 else None
     polished, strength = loci.polish(place, misfits, AGREES)
-    if twin is not None:
-        return Fix(place, Grade.FOLD, sizes[-1], twin, strength < _WEAK)
+    if other_place is not None:
+        return Placement(place, Grade.FOLD, sizes[-1], other_place, strength < _WEAK)
     if strength == 0 and not loci.circles and not loci.rays:
         return None  # On the danger circle, every place fits.
     grade = Grade.WEAK if strength < _WEAK else Grade.CHECKED if agreeing > 2 else Grade.UNCHECKED
-    return Fix(polished, grade, sizes[-1 - against])
+    return Placement(polished, grade, sizes[-1 - against])

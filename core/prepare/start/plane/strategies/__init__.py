@@ -1,4 +1,8 @@
-"""One module per construction of a new point. Each yields the places that a few of its loci allow."""
+"""One module per construction of a new point. Each yields the places that a few of its loci allow.
+
+A construction combines only the first three to five loci of a sort. Some pair of them is free of blunders, and all the
+loci then vote on the places.
+"""
 
 from collections.abc import Callable, Iterator
 

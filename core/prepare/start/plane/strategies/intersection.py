@@ -6,6 +6,7 @@ from itertools import combinations
 from ..loci import Loci, cross, heading
 
 _PARALLEL = 1e-5
+"""The sine of an angle of 2″. Rays that cross more flatly do so only by their errors."""
 
 
 def places(loci: Loci) -> Iterator[complex]:

@@ -11,12 +11,12 @@ def places(loci: Loci) -> Iterator[complex]:
     for ray in loci.rays[:4]:
         for circle in loci.circles[:4]:
             if circle.point != ray.point:
-                yield from _pierce(ray, circle.place, circle.value)
+                yield from _crossings(ray, circle.place, circle.value)
         for arc in arcs(loci):
-            yield from (place for place in _pierce(ray, arc.centre, arc.radius) if not arc.is_end(place))
+            yield from (place for place in _crossings(ray, arc.centre, arc.radius) if not arc.is_end(place))
 
 
-def _pierce(ray: Locus, centre: complex, radius: float) -> Iterator[complex]:
+def _crossings(ray: Locus, centre: complex, radius: float) -> Iterator[complex]:
     """Where a ray meets a circle, or passes nearest to it."""
     seen = (centre - ray.place) / heading(ray.value)
     half_chord = math.sqrt(max((radius - seen.imag) * (radius + seen.imag), 0.0))

@@ -10,6 +10,10 @@ from .arc_section import meet
 
 _STRAIGHT = 1e-5
 """The circle of a straight angle is a line. This sine stands in for zero."""
+_AT_TARGET = 1e-4
+"""A part of the chord. A place so near to a target is that target, but for rounding."""
+_MOST_ARCS = 8
+"""All six of one bundle of four sights, and some of the next."""
 
 
 class Arc(NamedTuple):
@@ -20,7 +24,7 @@ class Arc(NamedTuple):
 
     def is_end(self, place: complex) -> bool:
         """Circles also meet in the targets themselves, where no instrument stood."""
-        return min(abs(place - self.first), abs(place - self.second)) < 1e-4 * abs(self.second - self.first)
+        return min(abs(place - self.first), abs(place - self.second)) < _AT_TARGET * abs(self.second - self.first)
 
 
 def arcs(loci: Loci) -> list[Arc]:
@@ -33,7 +37,7 @@ def arcs(loci: Loci) -> list[Arc]:
                 sine = math.copysign(max(abs(math.sin(angle)), _STRAIGHT), math.sin(angle))
                 centre = one.place + chord * complex(0.5, 0.5 * math.cos(angle) / sine)
                 found.append(Arc(centre, abs(centre - one.place), one.place, other.place))
-    return found[:8]
+    return found[:_MOST_ARCS]
 
 
 def places(loci: Loci) -> Iterator[complex]:

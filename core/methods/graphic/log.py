@@ -6,12 +6,17 @@ from ...arrays import TURN, Bools, Floats
 from ...display import plain
 from ...errors import listing
 from ...model import Network
-from ...model.kinds import ANGLE, KINDS
+from ...model.kinds import KINDS
 from .balance import Balance
 from .orientation import Orientation
 from .pointings import Pointings
 
 _MOST_SETS = 40
+"""How many sets the log lists: about a screenful."""
+_SAME_PLACE = 1e-6
+"""Metres. The points come to rest no more closely."""
+_LEAST_SIGMA = 1e-5
+"""Metres. It stands in for the sigma of a fixed coordinate, which is 0."""
 _LOGGED_SWEEPS = (1, 2, 3, 10, 30, 100, 300, 1_000, 3_000, 10_000)
 
 
@@ -37,7 +42,7 @@ def orientation_log(network: Network, pointings: Pointings, orientation: Orienta
     for number in orientation.order[:_MOST_SETS]:
         first = pointings.first[number]
         row, station = pointings.row[first], plain(network.points.ids[pointings.station[first]])
-        name = f"{station} (angle {row + 1})" if network.observations.kind[row] == ANGLE else station
+        name = f"{station} (angle {row + 1})" if network.observations.back[row] >= 0 else station
         if orientation.known_sights[number]:
             basis = f"known points: {orientation.known_sights[number]}"
         elif orientation.outer_sights[number]:
@@ -70,8 +75,8 @@ def sweep_log(rest: Balance) -> list[str]:
 def distance_from(network: Network, shift: Floats, sigma: Floats) -> tuple[float, str]:
     """The largest shift of a coordinate in sigmas, and the shifts in words."""
     length = np.nan_to_num(np.hypot(*shift.T))
-    ratio = np.nan_to_num(abs(shift) / np.maximum(sigma, 1e-5)).max(axis=1)
-    if length.max() < 1e-6:
+    ratio = np.nan_to_num(abs(shift) / np.maximum(sigma, _LEAST_SIGMA)).max(axis=1)
+    if length.max() < _SAME_PLACE:
         return 0.0, "less than 0.001 mm"
     farthest, worst = (plain(network.points.ids[values.argmax()]) for values in (length, ratio))
     return ratio.max(), f"at most {_size(length.max())} (at {farthest}) and {ratio.max():.2f} σ (at {worst})"

@@ -6,9 +6,10 @@ from ...arrays import Bools
 from ...errors import listing
 from ...model import Network
 from ...notices import Notice, warning
-from .plane.mirrors import Doubt
+from .plane.mirrors import Ambiguity
 
 _SINGLY, _NAMES = 4, 40
+"""How many hinged parts get a sentence of their own, and how many ids a sentence lists."""
 
 
 def of_far_off(network: Network, points: Bools) -> Iterator[Notice]:
@@ -18,20 +19,24 @@ def of_far_off(network: Network, points: Bools) -> Iterator[Notice]:
         yield warning("far_coordinates", f"The given coordinates of {listing(names, _NAMES)} {text}", names)
 
 
-def of_doubts(network: Network, doubts: Sequence[Doubt]) -> Iterator[Notice]:
+def of_ambiguities(network: Network, ambiguities: Sequence[Ambiguity]) -> Iterator[Notice]:
     """A sentence for each of the largest few, and one for the rest."""
     ids = network.points.ids
-    hinged = sorted((doubt for doubt in doubts if doubt.hinge), key=lambda doubt: (-len(doubt.points), doubt.points))
-    for doubt in hinged[:_SINGLY]:
-        one, other = (ids[point] for point in doubt.hinge)
+    hinged = sorted(
+        (ambiguity for ambiguity in ambiguities if ambiguity.hinge),
+        key=lambda ambiguity: (-len(ambiguity.points), ambiguity.points),
+    )
+    for ambiguity in hinged[:_SINGLY]:
+        one, other = (ids[point] for point in ambiguity.hinge)
         yield warning(
             "two_places",
-            f"{listing([ids[point] for point in doubt.points], _NAMES)} may lie on either side of the line from {one} "
-            f"to {other}: the mirror image fits the observations as well. Give rough coordinates to settle it.",
-            [ids[point] for point in doubt.points],
+            f"{listing([ids[point] for point in ambiguity.points], _NAMES)} may lie on either side of the line "
+            f"from {one} to {other}: the mirror image fits the observations as well. "
+            "Give rough coordinates to settle it.",
+            [ids[point] for point in ambiguity.points],
         )
-    rest = {point for doubt in doubts for point in doubt.points}
-    if rest := rest - {point for doubt in hinged[:_SINGLY] for point in doubt.points}:
+    rest = {point for ambiguity in ambiguities for point in ambiguity.points}
+    if rest := rest - {point for ambiguity in hinged[:_SINGLY] for point in ambiguity.points}:
         yield warning(
             "two_places",
             f"The observations allow more than one place for {listing([ids[point] for point in sorted(rest)], _NAMES)}"

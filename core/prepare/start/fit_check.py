@@ -1,11 +1,11 @@
-"""Judge coordinates by how the observations fit them."""
+"""Test coordinates by how the observations fit them."""
 
 import numpy as np
 
 from ...arrays import Bools, Floats, wrap
 from ...model import HEIGHT, Frame, Observations
 from ...model.equations import Equations
-from ...model.kinds import HEIGHT_DIFFERENCE, VECTORS
+from ...model.kinds import VECTORS
 from .graphs import components, lines_of
 
 GROSS = 0.1
@@ -14,9 +14,17 @@ _MOVED = 0.04
 """A point that moves by less than this part of its shortest line was in the right place."""
 _LEVELLED = 10.0
 """The length, in metres, against which the misfit of a height difference is taken."""
+_LEAST_MOVE = 0.1
+"""Metres. A smaller shift is no move, however short the lines of the point."""
+_EXACT = 0.002 * GROSS
+"""A misfit of 2 cm in 100 m, which the noise of start coordinates explains."""
+_NOISE = 4
+"""Sigmas. This much of a misfit is the error of measurement, and says nothing of the coordinates."""
 
 
-class Judge:
+class FitCheck:
+    """The observations, as a test of any coordinates. `wanted` marks the coordinates that they depend on."""
+
     def __init__(self, observations: Observations, points: int, frame: Frame) -> None:
         self.observations, self._equations = observations, Equations(observations, points, frame)
         self.frame = frame
@@ -37,35 +45,35 @@ class Judge:
         touched[:, :HEIGHT] = touched[:, :HEIGHT].any(axis=1, keepdims=True)
         return touched
 
-    def accepts(self, xyz: Floats) -> bool:
+    def all_fit(self, xyz: Floats) -> bool:
         """Whether no observation misfits grossly. Any direction may orient its set here, which saves a sort."""
         equations = self._equations
         misfits = equations.clockwise(xyz) - self.observations.value
-        turns = np.empty(len(equations.sets))
-        turns[equations.sets] = misfits[equations.directions]
-        misfits[equations.directions] -= turns[equations.sets]
+        orientations = np.empty(len(equations.sets))
+        orientations[equations.sets] = misfits[equations.directions]
+        misfits[equations.directions] -= orientations[equations.sets]
         return bool((abs(np.where(equations.angular, wrap(misfits), misfits)) <= GROSS * self._size).all())
 
     def misfits(self, xyz: Floats) -> Floats:
         """In radians or parts of the length, beyond what the sigmas allow; NaN where a coordinate is missing."""
         equations, observations = self._equations, self.observations
         misfits = equations.misfit(equations.oriented(xyz, observations.value, self._all), observations.value)
-        return np.maximum(abs(misfits) - 4 * observations.sigma, 0) / self._size
+        return np.maximum(abs(misfits) - _NOISE * observations.sigma, 0) / self._size
 
     def coincident(self, xyz: Floats) -> Bools:
         """The points that lie on a point that they sight or are measured from, as placeholders do."""
         observations = self.observations
         rows, start, end = lines_of(observations.ends)
-        flat = xyz[:, 0] + 1j * xyz[:, 1]
-        same = np.flatnonzero(flat[start] == flat[end])
+        places = xyz[:, 0] + 1j * xyz[:, 1]
+        same = np.flatnonzero(places[start] == places[end])
         rows, start, end = rows[same], start[same], end[same]
         plumb = xyz[start, HEIGHT] != xyz[end, HEIGHT]
         sighted, in_space = observations.trait(lambda kind: (not kind.linear, HEIGHT in kind.axes))[rows].T
         wrong = sighted & ~(in_space & plumb)
         return np.bincount(np.concatenate([start[wrong], end[wrong]]), minlength=len(xyz)) > 0
 
-    def slack(self, xyz: Floats) -> float:
-        """How far, in metres, the coordinates that are not grossly wrong seem to be off."""
+    def given_error(self, xyz: Floats) -> float:
+        """How far, in metres, the coordinates seem to be off: the upper quartile of the misfits that are not gross."""
         observations, misfits = self.observations, self.misfits(xyz)
         span = xyz[observations.target, :HEIGHT] - xyz[observations.station, :HEIGHT]
         metres = (misfits * np.where(observations.angular, np.hypot(*span.T), self._size))[misfits < GROSS]
@@ -76,19 +84,19 @@ class Judge:
         rows, start, end = lines_of(self.observations.ends)
         lengths = np.hypot(*(other[start, :HEIGHT] - other[end, :HEIGHT]).T)
         shortest = np.full((len(xyz), 2), np.nan)
-        levelled = self.observations.kind[rows] == HEIGHT_DIFFERENCE
+        levelled = self.observations.trait(lambda kind: kind.axes == (HEIGHT,) and kind not in VECTORS)[rows]
         lengths = np.column_stack([np.where(lengths > 0, lengths, np.nan), np.where(levelled, _LEVELLED, lengths)])
         for points in (start, end):
             np.fmin.at(shortest, points, lengths)
         shift = abs(other - xyz)
         shifts = np.column_stack([np.hypot(*shift[:, :HEIGHT].T), shift[:, HEIGHT]])
-        found: Bools = (shifts > np.maximum(_MOVED * shortest, 0.1)).any(axis=1)
+        found: Bools = (shifts > np.maximum(_MOVED * shortest, _LEAST_MOVE)).any(axis=1)
         return found
 
-    def mend(self, xyz: Floats, other: Floats) -> Bools:
+    def better_points(self, xyz: Floats, other: Floats) -> Bools:
         """The points to take from `other`: each group of neighbours that lies elsewhere there, and fits better.
 
-        One misfit alone may as well be a blunder. It moves points only where they then fit without any strain.
+        One misfit alone may as well be a blunder. It moves points only where all their observations then fit closely.
         """
         ends, size = self.observations.ends, len(xyz)
         _, start, end = lines_of(ends)
@@ -101,9 +109,9 @@ class Judge:
         def total(values: Floats | Bools) -> Floats:
             return np.bincount(owner, values, size + 1).astype(float)
 
-        cured = total(before > GROSS) - total(after > GROSS)
-        eased = total(np.sqrt(np.minimum(before, GROSS))) > total(np.sqrt(np.minimum(after, GROSS)))
-        exact = total(after > 0.002 * GROSS) == 0
-        better = ((cured > 1) & eased) | ((cured > 0) & exact)
+        fewer_gross = total(before > GROSS) - total(after > GROSS)
+        smaller = total(np.sqrt(np.minimum(before, GROSS))) > total(np.sqrt(np.minimum(after, GROSS)))
+        exact = total(after > _EXACT) == 0
+        better = ((fewer_gross > 1) & smaller) | ((fewer_gross > 0) & exact)
         taken: Bools = moved & better[group[:-1]]
         return taken
