@@ -7,63 +7,67 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, Problem, listing
 from ..model import HEIGHT, Network
-from ..model.kinds import (
-    COORDINATE_HEIGHT,
-    DISTANCE,
-    HEIGHT_DIFFERENCE,
-    KINDS,
-    SLOPE_DISTANCE,
-    VECTOR_HEIGHT,
-    ZENITH_ANGLE,
-)
+from ..model.kinds import DISTANCE, KINDS, SLOPE_DISTANCE
 from ..model.slopes import horizontal_from, reduce_slopes
-from ..notices import warning
+from ..notices import Notice, note, warning
 
-_VERTICAL = {
-    ZENITH_ANGLE: "zenith angles",
-    HEIGHT_DIFFERENCE: "height differences",
-    VECTOR_HEIGHT: "height components of vectors",
-    COORDINATE_HEIGHT: "observed heights",
-}
+_MOST_PLACES = 4
+"""How many lines of the file a notice names."""
 _SHORTEST = 1e-3
 """Metres. A plumb sight has no horizontal distance."""
 
 
 def to_plane(network: Network) -> Network:
-    """Slope distances become horizontal, and all that concerns heights is dropped. The warnings say what was done."""
+    """Slope distances become horizontal, and all that concerns heights is dropped. Notices say what was done."""
     observations, points = network.observations, network.points
-    slopes = np.flatnonzero(observations.of(SLOPE_DISTANCE))
-    level, sigma, by_start_heights = _horizontal(network, slopes)
-    done = level >= _SHORTEST
-    kept = ~observations.of(*_VERTICAL)
+    kept = ~observations.trait(lambda kind: kind.gives_height)
     if not kept.any():
         remedy = "Leave out --plane"
         raise InputError(Problem("All observations concern heights, so nothing is left in the plane", remedy))
-
-    notes = []
-    counts = np.bincount(observations.kind, minlength=len(KINDS))
-    if dropped := [f"{words} ({counts[kind]:,})" for kind, words in _VERTICAL.items() if counts[kind]]:
-        notes.append(f"Dropped with the heights: {listing(dropped)}.")
-    if done.any():
-        notes.insert(0, f"Slope distances reduced to the horizontal: {done.sum():,}.")
-    warnings = [" ".join(notes)] if notes else []
-    for rows, text in (
-        (done & by_start_heights, "were reduced with heights that are not fixed, and are only as good as those"),
-        (~done & observations.used[slopes], "are not used: they are plumb, or no zenith angle or height fits them"),
-    ):
-        if rows.any():
-            warnings.append(f"The slope distances of {listing(map(network.place, slopes[rows]), 4)} {text}.")
-
+    slopes = np.flatnonzero(observations.of(SLOPE_DISTANCE))
+    horizontal, sigma, by_start_heights = _horizontal(network, slopes)
+    done = horizontal >= _SHORTEST
     reduced = observations.changed(
-        slopes[done], kind=DISTANCE, value=level[done], sigma=sigma[done], instrument_height=0, target_height=0
+        slopes[done], kind=DISTANCE, value=horizontal[done], sigma=sigma[done], instrument_height=0, target_height=0
     ).changed(slopes[~done], used=False)
+
+    notices = [*network.notices, *_what_was_done(observations.kind[~kept], slopes[done])]
+    rough = "were reduced with heights that are not fixed, and are only as good as those"
+    unreduced = "are not used: they are plumb, or no zenith angle or height fits them"
+    for code, rows, text in (
+        ("plane_rough_heights", slopes[done & by_start_heights], rough),
+        ("plane_unreduced", slopes[~done & observations.used[slopes]], unreduced),
+    ):
+        if len(rows):
+            places = listing(map(network.place, rows), _MOST_PLACES)
+            notices.append(warning(code, f"The slope distances of {places} {text}.", rows=rows))
     correlation = None if network.correlation is None else network.correlation[kept][:, kept]
     return replace(
         network,
         points=points.changed(np.s_[:, HEIGHT], xyz=np.nan, fixed=False, datum=False),
         observations=reduced.take(kept),
         correlation=correlation if correlation is not None and correlation.nnz else None,
-        notices=(*network.notices, *(warning("plane", text) for text in warnings)),
+        notices=_renumbered(notices, kept),
+    )
+
+
+def _what_was_done(dropped_kinds: Ints, reduced: Ints) -> list[Notice]:
+    sentences = [f"Slope distances reduced to the horizontal: {len(reduced):,}."] if len(reduced) else []
+    counts = zip(*np.unique(dropped_kinds, return_counts=True), strict=True)
+    if dropped := [f"{KINDS[kind].words}s ({count:,})" for kind, count in counts]:
+        sentences.append(f"Dropped with the heights: {listing(dropped)}.")
+    return [note("plane", " ".join(sentences), rows=reduced)] if sentences else []
+
+
+def _renumbered(notices: list[Notice], kept: Bools) -> tuple[Notice, ...]:
+    """The notices with the rows that are kept, by their new numbers.
+
+    One whose rows are all dropped stays: a slope distance may have been reduced with them.
+    """
+    number = (np.cumsum(kept) - 1).tolist()
+    return tuple(
+        replace(notice, observations=tuple(number[row] for row in notice.observations if kept[row]))
+        for notice in notices
     )
 
 

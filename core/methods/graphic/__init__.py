@@ -14,12 +14,12 @@ from ...arrays import Bools, Floats
 from ...errors import AdjustmentError, listing
 from ...model import EAST, HEIGHT, NORTH, Network
 from ...model.equations import Equations
-from ...notices import warning
+from ...notices import note, warning
 from ...settings import Options
 from ..result import Result
 from ..settle import fresh_start
 from .balance import Balance, bring_to_rest
-from .log import distance_from, left_out, orientation_log, sweep_log
+from .log import MOST_NAMED, distance_from, left_out, orientation_log, sweep_log
 from .orientation import Orientation, orient
 from .pointings import Pointings, pointings_of
 
@@ -33,12 +33,13 @@ _GROSS_MISS = 0.01
 def adjust_graphically(rigorous: Result) -> Result:
     """The graphic adjustment of the network of a complete rigorous result."""
     network, observations = rigorous.network, rigorous.network.observations
-    sights = observations.is_horizontal_angle
-    notes = left_out(network, rigorous.used & ~sights, "")
-    notes += left_out(network, rigorous.used & sights & observations.fixed, "fixed ")
-    by_rays = _of_rays_alone(rigorous, rigorous.used & sights & ~observations.fixed)
-    if network.correlation is not None and network.correlation[np.flatnonzero(by_rays.used)].nnz:
-        notes.append("The graphic method takes the rays as uncorrelated.")
+    rays = rigorous.used & observations.is_horizontal_angle & ~observations.fixed
+    by_rays, notices = _of_rays_alone(rigorous, rays), left_out(network, rigorous.used & ~rays)
+    if network.correlation is not None:
+        correlated = by_rays.used & (np.diff(network.correlation.indptr) > 0)
+        if correlated.any():
+            text = "The graphic method takes the rays as uncorrelated."
+            notices.append(note("graphic_uncorrelated", text, rows=np.flatnonzero(correlated)))
 
     pointings = pointings_of(observations, by_rays.used)
     free = by_rays.fit.columns[:, :HEIGHT] >= 0
@@ -49,14 +50,17 @@ def adjust_graphically(rigorous: Result) -> Result:
     equations = Equations(observations, len(xyz), network.frame)
     parameters = equations.oriented(xyz, observations.value + residual, by_rays.used)
 
-    log = []
+    log, sentences, far = [], [], np.zeros(len(xyz), bool)
     for other in dict.fromkeys([by_rays, rigorous]):
         assert other.quality is not None
         sigmas, words = distance_from(network, (xyz - other.xyz)[:, :HEIGHT], other.quality.sigma_xyz[:, :HEIGHT])
         which = "" if by_rays is rigorous else " of the same rays" if other is by_rays else " of all observations"
         log.append(f"distance from the rigorous result{which}: {words}")
-        if sigmas > _FAR:
-            notes.append(f"The graphic result lies far from the rigorous one{which}: {words}. {_INSTEAD}")
+        if sigmas.max() > _FAR:
+            far |= sigmas > _FAR
+            sentences.append(f"The graphic result lies far from the rigorous one{which}: {words}.")
+    if sentences:
+        notices.append(warning("graphic_far", " ".join([*sentences, _INSTEAD]), network.names(far)))
     log.append("precision and tests are those of the rigorous adjustment of the same rays")
     log += [*orientation_log(network, pointings, orientation, rest), *sweep_log(rest)]
     return replace(
@@ -69,7 +73,7 @@ def adjust_graphically(rigorous: Result) -> Result:
         discrepancy=np.where(by_rays.used, residual, equations.misfit(parameters, observations.value)),
         weighted_squares=float(residual @ (by_rays.fit.weight @ residual)),
         iterations=rest.drawings,
-        notices=(*by_rays.notices, *(warning("graphic", text) for text in notes)),
+        notices=(*by_rays.notices, *notices),
         agreement=float(np.nanmax(abs(residual - by_rays.residual) / observations.sigma)),
         log=(*rigorous.log, *log),
     )
@@ -91,9 +95,10 @@ def _of_rays_alone(rigorous: Result, rays: Bools) -> Result:
             raise AdjustmentError(cause) from error
     if result.defect:
         loose = np.unique(np.concatenate([result.fit.unknowns.point[part.columns] for part in result.fit.parts]))
+        names = listing(network.names(loose), MOST_NAMED)
         raise AdjustmentError(
-            f"The graphic method works from known points, and the rays do not tie {listing(network.names(loose), 6)} "
-            "to two of them. Fix two points, or adjust by conditions or by coordinates."
+            f"The graphic method works from known points, and the rays do not tie {names} to two of them. "
+            "Fix two points, or adjust by conditions or by coordinates."
         )
     if (result.fit.columns < 0).all():
         raise AdjustmentError(f"The graphic method finds new points, and the rays determine none. {_INSTEAD}")

@@ -7,10 +7,13 @@ from ...display import plain
 from ...errors import listing
 from ...model import Network
 from ...model.kinds import KINDS
+from ...notices import Notice, warning
 from .balance import Balance
 from .orientation import Orientation
 from .pointings import Pointings
 
+MOST_NAMED = 6
+"""Points or observations in one sentence."""
 _MOST_SETS = 40
 """How many sets the log lists: about a screenful."""
 _SAME_PLACE = 1e-6
@@ -20,15 +23,15 @@ _LEAST_SIGMA = 1e-5
 _LOGGED_SWEEPS = (1, 2, 3, 10, 30, 100, 300, 1_000, 3_000, 10_000)
 
 
-def left_out(network: Network, rows: Bools, reason: str) -> list[str]:
-    """One sentence for each kind among the observations that the method cannot use."""
-    kinds, sentences = network.observations.kind, []
-    for kind in np.unique(kinds[rows]):
-        numbers = np.flatnonzero(rows & (kinds == kind))
-        names = [network.describe(row) for row in numbers[:6]] + [""] * (len(numbers) - 6)
-        what = KINDS[kind].words + "s"
-        sentences.append(f"The graphic method cannot use {reason}{what}, and leaves out {listing(names, 6)}.")
-    return sentences
+def left_out(network: Network, rows: Bools) -> list[Notice]:
+    """The warning about the observations that the method cannot use, with a sentence for each kind."""
+    observations, sentences = network.observations, []
+    for kind in np.unique(observations.kind[rows]):
+        numbers = np.flatnonzero(rows & (observations.kind == kind))
+        names = [network.describe(row) for row in numbers[:MOST_NAMED]] + [""] * (len(numbers) - MOST_NAMED)
+        what = f"{'fixed ' if KINDS[kind].is_horizontal_angle else ''}{KINDS[kind].words}s"
+        sentences.append(f"The graphic method cannot use {what}, and leaves out {listing(names, MOST_NAMED)}.")
+    return [warning("graphic_left_out", " ".join(sentences), rows=np.flatnonzero(rows))] if sentences else []
 
 
 def orientation_log(network: Network, pointings: Pointings, orientation: Orientation, rest: Balance) -> list[str]:
@@ -72,14 +75,14 @@ def sweep_log(rest: Balance) -> list[str]:
     return [*lines, f"at rest after {sum(map(len, rest.sweeps)):,} sweeps: the forces balance at every point"]
 
 
-def distance_from(network: Network, shift: Floats, sigma: Floats) -> tuple[float, str]:
-    """The largest shift of a coordinate in sigmas, and the shifts in words."""
+def distance_from(network: Network, shift: Floats, sigma: Floats) -> tuple[Floats, str]:
+    """The larger shift of each point's east and north in sigmas, and the largest shifts in words."""
     length = np.nan_to_num(np.hypot(*shift.T))
     ratio = np.nan_to_num(abs(shift) / np.maximum(sigma, _LEAST_SIGMA)).max(axis=1)
     if length.max() < _SAME_PLACE:
-        return 0.0, "less than 0.001 mm"
+        return np.zeros(len(shift)), "less than 0.001 mm"
     farthest, worst = (plain(network.points.ids[values.argmax()]) for values in (length, ratio))
-    return ratio.max(), f"at most {_size(length.max())} (at {farthest}) and {ratio.max():.2f} σ (at {worst})"
+    return ratio, f"at most {_size(length.max())} (at {farthest}) and {ratio.max():.2f} σ (at {worst})"
 
 
 def _size(metres: float) -> str:

@@ -20,26 +20,21 @@ def of_far_off(network: Network, points: Bools) -> Iterator[Notice]:
 
 
 def of_ambiguities(network: Network, ambiguities: Sequence[Ambiguity]) -> Iterator[Notice]:
-    """A sentence for each of the largest few, and one for the rest."""
-    ids = network.points.ids
-    hinged = sorted(
-        (ambiguity for ambiguity in ambiguities if ambiguity.hinge),
-        key=lambda ambiguity: (-len(ambiguity.points), ambiguity.points),
-    )
-    for ambiguity in hinged[:_SINGLY]:
-        one, other = (ids[point] for point in ambiguity.hinge)
-        yield warning(
-            "two_places",
-            f"{listing([ids[point] for point in ambiguity.points], _NAMES)} may lie on either side of the line "
-            f"from {one} to {other}: the mirror image fits the observations as well. "
-            "Give rough coordinates to settle it.",
-            [ids[point] for point in ambiguity.points],
+    """One warning, with a sentence for each of the largest hinged parts and one for the rest."""
+    ids, sentences = network.points.ids, []
+    hinged = sorted((one for one in ambiguities if one.hinge), key=lambda one: (-len(one.points), one.points))[:_SINGLY]
+    for part in hinged:
+        names, (one, other) = listing([ids[point] for point in part.points], _NAMES), part.hinge
+        sentences.append(
+            f"{names} may lie on either side of the line from {ids[one]} to {ids[other]}: "
+            "the mirror image fits the observations as well."
         )
-    rest = {point for ambiguity in ambiguities for point in ambiguity.points}
-    if rest := rest - {point for ambiguity in hinged[:_SINGLY] for point in ambiguity.points}:
-        yield warning(
-            "two_places",
-            f"The observations allow more than one place for {listing([ids[point] for point in sorted(rest)], _NAMES)}"
-            ", as for a point on either side of a line. Give rough coordinates to settle it.",
-            [ids[point] for point in sorted(rest)],
+    every = {point for part in ambiguities for point in part.points}
+    if rest := every - {point for part in hinged for point in part.points}:
+        names = listing([ids[point] for point in sorted(rest)], _NAMES)
+        sentences.append(
+            f"The observations allow more than one place for {names}, as for a point on either side of a line."
         )
+    if sentences:
+        text = " ".join([*sentences, "Give rough coordinates to settle it."])
+        yield warning("two_places", text, [ids[point] for point in sorted(every)])

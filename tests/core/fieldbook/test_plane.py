@@ -8,6 +8,7 @@ from misclose.core.fieldbook.plane import to_plane
 from misclose.core.methods.adjust import adjust
 from misclose.core.model import Frame
 from misclose.core.model.kinds import DISTANCE
+from misclose.core.notices import note
 from tests import synthetic
 from tests.reading import GON
 
@@ -87,10 +88,29 @@ def test_what_is_dropped_doubtful_or_left_over_is_said(files):
     lost = '\n<s-distance from="A" to="C" val="9" stdev="1"/>'
     network = files.read(gama(SLOPE, zenith("B", "C", 1, 1), lost, points=points), plane=True)
     assert network.observations.used.tolist() == [True, False]
+    assert [(notice.code, notice.level, notice.observations) for notice in network.notices] == [
+        ("plane", "note", (0,)),
+        ("plane_rough_heights", "warning", (0,)),
+        ("plane_unreduced", "warning", (1,)),
+    ]
     done, doubtful, left = network.warnings
     assert "zenith angles (1)" in done
     assert "line 2 were reduced with heights that are not fixed" in doubtful
     assert "line 3 are not used" in left
+
+
+def test_columns_and_notices_follow_their_rows(files):
+    network = files.read(gama(zenith("A", "B", 40, 30, 'to_dh="1"'), SLOPE, zenith("B", "A", 40, -29), SLOPE))
+    booked = network.observations.changed(slice(None), setup=[0, 0, 1, 2], face=[1, 1, -1, -1])
+    plane = to_plane(replace(network, observations=booked, notices=(note("earlier", "", rows=[2, 3]),)))
+    assert (plane.observations.setup.tolist(), plane.observations.face.tolist()) == ([0, 2], [1, -1])
+    assert [notice.observations for notice in plane.notices] == [(1,), (0, 1)]
+
+
+def test_the_index_error_is_taken_off(files):
+    network = files.read(gama(SLOPE, zenith("A", "B", 40, 30, 'to_dh="1"')))
+    booked = network.observations.changed(1, value=math.atan2(40, 30) + 0.001, instrument_error=0.001)
+    assert to_plane(replace(network, observations=booked)).observations.value[0] == pytest.approx(40)
 
 
 def test_a_levelling_network_has_no_plane(files):

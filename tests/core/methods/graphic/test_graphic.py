@@ -68,7 +68,7 @@ def test_the_answer_does_not_come_from_the_rigorous_coordinates_or_the_start():
     expected = adjust_graphically(rigorous).xyz[:, :2]
     misled = adjust_graphically(replace(rigorous, xyz=rigorous.xyz + 5))
     assert misled.xyz[:, :2] == approx(expected, abs=1e-9)
-    assert "lies far from the rigorous" in misled.warnings[-1]
+    assert (misled.notices[-1].code, misled.notices[-1].points) == ("graphic_far", rigorous.network.points.ids)
 
     points = rigorous.network.points
     turned = points.xyz + 0.02 * (points.xyz - points.xyz[12])[:, [1, 0, 2]] * (1, -1, 0)
@@ -139,8 +139,9 @@ def test_what_it_cannot_use_is_named_and_still_compared():
     distances = network.observations.kind == DISTANCE
     assert result.network is network
     assert np.array_equal(~result.used, distances | network.observations.fixed)
-    for row in (5, distances.argmax()):
-        assert any(network.describe(row) in warning for warning in result.warnings)
+    (notice,) = (notice for notice in result.notices if notice.code == "graphic_left_out")
+    assert notice.observations == tuple(np.flatnonzero(~result.used))
+    assert all(network.describe(row) in notice.text for row in (5, distances.argmax()))
     assert 0 < abs(result.discrepancy[distances]).max() < 0.03
     assert sum(line.startswith("distance from the rigorous") for line in result.log) == 2
 

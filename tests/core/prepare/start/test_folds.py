@@ -1,13 +1,10 @@
 """Networks of distances alone: which way each triangle folds, and where the data cannot tell."""
 
-import re
-
 import numpy as np
 import pytest
 from scipy.spatial import cKDTree
 
 from misclose.core.model.equations import misfit
-from misclose.core.notices import texts
 from misclose.core.prepare.start import start_coordinates
 from tests.figures import error, figure, with_points
 from tests.synthetic import Plan, measure, network, truth
@@ -16,8 +13,7 @@ CONTROL = [(0, 0), (600, 0), (300, -500)]
 
 
 def named(start):
-    """The points that the warnings call doubtful, without those of the hinges."""
-    return set(re.findall(r"P\d+", " ".join(re.sub("may lie on either.*", "", text) for text in texts(start.notices))))
+    return {point for notice in start.notices if notice.code == "two_places" for point in notice.points}
 
 
 def test_an_ear_avoids_overlap_and_is_named():
@@ -25,6 +21,12 @@ def test_an_ear_avoids_overlap_and_is_named():
     start = start_coordinates(measured)
     assert error(start, xyz) < 0.05
     assert len(start.notices) == 1 and "P4 may lie on either side of the line from P1 to P3" in start.notices[0].text
+
+
+def test_all_ears_share_one_warning():
+    measured, _ = figure([*CONTROL, (300, 400), (800, -400), (-200, -400)], "012", distances="03 13 14 24 05 25")
+    (notice,) = start_coordinates(measured).notices
+    assert (notice.level, notice.points, notice.text.count("either side")) == ("warning", ("P3", "P4", "P5"), 3)
 
 
 def test_a_surplus_side_further_on_folds_a_triangle_back():
