@@ -9,7 +9,7 @@ from .sheet import Sheet
 from .state import State, warnings_of
 
 
-class Header(Sheet):
+class HeaderBar(Sheet):
     def draw(self, state: State | None) -> None:
         if state is None:
             self.show([[(" misclose", STRONG), ("   adjusts survey networks by their conditions", QUIET)]])

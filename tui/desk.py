@@ -9,7 +9,7 @@ from textual.geometry import Region, Size
 from textual.screen import Screen
 
 from . import layout
-from .bars import Header, Tabs, VerdictBar, hint_line
+from .bars import HeaderBar, Tabs, VerdictBar, hint_line
 from .dialogs.dialog import Dialog
 from .lines import Line, Span, capped, wrapped
 from .panes.conditions import ConditionsPane
@@ -53,7 +53,7 @@ class Desk(Screen[None], inherit_bindings=False):
             "map": self.map,
             "points": self.points,
         }
-        self._header, self._tabs, self._verdict = Header(ascii), Tabs(ascii), VerdictBar(ascii)
+        self._header, self._tabs, self._verdict = HeaderBar(ascii), Tabs(ascii), VerdictBar(ascii)
         self._message, self._dialog = Sheet(ascii), Sheet(ascii)
         self._dialog.id = "dialog"
         self.active, self.zoomed = "observations", False

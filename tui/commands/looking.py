@@ -5,7 +5,7 @@ from functools import partial
 from ...core.errors import InputError, Problem
 from ..dialogs.menu import Choice, Menu
 from ..dialogs.prompt import Prompt
-from ..panes.table import Table
+from ..panes.table import TablePane
 from ..workbench import Workbench
 
 _ELLIPSE_STEPS = 6
@@ -43,9 +43,9 @@ def back(bench: Workbench) -> None:
         bench.state.fail("The adjustment was cancelled. A adjusts again.")
     elif bench.shown_message:
         bench.message = None
-    elif isinstance(pane, Table) and pane.marked:
+    elif isinstance(pane, TablePane) and pane.marked:
         pane.marked = {}
-    elif isinstance(pane, Table) and pane.filter:
+    elif isinstance(pane, TablePane) and pane.filter:
         pane.filter = ""
     else:
         bench.desk.zoomed = False
@@ -139,10 +139,10 @@ def _show_map(bench: Workbench) -> None:
         bench.redraw()
 
 
-def _table(bench: Workbench) -> Table:
+def _table(bench: Workbench) -> TablePane:
     """The active table, or else the one whose selection the active pane shows."""
-    if not isinstance(bench.desk.pane, Table):
+    if not isinstance(bench.desk.pane, TablePane):
         bench.desk.activate(bench.state.lead)
         bench.redraw()
-    assert isinstance(bench.desk.pane, Table)
+    assert isinstance(bench.desk.pane, TablePane)
     return bench.desk.pane

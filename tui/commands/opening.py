@@ -11,7 +11,7 @@ from ...core.errors import InputError
 from ..dialogs.files import FileChooser
 from ..dialogs.menu import Choice, Menu
 from ..dialogs.page import Page
-from ..dialogs.start import Start
+from ..dialogs.start import StartMenu
 from ..jobs import reason
 from ..lines import BAD, WARNING, wrapped
 from ..state import LogEntry, State
@@ -38,7 +38,7 @@ def start(bench: Workbench) -> None:
 
     alone: dict[str, Callable[[], object]] = {"q": bench.exit, "ctrl+c": bench.exit, "?": partial(helping.keys, bench)}
     browse = lambda: bench.show(FileChooser(open_paths))  # noqa: E731
-    bench.dialogs = [Start(recent_files(), open_paths, browse, {} if bench.live else alone)]
+    bench.dialogs = [StartMenu(recent_files(), open_paths, browse, {} if bench.live else alone)]
 
 
 def cancelled(bench: Workbench) -> None:

@@ -13,7 +13,7 @@ _RECENT = 5
 """More recent files would push the examples off a screen of 24 lines."""
 
 
-class Start(Menu):
+class StartMenu(Menu):
     """It stays until a network is open. With a key `q` among `keys`, there is nothing behind it to go back to."""
 
     WIDTH = 120

@@ -9,7 +9,7 @@ from ...core.display import letters
 from ...core.reports.wording import condition_factors, condition_points, equation
 from ..lines import BAD, Line, equation_lines, shortened
 from .filtering import in_states, named, ranks
-from .table import Column, Table, numeric
+from .table import PaneColumn, TablePane, numeric
 
 _OTHER_COLUMNS = 31
 """The cells that the margin, the group, the misclosure and its ratio take."""
@@ -17,7 +17,7 @@ _ROOM_FOR_POINTS = 13
 """The cells for three ids of usual length. With fewer, the figures' names are shortened."""
 
 
-class ConditionsPane(Table):
+class ConditionsPane(TablePane):
     TITLE = "2 Conditions"
     SUBJECT = "conditions"
     HINTS = "enter g G V C"
@@ -33,7 +33,7 @@ class ConditionsPane(Table):
     def body(self, width: int, height: int) -> list[Line]:
         return super().body(width, height) if self.count() else self.no_conditions(width)
 
-    def make_columns(self) -> list[Column]:
+    def make_columns(self) -> list[PaneColumn]:
         solution, result, display = self.state.solution, self.state.complete, self.state.display
         if solution is None or result is None:
             return []
@@ -53,7 +53,7 @@ class ConditionsPane(Table):
             # A part of an id could pass for another id.
             return whole if cut == whole else re.sub(r"[ …][^ …]*…$", "…", cut)
 
-        def small(title: str, values: Floats, signed: bool, name: str) -> Column:
+        def small(title: str, values: Floats, signed: bool, name: str) -> PaneColumn:
             def cell(row: int) -> str:
                 dimension = conditions.dimension[row]
                 unit = display.small_unit(dimension)
@@ -61,23 +61,23 @@ class ConditionsPane(Table):
                     unit_width - len(unit) + (unit == '"')
                 )
 
-            return Column(title, cell, lambda: values * factors, worst_first=signed, name=name)
+            return PaneColumn(title, cell, lambda: values * factors, worst_first=signed, name=name)
 
         def first_points() -> Floats:
             return ranks(network.points.ids)[conditions.point_numbers[conditions.point_starts[:-1]]].astype(float)
 
         return [
-            Column("", letters, lambda: np.arange(len(conditions)), left=True, name="label"),
-            Column(
+            PaneColumn("", letters, lambda: np.arange(len(conditions)), left=True, name="label"),
+            PaneColumn(
                 "gr" if narrow else "group", lambda row: str(solution.group[row]), lambda: solution.group, name="group"
             ),
-            Column(
+            PaneColumn(
                 "figure",
                 lambda row: figures[conditions.figure[row]],
                 lambda: np.unique(conditions.figure, return_inverse=True)[1],
                 left=True,
             ),
-            Column("points", points, first_points, left=True),
+            PaneColumn("points", points, first_points, left=True),
             small("misclosure", conditions.misclosure, True, "w"),
             numeric("w/σ", self._ratios(), 1, signed=True, name="ratio"),
             small("σ", conditions.sigma, False, "sigma"),

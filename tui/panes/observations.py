@@ -12,7 +12,7 @@ from ...core.reports.wording import small_factors
 from ...core.units import Dimension
 from ..lines import BAD, HELD, QUIET, WARNING, Line, shortened_id
 from .filtering import beginning, in_states, named, ranks
-from .table import Column, Table, numeric
+from .table import PaneColumn, TablePane, numeric
 
 _STATES = {"x": "excluded", "!": "suspect", "?": "twin of a suspect", "/": "left out", "=": "fixed"}
 _ROOM_FOR_KINDS = 100
@@ -24,7 +24,7 @@ def part_name(group: int) -> str:
     return "v" + ("′", "″", "‴")[group - 1] if group <= 3 else f"v({group})"
 
 
-class ObservationsPane(Table):
+class ObservationsPane(TablePane):
     TITLE = "1 Observations"
     SUBJECT = "observations"
     HINTS = "f w x g u / :"
@@ -33,7 +33,7 @@ class ObservationsPane(Table):
     def count(self) -> int:
         return len(self.state.network.observations)
 
-    def make_columns(self) -> list[Column]:
+    def make_columns(self) -> list[PaneColumn]:
         state = self.state
         observations, quality, result = state.network.observations, state.quality, state.aligned
         factors, small = small_factors(state.network, state.display), self._units(state.display.small_unit)
@@ -50,14 +50,14 @@ class ObservationsPane(Table):
             return f"({text})" if text and result and not result.used[row] else text
 
         columns = [
-            Column("#", lambda row: str(row + 1), lambda: np.arange(1, len(observations) + 1)),
-            Column("kind", lambda row: kinds[observations.kind[row]], lambda: observations.kind, left=True),
+            PaneColumn("#", lambda row: str(row + 1), lambda: np.arange(1, len(observations) + 1)),
+            PaneColumn("kind", lambda row: kinds[observations.kind[row]], lambda: observations.kind, left=True),
             self._ids("at", observations.station),
             *([self._ids("back", observations.back)] if (observations.back >= 0).any() else []),
             self._ids("to", observations.target),
             self._values("measured", observations.value),
-            Column("σ", sigma_cell, lambda: sigma, small, name="sigma"),
-            Column("v", residual_cell, lambda: residual, small, worst_first=True),
+            PaneColumn("σ", sigma_cell, lambda: sigma, small, name="sigma"),
+            PaneColumn("v", residual_cell, lambda: residual, small, worst_first=True),
             numeric("r", quality.redundancy if quality else blank, 2, pending=state.pending),
             numeric("test", quality.test if quality else blank, 1, signed=True, pending=state.pending),
         ]
@@ -131,15 +131,15 @@ class ObservationsPane(Table):
         angular = self.state.network.observations.angular
         return ",".join([unit("length")] * (not angular.all()) + [unit("angle")] * bool(angular.any()))
 
-    def _ids(self, title: str, points: Ints) -> Column:
+    def _ids(self, title: str, points: Ints) -> PaneColumn:
         ids, longest = self.state.network.points.ids, max(self.area.width // 7, 8)
 
         def cell(row: int) -> str:
             return shortened_id(ids[points[row]], longest) if points[row] >= 0 else ""
 
-        return Column(title, cell, lambda: ranks(ids)[points], left=True)
+        return PaneColumn(title, cell, lambda: ranks(ids)[points], left=True)
 
-    def _lines(self) -> Column:
+    def _lines(self) -> PaneColumn:
         observations, sources = self.state.network.observations, self.state.network.sources
         files = [f"{os.path.basename(source.path)}:" * (len(sources) > 1) for source in sources]
 
@@ -147,12 +147,12 @@ class ObservationsPane(Table):
             source = observations.source[row]
             return f"{files[source]}{observations.line[row]}" if source >= 0 else "added"
 
-        return Column("line", cell, lambda: observations.line + observations.source * (observations.line.max() + 1))
+        return PaneColumn("line", cell, lambda: observations.line + observations.source * (observations.line.max() + 1))
 
-    def _values(self, title: str, values: Floats) -> Column:
+    def _values(self, title: str, values: Floats) -> PaneColumn:
         observations, display = self.state.network.observations, self.state.display
         per_radian = (200 if display.angle_unit == "gon" else 180) / np.pi
-        return Column(
+        return PaneColumn(
             title,
             lambda row: display.value(values[row], observations.dimension(row)),
             lambda: values * np.where(observations.angular, per_radian, 1),

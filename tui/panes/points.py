@@ -7,12 +7,12 @@ from ...core.display import number
 from ...core.model import EAST, HEIGHT, NORTH
 from ..lines import HELD, QUIET, WARNING, Line, shortened_id
 from .filtering import in_states, named, ranks
-from .table import Column, Table, numeric
+from .table import PaneColumn, TablePane, numeric
 
 _AXES = {EAST: "east", NORTH: "north", HEIGHT: "height"}
 
 
-class PointsPane(Table):
+class PointsPane(TablePane):
     TITLE = "6 Points"
     SUBJECT = "points"
     HINTS = "f e F / u"
@@ -21,15 +21,15 @@ class PointsPane(Table):
     def count(self) -> int:
         return len(self.state.network.points)
 
-    def make_columns(self) -> list[Column]:
+    def make_columns(self) -> list[PaneColumn]:
         state = self.state
         points, xyz, quality = state.network.points, state.xyz, state.quality
         axes = [axis for axis in _AXES if np.isfinite(xyz[:, axis]).any()] or [EAST, NORTH]
         blank, longest = np.full(len(points), np.nan), max(self.area.width // 4, 8)
 
-        def precision(title: str, values: Floats, name: str = "") -> Column:
+        def precision(title: str, values: Floats, name: str = "") -> PaneColumn:
             column = numeric(title, values * 1e3, 1, "mm", name=name, pending=state.pending)
-            return Column(title, column.cell, column.values, "mm", worst_first=True, name=name)
+            return PaneColumn(title, column.cell, column.values, "mm", worst_first=True, name=name)
 
         def held(row: int) -> str:
             fixed = points.fixed[row, axes]
@@ -38,9 +38,9 @@ class PointsPane(Table):
         def ids(row: int) -> str:
             return shortened_id(points.ids[row], longest)
 
-        columns = [Column("point", ids, lambda: ranks(points.ids)[:-1], left=True)]
+        columns = [PaneColumn("point", ids, lambda: ranks(points.ids)[:-1], left=True)]
         columns += [numeric(_AXES[axis], xyz[:, axis], 4, "m") for axis in axes]
-        columns.append(Column("fixed", held, lambda: points.fixed.sum(axis=1), left=True, worst_first=True))
+        columns.append(PaneColumn("fixed", held, lambda: points.fixed.sum(axis=1), left=True, worst_first=True))
         if EAST in axes:
             ellipses = quality.ellipses if quality else None
             unit, half_turn = ("gon", 200) if state.display.angle_unit == "gon" else ("deg", 180)

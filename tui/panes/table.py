@@ -21,7 +21,7 @@ _ROOM_FOR_FOOTER = 8
 
 
 @dataclass(frozen=True)
-class Column:
+class PaneColumn:
     title: str
     cell: Callable[[int], str]
     values: Callable[[], Floats | Ints]
@@ -42,14 +42,14 @@ def numeric(
     signed: bool = False,
     name: str = "",
     pending: bool = False,
-) -> Column:
+) -> PaneColumn:
     def cell(row: int) -> str:
         return PENDING if pending else number(values[row], decimals, signed)
 
-    return Column(title, cell, lambda: values, unit, worst_first=signed, name=name)
+    return PaneColumn(title, cell, lambda: values, unit, worst_first=signed, name=name)
 
 
-class Table(Pane):
+class TablePane(Pane):
     SUBJECT: ClassVar[Subject]
     FILTER_HINT: ClassVar[str]
     FOOTER: ClassVar[int] = 1
@@ -68,7 +68,7 @@ class Table(Pane):
     def count(self) -> int:
         raise NotImplementedError
 
-    def make_columns(self) -> list[Column]:
+    def make_columns(self) -> list[PaneColumn]:
         """The most important first: those that do not fit are reached by scrolling sideways."""
         raise NotImplementedError
 
@@ -83,7 +83,7 @@ class Table(Pane):
         """A character that tells a row's condition, and the row's style."""
         raise NotImplementedError
 
-    def columns(self) -> list[Column]:
+    def columns(self) -> list[PaneColumn]:
         return self.kept("columns", self.area.width, self.make_columns)
 
     @property
@@ -181,16 +181,16 @@ class Table(Pane):
         room = max(width - 1 - cell_len(rest), width // 2)
         return [[(f" {place if len(place) <= room else '…' + place[1 - room :]}{rest}", QUIET)]]
 
-    def _heading(self, column: Column) -> str:
+    def _heading(self, column: PaneColumn) -> str:
         if self.sorting is None or self.sorting[0] != (column.title or column.name):
             return column.title
         return column.title + ("▼" if column.worst_first != self.sorting[1] else "▲")
 
-    def _fitting(self, rows: list[int], width: int) -> list[tuple[Column, int, list[str]]]:
+    def _fitting(self, rows: list[int], width: int) -> list[tuple[PaneColumn, int, list[str]]]:
         """Whole columns with their widths and cells. The first stays while the others scroll."""
         first, *others = self.columns()
         self._skipped, self._more = clamped(self._skipped, len(others)), False
-        shown: list[tuple[Column, int, list[str]]] = []
+        shown: list[tuple[PaneColumn, int, list[str]]] = []
         for column in [first, *others[self._skipped :]]:
             cells = [plain(column.cell(row)) for row in rows]
             needed = max(map(cell_len, [self._heading(column), column.unit, *cells]))
@@ -222,5 +222,5 @@ class Table(Pane):
         return rows
 
 
-def _sizes(column: Column) -> Callable[[], Floats]:
+def _sizes(column: PaneColumn) -> Callable[[], Floats]:
     return lambda: np.asarray(abs(column.values()) if column.worst_first else column.values(), np.float64)
