@@ -43,7 +43,7 @@ class WorkbenchApp(App[None], inherit_bindings=False):
 
     async def on_event(self, event: events.Event) -> None:
         if isinstance(event, events.Key):
-            # Esc and a letter that arrive together look like Alt and the letter.
+            # Where `KeyParser` is not at work, as on Windows, Esc and a letter look like Alt and the letter.
             together = event.key.startswith("alt+")
             printable = event.character if event.is_printable else None
             key = printable or event.key.removeprefix("alt+")

@@ -6,7 +6,7 @@ from ..core.display import count, number
 from ..core.reports.wording import settings, sizes, verdict
 from .lines import ACCENT, BAD, GOOD, KEY, QUIET, STRONG, WARNING, Line, Span, spread, width_of
 from .sheet import Sheet
-from .state import State, warnings_of
+from .state import State
 
 
 class HeaderBar(Sheet):
@@ -52,10 +52,9 @@ def status_lines(state: State) -> list[Span]:
 
 def _of_result(state: State) -> list[Span]:
     if state.stale:
-        ways = ["u undoes the last edit"] * bool(state.work.log) + ["R switches robust"] * ("--robust" in state.stale)
-        return [(state.stale, BAD), *[(" · ".join(ways), KEY)] * bool(ways)]
+        return [(state.stale, BAD), *[("u undoes the last edit", KEY)] * bool(state.work.log)]
     more = f" ({len(state.news) - 1} more in the log: press 4)" * (len(state.news) > 1)
-    return [(text + " R switches robust." * ("--robust" in text) + more, WARNING) for text in state.news[:1]]
+    return [(text + more, WARNING) for text in state.news[:1]]
 
 
 def hint_line(hints: Sequence[tuple[str, str]]) -> Line:
@@ -79,6 +78,6 @@ def _verdict(state: State) -> Line:
         change = f"{before} → " if before not in ("", words.sigma0) else ""
         line += [(f" σ0 {change}{words.sigma0}", QUIET if state.stale else STRONG), (f" {words.bounds} ", QUIET)]
     line += [(f" {words.redundancy}  ", ""), (words.suspects, BAD if state.suspects and not state.pending else "")]
-    if warnings := len(warnings_of(result)):
+    if warnings := len(state.notices("warning")):
         line.append((f"  {count(warnings, 'warning')}", WARNING))
     return line

@@ -15,7 +15,7 @@ from rich.cells import cell_len
 from rich.text import Text
 
 from ..core.arrays import TURN, Bools, Floats, Ints, ranges
-from ..core.display import plain
+from ..core.display import Display, plain
 
 _CELL = np.array([2, 4])
 _BRAILLE_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])
@@ -147,18 +147,19 @@ class Canvas:
             self._text[cells], self._style[cells] = [text, *[""] * (width - 1)], self._number(style)
             self._written[cells] = self._reserved[cells] = True
 
-    def scale_bar(self, style: str = "") -> float:
-        """A bar of a round length in the lower left corner. Returns the length. Draw it before the labels."""
-        cell = 2 * self.viewport.pitch
+    def scale_bar(self, display: Display) -> float:
+        """A bar of a round length in the lower left corner. Returns its metres. Draw it before the labels."""
+        cell = 2 * self.viewport.pitch * display.factor("length")
         longest = max(self.viewport.columns / 3, 5) * cell
         power = 10.0 ** math.floor(math.log10(longest))
         length = max((step * power for step in (2, 5) if step * power <= longest), default=power)
         left, rule, right = "|-|" if self._ascii else "├─┤"
-        size, unit = next(pair for pair in ((1e3, "km"), (1.0, "m"), (0, "mm")) if length >= pair[0])
-        amount = np.format_float_positional(length / (size or 1e-3), 3, fractional=False, trim="-")
+        units = [(1e3, "km"), (1.0, "m"), (1e-3, "mm")] if display.length_unit == "m" else [(1.0, display.length_unit)]
+        size, unit = next((pair for pair in units if length >= pair[0]), units[-1])
+        amount = np.format_float_positional(length / size, 3, fractional=False, trim="-")
         bar = left + rule * (round(length / cell) - 1) + right
-        self.write(0, self.viewport.rows - 1, f"{bar} {amount} {unit}", style)
-        return length
+        self.write(0, self.viewport.rows - 1, f"{bar} {amount} {unit}")
+        return length / display.factor("length")
 
     def render(self) -> list[Text]:
         """The picture's lines, each as wide as the viewport."""

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import TypeAlias
 
-from ..core.errors import MiscloseError
 from ..core.progress import Cancelled, listening
 
 Post: TypeAlias = Callable[[Callable[[], None]], object]
@@ -73,11 +72,3 @@ class Job:
 
 def any_running() -> bool:
     return any(thread.name == _THREAD for thread in threading.enumerate())
-
-
-def reason(error: Exception) -> str:
-    if isinstance(error, MiscloseError):
-        return str(error)
-    if isinstance(error, MemoryError):
-        return "There is not enough memory."
-    return f"A fault in misclose: {type(error).__name__}: {error}"

@@ -10,7 +10,8 @@ from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING
 
 from ..core.progress import advance
-from .jobs import Job, Post, reason
+from .jobs import Job, Post
+from .wording import reason
 
 if TYPE_CHECKING:
     from ..core.methods.result import Result
@@ -71,7 +72,7 @@ class Live:
             self._step.effect = "adjusted together with the next"
         self._step = step
         state.expect()
-        self.job = job = Job("Adjusting", work, lambda error: state.fail(reason(error), step), self._report)
+        self.job = job = Job("Adjusting", work, lambda error: state.fail(reason(error, network), step), self._report)
         self._reports = SimpleQueue()
         job.start()
         if complete is not None:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from ..core.arrays import Floats, Ints
+from ..core.arrays import Bools, Floats, Ints
 from ..core.display import Display
+from ..core.notices import Level, Notice
+from .wording import reworded
 
 if TYPE_CHECKING:
     from ..core.analysis.quality.assessment import Quality, Suspect
@@ -64,6 +66,7 @@ class State:
         """`result`, unless rows were added or deleted since."""
         self.linked = False
         """Whether `complete` has the rows of the network as it is now."""
+        self._unchecked: Bools | None = None
 
     @property
     def network(self) -> Network:
@@ -93,6 +96,32 @@ class State:
     def xyz(self) -> Floats:
         return self.aligned.xyz if self.aligned else self.network.points.xyz
 
+    @property
+    def side_shots(self) -> Bools:
+        return self.complete.side_shot if self.complete and self.linked else np.zeros(len(self.network.points), bool)
+
+    @property
+    def side_shot_rows(self) -> Bools:
+        used = self.network.observations.used
+        return used & (self.complete.side_shot_rows if self.complete and self.linked else False)
+
+    @property
+    def unchecked(self) -> Bools:
+        """The points that an error could move without leaving a residual."""
+        if self._unchecked is None:
+            from ..core.analysis.unchecked import unchecked_points
+
+            result = self.complete if self.linked and not self.pending else None
+            self._unchecked = unchecked_points(result) if result else np.zeros(len(self.network.points), bool)
+        return self._unchecked
+
+    def notices(self, level: Level) -> list[Notice]:
+        """The warnings or the notes, worded for the workbench: the adjustment's own first, then the readers'."""
+        network = self.complete.network if self.complete else self.network
+        own = [each for each in self.complete.notices if each not in network.notices] if self.complete else []
+        chosen = (each for each in (*own, *network.notices) if each.level == level)
+        return [replace(each, text=reworded(each.text, network)) for each in chosen]
+
     def expect(self) -> None:
         """The network or the options changed, and a result will follow."""
         self.pending, self.stale, self.explained = True, "", -1
@@ -105,8 +134,8 @@ class State:
             step.effect = effect
         if result.quality is not None:
             self.complete, self.pending = result, False
-            known = set(warnings_of(earlier)) if earlier else set()
-            self.news = tuple(warning for warning in warnings_of(result) if warning not in known)
+            known = set(map(_subject_of, earlier.notices if earlier else ()))
+            self.news = tuple(each.text for each in self.notices("warning") if _subject_of(each) not in known)
             self._note_trial(earlier, result)
             self._find_condition(earlier)
         self._changed()
@@ -153,7 +182,7 @@ class State:
         self.revision += 1
 
     def _changed(self) -> None:
-        network = self.network
+        network, self._unchecked = self.network, None
         self.aligned = self.result if self.result and same_rows(self.result.network, network) else None
         self.linked = self.complete is not None and same_rows(self.complete.network, network)
         counts = len(network.observations), len(self.solution.conditions) if self.solution else 0, len(network.points)
@@ -185,10 +214,9 @@ class State:
             self.selected["conditions"] = next((n for n in new.holding(terms[0]).tolist() if new.key(n) == key), row)
 
 
-def warnings_of(result: Result) -> list[str]:
-    """The adjustment's own first, then the readers'."""
-    read = result.network.warnings
-    return [*(warning for warning in result.warnings if warning not in read), *read]
+def _subject_of(notice: Notice) -> object:
+    """What makes a notice the same one after an edit, though the numbers in its text have changed."""
+    return notice.code, notice.points, notice.observations
 
 
 def same_rows(first: Network, second: Network) -> bool:

@@ -7,10 +7,11 @@ import select
 import signal
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
 
+from textual import events
 from textual._xterm_parser import XTermParser
 from textual.drivers.linux_driver import LinuxDriver
 
@@ -20,6 +21,7 @@ _LATIN_1_WAITS = 4
 """After this many such waits, an unfinished UTF-8 character is taken for a Latin-1 letter."""
 _RESTORE_TIME = 1.0
 """Seconds in which a terminal that is still there can be put back as it was."""
+_ESC = "\x1b"
 _ENDINGS = signal.SIGHUP, signal.SIGTERM, signal.SIGINT
 
 
@@ -31,11 +33,24 @@ def _as_latin_1(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("misclose-latin-1", _as_latin_1)
 
 
+class KeyParser(XTermParser):
+    """Esc and a key that arrive together are two keys. Textual drops the Esc, or reads Esc 1 as a Mac's ¡."""
+
+    def _sequence_to_key_events(self, sequence: str, alt: bool = False) -> Iterable[events.Key]:
+        # Shift-Tab is Esc Tab on the Linux console, and Alt-Backspace deletes a word in a prompt.
+        continuing = "[O\x7f" + "\t" * (os.environ.get("TERM") == "linux")
+        if len(sequence) == 2 and sequence[0] == _ESC and sequence[1] not in continuing:
+            sequence, alt = sequence[1], True
+        if alt:
+            yield events.Key("escape", _ESC)
+        yield from super()._sequence_to_key_events(sequence)
+
+
 class TolerantDriver(LinuxDriver):
     """Textual's own input loop stops at a byte that is not UTF-8, and spins once the terminal is gone."""
 
     def run_input_thread(self) -> None:
-        parser, decoder = XTermParser(), codecs.getincrementaldecoder("utf-8")("misclose-latin-1")
+        parser, decoder = KeyParser(), codecs.getincrementaldecoder("utf-8")("misclose-latin-1")
         silent = 0
         while not self.exit_event.is_set():
             data = b""

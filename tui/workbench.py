@@ -14,10 +14,11 @@ from ..core.settings import ReadOptions
 from .bars import status_lines
 from .desk import Desk, Message
 from .dialogs.dialog import Dialog
-from .jobs import Job, Post, reason
+from .jobs import Job, Post
 from .lines import BAD, WARNING, Span
 from .live import Live
 from .state import State
+from .wording import reason
 
 if TYPE_CHECKING:
     from ..core.model import Network
@@ -128,7 +129,7 @@ class Workbench:
         self.message = self.last_message = Message(((text, style), *more), stays, row)
 
     def complain(self, error: Exception) -> None:
-        self.say(reason(error), BAD)
+        self.say(reason(error, self.state.network if self.live else None), BAD)
 
     def show(self, dialog: Dialog) -> None:
         self.dialogs.append(dialog)

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from misclose.core.display import Display
 from misclose.tui.canvas import Canvas, Viewport
 
 BITS = {(0, 0): 1, (1, 0): 2, (2, 0): 4, (3, 0): 64, (0, 1): 8, (1, 1): 16, (2, 1): 32, (3, 1): 128}
@@ -85,7 +86,7 @@ def test_wide_and_steering_characters_do_not_shift_the_picture():
 
 def test_the_scale_bar_has_its_length():
     canvas = Canvas(Viewport(60, 5, pitch=0.0006), ascii=True)
-    assert canvas.scale_bar() == pytest.approx(0.02)
+    assert canvas.scale_bar(Display()) == pytest.approx(0.02)
     bar = text_of(canvas)[-1]
     assert bar.rindex("|") - bar.index("|") == round(0.02 / 0.0012)
     assert bar.rstrip().endswith("| 20 mm")

@@ -1,11 +1,12 @@
 """Edits of observations and points, and undoing them."""
 
+import re
 from collections.abc import Callable
 
 import numpy as np
 
 from ...core.arrays import Ints
-from ...core.display import count, number
+from ...core.display import count
 from ...core.errors import InputError, Problem
 from ...core.model import Network, edits
 from ...core.units import parse_value
@@ -62,9 +63,10 @@ def edit_value(bench: Workbench) -> None:
     if state.lead == "points":
         point = int(_one(_points(bench)))
         given = network.points.xyz[point]
-        offer = " ".join(number(value, 4) for value in given if np.isfinite(value))
+        offer = " ".join(state.display.value(value, "length") for value in given if np.isfinite(value))
         title = f"Coordinates of {network.points.ids[point]}"
-        _ask(bench, title, "east north [height], in metres", lambda text: edits.move_point(network, point, text), offer)
+        advice = f"east north [height], in {state.display.length_unit}"
+        _ask(bench, title, advice, lambda text: edits.move_point(network, point, text), offer)
         return
     rows = _rows(bench)
     dimension = network.observations.dimension(_one(rows))
@@ -100,19 +102,21 @@ def delete_points(bench: Workbench) -> None:
 
 
 def add_centring(bench: Workbench) -> None:
+    unit = bench.state.display.small_unit("length")
+
     def make(text: str) -> edits.Edit:
         from ...core.analysis.review import centring
 
-        words = text.replace(" mm", "mm").replace(", ", " ").split()
+        words = re.sub(r" +(?=[a-zA-Z])", "", text).replace(", ", " ").split()
         try:
-            sizes = [parse_value(word, "length", "mm") for word in words]
+            sizes = [parse_value(word, "length", unit) for word in words]
         except ValueError as error:
             raise InputError(Problem(str(error))) from None
         if len(sizes) > 2:
             raise InputError(Problem("That is more than two lengths", "Type the instrument's and the target's"))
         return centring(bench.state.network, sizes[0], sizes[-1], bench.state.xyz)
 
-    advice = "Of the instrument, then of the target, in mm: 1 2. One number is taken for both."
+    advice = f"Of the instrument, then of the target, in {unit}. One number is taken for both."
     bench.when_adjusted(lambda: _ask(bench, "Centring errors", advice, make))
 
 

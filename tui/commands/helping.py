@@ -5,7 +5,6 @@ from functools import partial
 from ..dialogs.menu import Choice, Search
 from ..dialogs.page import Page
 from ..lines import BAD, KEY, QUIET, STRONG, WARNING, Line, wrapped
-from ..state import warnings_of
 from ..workbench import Workbench
 
 SIGNS = {
@@ -17,6 +16,7 @@ SIGNS = {
     "=": "fixed",
     "x": "excluded; its v in brackets is computed minus measured",
     "/": "left out: its point is not determined, or the method cannot use it",
+    "+": "a side shot, or one of its observations",
     "~": "a point that nothing checks",
     "…": "pending",
 }
@@ -67,7 +67,7 @@ def last_message(bench: Workbench) -> None:
         *(bench.last_message.paragraphs if bench.last_message else ()),
         *[(state.stale, BAD)] * bool(state.stale),
     ]
-    paragraphs += [(warning, WARNING) for warning in (warnings_of(state.result) if state.result else ())]
+    paragraphs += [(warning.text, WARNING) for warning in state.notices("warning")]
 
     def lines(width: int) -> list[Line]:
         shown = paragraphs or [("There is none.", QUIET)]

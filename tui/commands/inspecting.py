@@ -9,6 +9,7 @@ from ...core.reports.wording import condition_points, equation
 from ..dialogs.page import Page
 from ..dialogs.prompt import Prompt
 from ..lines import BAD, QUIET, STRONG, Line, equation_lines, from_rich, wrapped
+from ..panes.points import point_status
 from ..state import State
 from ..workbench import Workbench
 from . import editing, methods, reviewing
@@ -74,18 +75,17 @@ def _point(bench: Workbench) -> None:
 def _point_lines(state: State, point: int, width: int) -> list[Line]:
     result, quality, network, display = state.complete, state.quality, state.network, state.display
     assert result and quality
-    millimetres = partial(display.small_with_unit, dimension="length")
-    facts = {}
+    small = partial(display.small_with_unit, dimension="length")
+    facts = {"code": network.points.codes[point], "status": ", ".join(point_status(state, point))}
     for axis, name in enumerate(("east", "north", "height")):
-        if place := number(result.xyz[point, axis], 4):
-            sigma = millimetres(quality.sigma_xyz[point, axis])
+        if place := display.value(result.xyz[point, axis], "length"):
+            sigma = small(quality.sigma_xyz[point, axis])
             held = ", fixed" if network.points.fixed[point, axis] else f" ± {sigma}" * bool(sigma)
-            facts[name] = f"{place} m{held}"
-    facts = facts or {"coordinates": "not determined"}
+            facts[name] = f"{place} {display.length_unit}{held}"
     if quality.ellipses.major[point] > 0:
         for name, factor in (("standard ellipse", 1.0), ("95% ellipse", quality.confidence_factor)):
             axes = (quality.ellipses.major, quality.ellipses.minor)
-            facts[name] = " × ".join(millimetres(axis[point] * factor) for axis in axes)
+            facts[name] = " × ".join(small(axis[point] * factor) for axis in axes)
     lines = [*_listed(facts, width), [], [("Its observations", STRONG)]]
     suspects = {suspect.row for suspect in state.suspects}
     for row in state.marks("observations").tolist():

@@ -12,9 +12,9 @@ from ..dialogs.files import FileChooser
 from ..dialogs.menu import Choice, Menu
 from ..dialogs.page import Page
 from ..dialogs.start import StartMenu
-from ..jobs import reason
 from ..lines import BAD, WARNING, wrapped
 from ..state import LogEntry, State
+from ..wording import reason, reworded
 from ..workbench import Request, Workbench
 from . import helping, saving
 
@@ -126,4 +126,4 @@ def _unreadable(bench: Workbench, request: Request, error: Exception) -> None:
 
     numbered = enumerate(unclear.choices, 1)
     choices = [Choice(choice, partial(settle, choice), key=str(number)) for number, choice in numbered]
-    bench.show(Menu(f"Choose the {unclear.option.replace('_', ' ')}", choices, str(unclear)))
+    bench.show(Menu(f"Choose the {unclear.option.replace('_', ' ')}", choices, reworded(str(unclear))))

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from ..dialogs.menu import Choice, Menu
 from ..dialogs.prompt import Prompt
-from ..jobs import reason
 from ..lines import BAD, GOOD
+from ..wording import reason
 from ..workbench import Workbench
 
 

@@ -64,7 +64,7 @@ class ConditionsPane(TablePane):
             return PaneColumn(title, cell, lambda: values * factors, worst_first=signed, name=name)
 
         def first_points() -> Floats:
-            return ranks(network.points.ids)[conditions.point_numbers[conditions.point_starts[:-1]]].astype(float)
+            return ranks(network.points)[conditions.point_numbers[conditions.point_starts[:-1]]].astype(float)
 
         return [
             PaneColumn("", letters, lambda: np.arange(len(conditions)), left=True, name="label"),

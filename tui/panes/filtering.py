@@ -58,13 +58,19 @@ def in_states(word: str, states: Mapping[str, Bools]) -> Bools:
     return rows
 
 
-@lru_cache(1)
-def ranks(ids: tuple[str, ...]) -> Ints:
-    """Each id's place when P2 comes before P10. One more entry, the last place, answers to the index −1."""
-    keys = [re.sub(r"\d+", lambda digits: digits[0].zfill(20), name) for name in _folded(ids)]
-    return np.append(np.argsort(sorted(range(len(ids)), key=keys.__getitem__)), len(ids)).astype(np.int64)
+def coded(points: Points, word: str) -> Bools:
+    """The points with this word in their code, as a whole word if any has it so. `code=` may stand before it."""
+    word, codes = word.casefold().removeprefix("code="), _folded(points.codes)
+    passing = {code for code in set(codes) if word in code.split()} or {code for code in set(codes) if word in code}
+    return np.array([bool(code) and code in passing for code in codes], bool)
 
 
 @lru_cache(1)
+def ranks(points: Points) -> Ints:
+    """Each point's place when P2 comes before P10. One more entry, the last place, answers to the index −1."""
+    return np.append(np.argsort(points.natural_order), len(points))
+
+
+@lru_cache(2)
 def _folded(ids: tuple[str, ...]) -> list[str]:
     return [name.casefold() for name in ids]

@@ -1,4 +1,4 @@
-"""Pane 4: what the adjustment did, the groupings tried, and the edits with their effects."""
+"""Pane 4: what the adjustment did, its warnings and notes, the groupings tried, and the edits with their effects."""
 
 from __future__ import annotations
 
@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...core.display import Display, count, number
+from ...core.notices import Level
 from ..lines import BAD, QUIET, STRONG, WARNING, Line, Span
-from ..state import State, warnings_of
+from ..state import State
+from ..wording import reworded
 from .observations import part_name
 from .pane import Pane
 
@@ -41,22 +43,28 @@ def _entries(state: State) -> Iterator[Span]:
     if result:
         yield from _method(result, state.display)
         yield from _trials(state, result)
-    if warnings := warnings_of(result) if result else state.network.warnings:
-        yield count(len(warnings), "warning"), f"{STRONG} {WARNING}"
-        yield from ((f"  {warning}", WARNING) for warning in warnings)
+    yield from _notices(state, "warning", WARNING)
     if state.steps:
         yield "edits, the latest first", STRONG
         for step in reversed(state.steps):
             yield f"  {step.text}", ""
             if step.effect:
                 yield f"    {step.effect}", QUIET
+    yield from _notices(state, "note", QUIET)
     if result:
         yield f"{'iteration':9} {'largest step':>14} {'vᵀPv':>14}", STRONG
         for place, iteration in enumerate(result.iterations, 1):
-            yield f"{place:9} {iteration.largest_step:12.1e} m {number(iteration.weighted_squares, 3):>14}", ""
-        yield from ((f"  {words}", "") for words in result.log)
+            moved = f"{iteration.largest_step * state.display.factor('length'):.1e} {state.display.length_unit}"
+            yield f"{place:9} {moved:>14} {number(iteration.weighted_squares, 3):>14}", ""
+        yield from ((f"  {reworded(words, result.network)}", "") for words in result.log)
         yield f"datum, defect {result.defect}", STRONG
-        yield from ((f"  {words}", "") for words in result.datum)
+        yield from ((f"  {reworded(words, result.network)}", "") for words in result.datum)
+
+
+def _notices(state: State, level: Level, style: str) -> Iterator[Span]:
+    if notices := state.notices(level):
+        yield count(len(notices), level), f"{STRONG} {style}"
+        yield from ((f"  {notice.text}", style) for notice in notices)
 
 
 def _method(result: Result, display: Display) -> Iterator[Span]:

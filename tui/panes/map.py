@@ -1,4 +1,4 @@
-"""Pane 5: the map, to scale, with ellipses, suspects and the selected figure."""
+"""Pane 5: the map, to scale, with ellipses, side shots, suspects and the selected figure."""
 
 import math
 from dataclasses import replace
@@ -8,12 +8,14 @@ import numpy as np
 from ...core.arrays import Floats, Ints
 from ...core.model import EAST, NORTH
 from ..canvas import Canvas, Viewport
-from ..lines import ACCENT, BAD, GOOD, HELD, QUIET, STRONG, WARNING, Line, from_rich
+from ..lines import ACCENT, BAD, GOOD, HELD, QUIET, SIDE_SHOT, STRONG, WARNING, Line, from_rich
 from ..state import NO_ROWS, State
 from .pane import Pane
 
 _CELLS_A_POINT = 6
 """With less room than this, lines, ellipses and labels would only fill the picture."""
+_CELLS_A_LABEL = 25
+"""With less room for each point, side shots are only dots: their labels would hide the network."""
 _SMALLEST_ELLIPSE = 3.5
 """In dots. Smaller ones show no shape and hide the lines."""
 _LARGEST_ELLIPSE = 12
@@ -102,7 +104,10 @@ class MapPane(Pane):
         """The observations of the selected condition or point, or the selected observation itself."""
         state = self.state
         if state.lead != "observations":
-            return state.marks("observations")
+            rows = state.marks("observations")
+            # The rays of a station's side shots would hide its other sights. A single one is what was selected.
+            several = len(np.unique(state.network.observations.target[rows])) > 1
+            return rows[~state.side_shot_rows[rows]] if several else rows
         return np.array([state.selected["observations"]]) if len(state.network.observations) else NO_ROWS
 
     def _ends(self, rows: Ints) -> Ints:
@@ -113,7 +118,8 @@ class MapPane(Pane):
 
     def _sights(self, used: bool) -> Ints:
         def make() -> Ints:
-            pairs = np.sort(self._ends(np.flatnonzero(self.state.network.observations.used == used)), axis=1)
+            rows = (self.state.network.observations.used == used) & ~self.state.side_shot_rows
+            pairs = np.sort(self._ends(np.flatnonzero(rows)), axis=1)
             count = len(self.state.network.points)
             return np.column_stack(np.divmod(np.unique(pairs[:, 0] * count + pairs[:, 1]), count))
 
@@ -121,12 +127,15 @@ class MapPane(Pane):
 
     def _picture(self, view: Viewport) -> tuple[list[Line], str]:
         state, xy, canvas = self.state, self._xy(), Canvas(view, self.ascii)
-        points, inside = state.network.points, np.flatnonzero(view.holds(xy))
+        points, in_view = state.network.points, view.holds(xy)
+        inside, shots = np.flatnonzero(in_view & ~state.side_shots), np.flatnonzero(in_view & state.side_shots)
         roomy = len(inside) * _CELLS_A_POINT <= view.columns * view.rows
+        marked_shots = shots if (len(inside) + len(shots)) * _CELLS_A_LABEL <= view.columns * view.rows else NO_ROWS
 
         def draw(pairs: Ints, style: str, dashed: bool = False) -> None:
             canvas.lines(xy[pairs[:, 0]], xy[pairs[:, 1]], style, dashed)
 
+        canvas.dots(xy[shots], SIDE_SHOT)
         if roomy:
             draw(self._sights(used=False), QUIET, dashed=True)
             draw(self._sights(used=True), QUIET)
@@ -147,14 +156,20 @@ class MapPane(Pane):
         chosen = np.union1d(figure.ravel(), state.marks("points")).astype(np.int64)
         if state.lead == "points":
             chosen = np.array([state.selected["points"]])
-        canvas.scale_bar()
+        canvas.scale_bar(state.display)
+        canvas.marks(xy[marked_shots], "." if self.ascii else "·", SIDE_SHOT)
         canvas.marks(xy[inside if roomy else NO_ROWS], "+" if self.ascii else "○")
         canvas.marks(xy[fixed], "^" if self.ascii else "▲", HELD)
         canvas.marks(xy[chosen[~fixed[chosen]]], "@" if self.ascii else "●", f"{STRONG} {ACCENT}")
         canvas.marks(xy[suspects].mean(axis=1), "!", f"reverse {BAD}")
         others = np.setdiff1d(inside if roomy else inside[fixed[inside]], chosen)
-        for named, style in ((chosen, f"reverse {ACCENT}"), (others[np.argsort(~fixed[others], kind="stable")], "")):
-            canvas.labels(xy[named], [points.ids[point] for point in named], style, highlighted=bool(style))
+        others = others[np.argsort(~fixed[others], kind="stable")]
+        for named, style in (
+            (chosen, f"reverse {ACCENT}"),
+            (others, ""),
+            (np.setdiff1d(marked_shots, chosen), SIDE_SHOT),
+        ):
+            canvas.labels(xy[named], [points.ids[point] for point in named], style, highlighted=named is chosen)
         return from_rich(canvas.render()), note
 
     def _ellipses(self, canvas: Canvas, inside: Ints) -> str:

@@ -12,9 +12,9 @@ from ...core.reports.wording import small_factors
 from ...core.units import Dimension
 from ..lines import BAD, HELD, QUIET, WARNING, Line, shortened_id
 from .filtering import beginning, in_states, named, ranks
-from .table import PaneColumn, TablePane, numeric
+from .table import PENDING, PaneColumn, TablePane, numeric
 
-_STATES = {"x": "excluded", "!": "suspect", "?": "twin of a suspect", "/": "left out", "=": "fixed"}
+_STATES = {"x": "excluded", "!": "suspect", "?": "twin of a suspect", "/": "left out", "=": "fixed", "+": "side shot"}
 _ROOM_FOR_KINDS = 100
 """A narrower pane shortens the names of the kinds, so that the test value stays in view."""
 
@@ -28,7 +28,7 @@ class ObservationsPane(TablePane):
     TITLE = "1 Observations"
     SUBJECT = "observations"
     HINTS = "f w x g u / :"
-    FILTER_HINT = "a point, A-B, a kind, #7, suspect, fixed, excluded, test>3, r<0.1; ! for not"
+    FILTER_HINT = "a point, A-B, a kind, #7, suspect, fixed, excluded, shot, test>3, r<0.1; ! for not"
 
     def count(self) -> int:
         return len(self.state.network.observations)
@@ -43,11 +43,21 @@ class ObservationsPane(TablePane):
         residual = np.where(result.used, result.residual, result.discrepancy) * factors if result else blank
 
         def sigma_cell(row: int) -> str:
-            return "fixed" if observations.fixed[row] else number(sigma[row], 1 if sigma[row] >= 0.95 else 2)
+            decimals = state.display.small_decimals(observations.dimension(row))
+            one_digit = round(sigma[row] * 10**decimals) < 10
+            return "fixed" if observations.fixed[row] else number(sigma[row], decimals + one_digit)
 
         def residual_cell(row: int) -> str:
-            text = number(residual[row], 1, signed=True)
+            text = number(residual[row], state.display.small_decimals(observations.dimension(row)), signed=True)
             return f"({text})" if text and result and not result.used[row] else text
+
+        def tested(title: str, values: Floats, signed: bool = False, name: str = "") -> PaneColumn:
+            def cell(row: int) -> str:
+                return (
+                    PENDING if state.pending else state.display.small(values[row], observations.dimension(row), signed)
+                )
+
+            return PaneColumn(title, cell, lambda: values * factors, small, worst_first=signed, name=name)
 
         columns = [
             PaneColumn("#", lambda row: str(row + 1), lambda: np.arange(1, len(observations) + 1)),
@@ -62,12 +72,11 @@ class ObservationsPane(TablePane):
             numeric("test", quality.test if quality else blank, 1, signed=True, pending=state.pending),
         ]
         for group, part in enumerate(self._parts(), 1):
-            columns.append(numeric(part_name(group), part * factors, 1, small, True, f"v{group}", state.pending))
-        detectable = quality.detectable * factors if quality else blank
+            columns.append(tested(part_name(group), part, True, f"v{group}"))
         return [
             *columns,
             self._values("adjusted", observations.value + result.residual if result else blank),
-            numeric("detectable", detectable, 1, small, pending=state.pending),
+            tested("detectable", quality.detectable if quality else blank),
             self._lines(),
         ]
 
@@ -89,7 +98,8 @@ class ObservationsPane(TablePane):
                 matches |= (ends == index[first]).any(axis=1) & (ends == index[second]).any(axis=1)
         matches |= observations.trait(lambda kind: beginning(word, [kind.label, kind.short]).any())
         suspect = np.isin(np.arange(len(observations)), list(self._signs()))
-        matches |= in_states(word, {"fixed": observations.fixed, "excluded": ~observations.used, "suspects": suspect})
+        states = {"fixed": observations.fixed, "excluded": ~observations.used, "suspects": suspect}
+        matches |= in_states(word, states | {"shots": self._side_shots()})
         if "." in word:
             matches |= np.array([word in source.path for source in network.sources] + [False])[observations.source]
         return matches
@@ -102,7 +112,9 @@ class ObservationsPane(TablePane):
             return self._signs()[row]
         if result and not self.state.pending and not self.state.stale and not result.used[row]:
             return "/", QUIET
-        return ("=", HELD) if observations.fixed[row] else (" ", "")
+        if observations.fixed[row]:
+            return "=", HELD
+        return "+" if self._side_shots()[row] else " ", ""
 
     def footer(self, row: int, width: int, room: int) -> list[Line]:
         state, observations = self.state, self.state.network.observations
@@ -119,6 +131,9 @@ class ObservationsPane(TablePane):
             return twins | {suspect.row: ("!", BAD) for suspect in self.state.suspects}
 
         return self.kept("signs", None, make)
+
+    def _side_shots(self) -> Bools:
+        return self.kept("side shots", None, lambda: self.state.side_shot_rows)
 
     def _parts(self) -> list[Floats]:
         """v′, v″ and so on, if the conditions are grouped."""
@@ -137,7 +152,7 @@ class ObservationsPane(TablePane):
         def cell(row: int) -> str:
             return shortened_id(ids[points[row]], longest) if points[row] >= 0 else ""
 
-        return PaneColumn(title, cell, lambda: ranks(ids)[points], left=True)
+        return PaneColumn(title, cell, lambda: ranks(self.state.network.points)[points], left=True)
 
     def _lines(self) -> PaneColumn:
         observations, sources = self.state.network.observations, self.state.network.sources
@@ -151,10 +166,9 @@ class ObservationsPane(TablePane):
 
     def _values(self, title: str, values: Floats) -> PaneColumn:
         observations, display = self.state.network.observations, self.state.display
-        per_radian = (200 if display.angle_unit == "gon" else 180) / np.pi
         return PaneColumn(
             title,
             lambda row: display.value(values[row], observations.dimension(row)),
-            lambda: values * np.where(observations.angular, per_radian, 1),
+            lambda: values * np.where(observations.angular, display.factor("angle"), display.factor("length")),
             self._units(display.unit),
         )

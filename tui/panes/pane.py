@@ -9,11 +9,11 @@ from typing import Any, ClassVar, TypeVar
 from textual import events
 from textual.message import Message
 
-from ..jobs import reason
 from ..lines import ACCENT, BAD, QUIET, STRONG, WARNING, Line, framed, wrapped
 from ..scrolling import Window
 from ..sheet import Sheet
 from ..state import State, Subject
+from ..wording import reason
 
 Kept = TypeVar("Kept")
 

@@ -1,35 +1,53 @@
-"""Pane 6: the points, with their coordinates and precision."""
+"""Pane 6: the points in natural order, with their codes, coordinates and precision."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from ...core.arrays import Bools, Floats
-from ...core.display import number
+from ...core.arrays import Bools, Floats, Ints
 from ...core.model import EAST, HEIGHT, NORTH
-from ..lines import HELD, QUIET, WARNING, Line, shortened_id
-from .filtering import in_states, named, ranks
+from ..lines import HELD, QUIET, WARNING, Line, shortened, shortened_id
+from ..state import State
+from .filtering import coded, in_states, named, ranks
 from .table import PaneColumn, TablePane, numeric
 
 _AXES = {EAST: "east", NORTH: "north", HEIGHT: "height"}
+
+
+def point_status(state: State, point: int) -> list[str]:
+    """What the user should know of a point before using its coordinates."""
+    known = np.isfinite(state.xyz[point]) | (state.aligned is None)
+    holds = {
+        "not determined": not known.any(),
+        "height only": known[HEIGHT] and not known[EAST] and np.isfinite(state.xyz[:, EAST]).any(),
+        "side shot": state.side_shots[point],
+        "unchecked": state.unchecked[point],
+    }
+    return [words for words, held in holds.items() if held]
 
 
 class PointsPane(TablePane):
     TITLE = "6 Points"
     SUBJECT = "points"
     HINTS = "f e F / u"
-    FILTER_HINT = "an id, fixed, free, unchecked, major>5, east<1000; ! for not"
+    FILTER_HINT = "an id, a code, fixed, free, unchecked, shot, major>5, east<1000; ! for not"
 
     def count(self) -> int:
         return len(self.state.network.points)
 
+    def usual_order(self) -> Ints:
+        return self.state.network.points.natural_order
+
     def make_columns(self) -> list[PaneColumn]:
-        state = self.state
+        state, display = self.state, self.state.display
         points, xyz, quality = state.network.points, state.xyz, state.quality
         axes = [axis for axis in _AXES if np.isfinite(xyz[:, axis]).any()] or [EAST, NORTH]
         blank, longest = np.full(len(points), np.nan), max(self.area.width // 4, 8)
 
-        def precision(title: str, values: Floats, name: str = "") -> PaneColumn:
-            column = numeric(title, values * 1e3, 1, "mm", name=name, pending=state.pending)
-            return PaneColumn(title, column.cell, column.values, "mm", worst_first=True, name=name)
+        def precision(title: str, metres: Floats, name: str = "") -> PaneColumn:
+            values, unit = metres * display.small_factor("length"), display.small_unit("length")
+            column = numeric(title, values, display.small_decimals("length"), unit, name=name, pending=state.pending)
+            return replace(column, worst_first=True)
 
         def held(row: int) -> str:
             fixed = points.fixed[row, axes]
@@ -38,16 +56,23 @@ class PointsPane(TablePane):
         def ids(row: int) -> str:
             return shortened_id(points.ids[row], longest)
 
-        columns = [PaneColumn("point", ids, lambda: ranks(points.ids)[:-1], left=True)]
-        columns += [numeric(_AXES[axis], xyz[:, axis], 4, "m") for axis in axes]
+        def codes(row: int) -> str:
+            return shortened(points.codes[row], max(self.area.width // 6, 8))
+
+        columns = [PaneColumn("point", ids, lambda: ranks(points)[:-1], left=True)]
+        if any(points.codes):
+            columns.append(
+                PaneColumn("code", codes, lambda: np.unique(points.codes, return_inverse=True)[1], left=True)
+            )
+        columns += [numeric(_AXES[a], xyz[:, a] * display.factor("length"), 4, display.length_unit) for a in axes]
         columns.append(PaneColumn("fixed", held, lambda: points.fixed.sum(axis=1), left=True, worst_first=True))
         if EAST in axes:
             ellipses = quality.ellipses if quality else None
-            unit, half_turn = ("gon", 200) if state.display.angle_unit == "gon" else ("deg", 180)
-            bearings = np.where(ellipses.major > 0, ellipses.azimuth * half_turn / np.pi, np.nan) if ellipses else blank
+            bearings = np.where(ellipses.major > 0, ellipses.azimuth, np.nan) if ellipses else blank
+            unit = "gon" if display.angle_unit == "gon" else "deg"
             columns.append(precision("major", ellipses.major if ellipses else blank))
             columns.append(precision("minor", ellipses.minor if ellipses else blank))
-            columns.append(numeric("azimuth", bearings, 1, unit, pending=state.pending))
+            columns.append(numeric("azimuth", bearings * display.factor("angle"), 1, unit, pending=state.pending))
         for axis in axes:
             letter = _AXES[axis][0]
             columns.append(
@@ -56,44 +81,33 @@ class PointsPane(TablePane):
         return columns
 
     def matching(self, word: str) -> Bools:
-        points = self.state.network.points
+        state, points = self.state, self.state.network.points
         matches, fixed = named(points, word)[:-1], points.fixed.sum(axis=1) > 0
         if word in points.index:
             return matches
-        return matches | in_states(word, {"fixed": fixed, "free": ~fixed, "unchecked": self._unchecked()})
+        states = {"fixed": fixed, "free": ~fixed, "unchecked": state.unchecked, "shots": state.side_shots}
+        return matches | coded(points, word) | in_states(word, states)
 
     def sign(self, row: int) -> tuple[str, str]:
-        if self.state.network.points.fixed[row].any():
+        state = self.state
+        if state.network.points.fixed[row].any():
             return "=", HELD
-        if self._undetermined(row):
+        if state.aligned and not np.isfinite(state.xyz[row]).any():
             return "/", QUIET
-        return ("~", WARNING) if self._unchecked()[row] else (" ", "")
+        if state.side_shots[row]:
+            return "+", ""
+        return ("~", WARNING) if state.unchecked[row] else (" ", "")
 
     def footer(self, row: int, width: int, room: int) -> list[Line]:
-        state = self.state
+        state, display = self.state, self.state.display
         network, points, quality = state.network, state.network.points, state.quality
         source = points.source[row]
         place = f"{network.sources[source].path}, line {points.line[row]}" if source >= 0 else "added"
-        facts = ["not determined"] * self._undetermined(row) + ["unchecked"] * (self.sign(row)[0] == "~")
+        facts = point_status(state, row)
         if quality and not state.pending and quality.ellipses.major[row] > 0:
-            axes = (
-                number(axis[row] * quality.confidence_factor * 1e3, 1)
-                for axis in (quality.ellipses.major, quality.ellipses.minor)
-            )
-            facts.append(f"95% ellipse {' × '.join(axes)} mm")
+            axes = np.array([quality.ellipses.major[row], quality.ellipses.minor[row]]) * quality.confidence_factor
+            facts.append(f"95% ellipse {' × '.join(display.smalls(axes, 'length'))} {display.small_unit('length')}")
         shift = float(np.sqrt(np.nansum((state.xyz[row] - points.xyz[row]) ** 2)))
         if shift > 0:
-            facts.append(f"{number(shift * 1e3, 1)} mm from given")
+            facts.append(f"{display.small_with_unit(shift, 'length')} from given")
         return self.caption(place, facts, width)
-
-    def _unchecked(self) -> Bools:
-        def make() -> Bools:
-            from ...core.analysis.unchecked import unchecked_points
-
-            result = self.state.complete if self.state.linked and not self.state.pending else None
-            return unchecked_points(result) if result else np.zeros(self.count(), bool)
-
-        return self.kept("unchecked", None, make)
-
-    def _undetermined(self, row: int) -> bool:
-        return self.state.aligned is not None and not np.isfinite(self.state.xyz[row]).any()

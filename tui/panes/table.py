@@ -28,6 +28,7 @@ class PaneColumn:
     """What all rows are sorted and compared by, in the unit shown."""
     unit: str = ""
     left: bool = False
+    """Whether it holds words, which stand to the left and cannot be compared with a number."""
     worst_first: bool = False
     """Sorted and compared by size, the largest first."""
     name: str = ""
@@ -82,6 +83,10 @@ class TablePane(Pane):
     def sign(self, row: int) -> tuple[str, str]:
         """A character that tells a row's condition, and the row's style."""
         raise NotImplementedError
+
+    def usual_order(self) -> Ints:
+        """All rows, as they stand until the user sorts them."""
+        return np.arange(self.count())
 
     def columns(self) -> list[PaneColumn]:
         return self.kept("columns", self.area.width, self.make_columns)
@@ -178,7 +183,7 @@ class TablePane(Pane):
     def caption(self, place: str, facts: list[str], width: int) -> list[Line]:
         """A footer that says where a row comes from. A long path keeps its end."""
         rest = "".join(f" · {fact}" for fact in facts)
-        room = max(width - 1 - cell_len(rest), width // 2)
+        room = max(width - 1 - cell_len(rest), width // 4)
         return [[(f" {place if len(place) <= room else '…' + place[1 - room :]}{rest}", QUIET)]]
 
     def _heading(self, column: PaneColumn) -> str:
@@ -213,9 +218,9 @@ class TablePane(Pane):
         by_name = {name.lower(): column for column in self.columns() for name in (column.title, column.name) if name}
         for word in self.filter.split():
             negated, word = (True, word[1:]) if word.startswith("!") and len(word) > 1 else (False, word)
-            matches = compared(word, {name: _sizes(column) for name, column in by_name.items()})
+            matches = compared(word, {name: _sizes(column) for name, column in by_name.items() if not column.left})
             passing &= (self.matching(word) if matches is None else matches) ^ negated
-        rows = np.flatnonzero(passing)
+        rows = self.usual_order()[passing[self.usual_order()]]
         if self.sorting and (column := by_name.get(self.sorting[0].lower())):
             values = _sizes(column)()[rows]
             rows = rows[np.argsort(-values if column.worst_first != self.sorting[1] else values, kind="stable")]

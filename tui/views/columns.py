@@ -13,6 +13,15 @@ def figures(title: str, values: Floats, decimals: int, unit: str = "", signed: b
     return Column(title, numbers(values, decimals, signed), unit)
 
 
+def lengths(title: str, metres: Floats, display: Display, decimals: int = 4, signed: bool = False) -> Column:
+    return figures(title, metres * display.factor("length"), decimals, display.length_unit, signed)
+
+
+def small_lengths(title: str, metres: Floats, display: Display, signed: bool = False, extra: int = 0) -> Column:
+    """Sigmas, residuals and the like, with `extra` more decimals than usual."""
+    return Column(title, display.smalls(metres, "length", signed, extra), display.small_unit("length"))
+
+
 def joined(network: Network, points: Iterable[int], by: str = "-") -> str:
     return by.join(network.points.ids[point] for point in points if point >= 0)
 

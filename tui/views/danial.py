@@ -10,7 +10,7 @@ from ...core.model import Network
 from ...core.reports.document import Column, words
 from ...core.reports.wording import small_factors
 from ..lines import ACCENT
-from .columns import figures, joined, observation_names, small_of_rows
+from .columns import figures, joined, lengths, observation_names, small_of_rows
 from .typeset import Typeset
 
 _MOST_SYSTEMS_TABULATED = 4
@@ -63,7 +63,7 @@ def _classical(page: Typeset, network: Network, route: ClassicalRoute, display: 
             ),
             words("closed by", [joined(network, system.closing) for system in route.systems]),
             words("", ["fictitious"] * len(fictitious) + ["diagonal"]),
-            figures("computed", np.array([system.computed for system in route.systems]), 4, "m"),
+            lengths("computed", np.array([system.computed for system in route.systems]), display),
         ]
     )
     page.say(f"{diagonal} measured − computed: {display.small_with_unit(route.gap, 'length', signed=True)}")
@@ -71,7 +71,8 @@ def _classical(page: Typeset, network: Network, route: ClassicalRoute, display: 
     page.say(f"Equation 34 eliminates the fictitious sides: B′ = {' '.join([labels[-1], *taken])}")
 
     bars = [*route.bars, *(system.closing for system in fictitious)]
-    power = int(np.floor(np.log10(abs(last.coefficients[route.diagonal])))) - 1
+    power = int(np.floor(np.log10(abs(last.coefficients[route.diagonal]) / display.factor("length")))) - 1
+    divisor = 10.0**power * display.factor("length")
     scaled = route.eliminated / route.eliminated[-1]
 
     def column(title: str, values: list[float], decimals: int, unit: str = "") -> Column:
@@ -79,16 +80,16 @@ def _classical(page: Typeset, network: Network, route: ClassicalRoute, display: 
         return Column(title, cells + [""] * (len(bars) - len(cells)), unit)
 
     systems = [
-        column(label, [system.coefficients.get(bar, np.nan) / 10.0**power for bar in bars], 3)
+        column(label, [system.coefficients.get(bar, np.nan) / divisor for bar in bars], 3)
         for label, system in zip(labels, route.systems, strict=True)
         if len(labels) <= _MOST_SYSTEMS_TABULATED or system is last
     ]
-    page.say(f"Coefficients by equations 12a and 12b, and B′, in 1e{power} rad/m:")
+    page.say(f"Coefficients by equations 12a and 12b, and B′, in 1e{power} rad/{display.length_unit}:")
     page.table(
         [
             words("side", [joined(network, bar) for bar in bars]),
             *systems,
-            column("B′", (route.eliminated / 10.0**power).tolist(), 3),
+            column("B′", (route.eliminated / divisor).tolist(), 3),
             column("B′ scaled", scaled.tolist(), 6),
             column("force", route.forces.tolist(), 6),
         ]

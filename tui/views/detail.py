@@ -101,9 +101,9 @@ def _along_the_route(page: Typeset, result: Result, row: int, display: Display) 
         return
     traverse = next((traverse for traverse in judged.traverses if place in traverse.rows), None)
     if traverse is None:
-        per_root = display.small(abs(conditions.misclosure[row]) / math.sqrt(length / 1000), "length")
-        page.say(f"Length {number(length / 1000, 3)} km, so w is {per_root} mm·√km.")
+        per_root = display.small_with_unit(abs(conditions.misclosure[row]) / math.sqrt(length / 1000), "length")
+        page.say(f"Length {display.length(length, 0)}, so w is {per_root}·√km.")
     elif len(traverse.rows) == 2:
         ratio = f", 1:{math.floor(traverse.ratio):,}" if traverse.ratio < _EXACT_RATIO else ""
         linear = display.small_with_unit(traverse.linear, "length")
-        page.say(f"Length {number(length, 1)} m; linear misclosure of east and north {linear}{ratio}.")
+        page.say(f"Length {display.length(length, 1)}; linear misclosure of east and north {linear}{ratio}.")

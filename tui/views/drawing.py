@@ -5,6 +5,7 @@ from rich.text import Text
 
 from ...core.analysis.papers import ErrorFigure
 from ...core.arrays import Floats
+from ...core.display import Display
 from ..canvas import Canvas, Viewport
 from ..lines import ACCENT, BAD, GOOD, HELD, QUIET, STRONG, WARNING
 
@@ -22,7 +23,9 @@ def ray_style(figure: ErrorFigure, ray: int, selected: int) -> str:
     return BAD if ray in figure.suspects else "" if figure.rays[ray].used else QUIET
 
 
-def drawing(figure: ErrorFigure, columns: int, rows: int, ascii: bool, selected: int, construction: bool) -> list[Text]:
+def drawing(
+    figure: ErrorFigure, display: Display, columns: int, rows: int, ascii: bool, selected: int, construction: bool
+) -> list[Text]:
     """Rays are solid, excluded ones dotted. Each has its name at the end from which it comes."""
     centre = np.zeros(2) if figure.best is None else figure.best
     feet, along = centre + figure.normal * figure.miss[:, None], figure.normal[:, ::-1] * (-1, 1)
@@ -56,7 +59,7 @@ def drawing(figure: ErrorFigure, columns: int, rows: int, ascii: bool, selected:
     if figure.best is not None:
         canvas.marks(figure.best[None], "*", f"{STRONG} {GOOD}")
 
-    canvas.scale_bar()
+    canvas.scale_bar(display)
     for ray in drawn:
         name = "!" * (ray in figure.suspects) + figure.rays[ray].name
         for place in _label_places(view, feet[ray], along[ray]):

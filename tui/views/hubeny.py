@@ -7,7 +7,7 @@ from ...core.arrays import Floats
 from ...core.display import Display
 from ...core.methods.result import Result
 from ...core.reports.document import Column, words
-from .columns import figures, joined
+from .columns import figures, joined, lengths, small_lengths
 from .typeset import Typeset
 
 
@@ -19,17 +19,20 @@ def central_system(page: Typeset, result: Result, row: int, display: Display) ->
         cells = [display.value(value, "angle", 1) for value in (*values, values.sum())]
         return Column("α", cells, display.unit("angle"))
 
-    def column(title: str, values: Floats, decimals: int, unit: str, signed: bool = False) -> Column:
-        return figures(title, np.append(values, np.nan), decimals, unit, signed)
+    def column(title: str, metres: Floats) -> Column:
+        return lengths(title, np.append(metres, np.nan), display)
 
     radii, sides = (np.array([side.length for side in group]) for group in (table.radii, table.sides))
     point = words("to", [*names, "sum"])
     # The paper's 1e-5 rad/m suits sides of 30 km.
-    power = int(np.floor(np.log10(np.median(np.nan_to_num(abs(table.side_coefficients), nan=1.0)))))
-    unit = f"1e{power} rad/m"
+    of_radii, of_sides = (
+        each / display.factor("length") for each in (table.radius_coefficients, table.side_coefficients)
+    )
+    power = int(np.floor(np.log10(np.median(np.nan_to_num(abs(of_sides), nan=1.0)))))
+    unit = f"1e{power} rad/{display.length_unit}"
     page.heading(f"Central system round {centre} (Hubeny)")
     page.say(f"r runs from {centre}, s from the point before; α lies between the radii to the ends of s.")
-    page.table([point, column("r", radii, 4, "m"), column("s", sides, 4, "m"), angles(table.angles)])
+    page.table([point, column("r", radii), column("s", sides), angles(table.angles)])
     turns = round(table.adjusted_angles.sum() / (2 * np.pi))
     whole = "a full turn" if turns == 1 else f"{turns} full turns"
     page.say(f"w = sum of α − {whole} = {display.small_with_unit(table.misclosure, 'angle', signed=True)}")
@@ -44,12 +47,12 @@ def central_system(page: Typeset, result: Result, row: int, display: Display) ->
     page.table(
         [
             words("to", names),
-            figures("of r", table.radius_coefficients / 10.0**power, 4, unit, signed=True),
-            figures("of s", table.side_coefficients / 10.0**power, 4, unit, signed=True),
-            figures("v of r", (table.adjusted_radii - radii) * 1e3, 1, "mm", signed=True),
-            figures("v of s", (table.adjusted_sides - sides) * 1e3, 1, "mm", signed=True),
+            figures("of r", of_radii / 10.0**power, 4, unit, signed=True),
+            figures("of s", of_sides / 10.0**power, 4, unit, signed=True),
+            small_lengths("v of r", table.adjusted_radii - radii, display, signed=True),
+            small_lengths("v of s", table.adjusted_sides - sides, display, signed=True),
         ]
     )
     page.heading("After the adjustment")
-    after = column("r", table.adjusted_radii, 4, "m"), column("s", table.adjusted_sides, 4, "m")
+    after = column("r", table.adjusted_radii), column("s", table.adjusted_sides)
     page.table([point, *after, angles(table.adjusted_angles)])

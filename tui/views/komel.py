@@ -12,7 +12,7 @@ from ...core.errors import listing
 from ...core.methods.result import Result
 from ...core.reports.document import Column, words
 from ..lines import ACCENT, BAD, QUIET, shortened, shortened_id
-from .columns import figures
+from .columns import figures, lengths, small_lengths
 from .drawing import drawing, ray_style
 from .typeset import Typeset
 
@@ -20,6 +20,8 @@ _PANEL, _WIDEST_PANEL = 36, 50
 """The cells that the table of rays needs with short ids, and with long ones."""
 _SIDE_BY_SIDE = 70
 """From this width on, the drawing has room beside the table."""
+_NUMBERS = 28
+"""The cells that a row of the table of rays takes beside the name and the decimals of h."""
 _SAME_PLACE = 5e-5
 """Metres that round to 0 on screen."""
 
@@ -40,7 +42,7 @@ def error_figure_view(
     panel_width = min(_PANEL + (width - _SIDE_BY_SIDE) // 5, _WIDEST_PANEL) if beside else width
     panel = _panel(figure, display, panel_width, height if beside else height // 2, selected, construction)
     size = (width - panel_width - 1, height) if beside else (width, height - len(panel))
-    picture = drawing(figure, *size, ascii, selected, construction)
+    picture = drawing(figure, display, *size, ascii, selected, construction)
     if beside:
         return [Text.assemble(left, " ", right) for left, right in zip_longest(picture, panel, fillvalue=Text())][
             :height
@@ -52,19 +54,27 @@ def error_figure_text(result: Result, point: int, display: Display, width: int) 
     """The forces, the triangles with Jordan's ratio, and the construction for four rays."""
     figure, page = error_figure(result, result.network.points.ids[point]), Typeset(width)
     page.heading(f"Error figure of {figure.name} (Komel)")
-    _verdict(page, figure)
-    weights, lengths = _weights(figure), np.array([ray.length for ray in figure.rays])
+    _verdict(page, figure, display)
+    weights, sights = _weights(figure), np.array([ray.length for ray in figure.rays])
     used = np.array([1.0 if ray.used else np.nan for ray in figure.rays])
+    per_metre, thousand = _thousands(display)
+    forces = used * weights * figure.miss * display.small_factor("length") / (sights * per_metre) ** 2
     page.heading("Balance of forces")
     page.say("h is how far a ray of length d passes to the right of the best point. It pulls with the force p·h/d².")
     page.table(
         [
             words("ray", [ray.name for ray in figure.rays]),
             Column("bearing", [display.value(ray.bearing, "angle") for ray in figure.rays], display.unit("angle")),
-            figures("d", lengths, 1, "m"),
+            lengths("d", sights, display, 1),
             figures("p", weights, 2),
-            figures("h", figure.miss * 1e3, 1, "mm", signed=True),
-            figures("force", used * weights * figure.miss / lengths**2 * 1e9, 2, "mm/km²", signed=True),
+            small_lengths("h", figure.miss, display, signed=True),
+            figures(
+                "force",
+                forces,
+                display.small_decimals("length") + 1,
+                f"{display.small_unit('length')}/{thousand}²",
+                signed=True,
+            ),
             words("", ["excluded" if not ray.used else "both ways" * ray.both_ways for ray in figure.rays]),
         ],
         [ray_style(figure, number, -1) for number in range(len(figure.rays))],
@@ -72,16 +82,16 @@ def error_figure_text(result: Result, point: int, display: Display, width: int) 
     if figure.others:
         page.say(f"Not in the figure, as they are no rays: {count(figure.others, 'observation')} at {figure.name}.")
     if figure.triangles:
-        _triangles(page, figure, lengths**2 / weights)
+        _triangles(page, figure, sights**2 / weights, display)
     if figure.construction:
         page.heading("Construction for four rays")
         page.say(
             "Move each ray by the mean distance of its three triangles' best points, and resolve the four triangles "
             "again. The lines through the old and the new best points meet in the best point."
         )
-        shifts = figures("moved right by", figure.construction.shifts * 1e3, 1, "mm", signed=True)
+        shifts = small_lengths("moved right by", figure.construction.shifts, display, signed=True)
         page.table([words("ray", [ray.name for ray in figure.rays]), shifts])
-        page.say(f"They meet at {_place(figure, figure.construction.meeting)}.")
+        page.say(f"They meet at {_place(figure, figure.construction.meeting, display)}.")
     return page.lines
 
 
@@ -89,7 +99,7 @@ def _panel(figure: ErrorFigure, display: Display, width: int, height: int, selec
     head, table, foot = Typeset(width), Typeset(width), Typeset(width)
     used = sum(ray.used for ray in figure.rays)
     head.heading(shortened(f"{figure.name}: {count(used, 'ray')}, {count(figure.triangle_count, 'triangle')}", width))
-    _verdict(foot, figure)
+    _verdict(foot, figure, display)
     if four and figure.construction:
         foot.say("Dotted: the moved rays, with their best points o. The lines 1-o … 4-o meet in *.", ACCENT)
     elif four:
@@ -102,16 +112,19 @@ def _panel(figure: ErrorFigure, display: Display, width: int, height: int, selec
     first = max(min(selected - room // 2, len(figure.rays) - room), 0)
     shown = range(len(figure.rays))[first : first + room]
     rays, miss, test = [figure.rays[ray] for ray in shown], figure.miss[shown], figure.test[shown]
-    lengths = np.array([ray.length for ray in rays])
+    sights = np.array([ray.length for ray in rays])
     signs = (">" if ray == selected else "!" if ray in figure.suspects else " " for ray in shown)
     # Names variance way, so that the table stays in one piece.
-    names = [sign + shortened_id(ray.name, max(width - 29, 4)) for sign, ray in zip(signs, rays, strict=True)]
+    names = [
+        sign + shortened_id(ray.name, max(width - _NUMBERS - display.small_decimals("length"), 4))
+        for sign, ray in zip(signs, rays, strict=True)
+    ]
     table.table(
         [
             words(" ray", names),
             figures("p", _weights(figure)[shown], 1),
-            figures("h", miss * 1e3, 1, "mm", signed=True),
-            figures("h/d", miss / lengths * display.small_factor("angle"), 1, display.small_unit("angle"), signed=True),
+            small_lengths("h", miss, display, signed=True),
+            figures("h/d", miss / sights * display.small_factor("angle"), 1, display.small_unit("angle"), signed=True),
             Column("test", [number(t, 1, True) if ray.used else "out" for t, ray in zip(test, rays, strict=True)]),
         ],
         [ray_style(figure, ray, selected) for ray in shown],
@@ -122,15 +135,15 @@ def _panel(figure: ErrorFigure, display: Display, width: int, height: int, selec
     return [*head.lines, *table.lines, *foot.lines][:height]
 
 
-def _verdict(page: Typeset, figure: ErrorFigure) -> None:
+def _verdict(page: Typeset, figure: ErrorFigure, display: Display) -> None:
     if figure.best is None:
         page.say("The used rays do not cross, so there is no best point.")
         return
-    place = _place(figure, figure.best)
+    place = _place(figure, figure.best, display)
     for text in [f"Best point {place}"] if len(place) + 11 <= page.width else ["Best point", place]:
         page.say(text)
     if (apart := float(np.hypot(*figure.best))) >= _SAME_PLACE:
-        page.say(f"{number(apart * 1e3, 1)} mm from the adjusted point")
+        page.say(f"{display.small_with_unit(apart, 'length')} from the adjusted point")
     names = [figure.rays[ray].name for ray in figure.suspects]
     if len(names) == 1:
         page.say(f"! Suspect: the ray from {names[0]}", BAD)
@@ -140,7 +153,7 @@ def _verdict(page: Typeset, figure: ErrorFigure) -> None:
         page.say("No ray stands out." if np.isfinite(figure.test).any() else "Nothing checks these rays.")
 
 
-def _triangles(page: Typeset, figure: ErrorFigure, variance: Floats) -> None:
+def _triangles(page: Typeset, figure: ErrorFigure, variance: Floats, display: Display) -> None:
     triangles = figure.triangles
     page.heading(count(figure.triangle_count, "error triangle"))
     page.say("The best point is the mean of their best points, each weighted by its share of the determinants.")
@@ -150,21 +163,28 @@ def _triangles(page: Typeset, figure: ErrorFigure, variance: Floats) -> None:
     page.table(
         [
             words("rays", [f"{n} {_names(figure, triangle.rays.tolist())}" for n, triangle in enumerate(triangles, 1)]),
-            figures("east", places[:, 0], 4, "m"),
-            figures("north", places[:, 1], 4, "m"),
+            lengths("east", places[:, 0], display),
+            lengths("north", places[:, 1], display),
             figures("share", np.array([100 * triangle.share for triangle in triangles]), 1, "%"),
         ]
     )
     page.heading("Jordan's ratio")
     page.say("A triangle's best point lies at distances from its sides s that go as d²·s/p.")
-    ratios = [variance[triangle.rays] * triangle.sides / 1e3 for triangle in triangles]
+    per_metre, thousand = _thousands(display)
+    factor = per_metre**2 * display.small_factor("length")
+    ratios = [variance[triangle.rays] * triangle.sides * factor for triangle in triangles]
     names = [f"{n} {figure.rays[ray].name}" for n, triangle in enumerate(triangles, 1) for ray in triangle.rays]
     page.table(
         [
             words("side", names),
-            figures("s", np.concatenate([triangle.sides for triangle in triangles]) * 1e3, 1, "mm"),
-            figures("d²·s/p", np.concatenate(ratios), 2, "km²·mm"),
-            figures("distance", np.concatenate([triangle.distances for triangle in triangles]) * 1e3, 2, "mm"),
+            small_lengths("s", np.concatenate([triangle.sides for triangle in triangles]), display),
+            figures(
+                "d²·s/p",
+                np.concatenate(ratios),
+                display.small_decimals("length") + 1,
+                f"{thousand}²·{display.small_unit('length')}",
+            ),
+            small_lengths("distance", np.concatenate([triangle.distances for triangle in triangles]), display, extra=1),
         ]
     )
 
@@ -181,6 +201,10 @@ def _names(figure: ErrorFigure, rays: list[int]) -> str:
     return " ".join(sorted(figure.rays[ray].name for ray in rays))
 
 
-def _place(figure: ErrorFigure, place: Floats) -> str:
-    east, north = figure.origin + place
-    return f"E {number(east, 4)} N {number(north, 4)}"
+def _place(figure: ErrorFigure, place: Floats, display: Display) -> str:
+    return "E {} N {}".format(*display.values(figure.origin + place, "length"))
+
+
+def _thousands(display: Display) -> tuple[float, str]:
+    """The unit of long sights, km or a thousand feet: how many make a metre, and its name."""
+    return display.factor("length") / 1e3, "km" if display.length_unit == "m" else "kft"

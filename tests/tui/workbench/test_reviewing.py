@@ -57,7 +57,7 @@ async def test_enter_gives_all_that_is_known_of_a_point(survey):
 
 async def test_robust_survives_the_wrong_face(hard):
     async with workbench(hard / "wrong-face.csv") as bench:
-        assert "R switches robust" in bench.prose
+        assert "the robust adjustment (press R)" in bench.prose
         await bench.press("R", "6")
         assert "robust" in bench.lines[0]
         assert bench.signed("observations", 2, "!") == ["6"]

@@ -3,10 +3,12 @@
 import os
 import re
 import signal
+import string
 import time
 
 import pytest
 
+from misclose.tui.terminal import KeyParser
 from tests.terminal import PROGRAM, Terminal
 
 
@@ -34,6 +36,27 @@ def test_edits_survive_a_hang_up_a_termination_and_a_kill(start, survey):
     terminal.expect("r 5")
     terminal.send(b"qy")
     assert terminal.end() == 0
+
+
+def test_esc_and_a_key_in_one_packet_are_both_heard(start):
+    terminal = start("dimow")
+    terminal.expect("σ0 1.067")
+    # Were the Esc lost, the prompt would take the second key as text.
+    for key, shown in [(b"5", "standard ellipses"), (b"6", "azimuth"), (b"?", "Fix or free"), (b"4", "converged")]:
+        terminal.send(b"w\x1b" + key)
+        terminal.expect(shown)
+
+
+def test_after_esc_every_key_is_what_it_is_alone(monkeypatch):
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr("textual.constants.ESCAPE_DELAY", 0.0)
+
+    def keys(text):
+        parser = KeyParser()
+        return [(event.key, event.character) for event in (*parser.feed(text), *parser.tick())]
+
+    for key in [*string.printable, "§", "ř", "\x1b", "\x1b[A", "\x1bOP"]:
+        assert keys(key) and keys("\x1b" + key) == [("escape", "\x1b"), *keys(key)]
 
 
 def test_quitting_while_an_adjustment_is_inside_scipy_is_no_crash(start, monkeypatch):
