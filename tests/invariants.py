@@ -13,7 +13,7 @@ def jacobian(observations, xyz, frame):
 def dense_design(result):
     """A of the used observations by the adjusted unknowns, with each row over its sigma."""
     network = result.network
-    design = jacobian(network.observations, np.nan_to_num(result.xyz), network.frame).toarray()
+    design = result.fit.unknowns.equations.jacobian(np.nan_to_num(result.parameters)).toarray()
     return (design / network.observations.sigma[:, None])[result.used][:, result.fit.unknowns.parameters]
 
 

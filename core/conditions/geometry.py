@@ -24,7 +24,7 @@ class Geometry:
 
     def __init__(self, network: Network, used: Bools, parameters: Floats, fit: Fit) -> None:
         equations = fit.unknowns.equations
-        xyz = equations.xyz(parameters)
+        xyz = equations.with_marks(parameters)
         self.network, self.observations = network, network.observations
         self.used, self.xyz, self.fit = used, xyz, fit
         self.count = len(network.points)
@@ -32,10 +32,10 @@ class Geometry:
         """The points that are fixed in the plane."""
         self.values = self.observations.value + equations.misfit(parameters, self.observations.value)
         """What each observation would be if it were free of error at these coordinates."""
-        self.jacobian = equations.jacobian(xyz)
+        self.jacobian = equations.jacobian(parameters)
         """The derivatives by every parameter, fixed ones too."""
         self.jacobian.data[~np.repeat(used, np.diff(self.jacobian.indptr))] = 0
-        self.norm = row_norms(self.jacobian, equations.blocks.is_coordinate)
+        self.norm = row_norms(self.jacobian, equations.blocks.is_length)
         """Dividing by this turns each observation into metres of movement, whatever its kind and weight."""
 
     @cached_property
@@ -72,7 +72,17 @@ class Geometry:
         return active
 
     def rows(self, *kinds: Kind) -> Ints:
-        return np.flatnonzero(self.active & self.observations.of(*kinds))
+        return np.flatnonzero(self.active & self.observations.of(*kinds) & ~self._shapeless)
+
+    @cached_property
+    def _shapeless(self) -> Bools:
+        """The observations along open lines that no figure can be drawn with: all but those to a mark on one ray."""
+        lines = self.fit.unknowns.equations.open_lines
+        if lines is None:
+            return np.zeros_like(self.used)
+        marks = lines.rays[:, 1]
+        shared = np.append(np.bincount(marks)[marks] > 1, False)
+        return np.asarray((lines.line_of >= 0) | shared[lines.ray_of].any(axis=1))
 
     @cached_property
     def neighbours(self) -> Sparse:

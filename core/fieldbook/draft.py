@@ -17,6 +17,7 @@ from . import checks, limits
 from .correlations import Correlations
 from .defaults import with_defaults
 from .faults import Faults, RowFaults
+from .plumb import with_plumb_lines
 from .roster import Roster
 
 _NO_AXES = (False, False, False)
@@ -225,7 +226,7 @@ class Draft:
             sources=tuple(self.sources),
             notices=tuple(warning("reading", text) for text in dict.fromkeys(self.warnings)),
         )
-        return with_defaults(network, self.options)
+        return with_plumb_lines(with_defaults(network, self.options))
 
     def _frame(self) -> Frame:
         scale = self.scale if self.options.scale is None else self.options.scale

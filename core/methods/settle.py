@@ -1,20 +1,21 @@
 """Find the geometry of a network: start warm where an earlier result allows it, and afresh where a start misleads."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from .. import progress
-from ..arrays import TURN
 from ..errors import AdjustmentError
 from ..model import Network
-from ..prepare.start import start_coordinates
+from ..prepare.unplaced import start_of
 from ..settings import Options
 from .coordinates import by_coordinates
 from .result import Result, WarmStart
 
 _STRAIN = 0.01
 """A residual of this many radians, or this part of a distance, bends the network out of shape."""
+_SIGMAS = 10
+"""It must also be this many sigmas, since a rough observation may be that far off."""
+_BETTER = 0.999
+"""A later start is preferred only if it lowers vᵀPv by more than rounding could."""
 _LAYOUT = ("kind", "station", "back", "target", "set", "sense", "lift", "instrument_error")
 
 
@@ -44,7 +45,7 @@ def settle(network: Network, options: Options, previous: Result | None = None) -
         raise failure
     best = results[0]
     for other in results[1:]:
-        if other.used.sum() >= best.used.sum() and other.weighted_squares < 0.999 * best.weighted_squares:
+        if other.used.sum() >= best.used.sum() and other.weighted_squares < _BETTER * best.weighted_squares:
             best = other
     if failure and best.used.sum() < network.observations.used.sum():
         raise failure
@@ -53,12 +54,7 @@ def settle(network: Network, options: Options, previous: Result | None = None) -
 
 def fresh_start(network: Network, trust_given: bool = True) -> WarmStart:
     progress.stage("computing start coordinates")
-    observations = network.observations
-    turned = observations.sense < 0
-    if turned.any():
-        clockwise = observations.changed(turned, value=-observations.value[turned] % TURN, sense=1)
-        network = replace(network, observations=clockwise)
-    start = start_coordinates(network, trust_given)
+    start = start_of(network, trust_given)
     return WarmStart(np.where(network.points.fixed, network.points.xyz, start.xyz), start.local, start.notices)
 
 
@@ -66,7 +62,7 @@ def is_strained(result: Result) -> bool:
     """Whether a residual is too large for anything but a gross error or a wrong start."""
     observations = result.network.observations
     size = np.where(observations.is_distance, observations.value, np.inf)
-    limit = np.maximum(_STRAIN * np.where(observations.angular, 1.0, size), 10 * observations.sigma)
+    limit = np.maximum(_STRAIN * np.where(observations.angular, 1.0, size), _SIGMAS * observations.sigma)
     return bool((abs(result.residual) > limit).any())
 
 

@@ -22,6 +22,10 @@ POSITIONS = Block("coordinates", "length")
 """East, north and height of each point in turn. This block comes first."""
 ORIENTATIONS = Block("orientations", "angle", turns=True)
 """The bearing of the zero of each set of directions."""
+BEARINGS = Block("bearings of marks", "angle", turns=True)
+"""The bearing of each ray to a point that has no position."""
+LENGTHS = Block("lengths of lines", "length")
+"""The horizontal length of each line that gives a height to a point that has no position."""
 
 
 class Blocks:
@@ -33,6 +37,7 @@ class Blocks:
         self._spans = {block: slice(*starts[place : place + 2]) for place, block in enumerate(points)}
         self.point: Ints = np.concatenate(list(points.values()))
         self.is_coordinate = self.marks(POSITIONS)
+        self.is_length = self.marks(*(block for block in points if block.dimension == "length"))
         self.turns = self.marks(*(block for block in points if block.turns))
 
     def __len__(self) -> int:

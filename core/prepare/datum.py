@@ -7,13 +7,19 @@ from scipy import linalg, sparse
 from scipy.sparse import csgraph
 
 from ..arrays import Bools, Floats, Ints, Sparse, starts_of
-from ..model import EAST, HEIGHT, NORTH
+from ..model import EAST, HEIGHT, NORTH, Points
 from .unknowns import Unknowns
 
 SHIFTS, TURNING, SCALING, STRETCHING, TILTS = slice(0, 3), 3, 4, 5, slice(6, 8)
 """The columns of `_generators`."""
 _NONE = 1e-9
 """A motion of one unit that changes the observations by less than this changes nothing."""
+_STILL = 1e-8
+"""A coordinate that a motion of one unit changes by less than this stays where it is."""
+RANK_TOLERANCE = 1e-7
+"""Motions of about one unit that differ by less than this are the same."""
+_PLACEHOLDER = 0.25
+"""Given coordinates that lie this part of their part's reach from their point only stand in for real ones."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,23 +35,28 @@ class FreePart:
     """Each of those motions as so much shift, turn, scale and tilt."""
     size: float
     """How far the part reaches from its middle."""
-    moving: Bools
-    """Which of `columns` are coordinates, not orientations."""
+    is_coordinate: Bools
+    """Which of `columns` are coordinates."""
 
     @property
     def defect(self) -> int:
         return int(self.motions.shape[1])
 
+    @property
+    def moves(self) -> Bools:
+        """Which of `columns` are coordinates that one of the motions changes."""
+        return np.asarray(self.is_coordinate & (abs(self.motions).max(axis=1) > _STILL))
+
     def pins(self) -> Ints:
         """As many far-apart coordinates as it takes to hold the part."""
-        _, order = linalg.qr((self.motions * self.moving[:, None]).T, mode="r", pivoting=True)
+        _, order = linalg.qr((self.motions * self.is_coordinate[:, None]).T, mode="r", pivoting=True)
         pins: Ints = self.columns[order[: self.defect]]
         return pins
 
     def held_by(self, chosen: Bools) -> bool:
         """Whether the smallest shift of the chosen unknowns settles every motion."""
         motions = self.motions[chosen[self.columns]]
-        return len(motions) >= self.defect and bool(np.linalg.matrix_rank(motions, 1e-7) == self.defect)
+        return len(motions) >= self.defect and bool(np.linalg.matrix_rank(motions, RANK_TOLERANCE) == self.defect)
 
 
 def free_parts(unknowns: Unknowns, design: Sparse, used: Bools, xyz: Floats) -> list[FreePart]:
@@ -66,7 +77,7 @@ def free_parts(unknowns: Unknowns, design: Sparse, used: Bools, xyz: Floats) -> 
     np.maximum.at(highest, part[moving], unknowns.point[moving])
     by_column, by_row = np.argsort(part, kind="stable"), np.argsort(label[lead], kind="stable")
     column_starts, row_starts = (starts_of(np.bincount(parts, minlength=count)) for parts in (part, label[lead]))
-    norms = row_norms(design, moving)
+    norms = row_norms(design, unknowns.is_length)
     design = (sparse.diags_array(1 / norms) @ design)[by_row][:, by_column]
 
     parts = []
@@ -80,6 +91,26 @@ def free_parts(unknowns: Unknowns, design: Sparse, used: Bools, xyz: Floats) -> 
             part_rows = rows[by_row[down]]
             parts.append(FreePart(columns, part_rows, generators @ amounts, amounts, size, moving[columns]))
     return parts
+
+
+def choose_datum(points: Points, unknowns: Unknowns, parts: list[FreePart], start: Floats) -> tuple[Bools, Floats]:
+    """The unknowns whose shift is to be smallest, and the coordinates that it is counted from.
+
+    Those are the marked points, else all given ones, else the start coordinates. Placeholders do not count.
+    """
+    chosen, reference = np.zeros(len(unknowns), bool), start.copy()
+    miss = np.nan_to_num(abs(points.xyz - start), nan=np.inf)
+    for part in parts:
+        columns = part.columns[part.is_coordinate]
+        point, axis = unknowns.coordinates(columns)
+        off = np.where(axis == HEIGHT, miss[point, HEIGHT], miss[point, :HEIGHT].max(axis=1))
+        given = off < _PLACEHOLDER * part.size
+        reference[point[given], axis[given]] = points.xyz[point[given], axis[given]]
+        for choice in (given & points.datum[point, axis], given, np.ones_like(given)):
+            chosen[columns] = choice
+            if part.held_by(chosen):
+                break
+    return chosen, reference
 
 
 def similarities(unknowns: Unknowns, columns: Ints, xyz: Floats) -> tuple[Floats, Floats, float]:

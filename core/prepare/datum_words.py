@@ -6,7 +6,7 @@ from ..arrays import Bools, Ints
 from ..errors import listing
 from ..model import Network
 from ..notices import Notice, warning
-from .datum import SCALING, SHIFTS, STRETCHING, TILTS, TURNING, FreePart
+from .datum import RANK_TOLERANCE, SCALING, SHIFTS, STRETCHING, TILTS, TURNING, FreePart
 from .fit import Fit
 
 _AXES = ("east", "north", "in height")
@@ -30,20 +30,21 @@ def describe_datum(
         lines.append(f"Observed coordinates: {listing(network.names(observed))}.")
     controlled = bool(lines)
     for part in fit.parts:
-        columns = part.columns[part.moving]
+        columns = part.columns[part.is_coordinate]
         points, axes = map(np.unique, unknowns.coordinates(columns))
         whole = len(points) == len(np.unique(unknowns.point[unknowns.along(*axes)]))
         anchors = np.unique(observations.ends[part.rows])
         anchors = anchors[(anchors >= 0) & fixed[anchors][:, axes].all(axis=1)]
         holders = np.unique(unknowns.point[columns[chosen[columns]]])
-        if local[holders].all():
+        in_local_frame = local[unknowns.point[part.columns[part.moves & chosen[part.columns]]]].all()
+        if in_local_frame:
             hold = "No given coordinates settle that, so the datum is a local one"
         else:
             which = "its points" if len(holders) == len(points) else listing(network.names(holders), 6)
             hold = f"It is held by the smallest shift of the coordinates of {which}"
         subject = "The network" if whole else f"The part with {listing(network.names(points))}"
         lines.append(f"{subject} can {_motions(network, part, anchors)} (defect {part.defect}). {hold}.")
-        if controlled or not whole or (local[holders].all() and np.isfinite(network.points.xyz).any()):
+        if controlled or not whole or (in_local_frame and np.isfinite(network.points.xyz).any()):
             warnings.append(warning("open_datum", lines[-1], network.names(points)))
     return lines, warnings
 
@@ -54,10 +55,12 @@ def _motions(network: Network, part: FreePart, anchors: Ints) -> str:
     words: list[str] = []
     for word, rows in (("tilt", TILTS), ("change its scale", [SCALING, STRETCHING]), ("rotate", [TURNING])):
         _, sizes, directions = np.linalg.svd(amounts[rows])
-        if rank := np.count_nonzero(sizes > 1e-7):
+        if rank := np.count_nonzero(sizes > RANK_TOLERANCE):
             words.insert(0, word)
             amounts = amounts @ directions[rank:].T
-    shifts = [name for name, size in zip(_AXES, np.linalg.norm(amounts[SHIFTS], axis=1), strict=True) if size > 1e-7]
+    shifts = [
+        name for name, size in zip(_AXES, np.linalg.norm(amounts[SHIFTS], axis=1), strict=True) if size > RANK_TOLERANCE
+    ]
     if shifts:
         return listing(["shift" if shifts[:2] == list(_AXES[:2]) else f"shift {listing(shifts)}", *words])
     return listing(words) + (f" about {listing(network.names(anchors), 3)}" if len(anchors) else "")

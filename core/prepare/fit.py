@@ -15,6 +15,11 @@ from .unknowns import Unknowns
 from .weights import weights_of
 
 _DEPENDENT = 1e-10
+"""A fixed observation that keeps less than this of its variance, once the others are held, follows from them."""
+_TAKES_PART = 1e-6
+"""Another fixed observation helps to settle it if its share is larger than this."""
+_NUMBERS_AT_ONCE = 2**21
+"""It bounds the memory that the terms of low rank take."""
 
 
 class Fit:
@@ -39,7 +44,7 @@ class Fit:
         self.pins = np.zeros(len(unknowns))
         """What M has on its diagonal to hold the free parts."""
         for part in parts:
-            self.pins[part.pins()] = normals.diagonal()[part.columns[part.moving]].mean()
+            self.pins[part.pins()] = normals.diagonal()[part.columns[part.is_coordinate]].mean()
         if parts:
             normals = (normals + sparse.diags_array(self.pins)).tocsr()
         self.normals = normals
@@ -53,12 +58,13 @@ class Fit:
         rank = lower.shape[1]
         self.constraints: Ints = rows[order[:rank]]
         """The fixed observations that are enforced."""
-        self._from_gaps = linalg.solve_triangular(lower[:rank], np.eye(rank), lower=True)
-        self._relief = give[:, order[:rank]] @ self._from_gaps.T
-        shares = lower[rank:] @ self._from_gaps
-        self._from_gaps /= observations.sigma[self.constraints]
+        self._from_misfits = linalg.solve_triangular(lower[:rank], np.eye(rank), lower=True)
+        self._relief = give[:, order[:rank]] @ self._from_misfits.T
+        shares = lower[rank:] @ self._from_misfits
+        self._from_misfits /= observations.sigma[self.constraints]
         self.surplus = {
-            int(row): self.constraints[abs(share) > 1e-6] for row, share in zip(rows[order[rank:]], shares, strict=True)
+            int(row): self.constraints[abs(share) > _TAKES_PART]
+            for row, share in zip(rows[order[rank:]], shares, strict=True)
         }
         """Each fixed observation that is settled already, and the other fixed ones that settle it."""
 
@@ -66,7 +72,7 @@ class Fit:
         """The least-squares correction of the unknowns, which have moved by `shift` from the datum's coordinates."""
         step = self.factor.solve(-(self.design.T @ (self.stiffness @ misfit)))
         if len(self.constraints):
-            step -= self._relief @ (self._from_gaps @ (self.design @ step + misfit)[self.constraints])
+            step -= self._relief @ (self._from_misfits @ (self.design @ step + misfit)[self.constraints])
         return step - self.motions @ (self.holds.T @ (step + shift))
 
     def cofactor_times(self, right: Floats) -> Floats:
@@ -87,7 +93,7 @@ class Fit:
         cofactors = self.factor.selected_inverse()
         left, right = self._low_rank
         if left.size:
-            rows, chunk = owners(cofactors.indptr), max(1, 2**21 // left.shape[1])
+            rows, chunk = owners(cofactors.indptr), max(1, _NUMBERS_AT_ONCE // left.shape[1])
             for start in range(0, cofactors.nnz, chunk):
                 span = slice(start, start + chunk)
                 cofactors.data[span] += np.einsum("ij,ij->i", left[rows[span]], right[cofactors.indices[span]])

@@ -25,6 +25,7 @@ class Unknowns:
         """The point that each unknown belongs to."""
         self.is_coordinate, self.turns = equations.blocks.is_coordinate[free], equations.blocks.turns[free]
         self.layout = _layout(network.observations.ends[computable], xyz)
+        self.is_length = equations.blocks.is_length[free]
         """A place in the plane for every point."""
         row = owners(equations.starts)
         self._kept = np.flatnonzero(free[equations.parameters] & computable[row])
@@ -42,9 +43,9 @@ class Unknowns:
         """The point and the axis of some unknowns that are coordinates."""
         return np.divmod(self.parameters[columns], 3)
 
-    def design(self, xyz: Floats) -> Sparse:
-        """A at these coordinates."""
-        return self._matrix(self.equations.jacobian(xyz).data[self._kept])
+    def design(self, parameters: Floats) -> Sparse:
+        """A at these parameters."""
+        return self._matrix(self.equations.jacobian(parameters).data[self._kept])
 
     @cached_property
     def incidence(self) -> Sparse:

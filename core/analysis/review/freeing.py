@@ -94,7 +94,7 @@ class _Freeing:
         self.fit, self.points = result.fit, points
         self.fixed = result.network.points.fixed[points]
         self.squares, self.redundancy = result.weighted_squares, result.redundancy
-        jacobian = self.fit.unknowns.equations.jacobian(result.fit.unknowns.equations.xyz(result.parameters)).tocsc()
+        jacobian = self.fit.unknowns.equations.jacobian(result.parameters).tocsc()
         self.columns = jacobian[:, (3 * points[:, None] + np.arange(3)).ravel()]
         self.columns.data = np.where(result.used[self.columns.indices], self.columns.data, 0.0)
         self.columns.data *= np.repeat(self.fixed.ravel(), np.diff(self.columns.indptr))
