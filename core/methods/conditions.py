@@ -26,6 +26,15 @@ _FROM_MEASURED = 300
 """Up to so many conditions, the iteration starts at the measured values, as in the papers. More start at the values
 that the coordinates give, which saves forming and factoring the normals again."""
 _MOST_ITERATIONS = 25
+"""A network without a gross error needs about three."""
+_CONVERGED = 1e-7
+"""A step of fewer sigmas than this changes no digit that is shown."""
+_STALLED = AGREEMENT / 10
+"""A step of fewer sigmas than this that no longer halves is rounding, and well inside the agreement asked for."""
+_SAME_COEFFICIENTS = 1e-7
+"""While no row of B has changed by this part, the old factor serves: the iteration makes up for the difference."""
+_KEPT_STRUCTURES = 4
+"""So many earlier orderings are kept, enough for going through the groupings and back."""
 _NAMES = {
     "angle_sides": "angle-side condition",
     "virtual_work": "virtual-work condition",
@@ -93,7 +102,7 @@ def _declined(settled: Result, cause: str) -> Result:
 
 
 @dataclass(frozen=True, eq=False)
-class _Run:
+class _Converged:
     reduction: BlockReduction
     coefficients: Sparse
     misclosure: Floats
@@ -113,10 +122,10 @@ class _Solver:
     factor: Floats
     starts: Ints
     departure: Floats
-    """Of the measured values from the system's closed figures."""
+    """The measured values less those of the closed figures."""
     seconds: float = 0.0
 
-    def run(self, residual: Floats) -> _Run | None:
+    def run(self, residual: Floats) -> _Converged | None:
         """Iterate from the given residuals; None if that does not converge."""
         fit, sigma = self.settled.fit, self.settled.network.observations.sigma
         scale = sparse.diags_array(self.factor, format="csr")
@@ -132,30 +141,33 @@ class _Solver:
                 positions = self.system.positions[self.order]
                 factored, reduction = (
                     coefficients,
-                    BlockReduction(coefficients, fit.covariance, self.starts, positions, self._layout),
+                    BlockReduction(coefficients, fit.covariance, self.starts, positions, self._structure),
                 )
                 self.seconds = 0.0
             misclosure = value - coefficients @ residual
             # Solving for what the correlates so far leave over also corrects the rounding of a long chain.
             left = misclosure + coefficients @ (fit.covariance @ (coefficients.T @ correlate))
-            correlate = correlate + reduction.correlates(left)
+            correlate = correlate - reduction.solve(left)
             self.seconds = self.seconds or time.thread_time() - began
             before, residual = residual, fit.covariance @ (coefficients.T @ correlate)
             step = abs(residual - before)
             moved = float((step / self.system.geometry.norm).max())
             iterations.append(Iteration(moved, float(residual @ (fit.weight @ residual))))
             size = float((step / sigma).max())
-            if size < 1e-7 or last / 2 < size < AGREEMENT / 10:
-                return _Run(reduction, coefficients, misclosure, correlate, residual, tuple(iterations))
+            if size < _CONVERGED or last / 2 < size < _STALLED:
+                return _Converged(reduction, coefficients, misclosure, correlate, residual, tuple(iterations))
             last = size
         return None
 
-    def disagreement(self, run: _Run) -> float:
+    def disagreement(self, run: _Converged) -> float:
         return float((abs(run.residual + self.departure) / self.settled.network.observations.sigma).max())
 
-    def groups(self, run: _Run, figures: tuple[str, ...]) -> tuple[Group, ...]:
+    def groups(self, run: _Converged, figures: tuple[str, ...]) -> tuple[Group, ...]:
+        """Each group with its reduced misclosures and its part of the residuals (Dimow 1969, equation 5)."""
         fit, groups, so_far = self.settled.fit, [], np.zeros_like(run.residual)
-        stages = run.reduction.stages(run.misclosure) if len(self.starts) > 2 else [(run.misclosure, run.correlate)]
+        stages = [(run.misclosure, run.correlate)]
+        if len(self.starts) > 2:
+            stages = [(reduced, -x) for reduced, x in run.reduction.stages(run.misclosure)]
         for start, stop, (reduced, correlate) in zip(
             self.starts.tolist(), self.starts[1:].tolist(), stages, strict=False
         ):
@@ -168,9 +180,9 @@ class _Solver:
 
     def _has_changed(self, factored: Sparse, coefficients: Sparse) -> bool:
         norm = self.system.geometry.norm
-        return bool((abs(coefficients - factored) @ norm > 1e-7 * (abs(factored) @ norm)).any())
+        return bool((abs(coefficients - factored) @ norm > _SAME_COEFFICIENTS * (abs(factored) @ norm)).any())
 
-    def _layout(self, count: int) -> NormalsStructure:
+    def _structure(self, count: int) -> NormalsStructure:
         rows, layouts = self.order[:count], self.system.layouts
         if rows.tobytes() not in layouts:
             correlation = self.settled.network.correlation
@@ -179,7 +191,7 @@ class _Solver:
                 if correlation is None
                 else block_pattern(correlation)
             )
-            while len(layouts) > 4:
+            while len(layouts) > _KEPT_STRUCTURES:
                 del layouts[next(iter(layouts))]
             layouts[rows.tobytes()] = NormalsStructure.of(
                 self.system.pattern[rows], coupling, self.system.positions[rows]

@@ -1,1 +1,1 @@
-"""Sparse normal equations: ordering, Cholesky, selected inverse and block reduction."""
+"""Sparse algebra that knows nothing of surveying: ordering, Cholesky, selected inverse and block reduction."""

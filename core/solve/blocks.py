@@ -1,7 +1,7 @@
-"""Solve the normals of conditions group by group (Dimow 1969).
+"""Solves N x = r for N = B Q Bᵀ, one group of rows of B after another.
 
-With N₁₁ the normals of the groups so far, the next group has the reduced normals N₂₂ − N₂₁ N₁₁⁻¹ N₁₂ (equation 5)
-and the reduced misclosures w₂ − N₂₁ N₁₁⁻¹ w₁.
+With N₁₁ the matrix of the groups so far, the next group has the reduced matrix N₂₂ − N₂₁ N₁₁⁻¹ N₁₂ (the Schur
+complement) and the reduced right side r₂ − N₂₁ N₁₁⁻¹ r₁.
 """
 
 from collections.abc import Callable, Iterator
@@ -12,10 +12,12 @@ from scipy import sparse
 
 from ..arrays import Floats, Ints, Sparse
 from .cholesky import Cholesky
-from .normals import CROWD, Normals, NormalsStructure
+from .normals import DENSE_COLUMN, Normals, NormalsStructure
 
 _DENSE = 1200
-"""Reduced normals that fill up are formed for so many conditions at most."""
+"""A dense reduced matrix is formed for so many rows at most. Beyond, a sparse factor of all the groups is cheaper."""
+_DENSE_COUPLING = 4 * _DENSE**2
+"""The most entries of N₁₁⁻¹ N₁₂ that are formed for it, which is 46 MB."""
 
 Solver = Callable[[Floats], Floats]
 
@@ -23,60 +25,59 @@ Solver = Callable[[Floats], Floats]
 class BlockReduction:
     """The factors of a block reduction. Group g is the rows from `starts[g]` to `starts[g + 1]`.
 
-    The reduced normals are formed and factored where that is cheap. Where they would be large and dense, they are
-    held as the sparse factor of all the groups up to theirs: its solution for [0, w] is theirs for w.
+    A reduced matrix is formed and factored where that is cheap. Where it would be large and dense, the sparse factor
+    of all the groups up to its own stands in for it: that factor's solution for [0, r] ends in the solution for r.
     """
 
     def __init__(
         self,
-        coefficients: Sparse,
-        covariance: Sparse,
+        b: Sparse,
+        q: Sparse,
         starts: Ints,
         positions: Floats,
-        layout: Callable[[int], NormalsStructure],
+        structure: Callable[[int], NormalsStructure],
     ) -> None:
-        """`layout(n)` is that of the normals of the first n conditions."""
-        self._coefficients, self._covariance = coefficients, covariance
+        """`structure(n)` is that of the first n rows."""
+        self._b, self._q = b, q
         self._spans = [slice(*span) for span in pairwise(starts.tolist())]
         self._steps: list[tuple[Solver, Sparse]] = []
-        """For each group that is reduced explicitly, the solver of its reduced normals and its N₂₁."""
+        """For each group that is reduced explicitly, the solver of its reduced matrix and its N₂₁."""
         self._leading: dict[int, Normals] = {}
         self.fill = 0
         """How many numbers the factors hold."""
-        crowded = np.bincount(coefficients.indices).max(initial=0) > CROWD
-        if len(self._spans) > 1 and not crowded:
-            self._reduce(coefficients @ covariance @ coefficients.T.tocsr(), positions)
+        if len(self._spans) > 1 and np.bincount(b.indices).max(initial=0) <= DENSE_COLUMN:
+            self._reduce(b @ q @ b.T.tocsr(), positions)
         for group in range(len(self._steps), len(self._spans)):
             stop = self._spans[group].stop
-            self._leading[group] = normals = Normals(layout(stop), coefficients[:stop], covariance)
+            self._leading[group] = normals = Normals(structure(stop), b[:stop], q)
             self.fill += normals.fill
 
-    def stages(self, misclosure: Floats) -> Iterator[tuple[Floats, Floats]]:
-        """For each group, its reduced misclosures, and the correlates that meet it and the groups before it."""
-        correlate = np.zeros(len(misclosure))
+    def stages(self, right: Floats) -> Iterator[tuple[Floats, Floats]]:
+        """For each group, its reduced right side, and the x that solves it together with the groups before it."""
+        x = np.zeros(len(right))
         for group, span in enumerate(self._spans):
-            right = np.zeros(span.stop)
-            right[span] = reduced = misclosure[span] + (self._times(span, correlate) if group else 0)
-            correlate = correlate - np.pad(self._solve(group, right), (0, len(misclosure) - span.stop))
-            yield reduced, correlate
+            own = np.zeros(span.stop)
+            own[span] = reduced = right[span] - (self._times(span, x) if group else 0)
+            x = x + np.pad(self._solve(group, own), (0, len(right) - span.stop))
+            yield reduced, x
 
-    def correlates(self, misclosure: Floats) -> Floats:
-        """k of N k + w = 0."""
-        return [misclosure, *(correlate for _, correlate in self.stages(misclosure))][-1]
+    def solve(self, right: Floats) -> Floats:
+        """N⁻¹ · right."""
+        return [right, *(x for _, x in self.stages(right))][-1]
 
     def window(self, rows: Ints, columns: Ints) -> Floats:
-        """Some entries of one group's reduced normals."""
+        """Some entries of one group's reduced matrix."""
         group = sum(span.stop <= rows[0] for span in self._spans)
-        right = (self._covariance @ self._coefficients[columns].T).tocsr()
-        window: Floats = (self._coefficients[rows] @ right).toarray()
+        right = (self._q @ self._b[columns].T).tocsr()
+        window: Floats = (self._b[rows] @ right).toarray()
         if group:
-            earlier = self._coefficients[: self._spans[group].start]
-            across = self._coefficients[rows] @ self._covariance @ earlier.T
+            earlier = self._b[: self._spans[group].start]
+            across = self._b[rows] @ self._q @ earlier.T
             window -= across @ self._solve(group - 1, (earlier @ right).toarray())
         return window
 
-    def _times(self, span: slice, correlate: Floats) -> Floats:
-        product: Floats = self._coefficients[span] @ (self._covariance @ (self._coefficients.T @ correlate))
+    def _times(self, span: slice, x: Floats) -> Floats:
+        product: Floats = self._b[span] @ (self._q @ (self._b.T @ x))
         return product
 
     def _solve(self, group: int, right: Floats) -> Floats:
@@ -105,7 +106,7 @@ class BlockReduction:
                 solver = sparse.diags_array(1 / diagonal, format="csr").dot
                 self.fill += size + below.nnz
                 normals = rest - below @ solver(below.T)
-            elif rest.shape[0] <= _DENSE and size * rest.shape[0] <= 4 * _DENSE**2:
+            elif rest.shape[0] <= _DENSE and size * rest.shape[0] <= _DENSE_COUPLING:
                 factor = Cholesky.of(own, positions[span])
                 solver = factor.solve
                 self.fill += factor.fill + below.nnz

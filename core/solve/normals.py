@@ -1,4 +1,4 @@
-"""The normal equations of conditions, B Q Bᵀ, factored without ever becoming dense."""
+"""Factors N = B Q Bᵀ, for a sparse B and a sparse symmetric Q, and keeps it sparse where B has dense columns."""
 
 from dataclasses import dataclass
 
@@ -9,104 +9,104 @@ from ..arrays import Floats, Ints, Sparse, owners, starts_of
 from .cholesky import SINGULAR, Cholesky
 from .structure import Structure, analyse, ones
 
-CROWD = 150
-"""An observation in more conditions than this is shared out."""
-_SHARE = 30
+DENSE_COLUMN = 150
+"""A column of B with more entries than this is split: it would put a dense block larger than a front into N."""
+_ROWS_PER_COPY = 30
+"""Each copy of a split column takes so many of its rows. Fewer would make more linking rows than they save."""
+_GRID_BITS = 10
+"""Rows are sorted on a grid of 1024 by 1024 cells, which is finer than the rows of one copy need."""
 
 
 @dataclass(frozen=True, eq=False)
-class Stretch:
-    """An observation that is in very many conditions would couple them all.
+class ColumnSplit:
+    """A column of B with entries in very many rows would couple them all in N.
 
-    It is split into n copies of n times its variance, each in a few of the conditions, and new conditions hold the
-    copies equal. The solution is the same, and the normals stay sparse.
+    It is split into n copies, each with a few neighbouring rows and n times its entry of Q. New rows link each copy
+    to the one before. The solution for the old rows is the same, and N stays sparse:
+
+        a            a  .
+        b     →      .  b
+                    -1  1
     """
 
     source: Ints
-    """The observation that each new column is a copy of."""
+    """The column that each copy is of."""
     factor: Floats
-    """The number of copies, for each new column."""
+    """For each copy, the number of copies of its column."""
     shares: Sparse
-    """Ones in the conditions that each new column takes over."""
+    """A column for each copy, with ones in the rows that it takes over."""
     links: Sparse
+    """The new rows."""
     positions: Floats
-    """Of the new conditions."""
+    """The positions of the new rows."""
 
     @classmethod
-    def of(cls, pattern: Sparse, covariance: Sparse, positions: Floats) -> "Stretch":
+    def of(cls, pattern: Sparse, q: Sparse, positions: Floats) -> "ColumnSplit":
         uses = np.bincount(pattern.indices, minlength=pattern.shape[1])
-        crowded = np.flatnonzero((uses > CROWD) & (np.diff(covariance.indptr) <= 1))
-        columns = pattern[:, crowded].tocsc()
+        dense = np.flatnonzero((uses > DENSE_COLUMN) & (np.diff(q.indptr) <= 1))
+        columns = pattern[:, dense].tocsc()
         column = owners(columns.indptr)
         rows = columns.indices[np.lexsort((_z_order(positions[columns.indices]), column))]
-        copies = -(-np.diff(columns.indptr) // _SHARE)
+        copies = -(-np.diff(columns.indptr) // _ROWS_PER_COPY)
         starts = starts_of(copies)
-        copy = starts[column] + (np.arange(len(rows)) - columns.indptr[column]) // _SHARE
+        copy = starts[column] + (np.arange(len(rows)) - columns.indptr[column]) // _ROWS_PER_COPY
         shares = sparse.csr_array((np.ones(len(rows)), (rows, copy)), shape=(pattern.shape[0], starts[-1]))
         later = np.delete(np.arange(starts[-1]), starts[:-1])
         identity = sparse.eye_array(starts[-1], format="csr")
         places = (shares.T @ positions / shares.sum(axis=0)[:, None])[later]
-        return cls(
-            crowded[owners(starts)], copies[owners(starts)], shares, identity[later] - identity[later - 1], places
-        )
+        return cls(dense[owners(starts)], copies[owners(starts)], shares, identity[later] - identity[later - 1], places)
 
-    def applied(self, coefficients: Sparse, covariance: Sparse) -> tuple[Sparse, Sparse]:
+    def applied(self, b: Sparse, q: Sparse) -> tuple[Sparse, Sparse]:
         """B and Q with the copies."""
         if not len(self.source):
-            return coefficients, covariance
-        others = np.setdiff1d(np.arange(coefficients.shape[1]), self.source)
-        copies = sparse.csr_array(
-            (coefficients[owners(self.shares.indptr), self.source[self.shares.indices]], *_layout(self.shares)),
-            shape=self.shares.shape,
-        )
-        stretched = sparse.block_array([[coefficients[:, others], copies], [None, self.links]], format="csr")
-        variances = sparse.diags_array(covariance.diagonal()[self.source] * self.factor)
-        return stretched, sparse.block_diag([covariance[others][:, others], variances], format="csr")
+            return b, q
+        others = np.setdiff1d(np.arange(b.shape[1]), self.source)
+        copies = self.shares.copy()
+        copies.data = b[owners(copies.indptr), self.source[copies.indices]]
+        widened = sparse.block_array([[b[:, others], copies], [None, self.links]], format="csr")
+        variances = sparse.diags_array(q.diagonal()[self.source] * self.factor)
+        return widened, sparse.block_diag([q[others][:, others], variances], format="csr")
 
 
 def _z_order(positions: Floats) -> Ints:
-    """A number along a curve that fills the plane, so that runs of it are compact."""
-    cells = positions.argsort(axis=0).argsort(axis=0) * 1024 // max(len(positions), 1)
-    bits = np.arange(10)
+    """Each position's place along the Z-order curve. Positions that follow one another on it lie close together."""
+    cells = positions.argsort(axis=0).argsort(axis=0) * 2**_GRID_BITS // max(len(positions), 1)
+    bits = np.arange(_GRID_BITS)
     order: Ints = ((cells[:, :, None] >> bits & 1) << 2 * bits).sum(axis=2) @ [1, 2]
     return order
 
 
-def _layout(matrix: Sparse) -> tuple[Ints, Ints]:
-    return matrix.indices, matrix.indptr
-
-
 @dataclass(frozen=True, eq=False)
 class NormalsStructure:
-    """What depends only on which observations are in which conditions. It outlives edits of weights."""
+    """The part of the work that depends only on where B and Q have entries. It serves again for other values."""
 
-    stretch: Stretch
-    structure: Structure
+    split: ColumnSplit
+    factor: Structure
 
     @classmethod
     def of(cls, pattern: Sparse, coupling: Sparse, positions: Floats) -> "NormalsStructure":
         """`coupling` has an entry wherever Q can have one."""
-        stretch = Stretch.of(pattern, coupling, positions)
-        pattern, coupling = (ones(matrix) for matrix in stretch.applied(pattern, coupling))
-        places = np.concatenate([positions, stretch.positions])
-        return cls(stretch, analyse(pattern @ coupling @ pattern.T.tocsr(), places))
+        split = ColumnSplit.of(pattern, coupling, positions)
+        pattern, coupling = (ones(matrix) for matrix in split.applied(pattern, coupling))
+        places = np.concatenate([positions, split.positions])
+        return cls(split, analyse(pattern @ coupling @ pattern.T.tocsr(), places))
 
 
 class Normals:
-    def __init__(
-        self, layout: NormalsStructure, coefficients: Sparse, covariance: Sparse, singular: float = SINGULAR
-    ) -> None:
-        self._count = coefficients.shape[0]
-        coefficients, covariance = layout.stretch.applied(coefficients, covariance)
-        self._factor = Cholesky(layout.structure, coefficients @ covariance @ coefficients.T.tocsr(), singular)
+    """The factor of N. `dropped` are the rows of B that depend on others."""
+
+    def __init__(self, structure: NormalsStructure, b: Sparse, q: Sparse, singular: float = SINGULAR) -> None:
+        self._count = b.shape[0]
+        b, q = structure.split.applied(b, q)
+        self._factor = Cholesky(structure.factor, b @ q @ b.T.tocsr(), singular)
         self.dropped = self._factor.dropped[self._factor.dropped < self._count]
         self.fill = self._factor.fill
 
     @classmethod
-    def of(cls, coefficients: Sparse, positions: Floats, singular: float) -> "Normals":
-        """B Bᵀ."""
-        identity = sparse.eye_array(coefficients.shape[1], format="csr")
-        return cls(NormalsStructure.of(coefficients, identity, positions), coefficients, identity, singular)
+    def of(cls, b: Sparse, positions: Floats, singular: float) -> "Normals":
+        """The factor of B Bᵀ."""
+        identity = sparse.eye_array(b.shape[1], format="csr")
+        return cls(NormalsStructure.of(b, identity, positions), b, identity, singular)
 
     def solve(self, right: Floats) -> Floats:
         links = np.zeros((len(self._factor.structure.order) - self._count, *right.shape[1:]))

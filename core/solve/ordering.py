@@ -48,7 +48,7 @@ def dissect(first: Ints, second: Ints, positions: Floats, sizes: Ints) -> Dissec
         crossing = right[first] != right[second]
         done = _separator(first[crossing], second[crossing], right, degree, front - offset, sizes, parts)
         done[active[~split[part]]] = True
-        # Halves that do not touch still need a front to hang from.
+        # Halves that do not touch still need a parent, so the middle node becomes their separator.
         empty = np.bincount(part, done[active], parts) == 0
         done[active[(rank == 0) & empty[part]]] = True
 

@@ -1,4 +1,4 @@
-"""The symbolic factor: which unknowns each front holds, and where each number goes. It outlives edits."""
+"""The symbolic factor: which unknowns each front holds, and where each number goes. It depends only on the pattern."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -7,6 +7,9 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Sparse, distinct, owners, ranges, ranks, starts_of
 from .ordering import Dissection, dissect
+
+_SHORTEST_RUN = 6
+"""Adding to a parent's block slice by slice is faster than by index only where the runs average this length."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +126,7 @@ def _boundaries(tree: Dissection, first: Ints, second: Ints) -> tuple[Ints, Ints
 
 def _runs(places: Ints) -> list[tuple[slice, slice]]:
     edges = [0, *(np.flatnonzero(places[1:] - places[:-1] != 1) + 1).tolist(), len(places)]
-    if 6 * len(edges) > len(places):
+    if _SHORTEST_RUN * len(edges) > len(places):
         return []
     return [
         (slice(low, high), slice(start, start + high - low))
