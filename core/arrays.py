@@ -74,3 +74,8 @@ def before_in_ring(starts: Ints) -> Ints:
     before = np.arange(starts[-1]) - 1
     before[starts[:-1]] = starts[1:] - 1
     return before
+
+
+def sums(values: Floats, starts: Ints) -> Floats:
+    """The sum of each of the runs that `starts` marks. None may be empty."""
+    return np.add.reduceat(values, starts[:-1]) if len(values) else values

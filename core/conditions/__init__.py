@@ -1,1 +1,1 @@
-"""The conditions that the measurements must meet: one module per figure, and the finder."""
+"""The conditions that the measurements must meet: their `formulas`, and the `search` for them. See docs/finder.md."""

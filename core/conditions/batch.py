@@ -1,4 +1,4 @@
-"""Many conditions of one figure, ready to be evaluated at any values of the observations."""
+"""Many conditions of one figure: its formula, and the observations that make up each of its angles and sides."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -7,17 +7,25 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Ints, Sparse, ranges, starts_of
+from ..arrays import Floats, Ints, Sparse, ranges, starts_of, sums
 from ..solve.structure import ones
 from ..units import Dimension
+from .formulas.linear import total
 
-Formula = Callable[[Floats, Floats, Ints], tuple[Floats, Floats]]
-"""From the figures' quantities, their signs and where each figure's start: the misclosures and their derivatives."""
+Formula = Callable[..., tuple[Floats, Floats]]
+"""A function of `formulas/`."""
+Quantities = tuple[Sparse, Floats]
+"""Angles or sides: for each, its row of signed observations, and its value in the closed figure."""
+
+_CANCELLED = 1e-11
+"""A coefficient below this part of what was added up for it is the rounding of a long sum, and is taken as zero."""
+_SLIGHT = 1e-2
+"""A derivative below this part of the usual one in its figure is next to nothing, like cot α near a right angle."""
 
 
 @dataclass(frozen=True, eq=False)
 class Runs:
-    """Lists of numbers, joined."""
+    """Lists of numbers, joined: starts [0, 2, 5] and items [7, 8, 1, 2, 3] are the lists [7, 8] and [1, 2, 3]."""
 
     starts: Ints
     items: Ints
@@ -37,98 +45,117 @@ class Runs:
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """A figure's quantities are its angles and sides. Each is a sum of observations with signs, plus a constant.
+    """Each quantity of a figure is a sum of observations with signs, plus a constant.
 
-    The constants (multiples of π, and what is known from fixed points) are not stored: a quantity is its value in
-    the closed figure, plus the sum of its observations' departures from their values in that figure.
+    The *closed* figure is the one that the coordinates of `Geometry` give, and an observation's *departure* is its
+    value less its value there. The constants (multiples of π, and what is known from fixed points) are not stored:
+    a quantity is its closed value plus the departures of its observations.
     """
 
     figure: str
     dimension: Dimension
     formula: Formula
-    starts: Ints
-    """Where each condition's quantities start."""
-    terms: Sparse
-    """A row for each quantity and a column for each observation."""
-    closed: Floats
-    """The quantities in the closed figure."""
-    signs: Floats
-    """What the formula needs to know of how the figure folds."""
     points: Runs
+    closed: Floats
+    """A column for each quantity that the formula takes. A row is a figure, or a triangle or leg of a chain."""
+    terms: Sparse
+    """A row for each item of `closed`, row by row, and a column for each observation."""
+    starts: Ints
+    """Where each condition's rows of `closed` start."""
+    folds: tuple[Floats, ...] | None
+    """The further arguments of a chain's formula, which say how it folds; None if the figure is no chain."""
+
+    @classmethod
+    def of(
+        cls,
+        figure: str,
+        dimension: Dimension,
+        formula: Formula,
+        points: Runs,
+        *quantities: Quantities,
+        starts: Ints | None = None,
+        folds: tuple[Floats, ...] = (),
+    ) -> "Batch":
+        """`quantities` are in the order of the formula's arguments. Only a chain has `starts` and `folds`."""
+        closed = np.column_stack([values for _, values in quantities])
+        row_by_row = np.arange(closed.size).reshape(len(quantities), -1).T.ravel()
+        terms = sparse.vstack([terms for terms, _ in quantities], format="csr")[row_by_row]
+        if starts is None:
+            return cls(figure, dimension, formula, points, closed, terms, np.arange(len(points) + 1), None)
+        return cls(figure, dimension, formula, points, closed, terms, starts, folds)
 
     def __len__(self) -> int:
         return len(self.starts) - 1
 
     def misclosure(self, departure: Floats) -> Floats:
-        """Where the observations depart so far from the closed figure. Sides that form no triangle give NaN."""
+        """The formula at these departures, less its value in the closed figure. NaN if sides form no triangle."""
         return self._at(departure)[0] - self._when_closed[0]
 
     def evaluate(self, departure: Floats) -> tuple[Floats, Sparse]:
-        """The misclosures and the coefficients there."""
+        """The misclosures and B at these departures."""
         value, gradient = self._at(departure)
-        return value - self._when_closed[0], self._combined(gradient) @ self.terms
+        return value - self._when_closed[0], self._by_condition(gradient) @ self.terms
 
     @cached_property
     def coefficients(self) -> Sparse:
         """B in the closed figure, without the terms that cancel."""
         gradient = self._when_closed[1]
-        coefficients = self._combined(gradient) @ self.terms
-        gross = self._combined(abs(gradient)) @ abs(self.terms)
-        gross.data += 1e-2 * np.repeat(sums(abs(gradient), self.starts) / np.diff(self.starts), np.diff(gross.indptr))
-        return coefficients.multiply(abs(coefficients) > 1e-11 * gross).tocsr()
+        coefficients = self._by_condition(gradient) @ self.terms
+        gross = self._by_condition(abs(gradient)) @ abs(self.terms)
+        usual = sums(abs(gradient), self._term_starts) / np.diff(self._term_starts)
+        gross.data += _SLIGHT * np.repeat(usual, np.diff(gross.indptr))
+        return coefficients.multiply(abs(coefficients) > _CANCELLED * gross).tocsr()
 
-    def firm(self) -> "Batch":
-        """Without the conditions that hang on the sine of a right angle alone, and so say nothing to first order."""
-        gross = sums(abs(self._when_closed[1]), self.starts)
-        return self.take(np.flatnonzero(abs(self.coefficients).sum(axis=1) > 1e-2 * gross))
+    def without_vanishing(self) -> "Batch":
+        """Without the conditions whose coefficients all but vanish, as when only right angles were measured."""
+        gross = sums(abs(self._when_closed[1]), self._term_starts)
+        return self.take(np.flatnonzero(abs(self.coefficients).sum(axis=1) > _SLIGHT * gross))
 
     @property
     def pattern(self) -> Sparse:
         """Where B can have an entry, at any values."""
-        return self._combined(np.ones(len(self.closed))) @ ones(self.terms)
+        return self._by_condition(np.ones(self.closed.size)) @ ones(self.terms)
 
-    def take(self, rows: Ints) -> "Batch":
-        kept = Runs(self.starts, np.arange(len(self.closed))).take(rows)
+    def take(self, conditions: Ints) -> "Batch":
+        rows = Runs(self.starts, np.arange(len(self.closed))).take(conditions)
         return replace(
             self,
-            starts=kept.starts,
-            terms=self.terms[kept.items],
-            closed=self.closed[kept.items],
-            signs=self.signs[kept.items],
-            points=self.points.take(rows),
+            points=self.points.take(conditions),
+            closed=self.closed[rows.items],
+            terms=self.terms[np.arange(self.closed.size).reshape(self.closed.shape)[rows.items].ravel()],
+            starts=rows.starts,
+            folds=self.folds and tuple(fold[rows.items] for fold in self.folds),
         )
+
+    def quantities(self, departure: Floats) -> Floats:
+        """`closed`, changed by these departures."""
+        quantities: Floats = self.closed + (self.terms @ departure).reshape(self.closed.shape)
+        return quantities
+
+    @property
+    def _term_starts(self) -> Ints:
+        starts: Ints = self.starts * self.closed.shape[1]
+        return starts
 
     @cached_property
     def _when_closed(self) -> tuple[Floats, Floats]:
-        return self.formula(self.closed, self.signs, self.starts)
+        return self._apply(self.closed)
 
     def _at(self, departure: Floats) -> tuple[Floats, Floats]:
         with np.errstate(invalid="ignore", divide="ignore"):
-            return self.formula(self.closed + self.terms @ departure, self.signs, self.starts)
+            return self._apply(self.quantities(departure))
 
-    def _combined(self, gradient: Floats) -> Sparse:
-        return sparse.csr_array((gradient, np.arange(len(gradient)), self.starts), shape=(len(self), len(gradient)))
+    def _apply(self, quantities: Floats) -> tuple[Floats, Floats]:
+        chain = () if self.folds is None else (*self.folds, self.starts)
+        value, derivatives = self.formula(*quantities.T, *chain)
+        return value, derivatives.ravel()
 
-
-def sums(values: Floats, starts: Ints) -> Floats:
-    """The sum of each run. None may be empty."""
-    return np.add.reduceat(values, starts[:-1]) if len(values) else values
-
-
-def _identity(quantities: Floats, signs: Floats, starts: Ints) -> tuple[Floats, Floats]:
-    return quantities, signs
+    def _by_condition(self, gradient: Floats) -> Sparse:
+        """The derivatives as a matrix: a row for each condition, and a column for each row of `terms`."""
+        entries = (gradient, np.arange(len(gradient)), self._term_starts)
+        return sparse.csr_array(entries, shape=(len(self), len(gradient)))
 
 
 def linear(figure: str, dimension: Dimension, coefficients: Sparse, points: Runs) -> Batch:
-    """Conditions whose coefficients do not change."""
-    count = len(points)
-    return Batch(
-        figure, dimension, _identity, np.arange(count + 1), coefficients, np.zeros(count), np.ones(count), points
-    )
-
-
-def interleaved(*parts: tuple[Sparse, Floats]) -> tuple[Sparse, Floats]:
-    """The terms and values of several lists of quantities, taking one from each list in turn."""
-    terms, values = zip(*parts, strict=True)
-    order = np.arange(len(parts) * len(values[0])).reshape(len(parts), -1).T.ravel()
-    return sparse.vstack(terms, format="csr")[order], np.concatenate(values)[order]
+    """Conditions whose coefficients do not change. Their `terms` are these coefficients."""
+    return Batch.of(figure, dimension, total, points, (coefficients, np.zeros(len(points))))

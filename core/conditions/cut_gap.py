@@ -1,4 +1,4 @@
-"""The gap in a cut bar, beyond the first order."""
+"""The misclosure of a condition by virtual work, which is the gap in its cut bar, beyond the first order."""
 
 import numpy as np
 
@@ -9,6 +9,12 @@ from .geometry import Geometry
 
 _MOST, _LONGEST = 200, 120
 """So many conditions, of so many terms, are worth a dense iteration each. The others stay at the first order."""
+
+
+_NEGLIGIBLE = 1e-5
+"""A second-order term below this many sigmas of the misclosure does not show in any report."""
+_ITERATIONS, _FITS = 10, 1e-8
+"""Newton's method fits a truss to its bars within so many metres in a few steps, or else they form no truss."""
 
 
 def exact_gaps(
@@ -23,13 +29,14 @@ def exact_gaps(
     second_order = abs(coefficients) @ np.where(geometry.used, curvature * departure**2, 0.0)
     doubt = np.where((cut >= 0) & (np.diff(coefficients.indptr) <= _LONGEST), second_order / sigma, 0.0)
     misclosure = misclosure.copy()
-    for row in np.argsort(-doubt)[: min(_MOST, np.count_nonzero(doubt > 1e-5))]:
+    for row in np.argsort(-doubt)[: min(_MOST, np.count_nonzero(doubt > _NEGLIGIBLE))]:
         gap = _gap(geometry, coefficients.indices[coefficients.indptr[row] : coefficients.indptr[row + 1]], cut[row])
         misclosure[row] = misclosure[row] if gap is None else gap
     return misclosure
 
 
 def _gap(geometry: Geometry, rows: Ints, cut: int) -> float | None:
+    """Measured minus computed for `cut`, once the points fit the other `rows` exactly; None if they cannot."""
     bars = geometry.observations.take(rows)
     points, ends = np.unique(np.append(bars.ends, -1), return_inverse=True)
     station, target, back = ends[:-1].reshape(-1, 3).T - 1
@@ -38,11 +45,11 @@ def _gap(geometry: Geometry, rows: Ints, cut: int) -> float | None:
     parameters = equations.oriented(geometry.xyz[points], bars.value, truss)
     free = equations.touched(truss) > 0
     free[equations.blocks[POSITIONS]] &= ~geometry.network.points.fixed[points].ravel()
-    for _ in range(10):
+    for _ in range(_ITERATIONS):
         misfit = equations.misfit(parameters, bars.value)
         if not np.isfinite(misfit).all():
             return None
-        if abs(misfit / geometry.norm[rows])[truss].max(initial=0) < 1e-8:
+        if abs(misfit / geometry.norm[rows])[truss].max(initial=0) < _FITS:
             return float(-misfit[~truss][0])
         design = (
             equations.jacobian(equations.xyz(parameters)).toarray()[truss][:, free] / geometry.norm[rows[truss], None]

@@ -10,6 +10,7 @@ from ..model import EAST, NORTH, Kind, Network
 from ..model.kinds import DIRECTION, KINDS
 from ..prepare.datum import row_norms
 from ..prepare.fit import Fit
+from .batch import Runs
 
 _HUB = 40
 """A point with this many neighbours is swept first, so that its observations do not all arrive at once."""
@@ -18,8 +19,8 @@ _HUB = 40
 class Geometry:
     """The used observations, at coordinates that give the network its shape.
 
-    The coordinates tell how each figure folds, and which observations depend on which. A line sweeps across the
-    points; an observation arrives with the last of its points, and a condition with the last of its observations.
+    The coordinates tell how each figure folds, and which observations depend on which. The search takes the points
+    in the order of `rank`, and an observation *arrives* with the last of its points: see `search/sweep.py`.
     """
 
     def __init__(self, network: Network, used: Bools, parameters: Floats, fit: Fit) -> None:
@@ -36,7 +37,8 @@ class Geometry:
         """The derivatives by every parameter, fixed ones too."""
         self.jacobian.data[~np.repeat(used, np.diff(self.jacobian.indptr))] = 0
         self.norm = row_norms(self.jacobian, equations.blocks.is_length)
-        """Dividing by this turns each observation into metres of movement, whatever its kind and weight."""
+        """How much each observation changes when its points move by a metre. Dividing by it gives *metres of
+        movement*, in which kinds can be compared whatever their units and weights."""
 
     @cached_property
     def design(self) -> Sparse:
@@ -93,13 +95,14 @@ class Geometry:
 
     @cached_property
     def rank(self) -> Ints:
-        """Each point's turn in the sweep, which runs along the network's own long axis."""
+        """Each point's place in the sweep, which runs along the network's own long axis."""
         reached = np.diff(self.neighbours.indptr) > 0
         places = self.fit.unknowns.layout
         along = np.zeros(self.count)
         if reached.any():
             places = places - places[reached].mean(axis=0)
             along = places @ np.linalg.eigh(places[reached].T @ places[reached])[1][:, -1]
+            # An eigenvector has no sign of its own. The skew gives it one that turns with the network.
             along *= np.sign((along[reached] ** 3).sum()) or 1
         return ranks(np.lexsort((along, np.diff(self.neighbours.indptr) < _HUB)))
 
@@ -111,11 +114,19 @@ class Geometry:
         return last
 
     @cached_property
+    def arrivals(self) -> Runs:
+        """For each point, the active observations that arrive with it."""
+        rows = np.flatnonzero(self.active)
+        starts = starts_of(np.bincount(self.arrival[rows], minlength=self.count))
+        return Runs(starts, rows[np.argsort(self.arrival[rows], kind="stable")])
+
+    @cached_property
     def name_rank(self) -> Ints:
         """Each point's place among the sorted ids. Figures start from it, so that row order does not show."""
         return ranks(np.array(sorted(range(self.count), key=self.network.points.ids.__getitem__), np.int64))
 
     def line_key(self, first: Ints, second: Ints) -> Ints:
+        """One number for a line, whichever end comes first."""
         keys: Ints = np.minimum(first, second) * self.count + np.maximum(first, second)
         return keys
 

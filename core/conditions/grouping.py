@@ -10,14 +10,20 @@ from ..solve.structure import ones
 from .geometry import Geometry
 
 _AREA = 60
-"""About so many conditions make a neighbourhood, until there are `_AREAS` of them."""
+"""So many conditions make a neighbourhood. In smaller ones, most conditions would lie on a border."""
 _AREAS = 64
+"""Beyond so many neighbourhoods they grow instead, which keeps the group that joins them small."""
+_ROUNDING = 1e-9
+"""A coefficient within this of ±1 is that of a plain sum of angles."""
+_NO_REACTION = 1e-7
+"""Reactions at the fixed points below this part of a condition's forces are rounding."""
 
 
 def two_group(geometry: Geometry, coefficients: Sparse, triangle: Bools, positions: Floats) -> Ints:
     """Dimow: group 1 is a large set of conditions that share no observation, triangle sums first.
 
-    In each round, every condition joins that ranks first in all its observations; fewer rivals rank higher.
+    Two conditions are rivals if they share an observation. In each round, those join that have fewer rivals than any
+    of their rivals has.
     """
     pattern = ones(coefficients)
     if geometry.network.correlation is not None:
@@ -41,9 +47,9 @@ def by_kind(geometry: Geometry, coefficients: Sparse, triangle: Bools, positions
     """Angle conditions, then side conditions, then ties to control: those that a move of the control would upset."""
     observations, starts = geometry.observations, coefficients.indptr[:-1]
     size = abs(coefficients.data)
-    sums = np.logical_and.reduceat(observations.angular[coefficients.indices] & (abs(size - 1) < 1e-9), starts)
+    sums = np.logical_and.reduceat(observations.angular[coefficients.indices] & (abs(size - 1) < _ROUNDING), starts)
     reactions = coefficients @ geometry.jacobian[:, np.flatnonzero(geometry.network.points.fixed.ravel())]
-    tied = abs(reactions).sum(axis=1) > 1e-7 * (abs(coefficients) @ geometry.norm)
+    tied = abs(reactions).sum(axis=1) > _NO_REACTION * (abs(coefficients) @ geometry.norm)
     tied |= np.logical_or.reduceat(observations.is_coordinate[coefficients.indices], starts)
     return np.where(tied, 3, np.where(sums, 1, 2))
 

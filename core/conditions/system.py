@@ -1,4 +1,4 @@
-"""All the conditions of a network as one system, which outlives edits of values and weights."""
+"""All the conditions of a network as one system. It is kept through edits of values and weights."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -20,6 +20,10 @@ from .table import Conditions
 _LISTED = {figure: place for place, figures in enumerate(ORDER) for figure in figures}
 _SAME_SHAPE = 1e-4
 """While no observation has changed by this part of its sight, the figures fold as they did."""
+_SHORTEST_SIGHT = 10
+"""A shorter length counts as so many metres in that test, since a height difference may be next to zero."""
+_SAME_FORCES = 0.1
+"""If a force changes by more than this part of the largest, the conditions may no longer be independent."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,12 +70,12 @@ class ConditionSystem:
         return np.lexsort((rows[starts[1:] - 1], rows[starts[:-1]], place))
 
     def evaluate(self, departure: Floats) -> tuple[Floats, Sparse]:
-        """The misclosures and B, where the observations depart so far from the geometry's coordinates."""
+        """The misclosures and B at these departures of the observations: see `Batch`."""
         parts = [batch.evaluate(departure) for batch in self.batches]
         return np.concatenate([np.zeros(0), *(part[0] for part in parts)]), self._stacked([part[1] for part in parts])
 
     def table(self, departure: Floats, covariance: Sparse, cuts: dict[str, int]) -> tuple[Conditions, Floats]:
-        """The conditions for measured values that depart so far, and the factor that the user's cuts put on each."""
+        """The conditions at the departures of the measured values, and the factor that gives each cut bar its +1."""
         geometry, coefficients = self.geometry, self.closed.copy()
         dimension = np.repeat(np.array([batch.dimension for batch in self.batches], object), self._sizes)
         cut, rows = np.full(len(dimension), -1), np.flatnonzero(self.figure == "virtual_work")
@@ -114,12 +118,12 @@ class ConditionSystem:
             return None
         shift, angular = geometry.values - self.geometry.values, geometry.observations.angular
         shift = np.where(geometry.used, np.where(angular, wrap(shift), shift), 0.0)
-        if (abs(shift) > _SAME_SHAPE * np.where(angular, 1, np.maximum(abs(geometry.values), 10))).any():
+        if (abs(shift) > _SAME_SHAPE * np.where(angular, 1, np.maximum(abs(geometry.values), _SHORTEST_SIGHT))).any():
             return None
         batches = []
         for batch in self.batches:
             if batch.figure != "virtual_work":
-                batches.append(replace(batch, closed=batch.closed + batch.terms @ shift))
+                batches.append(replace(batch, closed=batch.quantities(shift)))
             elif (terms := _rebalanced(geometry, batch.terms)) is not None:
                 batches.append(replace(batch, terms=terms))
             else:
@@ -136,11 +140,12 @@ def _rebalanced(geometry: Geometry, coefficients: Sparse) -> Sparse | None:
     design = sparse.csr_array((design.data, np.searchsorted(columns, keys), design.indptr), shape=shape)
     condition, unknown = np.divmod(columns, len(unknowns))
     places = unknowns.layout[unknowns.point[unknown]]
+    # Each copy is scaled into a unit square and set apart from the others, so that the ordering keeps it together.
     places = (places - places.min(axis=0, initial=0)) / (np.ptp(unknowns.layout) + 1) + 2.0 * condition[:, None]
     before = coefficients.data * geometry.norm[coefficients.indices]
     before /= np.maximum.reduceat(abs(before), coefficients.indptr[:-1])[owners(coefficients.indptr)]
     forces = balanced(design, places, np.ones(len(before)), before)
-    if forces is None or abs(forces - before).max() > 0.1:
+    if forces is None or abs(forces - before).max() > _SAME_FORCES:
         return None
     moved = coefficients.copy()
     moved.data = forces / geometry.norm[coefficients.indices]

@@ -1,18 +1,20 @@
-"""The angle of a triangle from its sides, which three figures build on."""
+"""The angle of a triangle from its sides (Hubeny 1950, equations 5b, 12a and 12b)."""
 
 import numpy as np
 
 from ...arrays import Floats
 
 
-def angle_from_sides(first: Floats, second: Floats, opposite: Floats) -> tuple[Floats, Floats]:
-    """α between two sides r₁ and r₂, opposite s, and its derivatives by the three, one row a triangle.
+def angle_from_sides(r1: Floats, r2: Floats, s: Floats) -> tuple[Floats, Floats]:
+    """α between the sides r₁ and r₂, opposite s, in radians; and its derivatives by the three, in radians a metre.
 
-    With J the area (Hubeny 1950, equations 5b, 12a and 12b):
-    cos α = (r₁² + r₂² − s²) / 2r₁r₂,   ∂α/∂r₁ = (r₂ cos α − r₁) / 2J,   ∂α/∂s = s / 2J.
+    With J the area: cos α = (r₁² + r₂² − s²) / 2r₁r₂,   ∂α/∂r₁ = (r₂ cos α − r₁) / 2J,   ∂α/∂s = s / 2J.
+
+    >>> alpha, derivatives = angle_from_sides(*np.array([[3.0], [4.0], [5.0]]))
+    >>> np.degrees(alpha), 12 * derivatives
+    (array([90.]), array([[-3., -4.,  5.]]))
     """
-    product = (first + second + opposite) * (second + opposite - first)
-    twice_area = np.sqrt(product * (first + opposite - second) * (first + second - opposite)) / 2
-    dot = (first**2 + second**2 - opposite**2) / 2
-    derivatives = np.column_stack([dot / first - first, dot / second - second, opposite]) / twice_area[:, None]
+    twice_area = np.sqrt((r1 + r2 + s) * (r2 + s - r1) * (r1 + s - r2) * (r1 + r2 - s)) / 2
+    dot = (r1**2 + r2**2 - s**2) / 2  # r₁ r₂ cos α
+    derivatives = np.column_stack([dot / r1 - r1, dot / r2 - r2, s]) / twice_area[:, None]
     return np.arctan2(twice_area, dot), derivatives

@@ -1,4 +1,8 @@
-"""The conditions that are still missing, as an orthonormal basis. It tests any candidate, however long."""
+"""The exact test of independence: a basis of the conditions that are still missing.
+
+Every condition b has Aᵀb = 0. The missing ones are orthogonal to those found, too. A candidate is new as far as it
+has a part in that orthogonal complement.
+"""
 
 import numpy as np
 from scipy import sparse
@@ -9,8 +13,15 @@ from ...solve.normals import Normals
 from ..geometry import Geometry
 
 WIDEST = 128
-"""The basis is dense, so a wider gap is closed a part at a time."""
+"""The basis is dense, so it holds at most so many missing conditions at a time."""
+_SPARE = 2
+"""So many more random vectors than needed keep the basis from resting on one that came out small."""
+_PASSES = 3
+"""The projections go through normal equations. Repeating them takes out what rounding left."""
 _DEPENDENT = 1e-12
+"""A pivot of B Bᵀ below this, for rows of length 1, is rounding: that condition follows from the others."""
+_NO_REACTION = 1e-9
+"""A reaction at the fixed points below this, for a row of length 1, is rounding."""
 
 
 class Complement:
@@ -24,20 +35,19 @@ class Complement:
         self.dependent = conditions.dropped
         """Conditions found so far that say, within rounding, nothing more than the others."""
         width = min(redundancy - found.shape[0] + len(self.dependent), WIDEST)
-        # A few spare vectors keep the basis from resting on a random one that came out small.
-        basis = np.random.default_rng(0).normal(size=(len(geometry.used), width + 2 if width else 0))
+        basis = np.random.default_rng(0).normal(size=(len(geometry.used), width + _SPARE if width else 0))
         basis *= geometry.active[:, None]
-        for _ in range(3 if width else 0):
+        for _ in range(_PASSES if width else 0):
             basis -= design @ coordinates.solve(design.T @ basis)
             basis -= found.T @ conditions.solve(found @ basis)
         squares, directions = np.linalg.eigh(basis.T @ basis)
-        self.basis: Floats = basis @ (directions[:, 2:] / np.sqrt(squares[2:]))
+        self.basis: Floats = basis @ (directions[:, _SPARE:] / np.sqrt(squares[_SPARE:]))
 
     @property
-    def spread(self) -> Floats:
-        """One missing condition: the one that is most concentrated in some observation."""
-        spread: Floats = self.basis @ self.basis[np.einsum("ij,ij->i", self.basis, self.basis).argmax()]
-        return spread
+    def one_missing(self) -> Floats:
+        """The missing condition that is most concentrated in some observation. It still has a term in nearly all."""
+        missing: Floats = self.basis @ self.basis[np.einsum("ij,ij->i", self.basis, self.basis).argmax()]
+        return missing
 
     def admit(self, candidates: Sparse, least: Floats) -> Bools:
         """Take rows of length 1 in order, while more than `least` of each is new."""
@@ -48,17 +58,17 @@ class Complement:
 
 
 def new_ties(geometry: Geometry, found: Sparse, candidates: Sparse, least: Floats) -> Bools:
-    """Take the rows that pull on the control in a way that no condition found does. Such rows are independent.
+    """Take the rows whose reactions at the fixed points, Aᵀb there, are independent of those of the conditions found.
 
-    This needs no factorisation, and the ties between far fixed points are often all that the sweep leaves over.
+    Such rows are independent themselves. This needs no factorisation of the whole network.
     """
     control = np.flatnonzero(geometry.network.points.fixed.ravel())
     if len(control) > WIDEST:
         return np.zeros(candidates.shape[0], bool)
-    pulls = sparse.diags_array(1 / geometry.norm) @ geometry.jacobian[:, control]
-    known = found @ pulls
-    _, unmet = _greedily(known[np.diff(known.indptr) > 0].toarray(), np.full(found.shape[0], 1e-9))
-    return _greedily(candidates @ pulls @ unmet.T, least)[0]
+    reactions = sparse.diags_array(1 / geometry.norm) @ geometry.jacobian[:, control]
+    known = found @ reactions
+    _, unmet = _greedily(known[np.diff(known.indptr) > 0].toarray(), np.full(found.shape[0], _NO_REACTION))
+    return _greedily(candidates @ reactions @ unmet.T, least)[0]
 
 
 def _greedily(parts: Floats, least: Floats) -> tuple[Bools, Floats]:

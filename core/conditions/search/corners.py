@@ -6,8 +6,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from ...arrays import Bools, Floats, Ints, Sparse, distinct, least_of_each, lookup
+from ...arrays import Bools, Floats, Ints, distinct, least_of_each, lookup
 from ...model.kinds import ANGLE, AZIMUTH, DIRECTION
+from ..batch import Quantities
 from ..geometry import Geometry
 
 NORTH_RAY = -1
@@ -24,9 +25,10 @@ class Turns:
 
 
 class Corners:
-    """The references at a station are its rays, the zeros of its sets, and north.
+    """The references at a station are its rays, the zeros of its sets, and north. They are the nodes of a graph.
 
-    A ray between fixed points has a known bearing, so it counts as north. Node p is north at point p.
+    The nodes are numbered: first north at each point, then the rays, then the zeros. A ray between fixed points has
+    a known bearing, so it counts as north. An angle is available wherever the graph joins its two rays.
     """
 
     def __init__(self, geometry: Geometry) -> None:
@@ -36,34 +38,42 @@ class Corners:
         kind, (station, target, back) = observations.kind[rows], observations.ends[rows].T
         azimuth, angle, direction = kind == AZIMUTH, kind == ANGLE, kind == DIRECTION
         sighted = [self._key(station, target), self._key(station, back)[angle], self._key(target, station)[azimuth]]
-        self.rays = distinct(np.concatenate(sighted))
+        self._rays = distinct(np.concatenate(sighted))
         _, sets, sizes = np.unique(observations.set[rows[direction]], return_inverse=True, return_counts=True)
+        self.count = geometry.count + len(self._rays) + len(sizes)
+        """The number of nodes."""
         first = self.node(station, back)
-        first[direction] = geometry.count + len(self.rays) + sets
+        first[direction] = geometry.count + len(self._rays) + sets
         self.turns = Turns(rows, first, self.node(station, target))
 
         # An azimuth also tells the bearing back from its target.
         reverse = (rows[azimuth], target[azimuth], self.node(target[azimuth], station[azimuth]))
         edges = Turns(*(np.concatenate(pair) for pair in zip((rows, first, self.turns.second), reverse, strict=True)))
-        self._grow_forest(edges, np.concatenate([np.full(geometry.count, np.inf), np.zeros(len(self.rays)), sizes]))
+        self._grow_forest(edges, np.concatenate([np.full(geometry.count, np.inf), np.zeros(len(self._rays)), sizes]))
 
-        self._direction = np.full(len(self.rays) + 1, -1)
+        self._direction = np.full(len(self._rays) + 1, -1)
         """Each ray's direction in the largest set that has it."""
         by_size = np.flatnonzero(direction)[np.lexsort((-sets, sizes[sets]))]
-        self._direction[lookup(self.rays, sighted[0][by_size])] = rows[by_size]
+        self._direction[lookup(self._rays, sighted[0][by_size])] = rows[by_size]
         keys = self._pair(station[angle], back[angle], target[angle])
         self._angle_keys, self._angle_rows = np.sort(keys), np.append(rows[angle][np.argsort(keys)], -1)
 
+    @property
+    def ray_ends(self) -> tuple[Ints, Ints]:
+        """The station and the target of each ray."""
+        at, to = np.divmod(self._rays, self.geometry.count + 1)
+        return at, to - 1
+
     def node(self, at: Ints, to: Ints) -> Ints:
-        """The reference that a ray is; −1 if nothing was measured along it."""
-        ray = lookup(self.rays, self._key(at, to))
+        """The node of each ray; −1 if nothing was measured along it."""
+        ray = lookup(self._rays, self._key(at, to))
         known = (to == NORTH_RAY) | (self.geometry.known[at] & self.geometry.known[to])
         return np.where(known, at, np.where(ray >= 0, self.geometry.count + ray, -1))
 
     def available(self, at: Ints, back: Ints, to: Ints) -> Bools:
         return self._joined(self.node(at, back), self.node(at, to))
 
-    def angles(self, at: Ints, back: Ints, to: Ints) -> tuple[Sparse, Floats]:
+    def angles(self, at: Ints, back: Ints, to: Ints) -> Quantities:
         """The terms and values of the clockwise angles from `back` to `to`; no terms where they are not available."""
         geometry, observations = self.geometry, self.geometry.observations
         start, end = self.node(at, back), self.node(at, to)
@@ -73,17 +83,20 @@ class Corners:
         def note(which: Ints, rows: Ints, signs: Floats | float) -> None:
             found.append((which, rows, signs * observations.sense[rows].astype(float)))
 
+        # First choice: the angle was measured as such.
         measured = self._angle_rows[lookup(self._angle_keys, self._pair(at, back, to))]
         which = np.flatnonzero(open_ & (measured >= 0))
         note(which, measured[which], np.where(observations.back[measured[which]] == back[which], 1.0, -1.0))
         open_[which] = False
 
-        zero, fore = (self._direction[lookup(self.rays, self._key(at, ray))] for ray in (back, to))
+        # Second choice: it is the difference of two directions of one set.
+        zero, fore = (self._direction[lookup(self._rays, self._key(at, ray))] for ray in (back, to))
         which = np.flatnonzero(open_ & (zero >= 0) & (fore >= 0) & (observations.set[zero] == observations.set[fore]))
         note(which, fore[which], 1.0)
         note(which, zero[which], -1.0)
         open_[which] = False
 
+        # Otherwise add up the turns along the station's tree, climbing from the deeper end until the ends meet.
         which = np.flatnonzero(open_)
         start, end = start[which], end[which]
         while len(which):

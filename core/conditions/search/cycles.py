@@ -1,7 +1,9 @@
 """Short, independent cycles of a graph."""
 
 from bisect import bisect_left
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
@@ -11,7 +13,7 @@ from ... import progress
 from ...arrays import Bools, Floats, Ints, Sparse, distinct, joined, owners, starts_of
 
 _RECENT = 50
-"""At a node with very many edges, these latest ones are tried first."""
+"""At a node with very many edges, only so many of the latest are tried first, which keeps each search short."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,24 +33,35 @@ class Cycles:
         values = np.where(self.forward, 1.0, -1.0) * factors[self.edges]
         return sparse.csr_array((values, (owners(self.starts), rows[self.edges])), shape=(len(self), observations))
 
-    def walks(self) -> list[list[tuple[int, bool]]]:
+    def walks(self, first_known: Bools, second_known: Bools) -> Iterator[tuple[list[tuple[int, bool]], bool]]:
+        """Each walk as its steps (edge, forward), and whether it passes a known node. If so, it starts there.
+
+        The arguments say for each edge whether that end of it is a known node, such as north or a benchmark.
+        """
         steps = list(zip(self.edges.tolist(), self.forward.tolist(), strict=True))
-        return [steps[low:high] for low, high in zip(self.starts[:-1].tolist(), self.starts[1:].tolist(), strict=True)]
+        leaves_known = np.where(self.forward, first_known[self.edges], second_known[self.edges]).tolist()
+        for low, high in pairwise(self.starts.tolist()):
+            start = next((step for step in range(low, high) if leaves_known[step]), low)
+            yield steps[start:high] + steps[low:start], leaves_known[start]
 
 
-def short_cycles(first: Ints, second: Ints, turn: Floats | Ints, wanted: Bools) -> Cycles:
-    """Add the edges in turn. Each wanted one that closes a cycle gives the shortest such cycle.
+def short_cycles(first: Ints, second: Ints, rank: Floats | Ints, wanted: Bools) -> Cycles:
+    """Add the edges `first`–`second` by their `rank`. Each wanted one that closes a cycle gives the shortest such.
 
-    Every cycle has an edge that no earlier one has, so they are independent.
+    Every cycle has an edge that no earlier one has, so they are independent. A square, and then its diagonal:
+
+    >>> cycles = short_cycles(np.array([0, 1, 2, 3, 0]), np.array([1, 2, 3, 0, 2]), np.arange(5), np.ones(5, bool))
+    >>> cycles.starts, cycles.edges
+    (array([0, 4, 7]), array([0, 1, 2, 3, 2, 3, 4]))
     """
-    order = np.argsort(turn, kind="stable")
+    order = np.argsort(rank, kind="stable")
     both = np.concatenate([first[order], second[order]])
     nodes = distinct(both)
     tails, heads = np.searchsorted(nodes, both).reshape(2, -1)
     closing = np.flatnonzero(_closing(tails, heads, len(nodes)) & wanted[order])
     walks = []
     if len(closing):
-        search = _Search(tails, heads, len(nodes))
+        search = _PathSearch(tails, heads, len(nodes))
         for number, edge in enumerate(closing.tolist()):
             if number % 256 == 0:
                 progress.advance(number / len(closing))
@@ -70,7 +83,7 @@ def _closing(tails: Ints, heads: Ints, nodes: int) -> Bools:
     return closing
 
 
-class _Search:
+class _PathSearch:
     """Breadth-first search from both ends. A step is 2 · edge, plus 1 when it runs from head to tail."""
 
     def __init__(self, tails: Ints, heads: Ints, nodes: int) -> None:
@@ -86,6 +99,7 @@ class _Search:
         return self._meet(edge, _RECENT) or self._meet(edge, len(self.steps))
 
     def _meet(self, edge: int, most: int) -> list[int]:
+        """Widen the smaller of the two fronts, by `most` edges a node, until they meet. No steps if they do not."""
         origin, steps, starts = self.origin, self.steps, self.starts
         fronts = [[origin[2 * edge + 1]], [origin[2 * edge]]]
         reached = [{fronts[0][0]: -1}, {fronts[1][0]: -1}]

@@ -1,19 +1,25 @@
-"""The sides, corners and triangles of a network's elements, from which the classical figures are built."""
+"""The sides, angles and triangles of a network in the plane, from which the named figures are built."""
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from ...arrays import Bools, Floats, Ints, Sparse, distinct, lookup, owners, ranges, starts_of, wrap
+from ...arrays import Bools, Floats, Ints, distinct, lookup, owners, ranges, starts_of, wrap
 from ...model.kinds import ANGLE, AZIMUTH, DIRECTION, DISTANCE
+from ..batch import Quantities
 from ..geometry import Geometry
 from .corners import Corners
 
 FLAT = 0.005
 """The sine of an angle so small that formulas through it no longer close on measured values."""
+SLENDER = 0.05
+"""With a smaller sine, about 3°, the cosine rule gives nearly the same condition at two corners of a triangle."""
 _NEAREST = 16
 """Triangles are sought among so many of each point's shortest lines, which bounds them in a dense network."""
+_MANY_TARGETS = 4 * _NEAREST
+"""The line between two stations with more lines than this is kept too: it is the base of all their triangles."""
 
 
 class Elements:
@@ -21,7 +27,9 @@ class Elements:
         self.geometry = geometry
         rows = geometry.rows(DISTANCE)
         keys = geometry.line_key(geometry.observations.station[rows], geometry.observations.target[rows])
-        self.side_keys, self._side_rows = np.sort(keys), np.append(rows[np.argsort(keys)], -1)
+        self._side_keys, self._side_rows = np.sort(keys), np.append(rows[np.argsort(keys)], -1)
+        self.side_ends = np.divmod(self._side_keys, geometry.count)
+        """The lower and the higher point of each measured side."""
 
     @cached_property
     def corners(self) -> Corners:
@@ -30,32 +38,24 @@ class Elements:
     def has_side(self, first: Ints, second: Ints) -> Bools:
         """Whether a length was measured, or is known from fixed points."""
         known = self.geometry.known[first] & self.geometry.known[second]
-        there: Bools = known | (lookup(self.side_keys, self.geometry.line_key(first, second)) >= 0)
+        there: Bools = known | (lookup(self._side_keys, self.geometry.line_key(first, second)) >= 0)
         return there
 
-    def sides(self, first: Ints, second: Ints) -> tuple[Sparse, Floats]:
+    def sides(self, first: Ints, second: Ints) -> Quantities:
         """The terms and values of lengths on the grid. One between fixed points is known, and has no term."""
         geometry = self.geometry
-        rows = self._side_rows[lookup(self.side_keys, geometry.line_key(first, second))]
+        rows = self._side_rows[lookup(self._side_keys, geometry.line_key(first, second))]
         rows[geometry.known[first] & geometry.known[second]] = -1
         return geometry.selector(rows, np.full(len(rows), geometry.network.frame.scale)), geometry.length(first, second)
+
+    def sides_round(self, at: Ints, back: Ints, to: Ints) -> list[Quantities]:
+        """The two sides of a corner and the side opposite, in the order that the cosine rule takes."""
+        return [self.sides(at, back), self.sides(at, to), self.sides(back, to)]
 
     @cached_property
     def triangles(self) -> Ints:
         """Three points each, in the order of their ids."""
-        geometry = self.geometry
-        first, second = self._lines()
-        keys = geometry.line_key(first, second)
-        # Each triangle is found once, from its point of fewest lines; a hub then has no pairs to try.
-        degree = np.bincount(np.concatenate([first, second]), minlength=geometry.count)
-        turn = degree[first] > degree[second]
-        low, high = np.where(turn, second, first), np.where(turn, first, second)
-        order = np.argsort(low, kind="stable")
-        low, high = low[order], high[order]
-        later = starts_of(np.bincount(low, minlength=geometry.count))[low + 1] - np.arange(len(low)) - 1
-        one, other = np.repeat(np.arange(len(low)), later), ranges(np.arange(len(low)) + 1, later)
-        shut = lookup(keys, geometry.line_key(high[one], high[other])) >= 0
-        points = np.column_stack([low[one[shut]], high[one[shut]], high[other[shut]]])
+        geometry, points = self.geometry, self._triangles_of(*self._lines())
         points = points[geometry.known[points].sum(axis=1) < 3]
         points = points[~self._are_links(points)]
         return np.take_along_axis(points, geometry.name_rank[points].argsort(axis=1), axis=1)
@@ -67,18 +67,18 @@ class Elements:
         """Which of each triangle's three angles were measured."""
         return self.corners.available(*corners_of(triangles)).reshape(-1, 3)
 
-    def has_sides(self, triangles: Ints) -> Bools:
-        """Whether all three sides are there."""
-        whole: Bools = self.has_side(*corners_of(triangles)[1:]).reshape(-1, 3).sum(axis=1) == 3
-        return whole
+    def with_sides(self, triangles: Ints, least_sine: float) -> Ints:
+        """Those of the triangles that have all three sides, and no angle with a smaller sine."""
+        triangles = triangles[self._has_sides(triangles)]
+        return triangles[self._least_sine(triangles) > least_sine]
 
-    def inner_angles(self, at: Ints, back: Ints, to: Ints) -> tuple[Sparse, Floats]:
+    def inner_angles(self, at: Ints, back: Ints, to: Ints) -> Quantities:
         """The angles from 0 to π between two rays, whichever way round they lie."""
         terms, values = self.corners.angles(at, back, to)
         values = wrap(values)
         return sparse.diags_array(np.where(values < 0, -1.0, 1.0)) @ terms, abs(values)
 
-    def shape_angles(self, at: Ints, back: Ints, to: Ints) -> tuple[Sparse, Floats]:
+    def shape_angles(self, at: Ints, back: Ints, to: Ints) -> Quantities:
         """As `inner_angles`; but one that was not measured is what the triangle's other two leave of π."""
         terms, values = self.inner_angles(at, back, to)
         missing = ~self.corners.available(at, back, to)
@@ -87,19 +87,35 @@ class Elements:
             terms = terms - sparse.diags_array(missing.astype(float)) @ others
         return terms, values
 
-    def least_sine(self, triangles: Ints) -> Floats:
-        """The sine of each triangle's most acute or most obtuse angle."""
+    @cached_property
+    def shaped(self) -> Ints:
+        """The triangles whose shape follows from their angles."""
+        triangles = self.triangles[self.has_angles(self.triangles).sum(axis=1) >= 2]
+        shaped: Ints = triangles[self._least_sine(triangles) > FLAT]
+        return shaped
+
+    def _has_sides(self, triangles: Ints) -> Bools:
+        whole: Bools = self.has_side(*corners_of(triangles)[1:]).reshape(-1, 3).sum(axis=1) == 3
+        return whole
+
+    def _least_sine(self, triangles: Ints) -> Floats:
         at, back, to = corners_of(triangles)
         sines = abs(np.sin(self.geometry.bearing(at, to) - self.geometry.bearing(at, back)))
         least: Floats = sines.reshape(-1, 3).min(axis=1).astype(np.float64)
         return least
 
-    @cached_property
-    def shaped(self) -> Ints:
-        """The triangles whose shape follows from their angles."""
-        triangles = self.triangles[self.has_angles(self.triangles).sum(axis=1) >= 2]
-        shaped: Ints = triangles[self.least_sine(triangles) > FLAT]
-        return shaped
+    def _triangles_of(self, first: Ints, second: Ints) -> Ints:
+        """Every pair of lines from one point whose far ends a third line joins."""
+        geometry = self.geometry
+        # Each line is taken from its end of fewer lines, so a point with very many has no pairs to try.
+        degree = np.bincount(np.concatenate([first, second]), minlength=geometry.count)
+        near, far = np.where(degree[first] > degree[second], [second, first], [first, second])
+        order = np.argsort(near, kind="stable")
+        near, far, line = near[order], far[order], np.arange(len(order))
+        later = starts_of(np.bincount(near, minlength=geometry.count))[near + 1] - line - 1
+        one, other = np.repeat(line, later), ranges(line + 1, later)
+        shut = lookup(geometry.line_key(first, second), geometry.line_key(far[one], far[other])) >= 0
+        return np.column_stack([near[one[shut]], far[one[shut]], far[other[shut]]])
 
     def _are_links(self, triangles: Ints) -> Bools:
         """Two legs between fixed points that do not see each other, oriented at both ends, are a traverse."""
@@ -107,33 +123,38 @@ class Elements:
         rows = np.flatnonzero(geometry.known[triangles].sum(axis=1) == 2)
         if len(rows):
             first, second = triangles[rows][geometry.known[triangles[rows]]].reshape(-1, 2).T
-            whole = self.has_sides(triangles[rows]) & (self.has_angles(triangles[rows]).sum(axis=1) == 3)
+            whole = self._has_sides(triangles[rows]) & (self.has_angles(triangles[rows]).sum(axis=1) == 3)
             links[rows] = whole & (geometry.neighbours[first, second] == 0)
         return links
 
     def _lines(self) -> tuple[Ints, Ints]:
-        """The lines that were sighted or measured, and those between fixed points that one point sees side by side."""
+        """The lines that triangles are made of, in the order of their keys."""
         geometry = self.geometry
         first, second = geometry.observations.lines(geometry.rows(DISTANCE, DIRECTION, ANGLE, AZIMUTH)).T
         at, to = np.concatenate([first, second]), np.concatenate([second, first])
-        keys = geometry.line_key(at, to)
-        degree = np.bincount(at, minlength=geometry.count)
-        if degree.max(initial=0) > _NEAREST:
-            order = np.lexsort((geometry.length(at, to), at))
-            near = np.arange(len(at)) - starts_of(degree)[at[order]] < _NEAREST
-            # The line between two stations that share very many targets is the base of all their triangles.
-            base = (degree[at[order]] > 4 * _NEAREST) & (degree[to[order]] > 4 * _NEAREST) & (degree.mean() < _NEAREST)
-            keys = keys[order[near | base]]
+        keys = [self._nearest_lines(at, to), *self._lines_between_known(at, to)]
+        return np.divmod(distinct(np.concatenate(keys)), geometry.count)
 
+    def _nearest_lines(self, at: Ints, to: Ints) -> Ints:
+        keys, degree = self.geometry.line_key(at, to), np.bincount(at, minlength=self.geometry.count)
+        if degree.max(initial=0) <= _NEAREST:
+            return keys
+        order = np.lexsort((self.geometry.length(at, to), at))
+        near = np.arange(len(at)) - starts_of(degree)[at[order]] < _NEAREST
+        base = (np.minimum(degree[at], degree[to])[order] > _MANY_TARGETS) & (degree.mean() < _NEAREST)
+        kept: Ints = keys[order[near | base]]
+        return kept
+
+    def _lines_between_known(self, at: Ints, to: Ints) -> Iterator[Ints]:
+        """From each fixed point that a point sees to the next two that it sees, going clockwise."""
+        geometry = self.geometry
         at, to = at[geometry.known[to]], to[geometry.known[to]]
-        order = np.lexsort((geometry.bearing(at, to), at))
-        to, starts = to[order], starts_of(np.bincount(at, minlength=geometry.count))
-        run = owners(starts)
-        found = [keys]
+        to = to[np.lexsort((geometry.bearing(at, to), at))]
+        starts = starts_of(np.bincount(at, minlength=geometry.count))
+        start, size = starts[owners(starts)], np.diff(starts)[owners(starts)]
         for step in (1, 2):
-            other = to[starts[run] + (np.arange(len(to)) - starts[run] + step) % np.diff(starts)[run]]
-            found.append(geometry.line_key(to, other)[to != other])
-        return np.divmod(distinct(np.concatenate(found)), geometry.count)
+            other = to[start + (np.arange(len(to)) - start + step) % size]
+            yield geometry.line_key(to, other)[to != other]
 
 
 def corners_of(triangles: Ints) -> tuple[Ints, Ints, Ints]:

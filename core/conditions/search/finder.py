@@ -1,7 +1,7 @@
-"""Find a complete and independent set of short conditions.
+"""Finds a complete and independent set of short conditions. docs/finder.md works through an example.
 
-Candidates come in order of preference: the classical figures, then virtual work among ever more neighbours, then
-the conditions that reach far. While many are missing, the sweep tests them; for the last few, the complement does.
+Candidates come in order of preference: the named figures, then virtual work among ever more neighbours, then the
+conditions that reach far. While many are missing, the `Sweep` tests them; for the last few, the `Complement` does.
 """
 
 from dataclasses import dataclass
@@ -11,8 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from ... import progress
-from ...arrays import Bools, Floats, Ints, Sparse, owners, starts_of
-from ..batch import Batch, sums
+from ...arrays import Bools, Floats, Ints, Sparse, owners, starts_of, sums
+from ..batch import Batch
 from ..geometry import Geometry
 from . import long_range, virtual_work
 from .complement import WIDEST, Complement, new_ties
@@ -22,10 +22,16 @@ from .sweep import Sweep
 
 _REACHES = (0, 14, 30, 70, 160)
 """How many points virtual work may draw on, stage by stage; 0 is the point's own neighbours."""
-_FIRM = 0.3
-"""For the sweep, this part of a typical term must be new. Weak pivots multiply along the sweep."""
+_POINTS_PER_MISSING = 8
+"""A stage's cost grows with its reach. With under one missing condition to so many points, `long_range` is cheaper."""
+_NEW_FOR_SWEEP = 0.3
+"""The sweep takes a candidate if this part of a typical term is new. It is high, as small pivots multiply along it."""
 _NEW = 0.03
-"""For the complement, this part of a condition of one term must be new, and less of a longer one."""
+"""The complement takes a candidate if this, divided by its number of terms, is new. Less would cost digits."""
+_BARELY_NEW = _NEW / 1000
+"""What a long condition must reach where no better one is found."""
+_FAILURES = 2
+"""So many searches for a long condition may find none before the finder gives up."""
 
 
 class Incomplete(Exception):
@@ -40,29 +46,29 @@ def find_conditions(geometry: Geometry, redundancy: int, figures: bool = True) -
     if not figures:
         repeats = [cut for batch in repeats for cut in virtual_work.as_virtual_work(geometry, batch.terms)]
     # Each repeat has an observation that no other condition uses, so the search need not know of them.
-    choice = _Choice(geometry, redundancy - sum(map(len, repeats)))
-    if 0 < choice.missing <= WIDEST:
-        choice.open_complement()
+    selection = _Selection(geometry, redundancy - sum(map(len, repeats)))
+    if 0 < selection.missing <= WIDEST:
+        selection.open_complement()
     for search in SEARCHES if figures else ():
-        if choice.missing:
+        if selection.missing:
             progress.advance(None)
-            choice.offer(search(elements, choice.sweep.wanted))
-            choice.tie_up()
+            selection.offer(search(elements, selection.sweep.wanted))
+            selection.finish_with_ties()
     for reach in _REACHES:
-        if 0 < choice.missing <= WIDEST and choice.complement is None:
-            choice.open_complement()
-        if choice.missing > reach // 8:
-            choice.offer(virtual_work.nearby(geometry, np.flatnonzero(choice.sweep.wanted), reach))
-    # Virtual work has no shape to vouch for its conditioning, so the complement looks for conditions that say the same.
-    if choice.complement is None and any(batch.figure == "virtual_work" for batch in choice.found):
-        choice.open_complement()
-    while choice.missing:
-        choice.reach_far()
-    return repeats + choice.found
+        if 0 < selection.missing <= WIDEST and selection.complement is None:
+            selection.open_complement()
+        if selection.missing > reach // _POINTS_PER_MISSING:
+            selection.offer(virtual_work.nearby(geometry, np.flatnonzero(selection.sweep.wanted), reach))
+    # Conditions by virtual work can pass the sweep and still be nearly dependent. The complement finds those.
+    if selection.complement is None and any(batch.figure == "virtual_work" for batch in selection.found):
+        selection.open_complement()
+    while selection.missing:
+        selection.add_long_condition()
+    return repeats + selection.found
 
 
 def positions(geometry: Geometry, batches: list[Batch]) -> Floats:
-    """The middle of each condition's points. It is rounded so that the conditions of one figure share it."""
+    """The middle of each condition's points, rounded to a millimetre so that the conditions of one figure share it."""
     places, parts = geometry.fit.unknowns.layout, [np.zeros((0, 2))]
     for batch in batches:
         starts, points = batch.points.starts, batch.points.items
@@ -96,6 +102,7 @@ class _Offer:
         return terms
 
     def least(self, new: float) -> Floats:
+        """How much of each must be new for the complement. A long condition spreads its length over more terms."""
         return new / self.terms
 
 
@@ -103,10 +110,13 @@ def _extent(geometry: Geometry, batch: Batch) -> Floats:
     """How far a figure's points lie from its middle: among figures of as many terms, the smallest is best."""
     starts = batch.points.starts
     offsets = geometry.fit.unknowns.layout[batch.points.items] - positions(geometry, [batch])[owners(starts)]
+    # Single precision makes figures of one size equal, so that rounding does not decide between them.
     return sums(np.einsum("ij,ij->i", offsets, offsets), starts).astype(np.float32).astype(float)
 
 
-class _Choice:
+class _Selection:
+    """The conditions taken so far, and the test that the next candidates must pass."""
+
     def __init__(self, geometry: Geometry, needed: int) -> None:
         self.geometry, self.needed = geometry, needed
         self.found: list[Batch] = []
@@ -115,7 +125,7 @@ class _Choice:
         self._rows = sparse.csr_array((0, len(geometry.used)))
         """Those of `found`, as an offer has them."""
         self._passed_over: list[_Offer] = []
-        self._patience = 2
+        self._failures = 0
 
     @property
     def missing(self) -> int:
@@ -128,11 +138,13 @@ class _Choice:
             return
         offer = _Offer.of(self.geometry, batches)
         if self.complement is None:
-            self._passed_over.append(self._take(offer, self.sweep.admit(offer.rows, _FIRM / np.sqrt(offer.terms))))
+            self._passed_over.append(
+                self._take(offer, self.sweep.admit(offer.rows, _NEW_FOR_SWEEP / np.sqrt(offer.terms)))
+            )
         else:
             self._take(offer, self.complement.admit(offer.rows, offer.least(new)))
 
-    def tie_up(self) -> None:
+    def finish_with_ties(self) -> None:
         """Finish with ties to control that the sweep has just passed over, if they are all that is missing."""
         if self.complement is None and self._passed_over and 0 < self.missing <= WIDEST:
             offer = self._passed_over[-1]
@@ -141,7 +153,7 @@ class _Choice:
                 self._take(offer, ties)
 
     def open_complement(self) -> None:
-        """From here on the complement tests the candidates, first again those that the sweep could not vouch for."""
+        """From here on the complement tests the candidates, starting with those that the sweep passed over."""
         self.complement = complement = Complement(
             self.geometry, self._rows, positions(self.geometry, self.found), self.needed
         )
@@ -151,7 +163,7 @@ class _Choice:
         for offer in self._passed_over:
             self._take(offer, complement.admit(offer.rows, offer.least(_NEW)))
 
-    def reach_far(self) -> None:
+    def add_long_condition(self) -> None:
         """Find at least one more condition, however long."""
         missing = self.missing
         if self.complement is None or not self.complement.basis.size:
@@ -159,18 +171,18 @@ class _Choice:
         assert self.complement is not None
         if self.complement.basis.size:
             before = self.missing
-            for candidates in long_range.candidates(self.geometry, self.complement.spread):
+            for candidates in long_range.candidates(self.geometry, self.complement.one_missing):
                 self.offer(candidates)
                 if self.missing < before:
                     break
             else:
-                self.offer(candidates, _NEW / 1000)
-        self._patience -= self.missing >= missing
-        if self._patience < 0:
+                self.offer(candidates, _BARELY_NEW)
+        self._failures += self.missing >= missing
+        if self._failures > _FAILURES:
             raise Incomplete
 
     def _take(self, offer: _Offer, taken: Bools) -> _Offer:
-        """Return what is left of the offer."""
+        """Keep the `taken` candidates, as far as any are missing, and return the others."""
         taken[np.flatnonzero(taken)[self.missing :]] = False
         if not taken.any():
             return offer

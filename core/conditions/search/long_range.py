@@ -1,7 +1,7 @@
-"""Conditions that reach far: ties between distant fixed points, long diagonals, and rings round a hole.
+"""Finds the conditions that reach far: ties between distant fixed points, long diagonals, and rings round a hole.
 
-Such a condition is first known as forces spread over the whole network. Making the lightly loaded bars ever more
-yielding draws the forces into a narrow chain (iteratively reweighted least squares), which is then solved exactly.
+The complement gives such a condition as forces spread over the whole network. Each round lowers the stiffness of the
+lightly loaded bars and takes out the idle ones (iteratively reweighted least squares), until a narrow chain is left.
 """
 
 from collections.abc import Iterator
@@ -15,9 +15,22 @@ from ..forces import balanced
 from ..geometry import Geometry
 from .virtual_work import batches, circuits
 
-_ANCHORS, _ROUNDS = 4, 10
+_SUPPORTS = 4
+"""The paths between so many fixed points are tried first. A tie to control needs two to four."""
+_NO_REACTION = 1e-6
+"""A fixed point whose reaction is below this part of the largest force has no part in the condition."""
+_ROUNDS = 10
+"""Each round costs a factorisation. A chain that is still wide after so many is valid, only longer."""
 _IDLE = (3e-2, 3e-3, 1e-4, 1e-6, -1)
-"""Bars with less than this part of the largest force are taken out, if the rest can do without them."""
+"""Bars with less than this part of the largest force are taken out. If the rest cannot do, the next value is tried."""
+_MOST_GROWTH = 1.5
+"""The rest cannot do if the sum of the forces grows by this factor: a needed bar was taken out."""
+_POWER = 1.5
+"""Stiffness is load to this power. 1 would minimise the sum of the forces; more favours fewer bars."""
+_LEAST_LOAD, _LEAST_WEIGHT = 1e-5, 1e-4
+"""Floors under the loads, as stiffness and as weights for pivoting, that keep the factorisations regular."""
+_SETTLED = 0.9
+"""A round that keeps more than this part of the bars is the last, since another would gain little."""
 _DENSE = 1500
 """So many bars are few enough for a dense factorisation."""
 
@@ -32,17 +45,17 @@ def candidates(geometry: Geometry, spread: Floats) -> Iterator[list[Batch]]:
 
 
 def _corridor(geometry: Geometry, spread: Floats) -> Ints:
-    """The observations along the shortest paths between the fixed points that the forces pull on most."""
+    """The observations along the shortest paths between the fixed points that have the largest reactions."""
     fixed = geometry.network.points.fixed
-    pull = abs((spread / geometry.norm) @ geometry.jacobian)[: fixed.size].reshape(-1, 3).sum(axis=1) * fixed.any(
+    reaction = abs((spread / geometry.norm) @ geometry.jacobian)[: fixed.size].reshape(-1, 3).sum(axis=1) * fixed.any(
         axis=1
     )
-    anchors = np.argsort(-pull)[: min(_ANCHORS, np.count_nonzero(pull > 1e-6 * abs(spread).max()))]
-    if len(anchors) < 2:
-        return anchors[:0]
-    _, before = csgraph.breadth_first_order(geometry.neighbours, anchors[0])
+    supports = np.argsort(-reaction)[: min(_SUPPORTS, np.count_nonzero(reaction > _NO_REACTION * abs(spread).max()))]
+    if len(supports) < 2:
+        return supports[:0]
+    _, before = csgraph.breadth_first_order(geometry.neighbours, supports[0])
     path = np.zeros(geometry.count)
-    for point in anchors:
+    for point in supports:
         while point >= 0:
             path[point], point = 1, before[point]
     beside = np.append(path + geometry.neighbours @ path > 0, True)
@@ -50,21 +63,24 @@ def _corridor(geometry: Geometry, spread: Floats) -> Ints:
 
 
 def _narrowed(geometry: Geometry, spread: Floats, rows: Ints, forces: Floats) -> list[Batch]:
+    """Draw `forces` into few of the bars `rows`, and propose them and each condition that those bars hold."""
     first = 0
     for _ in range(_ROUNDS):
         load = abs(forces) / abs(forces).max()
         for level in range(first, len(_IDLE)):
             kept = load > _IDLE[level]
-            trial = _least_strain(geometry, rows[kept], np.maximum(load[kept], 1e-5) ** 1.5, spread[rows[kept]])
-            if trial is not None and abs(trial).sum() < 1.5 * abs(forces).sum():
+            trial = _least_strain(
+                geometry, rows[kept], np.maximum(load[kept], _LEAST_LOAD) ** _POWER, spread[rows[kept]]
+            )
+            if trial is not None and abs(trial).sum() < _MOST_GROWTH * abs(forces).sum():
                 break
         else:
             break
-        settled = len(rows) <= _DENSE and kept.mean() > 0.9
+        settled = len(rows) <= _DENSE and kept.mean() > _SETTLED
         rows, forces, first = rows[kept], trial, max(level - 1, 0)
         if settled:
             break
-    load = np.maximum(abs(forces) / abs(forces).max(), 1e-4)
+    load = np.maximum(abs(forces) / abs(forces).max(), _LEAST_WEIGHT)
     found = circuits(geometry, rows, load) if len(rows) <= _DENSE else []
     return batches(geometry, [*found, (rows, forces)])
 

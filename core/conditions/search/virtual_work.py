@@ -19,18 +19,28 @@ _NOTHING = 1e-10
 _LAST = 2.0**-200
 """A weight that makes pivoting leave a bar until the end, and changes none of its digits."""
 
+_DECADES, _HOPS = 4, 4
+"""The weights of bars fall by four powers of ten over the region, or over four hops if it is smaller. So pivoting
+prefers near bars, but not one that adds next to nothing."""
+_NEARER_END = 0.3
+"""A bar's remoteness is that of its farther end, plus this part of its nearer end's to settle ties."""
+_TRIED = 8
+"""A point is reached by up to about so many lines, so this many times `reach` of the nearest lines are enough."""
+_LAPACK_BLOCK = 66
+"""Workspace for each column, with which LAPACK's pivoted QR can work in blocks of 64."""
+_NO_FORCE = 1e-6
+"""A bar with less than this part of the largest force is not cut: scaling it to +1 would cost too many digits."""
+
 Forces = tuple[Ints, Floats]
 """Observations, and their coefficients in metres of movement."""
 
 
 def nearby(geometry: Geometry, points: Ints, reach: int) -> list[Batch]:
     """Express the surplus observations that arrive with each point by earlier ones among `reach` points near it."""
-    rows = np.flatnonzero(geometry.active)
-    rows = rows[np.argsort(geometry.arrival[rows], kind="stable")]
-    starts = starts_of(np.bincount(geometry.arrival[rows], minlength=geometry.count))
+    starts, rows = geometry.arrivals.starts, geometry.arrivals.items
     counts, ends, places = np.diff(starts), geometry.observations.ends, geometry.fit.unknowns.layout
     remoteness = np.full(geometry.count + 1, np.inf)
-    remoteness[-1] = 0
+    remoteness[-1] = 0  # for the end −1, which an observation of fewer than three points has
     found: list[Forces] = []
     for number, point in enumerate(points.tolist()):
         if number % 32 == 0:
@@ -41,9 +51,9 @@ def nearby(geometry: Geometry, points: Ints, reach: int) -> list[Batch]:
         earlier = rows[ranges(starts[region[1:]], counts[region[1:]])]
         own = rows[starts[point] : starts[point + 1]]
         far = remoteness[ends[earlier]]
-        far = far.max(axis=1) + 0.3 * far[:, :2].min(axis=1)
+        far = far.max(axis=1) + _NEARER_END * far[:, :2].min(axis=1)
         earlier, far = earlier[np.isfinite(far)], far[np.isfinite(far)]
-        found += surplus(geometry, earlier, 10.0 ** (-4 * far / max(far.max(initial=0), 4)), own)
+        found += surplus(geometry, earlier, 10.0 ** (-_DECADES * far / max(far.max(initial=0), _HOPS)), own)
         remoteness[region] = np.inf
     return batches(geometry, found)
 
@@ -56,7 +66,7 @@ def _region(geometry: Geometry, point: int, reach: int) -> tuple[Ints, Floats]:
         around = np.concatenate([graph.indices[graph.indptr[member] : graph.indptr[member + 1]] for member in front])
         around = around[rank[around] < rank[point]]
         if len(region) > 1:
-            around = around[np.argsort(np.hypot(*(places[around] - places[point]).T), kind="stable")[: 8 * reach]]
+            around = around[np.argsort(np.hypot(*(places[around] - places[point]).T), kind="stable")[: _TRIED * reach]]
         seen = set(region)
         front = [member for member in dict.fromkeys(around.tolist()) if member not in seen]
         front = front if len(region) == 1 else front[: reach - len(region)]
@@ -72,8 +82,9 @@ def surplus(geometry: Geometry, bars: Ints, weights: Floats, cut: Ints) -> list[
     """
     rows = np.concatenate([bars, cut])
     weights = np.concatenate([weights, np.full(len(cut), _LAST)])
-    upper, order = _pivoted(local_design(geometry.design, rows).T * weights)
+    upper, order = _pivoted(_local_design(geometry.design, rows).T * weights)
     upper /= weights[order]
+    # The truss is the bars before the first that adds nothing, and then as many of `cut` as it still needs.
     held = (abs(upper.diagonal()) > _NOTHING) & (order < len(bars))[: len(upper.diagonal())]
     rank = int(np.append(held, False).argmin())
     last = np.flatnonzero(order >= len(bars))
@@ -87,7 +98,7 @@ def surplus(geometry: Geometry, bars: Ints, weights: Floats, cut: Ints) -> list[
 
 def circuits(geometry: Geometry, rows: Ints, weights: Floats) -> list[Forces]:
     """The forces for every bar that is surplus once pivoting has picked a truss from all of them."""
-    upper, order = _pivoted(local_design(geometry.design, rows).T * weights)
+    upper, order = _pivoted(_local_design(geometry.design, rows).T * weights)
     upper /= weights[order]
     rank = int(np.append(abs(upper.diagonal()) > _NOTHING, False).argmin())
     return _loaded(rows[order], upper[:rank])
@@ -99,22 +110,23 @@ def _loaded(rows: Ints, truss: Floats) -> list[Forces]:
     forces = np.ones((len(rows) - rank, rank + 1))
     if rank and len(forces):
         forces[:, :rank] = blas.dtrsm(-1.0, truss[:, :rank], truss[:, rank:]).T
-    bearing = abs(forces) > _NOTHING * abs(forces).max(axis=1, keepdims=True, initial=0)
+    loaded = abs(forces) > _NOTHING * abs(forces).max(axis=1, keepdims=True, initial=0)
     return [
         (np.append(rows[:rank], bar)[kept], force[kept])
-        for bar, force, kept in zip(rows[rank:], forces, bearing, strict=True)
+        for bar, force, kept in zip(rows[rank:], forces, loaded, strict=True)
         if kept[-1]
     ]
 
 
 def _pivoted(matrix: Floats) -> tuple[Floats, Ints]:
+    """R of the QR factorisation with column pivoting, and the order of the columns."""
     if not matrix.size:
         return matrix.copy(), np.arange(matrix.shape[1])
-    packed, order, *_ = lapack.dgeqp3(matrix, lwork=66 * (matrix.shape[1] + 1))
+    packed, order, *_ = lapack.dgeqp3(matrix, lwork=_LAPACK_BLOCK * (matrix.shape[1] + 1))
     return np.triu(packed), order.astype(np.int64) - 1
 
 
-def local_design(design: Sparse, rows: Ints) -> Floats:
+def _local_design(design: Sparse, rows: Ints) -> Floats:
     """Some rows, dense, in the columns that they touch."""
     counts = design.indptr[rows + 1] - design.indptr[rows]
     entries = ranges(design.indptr[rows], counts)
@@ -155,6 +167,7 @@ def cut_bars(geometry: Geometry, coefficients: Sparse) -> Ints:
     truss = np.logical_and.reduceat(bars, coefficients.indptr[:-1])[condition]
     force = abs(coefficients.data) * geometry.norm[rows]
     force /= np.maximum.reduceat(force, coefficients.indptr[:-1])[condition]
-    merit = np.where(truss, observations.value[rows] * (force > 1e-6), force.round(6))
+    # Forces are rounded so that of equal ones the last is cut, whatever their last digits.
+    merit = np.where(truss, observations.value[rows] * (force > _NO_FORCE), force.round(6))
     last_best = (merit == np.maximum.reduceat(merit, coefficients.indptr[:-1])[condition]) * rows
     return np.maximum.reduceat(last_best, coefficients.indptr[:-1]).astype(np.int64)

@@ -1,4 +1,4 @@
-"""The classical figures. Each module finds the candidates of its figure; the finder picks independent ones."""
+"""Each module proposes the candidates of one figure. The finder picks independent ones from them."""
 
 from collections.abc import Callable
 
@@ -7,10 +7,7 @@ from ...batch import Batch
 from ..elements import Elements
 from . import angle_sides, base, bearings, central_system, loops, pole, strip, traverse, triangle
 
-Search = Callable[[Elements, Bools], list[Batch]]
-"""Takes the points that still lack conditions. Candidates elsewhere do no harm, but cost time."""
-
-SEARCHES: tuple[Search, ...] = (
+SEARCHES: tuple[Callable[[Elements, Bools], list[Batch]], ...] = (
     base.measured,
     loops.find,
     bearings.at_stations,
@@ -23,7 +20,7 @@ SEARCHES: tuple[Search, ...] = (
     base.chains,
     strip.find,
 )
-"""In order of preference."""
+"""In order of preference. Each is told the points that still lack conditions; candidates elsewhere only cost time."""
 
 ORDER = (
     ("triangle",),

@@ -1,7 +1,12 @@
-"""Sums of angles that must return to the line they left, or pass from one known bearing to another.
+"""Finds the sums of angles that must return to the line that they left, or lead from one known bearing to another.
 
-Each direction, angle and azimuth turns one reference into another, so these conditions are the cycles of a graph:
-`horizon` and `repeat` at one station, `traverse_angle` round a polygon or along a traverse, and else `azimuth`.
+Each direction, angle and azimuth is an edge between two references (see `corners.py`), so such a sum is a cycle.
+
+- At one station S, the angles A-S-B, B-S-C and C-S-A join the rays SA → SB → SC → SA. That is a `horizon`.
+- Across stations, the rays AB and BA are one node, since their bearings differ by π. The angles at the corners of a
+  polygon then join AB → BC → CD → DA → AB. That is a `traverse_angle`.
+- All known bearings are the one node north. A cycle through it is a `traverse_angle` too if its legs were measured,
+  and else an `azimuth`.
 """
 
 from collections import defaultdict
@@ -13,32 +18,28 @@ from scipy import sparse
 from ....arrays import Bools, Ints, joined
 from ....model.kinds import DIRECTION
 from ...batch import Batch, Runs, linear
-from ..corners import Turns
 from ..cycles import short_cycles
 from ..elements import Elements
 
 
 def at_stations(elements: Elements, wanted: Bools) -> list[Batch]:
-    turns = elements.corners.turns
-    return _closures(
-        elements, turns, np.arange(max(turns.first.max(initial=0), turns.second.max(initial=0)) + 1), wanted
-    )
+    return _closures(elements, np.arange(elements.corners.count), wanted)
 
 
 def across_stations(elements: Elements, wanted: Bools) -> list[Batch]:
-    """A line has one bearing for both its ends, and north is the same everywhere."""
     geometry, corners = elements.geometry, elements.corners
-    at, to = np.divmod(corners.rays, geometry.count + 1)
-    own, reverse = corners.node(at, to - 1), corners.node(to - 1, at)
-    merged = np.arange(max(int(corners.turns.first.max(initial=0)) + 1, geometry.count + len(at)))
-    merged[own] = np.where(reverse >= 0, np.minimum(own, reverse), own)
-    merged[merged < geometry.count] = 0
-    return _closures(elements, corners.turns, merged, wanted)
+    at, to = corners.ray_ends
+    own, reverse = corners.node(at, to), corners.node(to, at)
+    node = np.arange(corners.count)
+    node[own] = np.where(reverse >= 0, np.minimum(own, reverse), own)  # one node for both rays of a line
+    node[node < geometry.count] = 0  # and one for north at every point
+    return _closures(elements, node, wanted)
 
 
-def _closures(elements: Elements, turns: Turns, merged: Ints, wanted: Bools) -> list[Batch]:
-    geometry, observations = elements.geometry, elements.geometry.observations
-    first, second, arrival = merged[turns.first], merged[turns.second], geometry.arrival[turns.rows]
+def _closures(elements: Elements, node: Ints, wanted: Bools) -> list[Batch]:
+    """The cycles of the graph in which each reference is the given `node`, sorted into figures."""
+    geometry, observations, turns = elements.geometry, elements.geometry.observations, elements.corners.turns
+    first, second, arrival = node[turns.first], node[turns.second], geometry.arrival[turns.rows]
     cycles = short_cycles(first, second, geometry.rank[arrival], wanted[arrival])
     if not len(cycles):
         return []
@@ -47,28 +48,37 @@ def _closures(elements: Elements, turns: Turns, merged: Ints, wanted: Bools) -> 
     coefficients = sparse.diags_array(np.where(coefficients.sum(axis=1) < 0, -1.0, 1.0)) @ coefficients
 
     station, target, back = observations.ends[turns.rows].T
-    north, kinds = (np.array([first, second]) < geometry.count).T.tolist(), observations.kind[turns.rows].tolist()
-    rays, stations, sides = np.column_stack([back, target]).tolist(), station.tolist(), set(elements.side_keys.tolist())
+    stations, rays = station.tolist(), np.column_stack([back, target]).tolist()
+    is_direction = observations.of(DIRECTION)[turns.rows].tolist()
+    sides = set(zip(*(ends.tolist() for ends in elements.side_ends), strict=True))
     found: dict[str, dict[int, list[int]]] = defaultdict(dict)
-    for number, walk in enumerate(cycles.walks()):
-        tied = [step for step, (edge, forward) in enumerate(walk) if north[edge][not forward]]
-        walk = walk[tied[0] :] + walk[: tied[0]] if tied else walk
+    for number, (walk, tied) in enumerate(cycles.walks(first < geometry.count, second < geometry.count)):
         visited = [point for point, _ in groupby(stations[edge] for edge, _ in walk)]
         sighted = [rays[edge][end] for edge, forward in walk for end in (not forward, forward) if rays[edge][end] >= 0]
-        if len(visited) == 1:
-            measured = any(kinds[edge] == DIRECTION for edge, _ in walk)
-            figure = "azimuth" if tied else "repeat" if measured else "horizon"
-            points = visited + list(dict.fromkeys(sighted))
+        if len(visited) > 1:
+            figure, points = _route(visited, sighted, tied, sides)
         else:
-            closed = not tied or (sighted[0] == visited[-1] and sighted[-1] == visited[0])
-            points = visited + visited[:1] if closed and visited[0] != visited[-1] else visited
-            legs = pairwise(points)
-            traversed = all(min(leg) * geometry.count + max(leg) in sides for leg in legs)
-            figure = "traverse_angle" if closed or traversed else "azimuth"
-            if closed and len(points) == 4 and len(set(sighted)) == 3:
-                figure, points = "triangle", points[:3]
+            figure = "azimuth" if tied else "repeat" if any(is_direction[edge] for edge, _ in walk) else "horizon"
+            points = visited + list(dict.fromkeys(sighted))
         found[figure][number] = points
     return [
         linear(figure, "angle", coefficients[list(walks)], Runs(*joined(list(walks.values()))))
         for figure, walks in found.items()
     ]
+
+
+def _route(visited: list[int], sighted: list[int], tied: bool, sides: set[tuple[int, int]]) -> tuple[str, list[int]]:
+    """The figure and the points of a cycle over several stations. It is `tied` if it passes a known bearing.
+
+    The stations 1, 2, 3 lead from a backsight to point 0 to a foresight to point 4, along two measured legs:
+
+    >>> _route([1, 2, 3], [0, 2, 1, 3, 2, 4], True, {(1, 2), (2, 3)})
+    ('traverse_angle', [1, 2, 3])
+    """
+    if tied and (sighted[0], sighted[-1]) != (visited[-1], visited[0]):
+        measured = all((min(leg), max(leg)) in sides for leg in pairwise(visited))
+        return "traverse_angle" if measured else "azimuth", visited
+    loop = visited if visited[0] == visited[-1] else visited + visited[:1]
+    if len(loop) == 4 and len(set(sighted)) == 3:
+        return "triangle", loop[:3]
+    return "traverse_angle", loop

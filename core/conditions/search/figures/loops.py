@@ -1,8 +1,8 @@
-"""Height differences or vectors round a loop, or between benchmarks: Σ ±Δ − (end − start) = 0."""
+"""Finds the height differences and vectors that lead round a loop, or from one benchmark to another."""
 
 import numpy as np
 
-from ....arrays import Bools, joined
+from ....arrays import Bools, joined, sums
 from ....model import EAST, HEIGHT, NORTH
 from ....model.kinds import (
     COORDINATE_EAST,
@@ -13,7 +13,7 @@ from ....model.kinds import (
     VECTOR_HEIGHT,
     VECTOR_NORTH,
 )
-from ...batch import Batch, Runs, linear, sums
+from ...batch import Batch, Runs, linear
 from ...geometry import Geometry
 from ..cycles import short_cycles
 from ..elements import Elements
@@ -41,10 +41,8 @@ def _loops(geometry: Geometry, axis: int, wanted: Bools) -> list[Batch]:
     nearer_first = np.lexsort((-geometry.rank[ends].min(axis=0), geometry.rank[arrival])).argsort()
     cycles = short_cycles(nodes[0], nodes[1], nearer_first, wanted[arrival])
 
-    walks, places, datum = [], ends.T.tolist(), (nodes == geometry.count).T.tolist()
-    for walk in cycles.walks():
-        start = next((step for step, (edge, forward) in enumerate(walk) if datum[edge][not forward]), 0)
-        walk = walk[start:] + walk[:start]
+    walks, places = [], ends.T.tolist()
+    for walk, _ in cycles.walks(*(nodes == geometry.count)):
         points = [places[walk[0][0]][not walk[0][1]], *(places[edge][forward] for edge, forward in walk)]
         walks.append([point for point in points if point >= 0])
     coefficients, points_of = cycles.sums(rows, np.ones(len(rows)), len(observations)), Runs(*joined(walks))

@@ -1,12 +1,8 @@
-"""The sine condition round a pole: ln(sin 1 · sin 3 … / sin 2 · sin 4 …) = 0 (Dimow 1969, equation 6).
+"""Finds the rings of triangles round a pole whose angles were measured."""
 
-Going clockwise round the pole, each triangle has its odd angle at the earlier point and its even one at the later.
-"""
-
-import numpy as np
-
-from ....arrays import Bools, Floats, Ints
-from ...batch import Batch, interleaved, sums
+from ....arrays import Bools
+from ...batch import Batch
+from ...formulas import pole
 from ..elements import Elements
 from .rings import find_rings
 
@@ -14,12 +10,6 @@ from .rings import find_rings
 def find(elements: Elements, wanted: Bools) -> list[Batch]:
     rings = find_rings(elements.geometry, elements.shaped, wanted)
     centre, earlier, later = rings.centre, rings.previous, rings.point
-    terms, closed = interleaved(
-        elements.shape_angles(earlier, later, centre), elements.shape_angles(later, centre, earlier)
-    )
-    signs = np.tile([1.0, -1.0], len(centre))
-    return [Batch("pole", "ratio", _formula, 2 * rings.starts, terms, closed, signs, rings.points).firm()]
-
-
-def _formula(angles: Floats, signs: Floats, starts: Ints) -> tuple[Floats, Floats]:
-    return sums(signs * np.log(np.sin(angles)), starts), signs / np.tan(angles)
+    odd, even = elements.shape_angles(earlier, later, centre), elements.shape_angles(later, centre, earlier)
+    poles = Batch.of("pole", "ratio", pole.misclosure, rings.points, odd, even, starts=rings.starts)
+    return [poles.without_vanishing()]

@@ -1,4 +1,4 @@
-"""A quantity that is measured again or both ways: later − earlier = 0."""
+"""Finds the quantities that were measured again, or both ways."""
 
 import numpy as np
 
@@ -18,7 +18,7 @@ def repeats(geometry: Geometry) -> list[Batch]:
 
 def _of(geometry: Geometry, rows: Ints, dimension: Dimension) -> Batch:
     earlier = geometry.original[rows]
-    # A height difference taken the other way, or the rest of an angle's turn, changes against the first.
+    # The sign is −1 for a height difference taken the other way, and for an angle that completes the turn.
     alike = np.sign(geometry.jacobian[rows].multiply(geometry.jacobian[earlier]).sum(axis=1))
     coefficients = geometry.selector(rows, np.ones(len(rows))) - geometry.selector(earlier, alike)
     ends = geometry.observations.ends[earlier][:, [0, 2, 1]]

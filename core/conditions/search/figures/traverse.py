@@ -1,6 +1,6 @@
-"""A traverse must end where it should: Σ s sin t − Δe = 0 and Σ s cos t − Δn = 0.
+"""Finds the traverses: loops, and links between fixed points.
 
-A link between fixed points that has no known bearing at either end checks only their distance: it is a `base`.
+A link that has no known bearing at either end checks only the distance of its ends, so it is a `base`.
 """
 
 from collections import deque
@@ -8,19 +8,20 @@ from collections import deque
 import numpy as np
 from scipy import sparse
 
-from ....arrays import Bools, Floats, Ints, before_in_ring, joined, owners, wrap
-from ...batch import Batch, Formula, Runs, interleaved, sums
+from ....arrays import Bools, Ints, before_in_ring, joined, owners, sums, wrap
+from ...batch import Batch, Formula, Runs
+from ...formulas.traverse import east, north, span
 from ..corners import NORTH_RAY
 from ..cycles import short_cycles
 from ..elements import Elements
 
 LINKS = 3
-"""Each fixed point is linked to so many of the nearest others."""
+"""Each fixed point is linked to so many of the nearest others. Links to all would grow with the square of them."""
 
 
 def find(elements: Elements, wanted: Bools) -> list[Batch]:
-    geometry, corners = elements.geometry, elements.corners
-    first, second = np.divmod(elements.side_keys, geometry.count)
+    corners = elements.corners
+    first, second = elements.side_ends
     sighted = (corners.node(first, second) >= 0) | (corners.node(second, first) >= 0)
     first, second = first[sighted], second[sighted]
     if not len(first):
@@ -31,10 +32,10 @@ def find(elements: Elements, wanted: Bools) -> list[Batch]:
         ends = np.array([path[:2], path[:-3:-1]])
         at_start, at_end = corners.available(ends[:, 0], np.full(2, NORTH_RAY), ends[:, 1])
         (oriented if at_start or at_end else unoriented).append(path[::-1] if at_end and not at_start else path)
-    loops = _loops(elements, first, second, wanted)
+    loops, closures = _loops(elements, first, second, wanted), {"traverse_east": east, "traverse_north": north}
     return [
-        *_batches(elements, oriented, True, {"traverse_east": _east, "traverse_north": _north}),
-        *_batches(elements, loops, False, {"traverse_east": _east, "traverse_north": _north}),
+        *_batches(elements, oriented, True, closures),
+        *_batches(elements, loops, False, closures),
         *_batches(elements, unoriented, False, {"base": span}),
     ]
 
@@ -89,7 +90,7 @@ def _links(elements: Elements, first: Ints, second: Ints) -> list[list[int]]:
 
 
 def _batches(elements: Elements, paths: list[list[int]], oriented: bool, formulas: dict[str, Formula]) -> list[Batch]:
-    """The quantities are each leg's change of bearing and its length. The first leg's change is its bearing."""
+    """The paths that have every angle. Unless they are `oriented`, the first bearing comes from the coordinates."""
     if not paths:
         return []
     points = Runs(*joined(paths))
@@ -103,39 +104,9 @@ def _batches(elements: Elements, paths: list[list[int]], oriented: bool, formula
         sparse.diags_array(measured.astype(float)) @ terms,
         wrap(np.where(back == NORTH_RAY, angles, angles + np.pi)),
     )
-    terms, closed = interleaved(turns, elements.sides(at, to))
+    lengths = elements.sides(at, to)
     whole = np.flatnonzero(sums(1.0 * (measured & ~elements.corners.available(at, back, to)), starts) == 0)
     return [
-        Batch(figure, "length", formula, 2 * starts, terms, closed, np.ones(len(closed)), points).take(whole)
+        Batch.of(figure, "length", formula, points, turns, lengths, starts=starts).take(whole)
         for figure, formula in formulas.items()
     ]
-
-
-def _running(values: Floats, starts: Ints) -> Floats:
-    """The sum of each run up to and including each item."""
-    total = np.cumsum(values)
-    return total - (total - values)[starts[:-1]][owners(starts)]
-
-
-def _along(quantities: Floats, starts: Ints, axis: float | Floats) -> tuple[Floats, Floats]:
-    """Σ s cos(t − axis), and its derivatives. An angle swings all the legs after it."""
-    turns, lengths = quantities.reshape(-1, 2).T
-    starts = starts // 2
-    bearings = _running(turns, starts) - axis
-    across = lengths * np.sin(bearings)
-    lever = _running(across, starts) - across - sums(across, starts)[owners(starts)]
-    return sums(lengths * np.cos(bearings), starts), np.column_stack([lever, np.cos(bearings)]).ravel()
-
-
-def _east(quantities: Floats, signs: Floats, starts: Ints) -> tuple[Floats, Floats]:
-    return _along(quantities, starts, np.pi / 2)
-
-
-def _north(quantities: Floats, signs: Floats, starts: Ints) -> tuple[Floats, Floats]:
-    return _along(quantities, starts, 0.0)
-
-
-def span(quantities: Floats, signs: Floats, starts: Ints) -> tuple[Floats, Floats]:
-    """The straight length from the first point to the last."""
-    chord = np.arctan2(_east(quantities, signs, starts)[0], _north(quantities, signs, starts)[0])
-    return _along(quantities, starts, chord[owners(starts // 2)])
