@@ -75,12 +75,6 @@ def build(
 
 def _add(draft: Draft, line: int, given: Measurement, sets: dict[tuple[str, int | str | None], int]) -> None:
     kind = kind_named(given.kind)
-    if (given.target is None) != (kind.ends == 1):
-        raise InputError(
-            Problem("an observed coordinate has no target, and every other kind has one", "Check `target`")
-        )
-    if (given.back is None) == (kind.ends == 3):
-        raise InputError(Problem("an angle has a backsight, and no other kind has one", "Check `back`"))
     if kind.in_set and (given.station, given.set) not in sets:
         sets[given.station, given.set] = draft.new_set()
     draft.observation(

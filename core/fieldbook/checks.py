@@ -1,4 +1,6 @@
-"""What must hold of points and observations, whatever their format."""
+"""The checks of all input: the rules of the model, and what is possible but doubtful."""
+
+from dataclasses import replace
 
 import numpy as np
 
@@ -6,11 +8,16 @@ from ..arrays import TURN, Bools
 from ..errors import listing
 from ..model import AXES, Observations, Points
 from ..model.kinds import KINDS, ZENITH_ANGLE
+from ..model.rules import Bounds, rules
 from . import limits
 from .faults import RowFaults
 
+_BOUNDS = Bounds(length=limits.LENGTH, shortest=1e-6, turns=2, angle_sigma=TURN)
+"""Tighter than the model's own, since a value in a file that is near those is a slip of digits or units."""
+_OVER_A_TURN = 1.001 * TURN
+"""Closing the horizon may read a little more than a full turn."""
 _STEEP = 0.5
-"""The sine of a zenith angle of 30°."""
+"""The sine of a zenith angle of 30°. Vertical angles from the horizon are nearly always smaller."""
 
 
 def check_points(points: Points, faults: RowFaults) -> None:
@@ -28,35 +35,17 @@ def check_points(points: Points, faults: RowFaults) -> None:
 
 
 def check_observations(observations: Observations, ids: tuple[str, ...], faults: RowFaults) -> None:
-    def refuse(rows: Bools, fault: str, remedy: str) -> None:
-        faults.refuse(rows, lambda row: f"the {_describe(observations, ids, row)} {fault}", remedy)
+    def refuse(rows: Bools, cause: str, remedy: str) -> None:
+        faults.refuse(rows, lambda row: f"{_describe(observations, ids, row)}: {cause}", remedy)
 
-    value, sigma, angular = observations.value, observations.sigma, observations.angular
-    finite, zenith = np.isfinite(value), observations.of(ZENITH_ANGLE)
-    refuse(~finite, "is not a finite number", "Give the measured value, or remove the observation")
-    distance = finite & observations.is_distance
-    refuse(distance & (value < 0), "is negative", "Give the measured length")
-    refuse(distance & (value >= 0) & (value < 1e-6), "is zero", "Give the measured length, or remove the observation")
-    digits = "Check its digits and its unit"
-    refuse(finite & ~angular & (abs(value) > limits.LENGTH), f"is beyond {limits.LENGTH:,.0f} m", digits)
-    refuse(finite & angular & ~zenith & (abs(value) > 2 * TURN), "is more than two full turns", digits)
-    outside = finite & zenith & ((value < 0) | (value > TURN))
-    refuse(outside, "is not between 0 and a full turn", "Count it from the zenith, not from the horizon")
+    # A sigma that is missing, or 0, gets the default later.
+    sigma = np.where(np.isnan(observations.sigma) | (observations.sigma == 0), 1.0, observations.sigma)
+    for cause, remedy, broken in rules(replace(observations, sigma=sigma), _BOUNDS):
+        refuse(broken, cause, remedy)
 
-    refuse(sigma < 0, "has a negative sigma", "Give a positive one, or 0 to fix the observation")
-    refuse(sigma > np.where(angular, TURN, limits.LENGTH), "has a sigma too large to compute with", digits)
-    tiny = (sigma > 0) & (sigma < limits.SMALLEST_SIGMA)
-    refuse(tiny, "has a sigma too small to compute with", "Give 0 to fix the observation")
-
-    station, target, back = observations.station, observations.target, observations.back
-    refuse((station == target) | (station == back), "sights from a point to itself", "Correct one of the ids")
-    refuse((back == target) & (back >= 0), "has the same point as backsight and foresight", "Correct one of the ids")
-    heights = np.maximum(abs(observations.instrument_height), abs(observations.target_height))
-    refuse(~(heights <= limits.LENGTH), "has an impossible instrument or target height", digits)
-    length = observations.length
-    refuse((length < 0) | (length > limits.LENGTH), "has an impossible length of line", digits)
-
-    over = angular & ~zenith & (abs(value) > TURN * 1.001)
+    value, zenith = observations.value, observations.of(ZENITH_ANGLE)
+    finite = np.isfinite(value)
+    over = observations.angular & ~zenith & (abs(value) > _OVER_A_TURN)
     faults.warn(over, "an angle is more than a full turn. Check its unit: gon may have been read as degrees")
     if zenith.any() and (abs(np.sin(value[zenith & finite])) < _STEEP).all():
         faults.warn(zenith, "every zenith angle is steep. Check that they count from the zenith, not from the horizon")

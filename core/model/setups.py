@@ -29,7 +29,7 @@ def with_setups(observations: Observations) -> Observations:
     return observations.changed(rows, setup=setup + observations.setup.max() + 1)
 
 
-def partners(observations: Observations, asking: Bools, offered: Bools) -> Ints:
+def same_pointing(observations: Observations, asking: Bools, offered: Bools) -> Ints:
     """For each row that asks, the offered row of the same pointing; −1 where that is not clear, and for other rows.
 
     They run along the same sight, and stand in one line. Otherwise the n-th of one sort goes with the n-th of the
@@ -68,7 +68,7 @@ def _visits(observations: Observations) -> Ints:
     visit[in_set] = runs(station[in_set])[firsts(sets)][sets]
     visit = filled_in(runs(station), visit)
     for kind in np.unique(observations.kind[np.isnan(visit)]):
-        partner = partners(observations, np.isnan(visit) & (observations.kind == kind), in_set)
+        partner = same_pointing(observations, np.isnan(visit) & (observations.kind == kind), in_set)
         visit = np.where(partner >= 0, visit[partner], visit)
     return grouped(station, np.nan_to_num(filled_in(station, visit), nan=-1))
 

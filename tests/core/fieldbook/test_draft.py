@@ -49,7 +49,7 @@ def with_vector(**options):
         (DISTANCE, "B", -5, 1, {}, "negative"),
         (SLOPE_DISTANCE, "B", 0, 1, {}, "zero"),
         (DISTANCE, "B", 1e200, 1, {}, "beyond"),
-        (AZIMUTH, "B", 13, 1, {}, "two full turns"),
+        (AZIMUTH, "B", 13, 1, {}, "2 full turns"),
         (ZENITH_ANGLE, "B", -0.1, 1, {}, "between 0 and"),
         (DISTANCE, "B", 5, -1, {}, "negative sigma"),
         (DISTANCE, "B", 5, math.inf, {}, "too large"),
@@ -57,7 +57,7 @@ def with_vector(**options):
         (DISTANCE, "A", 5, 1, {}, "to itself"),
         (ANGLE, "B", 1, 1, {"back": "A"}, "to itself"),
         (ANGLE, "B", 1, 1, {"back": "B"}, "backsight and foresight"),
-        (SLOPE_DISTANCE, "B", 5, 1, {"target_height": NAN}, "height"),
+        (SLOPE_DISTANCE, "B", 5, 1, {"target_height": math.inf}, "height"),
         (HEIGHT_DIFFERENCE, "B", 5, 1, {"length": -3}, "length"),
     ],
 )
