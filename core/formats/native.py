@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Bools, Floats
 from ..display import dms
 from ..model import AXES, Network, Observations
-from ..model.kinds import DIRECTION, KINDS
+from ..model.kinds import KINDS
 from .tables.guard import guard_id
 from .tables.settings import FORMAT
 
@@ -76,7 +76,7 @@ def _observations(network: Network, ids: list[str]) -> _Table:
         ("to", True, target),
         (f"value [{units('m', large_unit)}]", True, _values(observations, network.angle_unit)),
         (f"sigma [{units('mm', small_unit)}]", True, _numbers(observations.sigma * small, 13)),
-        ("set", observations.of(DIRECTION).any(), [n + 1 if n >= 0 else "" for n in observations.set.tolist()]),
+        ("set", (observations.set >= 0).any(), [n + 1 if n >= 0 else "" for n in observations.set.tolist()]),
     ]
     table = {name: cells for name, needed, cells in columns if needed}
     for name, marked, yes, no in (

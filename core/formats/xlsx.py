@@ -51,7 +51,7 @@ def _sheets(data: bytes, draft: Draft) -> list[tuple[str, list[str]]]:
     sheets, cells = [], 0
     for same in zip(*(book.worksheets for book in books), strict=True):
         if same[0].sheet_state != "visible":
-            draft.warn(0, f"the hidden sheet {same[0].title} was left out")
+            draft.warn("hidden_sheet", 0, "the hidden sheet {} was left out", [same[0].title])
             continue
         lines: list[str] = []
         # In read-only mode openpyxl reads no merged ranges, and has no public name for a sheet's part.
@@ -92,7 +92,8 @@ class _Merges:
         """The cells of each row in turn."""
         if not self._starts or not any(texts):
             return texts
-        from .tables.heading import MEASURED, heading
+        from .tables.heading import heading
+        from .tables.vocabulary import kind_words
 
         if found := heading(",".join(texts)):
             self._roles, self._open = [each.role for each in found.titles], {}
@@ -101,9 +102,10 @@ class _Merges:
         texts = texts + [""] * (max(self._open, default=0) + 1 - len(texts))
         for column, (_, text) in self._open.items():
             texts[column] = text
+        # One measurement stays one, however many rows it is shown beside.
+        measured = {*kind_words().measured, "value", "v"}
         for column, last in self._starts.get(row, []):
-            # One measurement stays one, however many rows it is shown beside.
-            if column < min(len(texts), len(self._roles)) and self._roles[column] not in {*MEASURED, "value", "v"}:
+            if column < min(len(texts), len(self._roles)) and self._roles[column] not in measured:
                 self._open[column] = (last, texts[column])
         return texts
 

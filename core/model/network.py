@@ -15,7 +15,7 @@ from ..notices import Notice, texts
 from ..settings import AngleUnit, LengthUnit, ReadOptions
 from ..units import Dimension
 from .frame import Frame
-from .kinds import KINDS, Kind
+from .kinds import KINDS, Kind, traits
 
 _NUMBER = re.compile("0*([0-9]+)")
 
@@ -172,7 +172,7 @@ class Observations(_Columns):
 
     def trait(self, of_kind: Callable[[Kind], object]) -> NDArray[Any]:
         """For each observation, what its kind declares."""
-        return np.array([of_kind(kind) for kind in KINDS])[self.kind]
+        return traits(self.kind, of_kind)
 
     def of(self, *kinds: Kind) -> Bools:
         return np.isin(self.kind, kinds)

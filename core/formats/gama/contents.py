@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from ...arrays import Bools, Floats, Ints
 from ...errors import listing
 from ...fieldbook.draft import Draft
-from ...model import Kind
-from ...model.kinds import DIRECTION, DISTANCE, SLOPE_DISTANCE, ZENITH_ANGLE
-from .schema import ARCSECOND, CC, NEEDS_HEIGHT, NEEDS_PLANE, TURNING
+from ...model import EAST, HEIGHT, NORTH, Kind
+from ...model.kinds import DIRECTION, ZENITH_ANGLE, traits
+from .schema import ARCSECOND, CC
 
 COLUMNS = ("kind", "line", "station", "back", "target", "value", "sigma", "unit", "set")
 """`sigma` is as written, in `unit`."""
@@ -72,7 +72,7 @@ class Contents:
         table = dict(zip(COLUMNS, np.array(self.cells).reshape(-1, len(COLUMNS)).T, strict=True))
         kind, line = table["kind"].astype(np.int64), table["line"].astype(np.int64)
         ends = np.column_stack([table[end] for end in ("station", "target", "back")]).astype(np.int64)
-        needs = np.column_stack([np.isin(kind, NEEDS_PLANE), np.isin(kind, NEEDS_HEIGHT)])
+        needs = traits(kind, lambda each: (EAST in each.axes or NORTH in each.axes, HEIGHT in each.axes))
         marks = np.zeros((len(draft.roster.ids), 2), np.int64)
         marks[list(self.marks)] = np.reshape(list(self.marks.values()), (-1, 2))
         self._place_points(marks, ends, needs)
@@ -92,7 +92,7 @@ class Contents:
             set=np.where(kind == DIRECTION, table["set"], -1),
             fixed=fixed,
             used=self._used(marks, ends, needs, line),
-            sense=np.where(np.isin(kind, TURNING), self.sense, 1),
+            sense=np.where(traits(kind, lambda each: each.is_horizontal_angle), self.sense, 1),
             instrument_height=heights[:, 0],
             target_height=heights[:, 1],
             length=length,
@@ -113,7 +113,7 @@ class Contents:
             rows = slice(section.row, end)
             for angle_kind, default in section.angles.items():
                 sigma[rows][kind[rows] == angle_kind] = default
-            distances = (kind[rows] == DISTANCE) | (kind[rows] == SLOPE_DISTANCE)
+            distances = traits(kind[rows], lambda each: each.is_distance)
             with np.errstate(all="ignore"):  # The draft refuses what overflows.
                 growth = section.factor * abs(value[rows][distances] / 1000) ** section.power if section.factor else 0
                 sigma[rows][distances] = section.constant + growth

@@ -10,12 +10,19 @@ from ...display import plain
 from ...errors import InputError, Problem, listing
 from ...model import Frame, Network
 from ...model.equations import reduction
-from ...model.kinds import DISTANCE, SLOPE_DISTANCE, ZENITH_ANGLE
-from .schema import TURNING
+from ...model.kinds import COORDINATES, DISTANCE, KINDS, VECTORS
+from .schema import KIND_OF_TAG
 
 
 def refuse(cause: str, remedy: str = "Write CSV instead, which keeps everything") -> InputError:
     return InputError(Problem(cause, remedy))
+
+
+def check_kinds(network: Network) -> None:
+    observations = network.observations
+    if len(foreign := np.flatnonzero(~observations.of(*KIND_OF_TAG.values(), *VECTORS, *COORDINATES))):
+        words = KINDS[observations.kind[foreign[0]]].words
+        raise refuse(f"Gama has no observation of the kind '{words}', such as the {network.describe(foreign[0])}")
 
 
 def with_gama_ids(network: Network, notes: list[str]) -> Network:
@@ -34,7 +41,7 @@ def in_one_sense(network: Network, notes: list[str]) -> tuple[Network, bool]:
     """The network with one sense of rotation, and whether that is clockwise."""
     observations = network.observations
     backwards = observations.sense < 0
-    if not backwards.any() or backwards[observations.of(*TURNING)].all():
+    if not backwards.any() or backwards[observations.is_horizontal_angle].all():
         return network, not backwards.any()
     notes.append(f"Anticlockwise directions and angles are written clockwise: {backwards.sum():,}.")
     correlation = network.correlation
@@ -52,7 +59,7 @@ def in_flat_frame(network: Network, xyz: Floats, notes: list[str]) -> Network:
     level = observations.of(DISTANCE)
     scaled = {name: getattr(observations, name)[level] * frame.scale for name in ("value", "sigma")}
     observations = observations.changed(level, **scaled)
-    sloped = observations.of(SLOPE_DISTANCE, ZENITH_ANGLE)
+    sloped = observations.trait(lambda kind: kind.on_ground) & ~level
     if sloped.any():
         sights = observations.take(sloped)
         correction = reduction(sights, xyz, frame)

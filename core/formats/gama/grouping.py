@@ -10,22 +10,12 @@ from scipy.sparse.csgraph import connected_components
 
 from ...arrays import Ints
 from ...model import Network
-from ...model.kinds import (
-    COORDINATE_EAST,
-    COORDINATE_HEIGHT,
-    COORDINATE_NORTH,
-    DIRECTION,
-    HEIGHT_DIFFERENCE,
-    KINDS,
-    VECTOR_EAST,
-    VECTOR_HEIGHT,
-)
+from ...model.kinds import COORDINATE_EAST, COORDINATE_NORTH, COORDINATES, DIRECTION, HEIGHT_DIFFERENCE, VECTORS
 from .expressible import refuse
 
-CONTAINERS = ["obs"] * len(KINDS)
-CONTAINERS[HEIGHT_DIFFERENCE] = "height-differences"
-CONTAINERS[VECTOR_EAST : VECTOR_HEIGHT + 1] = ["vectors"] * 3
-CONTAINERS[COORDINATE_EAST : COORDINATE_HEIGHT + 1] = ["coordinates"] * 3
+_COMPONENTS: dict[int, str] = {**dict.fromkeys(VECTORS, "vectors"), **dict.fromkeys(COORDINATES, "coordinates")}
+_CONTAINERS = _COMPONENTS | {HEIGHT_DIFFERENCE: "height-differences"}
+"""Every other kind goes in <obs>."""
 
 
 @dataclass
@@ -47,9 +37,9 @@ def groups(network: Network) -> Iterator[Group]:
     last = None
     for found in members.values():
         rows = [element[0] for element in found]
-        container = CONTAINERS[kinds[rows[0]]]
+        container = _CONTAINERS.get(kinds[rows[0]], "obs")
         sets = set(network.observations.set[rows].tolist()) - {-1} if rows[1:] else set()
-        if len(sets) > 1 or any(CONTAINERS[kinds[row]] != container for row in rows):
+        if len(sets) > 1 or any(_CONTAINERS.get(kinds[row], "obs") != container for row in rows):
             raise refuse(f"Gama cannot state the correlations of the {network.describe(rows[0])}")
         tied = len(found) > 1 or kinds[rows[0]] == DIRECTION or container in ("vectors", "coordinates")
         if last and not (tied or last.tied) and last.container == container:
@@ -67,7 +57,7 @@ def _elements(network: Network) -> list[list[int]]:
     elements: list[list[int]] = []
     waiting: dict[tuple[int, int], list[dict[int, int]]] = defaultdict(list)
     for row in np.flatnonzero(observations.used).tolist():
-        if (kind := int(observations.kind[row])) < VECTOR_EAST:
+        if (kind := int(observations.kind[row])) not in _COMPONENTS:
             elements.append([row])
             continue
         # The n-th component of each axis between two points makes the n-th vector.
@@ -77,9 +67,9 @@ def _elements(network: Network) -> list[list[int]]:
             begun.append(parts := {})
         parts[kind] = row
     for parts in (parts for begun in waiting.values() for parts in begun):
-        rows = [parts[kind] for kind in sorted(parts)]
+        rows = [parts[kind] for kind in _COMPONENTS if kind in parts]
         plane = (COORDINATE_EAST in parts) == (COORDINATE_NORTH in parts)
-        if not (plane if min(parts) >= COORDINATE_EAST else len(parts) == 3):
+        if not (plane if observations.is_coordinate[rows[0]] else len(parts) == 3):
             raise refuse(f"Gama cannot take the {network.describe(rows[0])} without the other components")
         elements.append(rows)
     return sorted(elements, key=min)
@@ -92,8 +82,7 @@ def _labels(network: Network, elements: list[list[int]]) -> Ints:
     directions = np.flatnonzero(observations.used & observations.of(DIRECTION))
     _, first, number = np.unique(observations.set[directions], return_index=True, return_inverse=True)
     links.append(np.array([directions, directions[first][number]]))
-    loose = observations.used & (observations.kind < VECTOR_EAST)
-    loose &= ~observations.of(DIRECTION, HEIGHT_DIFFERENCE)
+    loose = observations.used & ~observations.of(DIRECTION, HEIGHT_DIFFERENCE, *VECTORS, *COORDINATES)
     if network.correlation is not None:
         pairs = np.array(network.correlation.nonzero())
         links.append(pairs[:, observations.used[pairs].all(axis=0)])

@@ -3,18 +3,7 @@
 import math
 
 from ...model import EAST, NORTH
-from ...model.kinds import (
-    ANGLE,
-    AZIMUTH,
-    COORDINATE_HEIGHT,
-    DIRECTION,
-    DISTANCE,
-    HEIGHT_DIFFERENCE,
-    KINDS,
-    SLOPE_DISTANCE,
-    VECTOR_HEIGHT,
-    ZENITH_ANGLE,
-)
+from ...model.kinds import ANGLE, AZIMUTH, DIRECTION, DISTANCE, HEIGHT_DIFFERENCE, SLOPE_DISTANCE, ZENITH_ANGLE
 
 MM = 1e-3
 GON = math.pi / 200
@@ -37,10 +26,6 @@ KIND_OF_TAG = {
     "azimuth": AZIMUTH,
     "dh": HEIGHT_DIFFERENCE,
 }
-TURNING = (DIRECTION, ANGLE, AZIMUTH)
-_LEVEL = (HEIGHT_DIFFERENCE, VECTOR_HEIGHT, COORDINATE_HEIGHT)
-NEEDS_PLANE = tuple(kind for kind in KINDS if kind not in _LEVEL)
-NEEDS_HEIGHT = (*_LEVEL, SLOPE_DISTANCE, ZENITH_ANGLE)
 DEFAULT_SIGMAS = {
     "direction-stdev": DIRECTION,
     "angle-stdev": ANGLE,

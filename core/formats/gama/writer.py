@@ -14,7 +14,7 @@ from ...arrays import Floats
 from ...display import dms
 from ...model import Frame, Network
 from ...model.equations import Equations
-from ...model.kinds import ANGLE, DIRECTION, HEIGHT_DIFFERENCE, KINDS, SLOPE_DISTANCE, ZENITH_ANGLE
+from ...model.kinds import ANGLE, DIRECTION, HEIGHT_DIFFERENCE, KINDS
 from . import expressible
 from .grouping import Group, groups
 from .schema import ARCSECOND, CC, FIXED, GON, KIND_OF_TAG, MM
@@ -25,6 +25,7 @@ _TIGHT = 1e-3
 
 
 def document(network: Network, xyz: Floats | None) -> str:
+    expressible.check_kinds(network)
     notes: list[str] = []
     points = network.points
     start = points.xyz if xyz is None else np.where(np.isnan(xyz) | points.fixed, points.xyz, xyz)
@@ -136,7 +137,7 @@ class _Writer:
         else:
             written = dms(value, 7).replace("°", "-").replace("'", "-").rstrip('"0').removesuffix(".")
         text += f' val="{written}" stdev="{self.stdev[row]:.12g}"'
-        if kind in (SLOPE_DISTANCE, ZENITH_ANGLE):
+        if kind.heights:
             heights = ("from_dh", observations.instrument_height[row]), ("to_dh", observations.target_height[row])
             text += "".join(f' {name}="{_number(height)}"' for name, height in heights if height)
         if kind == HEIGHT_DIFFERENCE and observations.length[row] > 0:

@@ -4,20 +4,21 @@ from dataclasses import dataclass, field, replace
 
 from ...errors import listing
 from ...fieldbook.draft import Draft
-from ...model.kinds import KINDS
-from .heading import MEASURED, Heading, Shape
+from ...model.kinds import by_label
+from .heading import Heading, Shape
 from .titles import Title, dimension_of
+from .vocabulary import kind_words
 
-_KINDS = {kind.label: kind for kind in KINDS}
 _LINE = {"station", "back", "target", "set", "fixed", "used", "sense", "instrument_height", "target_height"}
 _UNITS = {"unit", "sigma_unit"}
 _ROLES: dict[Shape, set[str]] = {
     "points": {"point", "east", "north", "height", "fixed", "datum", *_UNITS},
     "observations": {*_LINE, *_UNITS, "kind", "value", "length", "id"},
-    "book": {*_LINE, *_UNITS, *_KINDS, "length"},
+    "book": {*_LINE, *_UNITS, "length"},
     "settings": {"setting", "value"},
     "correlations": {"first", "second", "correlation"},
 }
+"""The columns that each shape of table takes. A field book also takes one for each kind."""
 _AXES = {"east", "north", "height"}
 
 
@@ -43,7 +44,7 @@ class Header:
     @property
     def values(self) -> list[str]:
         """The roles of the columns that hold what was measured."""
-        return [role for role in self.columns if role in _KINDS or role in _AXES or role == "value"]
+        return [role for role in self.columns if role in {*by_label(), *_AXES, "value"}]
 
 
 def interpret(found: Heading, line: int, draft: Draft) -> Header:
@@ -64,7 +65,7 @@ def interpret(found: Heading, line: int, draft: Draft) -> Header:
         elif role in header.columns:
             cause = f"the columns '{header.columns[role].title.text}' and '{each.text}' mean the same"
             draft.problem(line, cause, "Rename or remove one")
-        elif role in _ROLES[shape]:
+        elif role in _ROLES[shape] or (shape == "book" and role in by_label()):
             header.columns[role] = column
         elif each.text and role not in ("remark", "id"):
             unused.append(each.text)
@@ -82,7 +83,7 @@ def _explain(found: Heading, line: int, draft: Draft) -> None:
         missing = ["point"]
     else:
         needed = {"kind": "kind", "station": "from", "target": "to", "value": "value"}
-        given = roles | ({"kind", "value"} if roles & MEASURED and "value" not in roles else set())
+        given = roles | ({"kind", "value"} if roles & kind_words().measured and "value" not in roles else set())
         missing = [name for role, name in needed.items() if role not in given]
     unknown = [repr(each.text) for each in found.titles if each.text and not each.role]
     remedy = f"Add it, or rename {listing(unknown)}" if unknown else "Add it"
@@ -106,16 +107,16 @@ def _point_names(found: Heading) -> dict[str, str]:
 
 
 def _line_names(found: Heading, line: int, draft: Draft) -> dict[str, str]:
-    roles = found.roles
+    roles, kinds = found.roles, by_label()
+    measured = roles & kind_words().measured - {"sd"}
     names = {"origin": "back" if "station" in roles else "station", "sd": "sigma"}
     if "target" not in roles:
         names["point"] = "target"
     if found.shape != "book":
-        return names | ({"dist": "length"} if "value" in roles else dict.fromkeys(MEASURED - {"sd"}, "value"))
-    if not roles & MEASURED:
+        return names | ({"dist": "length"} if "value" in roles else dict.fromkeys(measured, "value"))
+    if not measured and "sd" not in roles:
         return names | {"length": "distance"}
     zenith = bool(roles & {"zenith_angle", "v"})
-    measured = roles & MEASURED - {"sd"}
     names |= {"v": "zenith_angle", "dist": "distance"}
     if not roles & {"direction", "slope_distance", "sd"}:
         # Without a circle reading or a slope distance beside it, v is a residual.
@@ -132,13 +133,13 @@ def _line_names(found: Heading, line: int, draft: Draft) -> dict[str, str]:
         draft.problem(line, cause, "Name their column 'slope_distance' or 'horizontal_distance'")
     if "sd" in roles:
         unit = dimension_of(next(each.unit for each in found.titles if each.role == "sd"))
-        lengths = measured - {"direction", "angle", "azimuth", "zenith_angle"}
+        lengths = measured - {label for label, kind in kinds.items() if kind.dimension == "angle"}
         if not measured or (zenith and "slope_distance" not in roles and unit != "angle"):
             names["sd"] = "slope_distance"
         elif unit != "angle" and (not lengths or "distance" in roles):
             cause = "'sd' may be a slope distance or a standard deviation"
             draft.problem(line, cause, "Name the column 'slope_distance' or 'sigma'")
-    if "angle" not in roles:
+    if not any(kinds[role].ends == 3 for role in roles & kinds.keys()):
         names["back"] = "backsight"
     return names
 
@@ -146,7 +147,8 @@ def _line_names(found: Heading, line: int, draft: Draft) -> dict[str, str]:
 def _attach(sigma: Column, alone: bool, header: Header, draft: Draft) -> bool:
     """Give a column of sigmas to the values that it belongs to; False if there are none."""
     values, of = header.values, "".join(sigma.title.of)
-    dimensions = {role: _KINDS[role].dimension if role in _KINDS else "length" for role in values}
+    kinds = by_label()
+    dimensions = {role: kinds[role].dimension if role in kinds else "length" for role in values}
     if of:
         own = [role for role in values if role in (of, f"vector_{of}") or (of, role) == ("height", "height_difference")]
         family = {"angle": "angle", "distance": "length"}.get(of) if header.shape == "book" else None

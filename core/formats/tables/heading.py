@@ -5,18 +5,15 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from ...model import AXES
-from ...model.kinds import KINDS
 from . import cells
 from .titles import Title, title, unit_named
-from .vocabulary import KIND_WORDS, is_flag, key
+from .vocabulary import is_flag, is_kind, key, kind_words
 
 Shape = Literal["points", "observations", "book", "settings", "correlations", "broken"]
 """`observations` has a row for each; a field `book` has a column for each kind."""
 
 NUMBER = re.compile(r"[-+−±]?[.,]?\d.*", re.DOTALL)
 """A cell that starts like a number."""
-MEASURED = {*(kind.label for kind in KINDS), "dist", "dx", "dy", "sd"}
-"""The roles of the columns that make a table a field book."""
 
 
 @dataclass(frozen=True)
@@ -33,16 +30,16 @@ class Heading:
 
     @property
     def shape(self) -> Shape:
-        roles = self.roles
+        roles, measured = self.roles, kind_words().measured
         if roles >= {"setting", "value"}:
             return "settings"
         if roles >= {"first", "second", "correlation"}:
             return "correlations"
-        if roles & {"station", "origin"} and roles & {"target", "point"} and roles & {"value", "length", *MEASURED}:
+        if roles & {"station", "origin"} and roles & {"target", "point"} and roles & {"value", "length", *measured}:
             if "value" in roles:
                 return "observations" if "kind" in roles else "broken"
-            return "observations" if "kind" in roles and len(roles & MEASURED - {"sd"}) == 1 else "book"
-        if roles & {"target", "value", "back", *MEASURED} and not roles & {"east", "x", "height"}:
+            return "observations" if "kind" in roles and len(roles & measured - {"sd"}) == 1 else "book"
+        if roles & {"target", "value", "back", *measured} and not roles & {"east", "x", "height"}:
             return "broken"
         named = roles & {"point", "name", "station", "id"}
         return "points" if named and "target" not in roles else "broken"
@@ -95,7 +92,8 @@ def heading(line: str) -> Heading | None:
 
 def _titles(texts: list[str]) -> tuple[Title, ...]:
     """The `level` of a point is its height; between two points it is a difference."""
-    titles = tuple(map(title, texts))
+    words = kind_words()
+    titles = tuple(title(text, words) for text in texts)
     roles = {each.role for each in titles}
     if roles & {"origin", "target"} or roles >= {"station", "point"}:
         return titles
@@ -118,7 +116,7 @@ def list_heading(rows: list[str]) -> Heading | None:
     # A fourth number is a code, unless the commas may be decimal ones.
     if most > (3 if separator == "," and "." not in rows[0] else 4) or 2 * counts.count(0) > len(rows):
         return None
-    if not counts[0] or (len(first[0]) > 2 and key(first[0]) in KIND_WORDS):
+    if not counts[0] or (len(first[0]) > 2 and is_kind(first[0])):
         return None
     if counts[0] == 1 and (most > 1 or first[1].isdigit()):
         return None  # A title such as `Job 12`, rather than a benchmark.

@@ -5,24 +5,14 @@ import numpy as np
 from ...arrays import TURN, Bools, Floats, Ints
 from ...errors import listing
 from ...model import AXES
-from ...model.kinds import (
-    ANGLE,
-    AZIMUTH,
-    COORDINATES,
-    DIRECTION,
-    HEIGHT_DIFFERENCE,
-    KINDS,
-    SLOPE_DISTANCE,
-    ZENITH_ANGLE,
-    by_label,
-)
+from ...model.kinds import HEIGHT_DIFFERENCE, KINDS, by_label, traits
 from .components import correlate, sigmas_of
 from .header import Header
 from .rows import Rows, coded, filled
-from .vocabulary import EMPTY, KIND_WORDS, SENSES, TOTALS, key
+from .vocabulary import EMPTY, SENSES, TOTALS, is_kind, key, kind_words
 
-_ANGULAR = [kind for kind in KINDS if kind.dimension == "angle"]
-_HORIZONTAL = [DIRECTION, ANGLE, AZIMUTH]
+_MOST_KILOMETRES = 20
+"""Levelled lines that are all shorter than this number are more likely in kilometres than in metres."""
 
 
 class ObservationTables:
@@ -55,7 +45,7 @@ class ObservationTables:
                 if (kind < 0).all():
                     return
                 rows, kind = rows.only(kind[:, 0] >= 0), kind[kind[:, 0] >= 0]
-        angular = np.isin(kind, _ANGULAR)
+        angular = traits(kind, lambda each: each.dimension == "angle")
         value = np.column_stack([rows.values(role, angular[:, at]) for at, role in enumerate(roles)])
         sigma = np.column_stack([sigmas_of(rows, role, value[:, at], angular[:, at]) for at, role in enumerate(roles)])
         present = ~np.isnan(value)
@@ -73,21 +63,21 @@ class ObservationTables:
         row, kinds = np.nonzero(present)[0], kind[present]
         length = rows.values("length")
         if "length" in rows.header.columns and not rows.header.columns["length"].title.unit:
-            short = (length > 0) & ~(length > 20).any() & (kind == HEIGHT_DIFFERENCE).any(axis=1)
+            short = (length > 0) & ~(length > _MOST_KILOMETRES).any() & (kind == HEIGHT_DIFFERENCE).any(axis=1)
             rows.faults.warn(short, "the lengths of the lines were taken in m. If they are in km, write 'length [km]'")
         sense = rows.words("sense", _sense, 1, "Write clockwise or anticlockwise")
         first = rows.draft.observations(
             np.array(rows.lines)[row],
             kind=kinds,
             station=station[row],
-            back=np.where(kinds == ANGLE, back[row], -1),
+            back=np.where(traits(kinds, lambda each: each.ends == 3), back[row], -1),
             target=target[row],
             value=value[present],
             sigma=sigma[present],
-            set=self._sets(rows, row, kinds == DIRECTION, station),
+            set=self._sets(rows, row, traits(kinds, lambda each: each.in_set), station),
             fixed=rows.flags("fixed", False)[row],
             used=rows.flags("used", True)[row],
-            sense=np.where(np.isin(kinds, _HORIZONTAL), sense[row], 1),
+            sense=np.where(traits(kinds, lambda each: each.is_horizontal_angle), sense[row], 1),
             instrument_height=_height(rows, "instrument_height", row, kinds),
             target_height=_height(rows, "target_height", row, kinds),
             length=np.where(kinds == HEIGHT_DIFFERENCE, length[row], np.nan),
@@ -138,9 +128,9 @@ class ObservationTables:
 
 
 def _kind(text: str) -> int:
-    if key(text) not in KIND_WORDS:
+    if not is_kind(text):
         raise ValueError(f"'{text[:40]}' is not a kind of observation" if text else "the row has no kind")
-    return KIND_WORDS[key(text)]
+    return kind_words().kinds[key(text)]
 
 
 def _sense(text: str) -> int:
@@ -167,8 +157,8 @@ def _without_captions(rows: Rows) -> Rows:
 
 def _ends(rows: Rows, kind: Ints, present: Bools) -> tuple[Ints, Ints, Ints, Bools]:
     """Station, backsight and target of each row, and whether the row has those that its kinds need."""
-    measured, angle = present.any(axis=1), (present & (kind == ANGLE)).any(axis=1)
-    single = np.isin(kind[:, 0], COORDINATES)
+    ends = traits(kind, lambda each: each.ends)
+    measured, angle, single = present.any(axis=1), (present & (ends == 3)).any(axis=1), ends[:, 0] == 1
     stations, backs, targets = (rows.ids(role) for role in ("station", "back", "target"))
     book = rows.header.shape == "book"
     unwanted = filled(backs) & ~angle
@@ -198,7 +188,7 @@ def _ends(rows: Rows, kind: Ints, present: Bools) -> tuple[Ints, Ints, Ints, Boo
 def _height(rows: Rows, role: str, row: Ints, kinds: Ints) -> Floats:
     heights = rows.values(role)[row]
     # A field book's heights belong to its slope distances and zenith angles, not to all else in the row.
-    applies = rows.header.shape != "book" or np.isin(kinds, [SLOPE_DISTANCE, ZENITH_ANGLE])
+    applies = rows.header.shape != "book" or traits(kinds, lambda each: each.heights)
     return np.where(applies & ~np.isnan(heights), heights, 0.0)
 
 

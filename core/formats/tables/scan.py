@@ -12,7 +12,7 @@ from .columns import columns
 from .header import Header, interpret
 from .heading import NUMBER, Heading, heading, list_heading
 from .titles import unit_named
-from .vocabulary import KIND_WORDS, SPREADSHEET_ERROR, is_flag, key
+from .vocabulary import SPREADSHEET_ERROR, is_flag, is_kind
 
 _BATCH = 20_000
 _RUN = 200
@@ -189,7 +189,7 @@ class Scanner:
         for back in range(1, min(len(rows), 20) + 1 if len(self._heading.titles) > 1 else 0):
             filled = [cell for cell in self._heading.split(rows[-back]) if cell]
             data = any(NUMBER.match(cell) and not _DATE.match(cell) for cell in filled[1:])
-            if data or (len(filled) > 1 and any(key(cell) in KIND_WORDS or is_flag(cell) for cell in filled)):
+            if data or (len(filled) > 1 and any(is_kind(cell) or is_flag(cell) for cell in filled)):
                 break
             after_gap = numbers[-back] - numbers[-back - 1] > 1
             prose = len(rows[-back].split()) > 2 and not _FRACTION.search(rows[-back])
@@ -204,7 +204,7 @@ class Scanner:
             texts, numbers = cells.split(line, separator), cells.numbers_in(line, separator)
             # In `Temperature,21.5,Pressure,1013` each number follows its label.
             labelled = not any(map(cells.PLAIN_NUMBER.fullmatch, [text for text in texts if text][::2]))
-            data = (numbers > 1 and not labelled) or (numbers and any(key(text) in KIND_WORDS for text in texts))
+            data = (numbers > 1 and not labelled) or (numbers and any(map(is_kind, texts)))
             if separator != cells.SPACES and data:
                 self._draft.problem(
                     number, "a row of data stands above the header", "Move it below, or start it with #"

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from ...units import measure_of
-from .vocabulary import AXIS_LETTERS, COLUMNS, SIGMAS, key
+from .vocabulary import AXIS_LETTERS, COLUMNS, SIGMAS, KindWords, key
 
 PACKED = "packed"
 """The unit of a column whose title says `d.mmss`."""
+_LONGEST = 80
+"""Characters. Longer text is prose, and is not searched for a meaning."""
 _SIGMA = "|".join([*sorted(SIGMAS.split(), key=len, reverse=True), "sd"])
 _SUFFIX = re.compile(r"(.+?)(?:\s+in\s+|[\s_/,]+|(?=[°\"″]))(\S+)")
 
@@ -17,29 +19,29 @@ _SUFFIX = re.compile(r"(.+?)(?:\s+in\s+|[\s_/,]+|(?=[°\"″]))(\S+)")
 class Title:
     text: str
     role: str
-    """A meaning in `vocabulary.COLUMNS`, `covariance`, or empty if the title is not known."""
+    """A meaning in `KindWords.roles`, `covariance`, or empty if the title is not known."""
     unit: str = ""
     of: tuple[str, ...] = ()
     """The role that a sigma belongs to, or the two axes of a covariance or correlation."""
 
 
 @lru_cache(maxsize=4096)
-def title(text: str) -> Title:
-    if len(text) > 80:
+def title(text: str, words: KindWords) -> Title:
+    if len(text) > _LONGEST:
         return Title(text, "")
     if bracket := re.fullmatch(r"(.*?)[\[(（](.*)[\])）]\W*", text):
         name, inside = bracket[1], bracket[2].strip().removeprefix("in ")
-        role, of = _meaning(name)
+        role, of = _meaning(name, words.roles)
         if role in ("x", "y") and COLUMNS.get(key(inside)) in ("east", "north"):
             return Title(text, COLUMNS[key(inside)])
         return Title(text, role, unit_named(inside) or (inside if key(inside) else ""), of)
     suffix = _SUFFIX.fullmatch(text)
-    if suffix and (unit := unit_named(suffix[2])) and _meaning(suffix[1])[0]:
-        role, of = _meaning(suffix[1])
+    if suffix and (unit := unit_named(suffix[2])) and _meaning(suffix[1], words.roles)[0]:
+        role, of = _meaning(suffix[1], words.roles)
         return Title(text, role, unit, of)
     if key(text) == "km":
         return Title(text, "length", "km")
-    role, of = _meaning(text)
+    role, of = _meaning(text, words.roles)
     return Title(text, role, "", of)
 
 
@@ -66,15 +68,15 @@ def dimension_of(unit: str) -> str:
         return ""
 
 
-def _meaning(name: str) -> tuple[str, tuple[str, ...]]:
+def _meaning(name: str, roles: dict[str, str]) -> tuple[str, tuple[str, ...]]:
     word = key(name)
-    if word in COLUMNS:
-        return COLUMNS[word], ()
+    if word in roles:
+        return roles[word], ()
     if pair := re.fullmatch(r"(cov|c|q|corr|r)([enhuxyz])([enhuxyz])", word):
         role = "correlation" if pair[1] in ("corr", "r") else "covariance"
         return role, (AXIS_LETTERS[pair[2]], AXIS_LETTERS[pair[3]])
     for pattern in (f"(?:{_SIGMA})(.+)", f"(.+?)(?:{_SIGMA})", "s(d?[enhuxyz])"):
         found = re.fullmatch(pattern, word)
-        if found and (of := AXIS_LETTERS.get(found[1]) or COLUMNS.get(found[1])):
+        if found and (of := AXIS_LETTERS.get(found[1]) or roles.get(found[1])):
             return "sigma", (of,)
     return "", ()

@@ -2,10 +2,10 @@
 
 import re
 import unicodedata
+from dataclasses import dataclass
 from functools import lru_cache
 
-from ...model import kinds
-from ...model.kinds import DISTANCE, SLOPE_DISTANCE, ZENITH_ANGLE
+from ...model.kinds import DISTANCE, KINDS, SLOPE_DISTANCE, ZENITH_ANGLE, Kind, by_label
 
 
 def _meanings(**spellings: str) -> dict[str, str]:
@@ -18,15 +18,38 @@ def key(text: str) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold().replace("δ", "d").replace("∆", "d"))
 
 
-# `dist` is kept apart from `distance`: beside other columns it may mean a slope distance or a levelled line.
-_MEASURED = _meanings(**{kind.label: kind.spellings for kind in kinds.KINDS})
-_MEASURED |= dict.fromkeys(["distance", "distances", "dist", "strecke"], "dist")
+@dataclass(frozen=True, eq=False)
+class KindWords:
+    """The words for the kinds that are registered."""
 
-KIND_WORDS = {word: kinds.by_label().get(meaning, DISTANCE) for word, meaning in _MEASURED.items()}
-KIND_WORDS |= {"sd": SLOPE_DISTANCE, "v": ZENITH_ANGLE, "d": DISTANCE, "side": DISTANCE}
+    roles: dict[str, str]
+    """What each word means as the title of a column, together with `COLUMNS`."""
+    kinds: dict[str, Kind]
+    """What each word means in a column `kind`."""
+    measured: frozenset[str]
+    """The roles of the columns that make a table a field book."""
+
+
+def kind_words() -> KindWords:
+    return _kind_words(tuple((kind.label, kind.spellings) for kind in KINDS))
+
+
+@lru_cache(maxsize=1)
+def _kind_words(spellings: tuple[tuple[str, str], ...]) -> KindWords:
+    roles = _meanings(**dict(spellings))
+    # `dist` is kept apart from `distance`: beside other columns it may mean a slope distance or a levelled line.
+    roles |= dict.fromkeys(["distance", "distances", "dist", "strecke"], "dist")
+    kinds = {word: by_label().get(role, DISTANCE) for word, role in roles.items()}
+    kinds |= {"sd": SLOPE_DISTANCE, "v": ZENITH_ANGLE, "d": DISTANCE, "side": DISTANCE}
+    return KindWords(roles | COLUMNS, kinds, frozenset([*by_label(), "dist", "dx", "dy", "sd"]))
+
+
+def is_kind(text: str) -> bool:
+    return key(text) in kind_words().kinds
+
 
 SIGMAS = "sigma sigmas sig σ stdev stddev std standarddeviation stderr standarderror accuracy precision stdabw"
-COLUMNS = _MEASURED | _meanings(
+COLUMNS = _meanings(
     point="points pt pnt pointid pointname pointno pointnr pointnumber ptid ptno ptname benchmark punkt punktnummer",
     name="",
     id="no nr num number obsid obsno",

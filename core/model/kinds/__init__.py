@@ -1,5 +1,12 @@
 """The kinds of observation. Each declares its traits in a module here, and is registered in `KINDS`."""
 
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...arrays import Ints
 from .bearing import ANGLE as ANGLE
 from .bearing import AZIMUTH as AZIMUTH
 from .bearing import DIRECTION as DIRECTION
@@ -30,6 +37,11 @@ def register(*kinds: Kind) -> None:
 
 def by_label() -> dict[str, Kind]:
     return {kind.label: kind for kind in KINDS}
+
+
+def traits(numbers: Ints, of_kind: Callable[[Kind], object]) -> NDArray[Any]:
+    """For each number of a kind, what that kind declares."""
+    return np.array([of_kind(kind) for kind in KINDS])[numbers]
 
 
 register(DISTANCE, DIRECTION, ANGLE, AZIMUTH, HEIGHT_DIFFERENCE, SLOPE_DISTANCE, ZENITH_ANGLE, *VECTORS, *COORDINATES)

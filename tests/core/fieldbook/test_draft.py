@@ -45,7 +45,7 @@ def with_vector(**options):
     ("kind", "target", "value", "sigma", "more", "says"),
     [
         (DISTANCE, "B", NAN, 1, {}, "not a finite number"),
-        (DIRECTION, "B", math.inf, 1, {}, "not a finite number"),
+        (DIRECTION, "B", math.inf, 1, {"set": 0}, "not a finite number"),
         (DISTANCE, "B", -5, 1, {}, "negative"),
         (SLOPE_DISTANCE, "B", 0, 1, {}, "zero"),
         (DISTANCE, "B", 1e200, 1, {}, "beyond"),
