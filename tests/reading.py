@@ -33,6 +33,13 @@ class Files:
         return problem
 
 
+def notice(network, code):
+    """The one notice with this code, or None."""
+    found = [each for each in network.notices if each.code == code]
+    assert len(found) <= 1
+    return found[0] if found else None
+
+
 def assert_same(network, expected):
     """The same survey, whatever the order of its points, the numbers of its sets and the lines it stood in."""
     assert sorted(network.points.ids) == sorted(expected.points.ids)

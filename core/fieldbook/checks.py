@@ -46,15 +46,21 @@ def check_observations(observations: Observations, ids: tuple[str, ...], faults:
     value, zenith = observations.value, observations.of(ZENITH_ANGLE)
     finite = np.isfinite(value)
     over = observations.angular & ~zenith & (abs(value) > _OVER_A_TURN)
-    faults.warn(over, "an angle is more than a full turn. Check its unit: gon may have been read as degrees")
+    faults.warn(
+        "over_full_turn", over, "an angle is more than a full turn. Check its unit: gon may have been read as degrees"
+    )
     if zenith.any() and (abs(np.sin(value[zenith & finite])) < _STEEP).all():
-        faults.warn(zenith, "every zenith angle is steep. Check that they count from the zenith, not from the horizon")
+        faults.warn(
+            "steep_zenith_angles",
+            zenith,
+            "every zenith angle is steep. Check that they count from the zenith, not from the horizon",
+        )
 
 
 def in_first_face(observations: Observations, faults: RowFaults) -> Observations:
     """Zenith angles over half a turn were read in face II."""
     second = observations.of(ZENITH_ANGLE) & (observations.value > np.pi)
-    faults.warn(second, "a zenith angle over half a turn was taken as face II, and reduced to face I")
+    faults.note("face_two", second, "a zenith angle over half a turn was taken as face II, and reduced to face I")
     return observations.changed(second, value=TURN - observations.value[second]) if second.any() else observations
 
 

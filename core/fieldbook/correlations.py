@@ -6,10 +6,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, Sparse, starts_of
+from ..model.rules import LARGEST
 from . import limits
 from .faults import Faults, RowFaults
 
 _REMEDY = "Check its entries, their order and their unit"
+_ASYMMETRY = 1e-6
+"""Of correlation coefficients. More than this is not the rounding of printed numbers."""
+_SINGULAR = 1e-12
+"""A matrix of correlations with a smaller eigenvalue cannot be inverted to any use."""
+_BATCH_CELLS = 4_000_000
+"""Bounds the memory that many large groups take."""
 
 
 class Correlations:
@@ -58,9 +65,7 @@ class Correlations:
     def _split(self, sigma: Floats, part: Ints, line: Ints, rows: Ints, matrices: Floats) -> None:
         """Blocks of one size into sigmas and pairs."""
         variance = np.diagonal(matrices, axis1=1, axis2=2)
-        usable = (abs(matrices) <= limits.LENGTH**2).all(axis=(1, 2)) & (variance > limits.SMALLEST_SIGMA**2).all(
-            axis=1
-        )
+        usable = (abs(matrices) <= limits.LENGTH**2).all(axis=(1, 2)) & (variance > LARGEST**-2).all(axis=1)
         faults = RowFaults(self._faults, part, line)
         faults.refuse(
             np.asarray(~usable), lambda _: "the covariance matrix is not finite and positive definite", _REMEDY
@@ -68,7 +73,7 @@ class Correlations:
         part, line, rows, roots = part[usable], line[usable], rows[usable], np.sqrt(variance[usable])
         sigma[rows] = roots
         coefficients = matrices[usable] / (roots[:, :, None] * roots[:, None, :])
-        lopsided = np.any(abs(coefficients - coefficients.swapaxes(1, 2)) > 1e-6, axis=(1, 2))
+        lopsided = np.any(abs(coefficients - coefficients.swapaxes(1, 2)) > _ASYMMETRY, axis=(1, 2))
         faults = RowFaults(self._faults, part, line)
         faults.refuse(lopsided, lambda _: "the covariance matrix is not symmetric", _REMEDY)
         block, i, j = np.nonzero(np.triu(coefficients, 1))
@@ -89,14 +94,13 @@ class Correlations:
             if size > limits.CORRELATED:
                 _refuse_size(self._faults.parts[part[pairs[0]]], line[pairs[0]])
             _, earliest, slot = np.unique(group[first[pairs]], return_index=True, return_inverse=True)
-            # Batches bound the memory that many large groups take.
-            batch = max(1, 4_000_000 // size**2)
+            batch = max(1, _BATCH_CELLS // size**2)
             for start in range(0, len(earliest), batch):
                 heads, inside = earliest[start : start + batch], slot // batch == start // batch
                 dense = np.tile(np.eye(size), (len(heads), 1, 1))
                 i, j, at = position[first[pairs[inside]]], position[second[pairs[inside]]], slot[inside] - start
                 dense[at, i, j] = dense[at, j, i] = value[pairs[inside]]
-                marked[pairs[heads]] = np.linalg.eigvalsh(dense)[:, 0] < 1e-12
+                marked[pairs[heads]] = np.linalg.eigvalsh(dense)[:, 0] < _SINGULAR
         return marked
 
 

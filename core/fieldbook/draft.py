@@ -1,17 +1,16 @@
 """A network while it is being read. Every reader fills a draft; several files fill the same one."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..arrays import Bools, Floats, Ints
-from ..errors import listing
+from ..display import Display
 from ..model import Frame, Kind, Network, Observations, Points, Source
 from ..model.setups import with_setups
-from ..notices import warning
 from ..settings import AngleUnit, LengthUnit, ReadOptions
 from . import checks, limits
 from .correlations import Correlations
@@ -39,10 +38,14 @@ _COLUMNS: dict[str, tuple[type, float]] = {
     "line": (np.int64, 0),
 }
 _BATCH = 20_000
+_SCALES = (0.5, 2.0)
+"""A scale factor outside these is something else, such as ppm."""
+_LARGEST_REFRACTION = 100
+"""Just above hot ground the coefficient reaches about 15."""
 
 
 class Draft:
-    """Collects points, observations, warnings and problems. Values are in metres and radians."""
+    """Collects points, observations, notices and problems. Values are in metres and radians."""
 
     def __init__(self, options: ReadOptions | None = None) -> None:
         self.options = options or ReadOptions()
@@ -54,7 +57,6 @@ class Draft:
         self.sources: list[Source] = []
         self.faults = Faults()
         self.problems = self.faults.problems
-        self.warnings = self.faults.warnings
         self.roster = Roster(self.faults)
         self.count = 0
         """The observations so far."""
@@ -83,13 +85,33 @@ class Draft:
         """The file being read, for a message."""
         return self.faults.parts[-1]
 
+    @property
+    def display(self) -> Display:
+        """The units for a message, as far as they are known by now."""
+        options = self.options
+        return Display(options.angle_unit or self.angle_unit or "gon", options.length_unit or self.length_unit or "m")
+
     def problem(self, line: int, cause: str, remedy: str, option: str = "", choices: tuple[str, ...] = ()) -> None:
         """Note a fault and read on, so that all of a file's faults are reported together."""
         self.faults.problem(self._part, line, cause, remedy, option, choices)
 
-    def warn(self, line: int, text: str) -> None:
-        """Note something assumed or doubtful; line 0 stands for the whole file."""
-        self.faults.warn(self._part, line, text)
+    def warn(
+        self,
+        code: str,
+        line: ArrayLike,
+        text: str,
+        items: Iterable[str] = (),
+        points: Iterable[str] = (),
+        rows: ArrayLike | None = None,
+    ) -> None:
+        """Something that the user must look at. All of one code become one notice: see `Faults.tell`."""
+        self.faults.tell(code, "warning", self._part, line, text, items, points, rows)
+
+    def note(
+        self, code: str, line: ArrayLike, text: str, items: Iterable[str] = (), points: Iterable[str] = ()
+    ) -> None:
+        """Like `warn`, for what was done as expected."""
+        self.faults.tell(code, "note", self._part, line, text, items, points)
 
     def row_faults(self, line: Ints) -> RowFaults:
         """For faults in many rows of the file being read, which stand in these lines."""
@@ -114,11 +136,9 @@ class Draft:
     def points(self, number: Ints, line: Ints, xyz: Floats, fixed: Bools, datum: Bools) -> None:
         """Like `point` for many, which `number` has numbered."""
         differs = self.roster.state_many(number, self._part, line, xyz, fixed, datum)
-        if differs.any():
-            name = self.roster.ids[number[differs][0]]
-            self.row_faults(line).warn(
-                differs, f"point {name} has other coordinates above. Fixed ones hold, or else the last"
-            )
+        names = [self.roster.ids[point] for point in number[differs]]
+        text = "other coordinates stand above for {}. Fixed ones hold, or else the last"
+        self.row_faults(line).warn("other_coordinates", differs, text, names, names)
 
     def listed(self, number: Ints, line: Ints, xyz: Floats) -> None:
         """Points of a file that only lists coordinates. Whether they are control depends on the other files."""
@@ -208,7 +228,7 @@ class Draft:
             self._settle_listed(self.roster.points(source_of_part)[0], observations)
         points, part_of_point = self.roster.points(source_of_part)
 
-        faults = RowFaults(self.faults, part, observations.line)
+        faults = RowFaults(self.faults, part, observations.line, observations=True)
         checks.check_points(points, RowFaults(self.faults, part_of_point, points.line))
         checks.check_observations(observations, points.ids, faults)
         frame = self._frame()
@@ -220,20 +240,20 @@ class Draft:
             observations,
             correlation,
             frame,
-            angle_unit=self.options.angle_unit or self.angle_unit or "gon",
-            length_unit=self.options.length_unit or self.length_unit or "m",
+            angle_unit=self.display.angle_unit,
+            length_unit=self.display.length_unit,
             a_priori=self.a_priori,
             sources=tuple(self.sources),
-            notices=tuple(warning("reading", text) for text in dict.fromkeys(self.warnings)),
+            notices=tuple(self.faults.notices(part, observations.line)),
         )
         return with_plumb_lines(with_defaults(network, self.options))
 
     def _frame(self) -> Frame:
         scale = self.scale if self.options.scale is None else self.options.scale
         refraction = self.refraction if self.options.refraction is None else self.options.refraction
-        if not 0.5 <= scale <= 2:
+        if not _SCALES[0] <= scale <= _SCALES[1]:
             self.problem(0, f"the scale factor {scale:g} is far from 1", "Give grid over ground, such as 0.9996")
-        if not abs(refraction or 0) <= 100:
+        if not abs(refraction or 0) <= _LARGEST_REFRACTION:
             self.problem(0, f"the coefficient of refraction {refraction:g} is impossible", "The usual one is 0.13")
         return Frame(scale, refraction)
 
@@ -254,8 +274,9 @@ class Draft:
                 remedy = "Add a column 'fixed', or give --control fixed or --control free"
                 self.faults.problem(part, lines[0], cause, remedy, "control", ("fixed", "free"))
                 return
-            names = listing((points.ids[number] for number in dict.fromkeys(numbers.tolist())), 6)
-            self.faults.warn(part, 0, f"the list of {names} was taken as {role}. If it is not, give --control {other}")
+            names = [points.ids[number] for number in numbers.tolist()]
+            text = f"the list of {{}} was taken as {role}. If it is not, give --control {other}"
+            self.faults.tell("listed_points", "warning", part, 0, text, names, names)
         for number, part, lines, xyz in self._listed:
             fixed = ~np.isnan(xyz) & (choice == "fixed")
             self.roster.state_many(number, part, lines, xyz, fixed, np.zeros_like(fixed))

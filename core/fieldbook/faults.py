@@ -1,22 +1,43 @@
-"""Where things were read, and what was wrong or doubtful there."""
+"""Where things were read, and what was wrong, doubtful or assumed there."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..arrays import Bools, Ints
 from ..display import plain
-from ..errors import InputError, Problem
+from ..errors import InputError, Problem, listing
+from ..notices import Level, Notice
 from . import limits
+
+_LISTED = 10
+"""A notice spells out so many items, or places, and counts the others."""
+_PART = 2**32
+"""A place is its part times this, plus its line."""
+
+
+@dataclass
+class _Findings:
+    """All that was found of one kind of thing."""
+
+    level: Level
+    sentences: dict[str, tuple[list[Ints], dict[str, None]]] = field(default_factory=dict)
+    """For each wording, its places and its distinct items."""
+    points: dict[str, None] = field(default_factory=dict)
+    rows: list[Ints] = field(default_factory=list)
+    lines: list[Ints] = field(default_factory=list)
+    """The places whose observations are concerned, where their rows were not given."""
 
 
 class Faults:
-    """Problems and warnings of one reading. A *part* is a file, or one sheet of a workbook."""
+    """Problems and notices of one reading. A *part* is a file, or one sheet of a workbook."""
 
     def __init__(self) -> None:
         self.parts: list[str] = []
         self.problems: list[Problem] = []
-        self.warnings: list[str] = []
+        self._findings: dict[str, _Findings] = {}
 
     def place(self, part: int, line: int) -> str:
         return self.parts[part] + (f", line {line}" if line else "")
@@ -30,8 +51,53 @@ class Faults:
         if len(self.problems) >= limits.PROBLEMS:
             raise self.error(Problem(f"Reading stopped after {limits.PROBLEMS} faults", "Correct these first"))
 
-    def warn(self, part: int, line: int, text: str) -> None:
-        self.warnings.append(f"{self.place(part, line)}: {plain(text)}")
+    def tell(
+        self,
+        code: str,
+        level: Level,
+        part: ArrayLike,
+        line: ArrayLike,
+        text: str,
+        items: Iterable[str] = (),
+        points: Iterable[str] = (),
+        rows: ArrayLike | None = None,
+    ) -> None:
+        """Add to the notice of this code, at one line or at many. Line 0 stands for the whole file.
+
+        `{}` in the text stands for all the distinct items that are ever given with it. Without `rows`, the notice
+        concerns the observations that were read from those lines.
+        """
+        places = np.atleast_1d(np.asarray(part, np.int64) * _PART + np.asarray(line, np.int64))
+        if not len(places):
+            return
+        findings = self._findings.setdefault(code, _Findings(level))
+        known_places, known_items = findings.sentences.setdefault(text, ([], {}))
+        known_places.append(places)
+        known_items.update(dict.fromkeys(items))
+        findings.points.update(dict.fromkeys(points))
+        if rows is None:
+            findings.lines.append(places)
+        else:
+            findings.rows.append(np.asarray(rows, np.int64))
+
+    def notices(self, part: Ints, line: Ints) -> Iterator[Notice]:
+        """One notice for each code. The arguments say where each observation was read."""
+        read_at = part * _PART + line
+        for code, findings in self._findings.items():
+            concerned = np.isin(read_at, np.concatenate([[-1], *findings.lines]))
+            for rows in findings.rows:
+                concerned[rows] = True
+            sentences = [self._sentence(text, *found) for text, found in findings.sentences.items()]
+            if more := len(sentences[_LISTED:]):
+                sentences[_LISTED:] = [f"There are {more:,} more of this kind"]
+            observations = tuple(np.flatnonzero(concerned).tolist())
+            yield Notice(code, findings.level, ". ".join(sentences), tuple(findings.points), observations)
+
+    def _sentence(self, text: str, places: list[Ints], items: dict[str, None]) -> str:
+        distinct = np.unique(np.concatenate(places))
+        more = f" (and {len(distinct) - 1:,} more)" if len(distinct) > 1 else ""
+        text = text.replace("{}", listing(items, _LISTED), 1) if items else text
+        return f"{self.place(*divmod(int(distinct[0]), _PART))}{more}: {plain(text)}"
 
     def error(self, *last: Problem) -> InputError:
         """Every problem so far, in the order of files and lines."""
@@ -41,21 +107,28 @@ class Faults:
 
 
 class RowFaults:
-    """Problems and warnings about the rows of a finished array, each of which knows its part and line."""
+    """Problems and notices about the rows of an array, each of which knows its part and line."""
 
-    def __init__(self, faults: Faults, part: Ints, line: Ints) -> None:
-        self._faults, self._part, self._line = faults, part, line
+    def __init__(self, faults: Faults, part: Ints, line: Ints, observations: bool = False) -> None:
+        """`observations` says that the rows are those of the network's observations."""
+        self._faults, self._part, self._line, self._observations = faults, part, line, observations
 
     def refuse(self, rows: Bools, cause: Callable[[int], str], remedy: str) -> None:
         """One problem for each row."""
         for row in np.flatnonzero(rows):
             self._faults.problem(self._part[row], self._line[row], cause(int(row)), remedy)
 
-    def warn(self, rows: Bools, text: str) -> None:
-        """One warning for all the rows, placed at the first."""
+    def warn(self, code: str, rows: Bools, text: str, items: Iterable[str] = (), points: Iterable[str] = ()) -> None:
+        """Something that the user must look at, if it holds of any row. See `Faults.tell`."""
+        self._tell(code, "warning", rows, text, items, points)
+
+    def note(self, code: str, rows: Bools, text: str, items: Iterable[str] = (), points: Iterable[str] = ()) -> None:
+        """Like `warn`, for what was done as expected."""
+        self._tell(code, "note", rows, text, items, points)
+
+    def _tell(
+        self, code: str, level: Level, rows: Bools, text: str, items: Iterable[str], points: Iterable[str]
+    ) -> None:
         found = np.flatnonzero(rows)
-        if len(found):
-            more = f" (and {len(found) - 1:,} more)" if len(found) > 1 else ""
-            self._faults.warnings.append(
-                f"{self._faults.place(self._part[found[0]], self._line[found[0]])}{more}: {plain(text)}"
-            )
+        own = found if self._observations else None
+        self._faults.tell(code, level, self._part[found], self._line[found], text, items, points, own)

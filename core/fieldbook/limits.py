@@ -27,8 +27,6 @@ PROBLEMS = 200
 """Reading stops after this many faults."""
 LENGTH = 1e9
 """Metres, of any coordinate, length or sigma."""
-SMALLEST_SIGMA = 1e-12
-"""Metres or radians."""
 
 
 def refuse(file: str, line: int, cause: str) -> NoReturn:

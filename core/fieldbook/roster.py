@@ -13,6 +13,7 @@ from . import limits
 from .faults import Faults
 
 _SAME_PLACE = 5e-5
+"""Metres. Coordinates are listed to 0.1 mm, so rounding moves them by no more."""
 _NOWHERE = array("d", [math.nan] * 3)
 
 

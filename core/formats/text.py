@@ -121,7 +121,8 @@ def _guessed(data: bytes, draft: Draft) -> str:
     for number, line in enumerate(_plain_ends(text).split("\n"), 1):
         if not line.isascii() and not line.startswith("#") and (word := _first_foreign_word(line)):
             hint = "If that is wrong, name the code page with --encoding"
-            draft.warn(number, f"the text is not UTF-8 and was read as {page}, which gives '{word}'. {hint}")
+            guess = f"the text is not UTF-8 and was read as {page}, which gives '{word}'"
+            draft.warn("guessed_encoding", number, f"{guess}. {hint}", rows=())
             break
     return text
 

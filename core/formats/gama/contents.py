@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import Bools, Floats, Ints
-from ...errors import listing
 from ...fieldbook.draft import Draft
 from ...model import EAST, HEIGHT, NORTH, Kind
 from ...model.kinds import DIRECTION, ZENITH_ANGLE, traits
@@ -145,19 +144,22 @@ class Contents:
         """As in Gama, a point that is neither fixed nor adjusted takes no part, nor do its observations."""
         if not marks.any():
             if not self.earlier_points:
-                self.draft.warn(0, "no point is marked with fix or adj, so all are adjusted")
+                self.draft.note("no_marks", 0, "no point is marked with fix or adj, so all are adjusted")
             return np.ones(len(line), bool)
         idle = np.vstack([marks == Mark.NONE, [False, False]])
         idle[: self.earlier_points] = False
         lacking = (idle[ends, 0] & needs[:, :1]) | (idle[ends, 1] & needs[:, 1:])
         unused: Bools = np.any(lacking, axis=1)
-        if unused.any():
-            names = listing(self.draft.roster.ids[point] for point in np.unique(ends[lacking]))
-            self.draft.warn(
-                line[unused][0],
-                f"{unused.sum():,} of the observations are left out, as in Gama, because they need coordinates of "
-                f"{names} that are marked with neither fix nor adj. Mark them, or name the file that has them first",
-            )
+        names = [self.draft.roster.ids[point] for point in np.unique(ends[lacking])]
+        self.draft.warn(
+            "unmarked_points",
+            line[unused],
+            "observations are left out, as in Gama, because they need coordinates of {} that are marked with neither "
+            "fix nor adj. Mark them, or name the file that has them first",
+            names,
+            names,
+            self.draft.count + np.flatnonzero(unused),
+        )
         return ~unused
 
     def _tell_what_is_not_applied(self, kind: Ints) -> None:
@@ -165,7 +167,7 @@ class Contents:
             cause = "The reduction to an ellipsoid that 'latitude' and 'ellipsoid' ask for is not made"
             self.draft.problem(self.ellipsoid_line, cause, "Give --refraction 0 to correct for curvature instead")
         elif self.ellipsoid_line:
-            self.draft.warn(self.ellipsoid_line, "'latitude' and 'ellipsoid' are not applied: the frame is local")
-        if self.antenna_lines:
-            text = "from_dh and to_dh of a <vec> are not applied, as in Gama: a vector runs from mark to mark"
-            self.draft.warn(self.antenna_lines[0], text)
+            text = "'latitude' and 'ellipsoid' are not applied: the frame is local"
+            self.draft.warn("unused_ellipsoid", self.ellipsoid_line, text, rows=())
+        text = "from_dh and to_dh of a <vec> are not applied, as in Gama: a vector runs from mark to mark"
+        self.draft.warn("unused_antenna_heights", self.antenna_lines, text)

@@ -59,7 +59,9 @@ def blocks(lines: list[str], draft: Draft) -> Iterator[Block]:
                         draft.angle_unit = draft.angle_unit or _DISPLAY.get(flags[3])
                     elif flags[3] in "17" and not in_feet:
                         in_feet = True
-                        draft.warn(number, "GSI does not say which foot it means; 0.3048 m was taken")
+                        draft.warn(
+                            "assumed_foot", number, "GSI does not say which foot it means; 0.3048 m was taken", rows=()
+                        )
         except ValueError as error:
             draft.problem(number, *error.args)
         else:

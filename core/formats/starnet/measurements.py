@@ -84,10 +84,10 @@ def store(sights: list[Sight], draft: Draft) -> None:
     distances = [sight for sight in sights if sight.measurement.kind.is_distance]
     scaled = [sight for sight in distances if sight.measurement.scale is not None]
     if scaled and draft.options.scale is not None:
-        draft.warn(scaled[0].line, "--scale replaces the file's .SCALE")
+        draft.note("scale_replaced", scaled[0].line, "--scale replaces the file's .SCALE")
     elif scaled and draft.scale == 1:
         draft.scale = scaled[0].measurement.scale or 1.0
-        draft.warn(0, f"the scale factor {draft.scale:.10g} of .SCALE is that of the whole network")
+        draft.note("file_scale", 0, f"the scale factor {draft.scale:.10g} of .SCALE is that of the whole network")
     converted = []
     for sight in sights:
         each, ratio = sight.measurement, 1.0
@@ -115,5 +115,5 @@ def store(sights: list[Sight], draft: Draft) -> None:
         cause = f"The slope distance is not under the network's scale factor, {draft.scale:.10g}"
         draft.problem(sloped[0], cause, "Write one .SCALE before all distances, or give --scale")
     elif converted:
-        text = f"{len(converted):,} of the distances are under another .SCALE, and were converted to {draft.scale:.10g}"
-        draft.warn(converted[0].line, text)
+        text = f"distances under another .SCALE were converted to {draft.scale:.10g}"
+        draft.warn("scale_converted", [sight.line for sight in converted], text)

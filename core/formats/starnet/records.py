@@ -5,8 +5,8 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 
-from ...errors import listing
 from ...fieldbook.draft import Draft
 from ...model import HEIGHT
 from ...model.kinds import ANGLE, COORDINATES, DIRECTION
@@ -22,6 +22,8 @@ _SPATIAL = re.compile(
     r"\s*(?:D?V\s|(?:[DMT]|BM|DM|SS)\s.*\s[-+]?[\d.]+/[-+]?[\d.]+\s*$|(?:[MT]|BM|DM|SS)(?:\s+\S+){3}\s+\d+-\d+-\d)",
     re.IGNORECASE,
 )
+_LARGEST_SIGMA = 1
+"""In the unit of length. No control point is given with such a sigma."""
 
 
 @dataclass
@@ -98,16 +100,16 @@ class Reader:
         if self.traverse:
             self.draft.problem(self.traverse.line, "The traverse that begins here has no TE", remedy)
         store(self.sights, self.draft)
-        if skipped:
-            self.draft.warn(skipped[0], f"{len(skipped):,} of the data lines are under .DATA OFF and were not read")
+        self.draft.note("data_off", skipped, "data lines under .DATA OFF were not read")
         if self.settings.assumed:
-            defaults = listing(self.settings.assumed)
-            self.draft.warn(0, f"STAR*NET's project file is not read, so the reader assumed {defaults}")
+            text = "STAR*NET's project file is not read, so the reader assumed {}"
+            self.draft.warn("assumed_options", 0, text, self.settings.assumed)
         spellings: dict[str, str] = {}
         twins = [name for name in self.draft.roster.ids if spellings.setdefault(name.lower(), name) != name]
         if twins:
-            pairs = listing(f"{spellings[name.lower()]}/{name}" for name in twins)
-            self.draft.warn(0, f"ids that differ only in letter case are different points: {pairs}")
+            pairs = [(spellings[name.lower()], name) for name in twins]
+            text = "ids that differ only in letter case are different points: {}"
+            self.draft.warn("letter_case", 0, text, map("/".join, pairs), chain(*pairs))
 
     def _add(self, line: int, found: list[Measurement], station: str, target: str | None, back: str | None) -> None:
         for name in filter(None, (station, back if any(each.kind == ANGLE for each in found) else None, target)):
@@ -220,7 +222,7 @@ class Reader:
 
 def _is_height(text: str, after: str) -> bool:
     """Whether the first sigma of a plane point, beside a mark, is too large to be one."""
-    return after in "!*&" and abs(number(text, "a sigma")) >= 1
+    return after in "!*&" and abs(number(text, "a sigma")) >= _LARGEST_SIGMA
 
 
 def _nothing_more(code: str, words: list[str]) -> None:

@@ -98,7 +98,8 @@ class Settings:
         elif name == "SEPARATOR":
             self.separator = arguments[0] if arguments else "-"
         elif name == "INSTRUMENT":
-            self.draft.warn(line, "the sigmas of an .INSTRUMENT are in STAR*NET's library, and are not applied")
+            text = "the sigmas of .INSTRUMENT {} are in STAR*NET's library, and are not applied"
+            self.draft.warn("unused_instrument", line, text, [" ".join(arguments)[:40] or "(default)"])
         elif name not in _LISTING_ONLY:
             self._switch(name, arguments)
 
@@ -108,7 +109,8 @@ class Settings:
         for word in arguments:
             keyword = _keyword(word, (*_LENGTHS, "DMS", "GONS", "MILLIGONS"), "UNITS")
             if keyword == "FEETUS" and len(word) <= len("FEET"):
-                self.draft.warn(line, f"'{word}' was taken as US survey feet. Write FeetUS or FeetInt")
+                text = "{} was taken as US survey feet. Write FeetUS or FeetInt"
+                self.draft.warn("assumed_foot", line, text, [repr(word)])
             if keyword in _LENGTHS:
                 self.length_unit = _LENGTHS[keyword]
             elif keyword != "MILLIGONS":

@@ -40,8 +40,8 @@ def read_sheets(sheets: Iterable[tuple[str, list[str]]], draft: Draft) -> None:
     if not found:
         remedy = "Start it with a header such as 'kind,from,to,value,sigma' or 'point,east,north,fixed'"
         draft.problem(0, "no table was found, nor Gama XML, STAR*NET or GSI", remedy)
-    for part in without_table:
-        draft.faults.warn(part, 0, "no table of points or observations was found here, so it was left out")
+    cause = "no table of points or observations was found here, so it was left out"
+    draft.faults.tell("no_table", "warning", without_table, 0, cause)
     if draft.count == before:
         for entry in points.unmarked:
             draft.listed(*entry)
@@ -81,4 +81,6 @@ def _check_last_line(block: Block, draft: Draft) -> None:
         cause = "the file ends in the middle of this row, and seems to be cut off"
         draft.problem(block.lines[-1], cause, "Copy it again; if the row is whole, end its line")
     elif last in needed and cell[-1:] in "0123456789.," and len(cell) < min(map(len, above)):
-        draft.warn(block.lines[-1], f"the file ends in '{cell}' with no line end. Check that it is not cut off")
+        draft.warn(
+            "cut_off", block.lines[-1], f"the file ends in '{cell}' with no line end. Check that it is not cut off"
+        )

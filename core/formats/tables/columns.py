@@ -48,8 +48,7 @@ def columns(heading: Heading, rows: list[str], lines: list[int], draft: Draft) -
             draft.problem(line, f"'{slipped[0][:40]}' stands beyond the last column of the header", remedy)
         else:
             remarks.append(line)
-    if remarks:
-        draft.warn(remarks[0], "text beyond the last column of the header was taken as a remark")
+    draft.warn("extra_cells", remarks, "text beyond the last column of the header was taken as a remark")
     return [flat[column::width] for column in range(width)]
 
 

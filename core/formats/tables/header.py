@@ -71,7 +71,7 @@ def interpret(found: Heading, line: int, draft: Draft) -> Header:
             unused.append(each.text)
     unused += [column.title.text for column in sigmas if not _attach(column, len(sigmas) == 1, header, draft)]
     if unused:
-        draft.warn(line, f"no use is made of the column{'s' * (len(unused) > 1)} {listing(map(repr, unused))}")
+        draft.warn("unused_column", line, "no use is made of the column {}", map(repr, unused))
     if len(draft.problems) > faults and not all(each.option for each in draft.problems[faults:]):
         header.shape = "broken"
     return header
@@ -126,7 +126,9 @@ def _line_names(found: Heading, line: int, draft: Draft) -> dict[str, str]:
     if measured == {"height_difference", "dist"}:
         names["dist"] = "length"
         draft.warn(
-            line, "the distances were taken as the lengths of levelled lines. If they were measured, name them 'hd'"
+            "assumed_line_lengths",
+            line,
+            "the distances were taken as the lengths of levelled lines. If they were measured, name them 'hd'",
         )
     elif "dist" in roles and zenith and not roles & {"slope_distance", "sd"}:
         cause = "beside zenith angles, the distances may be slope or horizontal"

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...fieldbook.draft import Draft
+from ...model.rules import LARGEST
 from ...settings import AngleUnit
 from ...units import (
     NUMBER,
@@ -31,6 +32,9 @@ _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([.,'’\s])\d{3}(?:\2\d{3})*)((?!\2)[
 _NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {ord("−"): ord("-"), ord("–"): ord("-")}
 _DEGREES = ("deg", "degree", "degrees", "°", "º", "dms", PACKED)
 _LONGEST = 100
+"""Characters of a number with its unit."""
+_TELLING = 12
+"""Of decimal degrees only 36% could be read as minutes and seconds, so this many in a row are no chance."""
 _Read = TypeVar("_Read")
 
 
@@ -82,8 +86,8 @@ class Numbers:
 
         found = self._each(texts, lines, read, Accuracy(math.nan), Accuracy(1.0))
         constant, proportional = np.array([(each.constant, each.proportional) for each in found]).T
-        lengths = np.clip(np.nan_to_num(abs(values)), 0, 1e12)
-        return np.asarray(constant + np.minimum(proportional, 1e12) * lengths)
+        lengths = np.clip(np.nan_to_num(abs(values)), 0, LARGEST)
+        return np.asarray(constant + np.minimum(proportional, LARGEST) * lengths)
 
     def bare(self, texts: list[str], lines: list[int]) -> Floats:
         """Numbers that have no unit."""
@@ -165,12 +169,12 @@ class Numbers:
             self._draft.angle_unit = shown
 
     def _check_not_packed(self, angles: Floats, line: int) -> None:
-        """Of decimal degrees only 36% could be read as minutes and seconds, so a dozen in a row are no chance."""
+        """Warn of decimal degrees whose digits could all be minutes and seconds."""
         digits = np.round(np.degrees(abs(angles[abs(angles) < 100])) % 1 * 1e4, 3)
         minutes, seconds = digits // 100, digits % 100
-        if len(np.unique(minutes[seconds > 0])) >= 12 and (minutes < 60).all() and (seconds < 60).all():
+        if len(np.unique(minutes[seconds > 0])) >= _TELLING and (minutes < 60).all() and (seconds < 60).all():
             text = "the angles were read as decimal degrees, but look like packed minutes and seconds"
-            self._draft.warn(line, f"{text}. If they are, give --degrees packed")
+            self._draft.warn("packed_degrees", line, f"{text}. If they are, give --degrees packed")
 
 
 def _plain(joined: str, count: int, dimension: Dimension, unit: str) -> Floats | None:

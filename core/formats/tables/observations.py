@@ -50,7 +50,9 @@ class ObservationTables:
         sigma = np.column_stack([sigmas_of(rows, role, value[:, at], angular[:, at]) for at, role in enumerate(roles)])
         present = ~np.isnan(value)
         if book:
-            rows.faults.warn(~present.any(axis=1) & filled(rows.texts("target")), "a row without a value was left out")
+            rows.faults.warn(
+                "no_value", ~present.any(axis=1) & filled(rows.texts("target")), "a row without a value was left out"
+            )
             _to_first_face(rows, roles, value)
         else:
             rows.faults.refuse(~present[:, 0], lambda _: "the value is missing", "Give it, or start the line with #")
@@ -64,7 +66,9 @@ class ObservationTables:
         length = rows.values("length")
         if "length" in rows.header.columns and not rows.header.columns["length"].title.unit:
             short = (length > 0) & ~(length > _MOST_KILOMETRES).any() & (kind == HEIGHT_DIFFERENCE).any(axis=1)
-            rows.faults.warn(short, "the lengths of the lines were taken in m. If they are in km, write 'length [km]'")
+            rows.faults.warn(
+                "short_lines", short, "the lengths of the lines were taken in m. If they are in km, write 'length [km]'"
+            )
         sense = rows.words("sense", _sense, 1, "Write clockwise or anticlockwise")
         first = rows.draft.observations(
             np.array(rows.lines)[row],
@@ -83,6 +87,7 @@ class ObservationTables:
             length=np.where(kinds == HEIGHT_DIFFERENCE, length[row], np.nan),
         )
         rows.faults.warn(
+            "unused_length",
             ~np.isnan(length) & ~(kind == HEIGHT_DIFFERENCE).any(axis=1),
             "only a height difference has the length of a line; this one is not used",
         )
@@ -103,7 +108,9 @@ class ObservationTables:
             self._setup = (station, height or (self._setup[1] if station == self._setup[0] else ""))
             if unnamed[row] or stations[row]:
                 stations[row], heights[row] = self._setup
-        rows.faults.warn(unnamed & filled(stations), "a row without a station has that of the row above")
+        rows.faults.note(
+            "station_above", unnamed & filled(stations), "a row without a station has that of the row above"
+        )
 
     def _sets(self, rows: Rows, row: Ints, is_direction: Bools, station: Ints) -> Ints:
         """Directions that follow one another from one station are one set, unless the column `set` names it."""
@@ -151,7 +158,7 @@ def _without_captions(rows: Rows) -> Rows:
                 word.startswith(key(texts[0])) for word in (each.label for each in KINDS)
             )
             caption[row] = lone or any(key(text) in TOTALS for text in (texts[0], rows.texts("kind")[row]))
-    rows.faults.warn(caption, "a caption or a total among the observations was left out")
+    rows.faults.warn("caption", caption, "a caption or a total among the observations was left out")
     return rows.only(~caption) if caption.any() else rows
 
 
@@ -198,4 +205,4 @@ def _to_first_face(rows: Rows, roles: list[str], value: Floats) -> None:
         direction = value[:, roles.index("direction")]
         second = (value[:, roles.index("zenith_angle")] > np.pi) & (abs(direction) <= TURN)
         direction[second] = (direction[second] - np.pi) % TURN
-        rows.faults.warn(second, "a direction in face II was turned by half a turn")
+        rows.faults.note("face_two", second, "a direction in face II was turned by half a turn")

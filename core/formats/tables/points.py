@@ -1,6 +1,7 @@
 """Tables of points."""
 
 import re
+from itertools import compress
 
 import numpy as np
 
@@ -38,7 +39,8 @@ class PointTables:
         held = fixed.any(axis=1)
         cause = "point {} has only one of east and north"
         rows.faults.refuse(half & held, lambda row: cause.format(ids[row]), "Give both, or name the one that is fixed")
-        rows.faults.warn(half & ~held, cause.format(ids[int(np.argmax(half & ~held))]))
+        names = list(compress(ids, half & ~held))
+        rows.faults.warn("half_position", half & ~held, cause, names, names)
 
         number, line, placed = rows.points(ids)[0], np.array(rows.lines), np.any(given, axis=1)
         rows.draft.points(number, line, xyz, fixed, datum)
@@ -77,4 +79,8 @@ def _observe(rows: Rows, number: Ints, xyz: Floats, free: Bools) -> None:
     first = rows.draft.observations(line, kind=kind, station=station, value=xyz[observed], sigma=sigma[observed])
     place = np.where(observed, first - 1 + np.cumsum(observed).reshape(-1, 3), -1)
     correlate(rows, dict(zip(AXES, place.T, strict=True)), dict(zip(AXES, sigma.T, strict=True)))
-    rows.faults.warn(np.any(observed, axis=1), "coordinates with sigmas were taken as observations: weighted control")
+    text = "coordinates with sigmas were taken as observations: weighted control"
+    weighted = np.any(observed, axis=1)
+    rows.faults.note(
+        "weighted_control", weighted, text, points=[rows.draft.roster.ids[each] for each in number[weighted]]
+    )

@@ -22,6 +22,10 @@ from .vocabulary import EMPTY, SPREADSHEET_ERROR, flag
 
 _BARE = re.compile(r"[±+]?[\d.,]+(?:[eE][-+]?\d+)?")
 _FEET = (0.3048, 1200 / 3937)
+_LARGE_ANGLE, _LARGE_LENGTH = math.radians(0.17), 0.25
+"""No survey has such sigmas, but a 0.2 mgon or a 0.3 mm whose unit was left out becomes one."""
+_SMALL_ANGLE = math.radians(0.05 / 3600)
+"""No instrument is better, so a smaller number of arc seconds may be meant as degrees."""
 _LENGTHS = ("east", "north", "height", "instrument_height", "target_height", "length", "value")
 
 
@@ -68,7 +72,7 @@ class Rows:
             remedy = "Format the column as text in the spreadsheet, and type the id again"
             self.faults.refuse(broken, lambda row: f"'{texts[row]}' is a spreadsheet's error, not an id", remedy)
             commented = np.array([" # " in text for text in texts])
-            self.faults.warn(commented, "a # in an id starts no comment, and is part of the id")
+            self.faults.warn("hash_in_id", commented, "a # in an id starts no comment, and is part of the id")
         return list(map(unguard, texts)) if "'" in joined or "=" in joined else texts
 
     def points(self, *columns: list[str]) -> list[Ints]:
@@ -152,17 +156,17 @@ class Rows:
         """People leave out `mm` and `cc`, as these go without saying. Such a sigma is far too large."""
         angular = dimension_of(unit) == "angle"
         remedy = f"Give its unit, as in 'sigma [{'arcsec' if sexagesimal else 'cc' if angular else 'mm'}]'"
-        large = sigmas >= (math.radians(0.17) if angular else 0.25)
+        large = sigmas >= (_LARGE_ANGLE if angular else _LARGE_LENGTH)
         if sexagesimal:
-            self.faults.warn(sigmas > 0, "a sigma without a unit was taken in arc seconds")
-            small = (sigmas > 0) & (sigmas < math.radians(0.05 / 3600))
+            self.faults.note("sigma_in_seconds", sigmas > 0, "a sigma without a unit was taken in arc seconds")
+            small = (sigmas > 0) & (sigmas < _SMALL_ANGLE)
             self.faults.refuse(small, lambda _: "the sigma may be in degrees or in arc seconds", remedy)
         elif angular and not in_row:
             cause = f"the sigma has no unit, and in {unit} it would be too large for a survey"
             self.faults.refuse(large & (np.cumsum(large) == 1), lambda _: cause, remedy)
         else:
             doubtful = large if in_row or factor(unit, "length") == 1 else sigmas > 0
-            self.faults.warn(doubtful, f"a sigma without a unit was taken in {unit}. {remedy}")
+            self.faults.warn("sigma_without_unit", doubtful, f"a sigma without a unit was taken in {unit}. {remedy}")
 
     def _metres(self, column: Column, texts: list[str]) -> str:
         """Lengths default to metres, but hardly beside columns in feet."""

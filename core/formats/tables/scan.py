@@ -15,9 +15,17 @@ from .titles import unit_named
 from .vocabulary import SPREADSHEET_ERROR, is_flag, is_kind
 
 _BATCH = 20_000
+"""Rows that are split into cells at a time."""
 _RUN = 200
+"""Lines that are known as rows at a time."""
 _MOST_TITLES = 200
+"""Lines above the first header."""
+_MOST_COMMENTS = 50
+"""Lines within which a comment may be the header."""
 _MOST_BREAKS = 50
+"""Line ends within one quoted cell."""
+_NEARBY = 20
+"""Lines that are looked at to know a bare list, or the captions above a later header."""
 # No header has a decimal fraction, so most rows are known by one search each, a run at a time.
 _FRACTION = re.compile(r"[0-9][.,][0-9]")
 _COMMENT = re.compile(r'\s*#|"#\s|"#[^"]*"[,;\t]*$')
@@ -99,7 +107,11 @@ class Scanner:
             self._check_width(number, line)
             if self._is_void(number, line):
                 # numpy and others write the header as a comment.
-                found = heading(line.lstrip("# ")) if line.startswith("#") and not above and number < 50 else None
+                found = (
+                    heading(line.lstrip("# "))
+                    if line.startswith("#") and not above and number < _MOST_COMMENTS
+                    else None
+                )
                 if found and found.shape != "broken" and len(found.roles) > 2:
                     commented = (
                         (number, found) if all(each.role or not each.text for each in found.titles) else commented
@@ -118,7 +130,7 @@ class Scanner:
             self._heading_line, self._heading = commented
             return self._heading_line
         for at, (number, line) in enumerate(above):
-            if found := list_heading([text for _, text in above[at : at + 20]]):
+            if found := list_heading([text for _, text in above[at : at + _NEARBY]]):
                 if at and len(cells.split(above[at - 1][1], found.separator)) == len(
                     cells.split(line, found.separator)
                 ):
@@ -185,8 +197,8 @@ class Scanner:
     def _drop_captions(self) -> None:
         """The words above a header are its title, not the last rows of the table before."""
         assert self._heading is not None
-        rows, numbers, cut = self._rows, [self._heading_line, *self._numbers[-21:]], len(self._rows)
-        for back in range(1, min(len(rows), 20) + 1 if len(self._heading.titles) > 1 else 0):
+        rows, numbers, cut = self._rows, [self._heading_line, *self._numbers[-_NEARBY - 1 :]], len(self._rows)
+        for back in range(1, min(len(rows), _NEARBY) + 1 if len(self._heading.titles) > 1 else 0):
             filled = [cell for cell in self._heading.split(rows[-back]) if cell]
             data = any(NUMBER.match(cell) and not _DATE.match(cell) for cell in filled[1:])
             if data or (len(filled) > 1 and any(is_kind(cell) or is_flag(cell) for cell in filled)):
@@ -211,9 +223,7 @@ class Scanner:
                 )
             elif re.search(r"\d", line):
                 doubtful.append(number)
-        if doubtful:
-            more = f" (and {len(doubtful) - 1} more)" if doubtful[1:] else ""
-            self._draft.warn(doubtful[0], f"this line{more} was taken as a title, not as data")
+        self._draft.warn("title_line", doubtful, "this line was taken as a title, not as data")
 
     def _flush(self) -> Iterator[Block]:
         assert self._heading is not None

@@ -15,7 +15,7 @@ from misclose.core.settings import ReadOptions
 from misclose.core.units import Accuracy
 from tests.fieldbook import SITE, lengths, line, pointing, polar, station, word
 from tests.mutation import assert_read_or_refused, mutations, seeded
-from tests.reading import GON, assert_same
+from tests.reading import GON, assert_same, notice
 
 OPEN = station("S", 1.5)
 
@@ -120,7 +120,7 @@ def test_a_pointing_that_stands_out_is_named_by_its_line(files):
     assert not any("stands out" in text for text in files.read(OPEN + "".join(rounds)).warnings)
     rounds[10] = pointing("B", 90.006)
     network = files.read(OPEN + "".join(rounds))
-    assert "line 12: the direction S-B stands out by +60.0 cc from the other 5" in warning(network, "stands out")
+    assert "line 12 the direction S-B by +60.0 cc from the other 5" in warning(network, "stands out")
 
 
 def test_a_gross_slip_in_a_round_is_listed_and_kept_out_of_the_mean(files):
@@ -133,7 +133,7 @@ def test_a_gross_slip_in_a_round_is_listed_and_kept_out_of_the_mean(files):
 def test_a_reused_id_is_another_point(files):
     network = files.read(OPEN + pointing("7", 10) + pointing("8", 30) + pointing("7", 10, slope=51) + pointing("8", 99))
     assert values(network, SLOPE_DISTANCE) == {"7": 50, "8": 50, "7@4": 51, "8@5": 50}
-    assert "line 4: 2 ids are reused" in warning(network, "reused")
+    assert warning(network, "line 4 (and 1 more): an id that is reused").endswith("7@4 and 8@5")
 
 
 def test_another_target_height_gives_another_zenith_angle_but_one_direction(files):
@@ -284,8 +284,8 @@ def test_the_real_detail_survey_gives_the_instruments_coordinates(shared):
     assert len({target[at] for at in recorded}) == len(recorded) == 687
     np.testing.assert_allclose(result.xyz[[target[at] for at in recorded]], list(recorded.values()), rtol=0, atol=0.002)
     assert "line 132" in warning(network, "no distance")
-    assert "109 ids" in warning(network, "reused")
-    assert [text.split("line ")[1][:3] for text in network.warnings if "moves unannounced" in text] == ["494", "624"]
+    assert len([name for name in notice(network, "reused_id").points if "@" not in name]) == 109
+    assert notice(network, "station_moved").points == ("station@494", "station@624")
 
 
 def test_the_real_pointing_in_every_unit(shared):

@@ -4,13 +4,16 @@ import math
 from collections import defaultdict
 from statistics import fmean
 
-from .setups import Pointing, Setup
+from .book import Pointing, Setup
 
 _GON = math.pi / 200
 _SHIFT = 0.02 * _GON
 """A larger change of all directions is a new position of the circle."""
-_APART = 0.05
-"""Metres, and gon: pointings that differ by more than both together are not to one point."""
+_APART_LENGTH, _APART_ANGLE, _APART_RATIO = 0.05, 0.05 * _GON, 1e-4
+"""Pointings are to different points if they differ by more than this length, plus this angle across the sight or this
+part of the distance along it. That is well over the errors of centring and of the instrument."""
+_MOST_PASSES, _SETTLED = 20, 1e-10
+"""The turns of the circle are fitted until none changes by so many radians. Full rounds need two passes."""
 _RECENT = 20
 """How many of an id's earlier points a pointing is compared with. A whole survey may have one id."""
 
@@ -21,15 +24,15 @@ def turn(angle: float) -> float:
 
 
 def _same_range(one: Pointing, other: Pointing) -> bool:
-    return not abs(one.reach - other.reach) > _APART + 1e-4 * one.reach
+    return not abs(one.length - other.length) > _APART_LENGTH + _APART_RATIO * one.length
 
 
 def _same_point(one: Pointing, other: Pointing) -> bool:
-    reach = one.reach if one.reach > 0 else other.reach
-    width = _APART * _GON + (_APART / reach if reach > 0 else 0)
+    length = one.length if one.length > 0 else other.length
+    width = _APART_ANGLE + (_APART_LENGTH / length if length > 0 else 0)
     lifted = one.target_height - one.instrument_height != other.target_height - other.instrument_height
     steep = (
-        abs(one.offset()[2] - other.offset()[2]) > width * reach if lifted else abs(one.zenith - other.zenith) > width
+        abs(one.offset()[2] - other.offset()[2]) > width * length if lifted else abs(one.zenith - other.zenith) > width
     )
     return _same_range(one, other) and not steep and not abs(turn(one.direction - other.direction)) > width
 
@@ -54,6 +57,7 @@ def align_circle(setup: Setup) -> list[list[Pointing]]:
         if abs(step) > _SHIFT:
             later = (each for each in pointings[at + 1 : at + _RECENT] if each.target != pointing.target)
             witness = next((each for each in later if each.target in first), None)
+            # The larger the turn, the less exactly the second target has to confirm it.
             if witness and abs(turn(change(witness) - step)) < max(_SHIFT / 2, min(abs(step) / 4, 2 * _SHIFT)):
                 shift += step
                 positions.append([])
@@ -64,9 +68,9 @@ def align_circle(setup: Setup) -> list[list[Pointing]]:
 
 
 def refine_circle(positions: list[list[Pointing]], sights: list[list[Pointing]]) -> None:
-    """Each turn of the circle came from one pointing. Fit it to all of them, by turns with the targets' means."""
+    """Each turn of the circle came from one pointing. Fit it to all of them, alternately with the targets' means."""
     position_of = {pointing.line: number for number, position in enumerate(positions) for pointing in position}
-    for _ in range(20 if positions[1:] else 0):
+    for _ in range(_MOST_PASSES if positions[1:] else 0):
         errors = defaultdict(list)
         for sight in sights:
             aimed = [pointing for pointing in sight if pointing.line in position_of]
@@ -78,7 +82,7 @@ def refine_circle(positions: list[list[Pointing]], sights: list[list[Pointing]])
         for number, shift in shifts.items():
             for pointing in positions[number]:
                 pointing.direction -= shift - shifts.get(0, 0.0)
-        if all(abs(shift) < 1e-10 for shift in shifts.values()):
+        if all(abs(shift) < _SETTLED for shift in shifts.values()):
             return
 
 

@@ -1,15 +1,20 @@
-"""What the instrument's own coordinates (words 81 to 86) tell: where it stood, and start coordinates."""
+"""What the instrument's own coordinates tell: where it stood, and start coordinates."""
 
 import math
 from itertools import pairwise
 from statistics import median
 
-from ...errors import listing
-from ...fieldbook.draft import Draft
-from ...model.frame import EARTH_RADIUS
-from .setups import Pointing, Position, Setup, own_name, same_place
+from ..model.frame import EARTH_RADIUS
+from .book import Pointing, Position, Setup, id_by_line, same_place
+from .draft import Draft
 
 _LOOK_AHEAD = 30
+"""Among so many next pointings, one to another target is sought to confirm where the station is."""
+_PLACE_TOLERANCE, _LARGEST_SCALE = 0.02, 1e-3
+"""Metres, and the part of a distance, by which targets may misplace their station. The instrument may have applied a
+map scale, which is seldom over 1,000 ppm."""
+_HEIGHT_TOLERANCE, _HEIGHT_RATIO = 0.01, 1e-4
+"""The same for its height: rounding, and the index error that the instrument may have allowed for."""
 _OTHER_FRAME = 1.0
 """Metres between two recorded positions of one id, beyond which they are not one point in one frame."""
 
@@ -22,9 +27,8 @@ def _implied(pointing: Pointing) -> Position | None:
     return None if math.isnan(east + north) else (east, north, height)
 
 
-def _slack(*pointings: Pointing) -> float:
-    """The instrument may have applied a map scale, which is seldom over 1,000 ppm."""
-    return 0.02 + 1e-3 * sum(pointing.reach for pointing in pointings)
+def _tolerance(*pointings: Pointing) -> float:
+    return _PLACE_TOLERANCE + _LARGEST_SCALE * sum(pointing.length for pointing in pointings)
 
 
 def set_resections_aside(setups: list[Setup], draft: Draft) -> None:
@@ -32,19 +36,20 @@ def set_resections_aside(setups: list[Setup], draft: Draft) -> None:
 
     They would else be taken from the station before, so they are listed under the new one and not used.
     """
-    ranged = [pointing for setup in setups for pointing in setup.pointings if pointing.reach > 0]
+    ranged = [pointing for setup in setups for pointing in setup.pointings if pointing.length > 0]
     if 2 * sum(pointing.recorded is not None for pointing in ranged) <= len(ranged):
         return
     for before, setup in pairwise(setups):
-        while setup.position and before.pointings and (last := before.pointings[-1]).reach > 0 and not last.recorded:
+        while setup.position and before.pointings and (last := before.pointings[-1]).length > 0 and not last.recorded:
             setup.doubtful.append(before.pointings.pop())
         if setup.doubtful:
             setup.doubtful.reverse()
-            targets = listing(pointing.target for pointing in setup.doubtful)
             draft.warn(
-                setup.doubtful[0].line,
-                f"the pointings to {targets} look like the instrument's own resection of {setup.station} "
-                f"(line {setup.line}). They are listed there, and not used",
+                "onboard_resection",
+                [pointing.line for pointing in setup.doubtful],
+                "pointings that look like the instrument's own resection of {} are listed there, and not used",
+                [f"{setup.station} (line {setup.line})"],
+                [setup.station, *(pointing.target for pointing in setup.doubtful)],
             )
 
 
@@ -53,35 +58,31 @@ def split_at_moves(setup: Setup, draft: Draft) -> list[Setup]:
     implied = [(pointing, place) for pointing in setup.pointings if (place := _implied(pointing))]
     moves: dict[int, float] = {}
     strays: list[Pointing] = []
-    anchor, slack = setup.position if setup.position and not math.isnan(setup.position[0]) else None, 0.0
+    anchor, anchor_error = setup.position if setup.position and not math.isnan(setup.position[0]) else None, 0.0
     for at, (pointing, place) in enumerate(implied):
-        if anchor and same_place(place, anchor, slack + _slack(pointing)):
+        if anchor and same_place(place, anchor, anchor_error + _tolerance(pointing)):
             continue
         # The other face of the same target would confirm any coordinates.
         witnesses = [each for each in implied[at + 1 : at + _LOOK_AHEAD] if each[0].target != pointing.target]
-        confirmed = any(same_place(place, there, _slack(pointing, other)) for other, there in witnesses[:1])
+        confirmed = any(same_place(place, there, _tolerance(pointing, other)) for other, there in witnesses[:1])
         if anchor and confirmed:
             moves[pointing.line] = math.dist(place[:2], anchor[:2])
         if confirmed or (anchor is None and not witnesses and not strays):
-            anchor, slack = place, 1e-3 * pointing.reach
+            anchor, anchor_error = place, _LARGEST_SCALE * pointing.length
         else:
             strays.append(pointing)
             pointing.recorded = None
-    if strays:
-        lines = listing((pointing.line for pointing in strays), 6)
-        draft.warn(
-            strays[0].line, f"recorded coordinates that do not fit their measurements were ignored (line {lines})"
-        )
+    text = "recorded coordinates that do not fit their measurements were ignored: {}"
+    names = [pointing.target for pointing in strays]
+    draft.warn("recorded_misfit", [pointing.line for pointing in strays], text, names, names)
 
     parts = [Setup(setup.line, setup.station, setup.position, doubtful=setup.doubtful)]
     for pointing in setup.pointings:
         if pointing.line in moves:
-            parts.append(Setup(pointing.line, own_name(draft, "station", pointing.line)))
-            draft.warn(
-                pointing.line,
-                f"the recorded coordinates show that the station moves unannounced, by {moves[pointing.line]:.3f} m. "
-                f"From here on it is called {parts[-1].station}",
-            )
+            parts.append(Setup(pointing.line, id_by_line(draft, "station", pointing.line)))
+            text = "the recorded coordinates show that the station moves unannounced, {}"
+            move = f"by {draft.display.length(moves[pointing.line])} to a point that is called {parts[-1].station}"
+            draft.warn("station_moved", pointing.line, text, [move], [parts[-1].station])
         parts[-1].pointings.append(pointing)
     for part in parts:
         _settle_station(part, draft)
@@ -95,18 +96,18 @@ def _settle_station(setup: Setup, draft: Draft) -> None:
     for pointing in setup.pointings:
         if place := _implied(pointing):
             # The instrument may or may not have corrected for curvature.
-            slack = 0.01 + 1e-4 * pointing.reach + pointing.reach**2 / (2 * EARTH_RADIUS)
+            tolerance = _HEIGHT_TOLERANCE + _HEIGHT_RATIO * pointing.length + pointing.length**2 / (2 * EARTH_RADIUS)
             if math.isnan(height):
                 height = place[2]
-            elif abs(place[2] - height - change) > slack and math.isnan(pointing.rise):
+            elif abs(place[2] - height - change) > tolerance and math.isnan(pointing.rise):
                 changes.append((pointing.line, place[2] - height - change))
                 change = place[2] - height
             places.append((place[0], place[1], place[2] - change))
         pointing.instrument_height += change
-    if changes:
-        steps = listing((f"{step:+.3f} m at line {line}" for line, step in changes), 6)
-        text = f"the recorded heights show that the instrument's height changes unannounced, which was applied: {steps}"
-        draft.warn(changes[0][0], text)
+    for line, step in changes:
+        text = "the recorded heights show that the instrument's height changes unannounced, which was applied: {}"
+        item = f"{draft.display.length(step, signed=True)} at line {line}"
+        draft.warn("instrument_height_changed", line, text, [item], [setup.station])
     if places and (setup.position is None or math.isnan(setup.position[0])):
         east, north, height = (median(axis) for axis in zip(*places, strict=True))
         setup.position = (east, north, height)
@@ -121,11 +122,14 @@ def give_start_coordinates(setups: list[Setup], draft: Draft) -> None:
             own[setup.station] = (setup.line, setup.position)
         for name, (line, position) in own.items():
             if name in placed and not same_place(position, placed[name][1], _OTHER_FRAME):
+                apart = draft.display.length(math.dist(position[:2], placed[name][1][:2]), 1)
                 draft.warn(
+                    "other_frame",
                     line,
-                    f"{name} is {math.dist(position[:2], placed[name][1][:2]):,.1f} m from where line "
-                    f"{placed[name][0]} has it. Either the id is reused, and must be changed, or the instrument was "
-                    f"not set up in the same frame at {setup.station}, whose coordinates were ignored",
+                    "{}. Either the id is reused, and must be changed, or the instrument was not set up in the same "
+                    "frame. The coordinates from such a station were ignored",
+                    [f"{setup.station} puts {name} {apart} from where line {placed[name][0]} has it"],
+                    [setup.station, name],
                 )
                 break
         else:
@@ -153,4 +157,5 @@ def _orient_lone_stations(setups: list[Setup], placed: dict[str, tuple[int, Posi
                 found[pointing.target] = (pointing.line, (east, north, height))
         if found:
             placed |= found
-            draft.warn(setup.line, f"unless control says otherwise, zero on the circle at {setup.station} is north")
+            text = "unless control says otherwise, zero on the circle at {} is north"
+            draft.warn("assumed_north", setup.line, text, [setup.station], [setup.station])

@@ -9,18 +9,17 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from statistics import fmean, median
 
-from ...display import Display
-from ...errors import listing
-from ...fieldbook.draft import Draft
-from ...model import Kind
-from ...model.kinds import DIRECTION, DISTANCE, HEIGHT_DIFFERENCE, SLOPE_DISTANCE, ZENITH_ANGLE
+from ..display import Display
+from ..model import Kind
+from ..model.kinds import DIRECTION, DISTANCE, HEIGHT_DIFFERENCE, SLOPE_DISTANCE, ZENITH_ANGLE
+from .book import Pointing
+from .draft import Draft
 from .rounds import turn
-from .setups import Pointing
 
 READINGS = {
     DIRECTION: "direction",
     SLOPE_DISTANCE: "slope",
-    DISTANCE: "level",
+    DISTANCE: "horizontal",
     ZENITH_ANGLE: "zenith",
     HEIGHT_DIFFERENCE: "rise",
 }
@@ -28,7 +27,8 @@ _STANDS_OUT = 6
 """Times the usual scatter. Pointing errors have longer tails than the normal distribution."""
 _SMALLEST = {"angle": math.pi / 200 * 1e-3, "length": 0.002}
 """No smaller deviation stands out: readings rounded to 1 mm often agree exactly."""
-_NAMED = 10
+SIGMA_PER_MEDIAN = 1.4826
+"""The sigma of normal errors over the median of their sizes."""
 
 
 @dataclass
@@ -40,6 +40,8 @@ class Series:
     pointings: list[Pointing]
     mean: float = math.nan
     deviations: list[float] = field(default_factory=list)
+    row: int = -1
+    """Of its observation in the draft."""
 
     def offsets(self) -> list[float]:
         """The readings minus the first, so that directions on both sides of zero can be averaged."""
@@ -82,7 +84,7 @@ def reduce(station: str, sights: list[list[Pointing]]) -> list[Series]:
 
 def report(found: list[Series], draft: Draft) -> None:
     """The scatter of each kind of reading, and the pointings that stand out from it."""
-    display = Display(draft.options.angle_unit or draft.angle_unit or "gon")
+    display = draft.display
     summaries, outliers = [], []
     for kind in READINGS:
         repeated = [series for series in found if series.kind == kind and series.pointings[1:]]
@@ -98,31 +100,30 @@ def report(found: list[Series], draft: Draft) -> None:
         outliers += _outliers(repeated, display)
     if summaries:
         pointings = len({pointing.line for series in found for pointing in series.pointings})
-        draft.warn(
+        draft.note(
+            "means",
             0,
             f"{pointings:,} pointings were reduced to {len(found):,} means. "
             f"The standard deviation of one pointing is: {'; '.join(summaries)}",
         )
-    outliers.sort(reverse=True)
-    for _, line, text in outliers[:_NAMED]:
-        draft.warn(line, text)
-    if lines := sorted({line for _, line, _ in outliers[_NAMED:]}):
-        draft.warn(0, f"more pointings stand out less, on line {listing(lines, 30)}")
+    for _, line, item, series in sorted(outliers, key=lambda outlier: outlier[:2], reverse=True):
+        text = "a pointing that stands out is in its mean. Start its line with # to drop it: {}"
+        draft.warn("outlying_pointing", line, text, [item], [series.station, series.pointings[0].target], [series.row])
 
 
 def _spread(series: Series) -> float:
     return max(series.deviations) - min(series.deviations)
 
 
-def _outliers(repeated: list[Series], display: Display) -> list[tuple[float, int, str]]:
-    """The worst pointing of each series, if it stands out: by how many times the limit, its line, and the words."""
+def _outliers(repeated: list[Series], display: Display) -> list[tuple[float, int, str, Series]]:
+    """The worst pointing of each series, if it stands out: times the limit, line, wording and series."""
 
     def standardised(series: Series) -> list[float]:
         return [abs(deviation) / math.sqrt(1 - 1 / len(series.deviations)) for deviation in series.deviations]
 
     kind = repeated[0].kind
     # From the median, so that the outliers do not hide themselves.
-    usual = 1.4826 * median(size for series in repeated for size in standardised(series))
+    usual = SIGMA_PER_MEDIAN * median(size for series in repeated for size in standardised(series))
     limit, found = max(_STANDS_OUT * usual, _SMALLEST[kind.dimension]), []
     for series in repeated:
         size, worst = max((size, at) for at, size in enumerate(standardised(series)))
@@ -131,6 +132,8 @@ def _outliers(repeated: list[Series], display: Display) -> list[tuple[float, int
         count, pointing = len(series.pointings), series.pointings[worst]
         gap = display.small_with_unit(series.deviations[worst] * count / (count - 1), kind.dimension, signed=True)
         others = f"line {series.pointings[1 - worst].line}" if count == 2 else f"the other {count - 1} pointings"
-        text = f"the {kind.words} {series.station}-{pointing.target} stands out by {gap} from {others}"
-        found.append((size / limit, pointing.line, f"{text}. It is in the mean; start its line with # to drop it"))
+        sight = f"{kind.words} {series.station}-{pointing.target}"
+        found.append(
+            (size / limit, pointing.line, f"in line {pointing.line} the {sight} by {gap} from {others}", series)
+        )
     return found
