@@ -66,7 +66,6 @@ class State:
         """`result`, unless rows were added or deleted since."""
         self.linked = False
         """Whether `complete` has the rows of the network as it is now."""
-        self._unchecked: Bools | None = None
 
     @property
     def network(self) -> Network:
@@ -108,12 +107,8 @@ class State:
     @property
     def unchecked(self) -> Bools:
         """The points that an error could move without leaving a residual."""
-        if self._unchecked is None:
-            from ..core.analysis.unchecked import unchecked_points
-
-            result = self.complete if self.linked and not self.pending else None
-            self._unchecked = unchecked_points(result) if result else np.zeros(len(self.network.points), bool)
-        return self._unchecked
+        result = self.complete if self.linked and not self.pending else None
+        return result.quality.unchecked if result and result.quality else np.zeros(len(self.network.points), bool)
 
     def notices(self, level: Level) -> list[Notice]:
         """The warnings or the notes, worded for the workbench: the adjustment's own first, then the readers'."""
@@ -182,7 +177,7 @@ class State:
         self.revision += 1
 
     def _changed(self) -> None:
-        network, self._unchecked = self.network, None
+        network = self.network
         self.aligned = self.result if self.result and same_rows(self.result.network, network) else None
         self.linked = self.complete is not None and same_rows(self.complete.network, network)
         counts = len(network.observations), len(self.solution.conditions) if self.solution else 0, len(network.points)

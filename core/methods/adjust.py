@@ -17,6 +17,7 @@ from .grid_scale import scale_warnings
 from .result import Result
 from .robust import adjust_robustly, with_exact_suspects
 from .settle import is_strained, settle
+from .side_shots import settle_with_shots
 
 _WEAK = 0.005
 """A point is weak if a line to it is uncertain by this part of its length: 1:200, far below any survey's class."""
@@ -30,10 +31,12 @@ def adjust(network: Network, options: Options | None = None, previous: Result | 
     with one_thread():
         if options.robust:
             return adjust_robustly(network, options, adjust)
-        result = settle(network, options, previous)
+        # The graphic method uses no distances, and so it has no side shots.
+        result = (settle if options.method == "graphic" else settle_with_shots)(network, options, previous)
         if options.method == "conditions":
-            result = by_conditions(result)
-        quality = assess(network, result.used, result.fit, result.xyz, result.residual, result.redundancy)
+            solved = by_conditions(replace(result, used=result.in_fit))
+            result = replace(solved, used=result.used, residual=np.where(solved.used, solved.residual, result.residual))
+        quality = assess(network, result.used, result.covariance, result.xyz, result.residual, result.redundancy)
         result = with_exact_suspects(
             replace(result, quality=quality, notices=(*result.notices, *_cautions(result, quality)))
         )

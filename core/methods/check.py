@@ -19,6 +19,7 @@ from ..solve.threads import one_thread
 from .coordinates import by_coordinates
 from .result import Result
 from .settle import fresh_start, is_strained, settle
+from .side_shots import shots_afterwards
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,14 +34,14 @@ class Misclosures:
 def misclosures(network: Network, options: Options | None = None) -> Misclosures:
     options = options or Options()
     with one_thread():
-        shape = _shape(network, options)
-        geometry = Geometry(network, shape.used, shape.parameters, shape.fit)
+        shape = shots_afterwards(network, lambda rest: _shape(rest, options))
+        geometry = Geometry(network, shape.in_fit, shape.parameters, shape.fit)
         try:
             system = ConditionSystem.of(geometry, shape.redundancy, options.conditions == "figures")
         except Incomplete:
             raise AdjustmentError("Rounding hides some of the conditions. Adjust with --method coordinates.") from None
         departure = network.observations.value - geometry.values
-        departure = np.where(shape.used, np.where(network.observations.angular, wrap(departure), departure), 0.0)
+        departure = np.where(shape.in_fit, np.where(network.observations.angular, wrap(departure), departure), 0.0)
         table, _ = system.table(departure, shape.fit.covariance, dict(options.cuts))
     return Misclosures(network, table.take(system.listing), shape.xyz, shape.notices)
 

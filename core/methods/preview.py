@@ -10,10 +10,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..model import Network
+from ..prepare.polar import polar_points
 from ..prepare.weights import weights_of
 from ..solve.threads import one_thread
 from .result import Result
 from .settle import same_layout
+from .side_shots import with_polar_points
 
 _MOST_CHANGES = 100
 """Each changed weight costs a solve. Beyond so many, a new factor is cheaper."""
@@ -33,7 +35,10 @@ def preview(previous: Result, network: Network) -> Result | None:
     left_out = before.used & ~previous.used
     if ((after.used & ~before.used & ~fit.unknowns.computable) | (left_out & before.fixed)).any():
         return None
-    used = after.used & ~left_out
+    shot_rows = previous.used & ~previous.in_fit
+    if (shot_rows & ~after.used).any():
+        return None
+    used = after.used & ~left_out & ~shot_rows
     _, weight, stiffness = weights_of(network, used)
     change = stiffness - fit.stiffness
     changed, held = np.flatnonzero(np.diff(change.indptr)), np.flatnonzero(used & after.fixed)
@@ -71,7 +76,7 @@ def preview(previous: Result, network: Network) -> Result | None:
         else:
             return None
     residual = np.where(used & ~after.fixed, misfit, 0.0)
-    return replace(
+    result = replace(
         previous,
         network=network,
         used=used,
@@ -79,9 +84,13 @@ def preview(previous: Result, network: Network) -> Result | None:
         parameters=parameters,
         residual=np.where(used, residual, np.nan),
         discrepancy=misfit,
-        redundancy=previous.redundancy + int(used.sum() - previous.used.sum()),
+        redundancy=previous.redundancy + int(used.sum() - previous.in_fit.sum()),
         weighted_squares=float(residual @ (weight @ residual)),
         quality=None,
         by_conditions=None,
         agreement=None,
     )
+    if previous.polar is None:
+        return result
+    polar = polar_points(network, previous.polar.points, unknowns, parameters)
+    return None if polar.doubtful.any() else with_polar_points(result, polar)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..analysis.quality.assessment import GlobalTest, Quality
+from ..analysis.quality.covariance import Covariance
 from ..analysis.quality.statistics import global_test
 from ..arrays import Bools, Floats, Ints, Sparse
 from ..model import Network
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from ..conditions.system import ConditionSystem
     from ..conditions.table import Conditions
     from ..prepare.fit import Fit
+    from ..prepare.polar import PolarPoints
     from ..prepare.unknowns import Unknowns
     from ..solve.blocks import BlockReduction
 
@@ -111,7 +113,7 @@ class Result:
     """What holds each part of the network, and what is left open, in words."""
     notices: tuple[Notice, ...]
     fit: Fit
-    """The adjustment by coordinates, which every run makes."""
+    """The adjustment by coordinates, which every run makes. It knows nothing of the points in `polar`."""
     warm_start: WarmStart
     parameters: Floats
     """The coordinates and orientations by that adjustment, as `Equations` lays them out."""
@@ -123,11 +125,28 @@ class Result:
     """The largest difference between this method's residuals and those by coordinates, in sigmas."""
     log: tuple[str, ...] = ()
     """What the method did, in words."""
+    polar: PolarPoints | None = None
+    """The side shots that were computed after the adjustment. Others may have stayed in it."""
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """The text of every notice."""
         return texts(self.notices)
+
+    @cached_property
+    def covariance(self) -> Covariance:
+        """Of all coordinates, side shots too."""
+        return Covariance(self.fit, self.polar)
+
+    @property
+    def adjusted(self) -> Bools:
+        """The coordinates that the observations determine, one row a point. Fixed ones are not among them."""
+        return self.covariance.adjusted
+
+    @property
+    def in_fit(self) -> Bools:
+        """The used observations that are in `fit`."""
+        return self.used if self.polar is None else self.used & ~self.polar.rows
 
     @cached_property
     def side_shot(self) -> Bools:

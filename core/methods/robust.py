@@ -27,6 +27,7 @@ from ..solve.threads import one_thread
 from .coordinates import by_coordinates
 from .result import Result, WarmStart
 from .settle import fresh_start, is_strained, same_layout, settle
+from .side_shots import shots_afterwards
 
 _ROUNDS = 6
 """The suspects usually stay the same after two rounds. This ends a search that keeps changing them."""
@@ -122,6 +123,19 @@ def without(network: Network, rows: list[int]) -> Network:
 
 def sift(network: Network, previous: Result | None = None, trials: int = _FEW_TRIALS) -> Sifted:
     """The best explanation found. Raises `AdjustmentError` if the network cannot be adjusted with any."""
+    attempts: list[Sifted] = []
+
+    def solve(rest: Network) -> Result:
+        attempts.append(_sift(rest, previous, trials))
+        return attempts[-1].clean
+
+    clean = shots_afterwards(network, solve, previous)
+    if clean.polar is not None:
+        clean = replace(clean, network=without(network, [suspect.row for suspect in attempts[-1].suspects]))
+    return replace(attempts[-1], clean=clean)
+
+
+def _sift(network: Network, previous: Result | None, trials: int) -> Sifted:
     search = _Explanations(network)
     if previous is not None and previous.quality is not None and same_layout(previous.network, network):
         # A robust result shows its blunders' residuals, but they do not bend it.

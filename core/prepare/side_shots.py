@@ -32,6 +32,19 @@ def find_side_shots(network: Network) -> Bools:
     return shots
 
 
+def separable_shots(network: Network) -> Bools:
+    """The side shots that can be computed after the adjustment: no observation of theirs is spare or correlated."""
+    observations, shots = network.observations, find_side_shots(network)
+    if not shots.any():
+        return shots
+    in_plan = observations.is_horizontal_angle | observations.is_distance
+    for rows in (observations.is_horizontal_angle, observations.is_distance, ~in_plan):
+        shots &= _sightings(network, rows) <= 1
+    if network.correlation is not None:
+        shots &= _sightings(network, np.diff(network.correlation.indptr) > 0) == 0
+    return shots
+
+
 def rows_to(network: Network, points: Bools) -> Bools:
     """The observations that are not excluded and have one of these points as their target."""
     rows: Bools = network.observations.used & np.append(points, False)[network.observations.target]

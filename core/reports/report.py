@@ -7,7 +7,6 @@ from pathlib import PurePath
 import numpy as np
 
 from ..analysis.quality.assessment import Quality
-from ..analysis.unchecked import unchecked_points
 from ..arrays import Bools, Floats, Ints
 from ..conditions.table import Conditions
 from ..display import Display, plain
@@ -64,7 +63,7 @@ class Report:
     def xyz(self) -> Floats:
         """The coordinates that are adjusted or fixed; NaN for the others, which were at most a first guess."""
         points = self.network.points
-        return np.where(self.result.fit.columns >= 0, self.result.xyz, np.where(points.fixed, points.xyz, np.nan))
+        return np.where(self.result.adjusted, self.result.xyz, np.where(points.fixed, points.xyz, np.nan))
 
     @cached_property
     def listed(self) -> Ints:
@@ -74,11 +73,11 @@ class Report:
     @cached_property
     def fixed(self) -> Bools:
         """The points of which no coordinate is adjusted."""
-        return np.asarray(self.network.points.fixed.any(axis=1) & (self.result.fit.columns < 0).all(axis=1))
+        return np.asarray(self.network.points.fixed.any(axis=1) & ~self.result.adjusted.any(axis=1))
 
     @cached_property
     def unchecked(self) -> Bools:
-        return unchecked_points(self.result)
+        return self.quality.unchecked
 
     @cached_property
     def sigma(self) -> Floats:

@@ -203,11 +203,11 @@ def _propagate(result: Result, points: Ints, gradient: Floats, what: str) -> tup
     """The sigma of a function of east and north of some points, and a warning if the datum decides its value."""
     if result.quality is None:
         raise AdjustmentError("The precision is still being computed. Ask again in a moment.")
-    fit = result.fit
-    columns, spread = fit.columns[points, :HEIGHT], np.zeros(fit.design.shape[1])
-    spread[columns[columns >= 0]] = gradient[columns >= 0]
-    sigma = result.quality.scale * math.sqrt(max(float(spread @ fit.cofactor_times(spread)), 0))
-    if (abs(spread @ fit.motions) > _DATUM_FREE * abs(gradient).sum() * abs(fit.motions).max(axis=0, initial=0)).any():
+    covariance, motions = result.covariance, result.fit.motions
+    gradients = np.column_stack([gradient, np.zeros(len(points))])[None]
+    sigma = result.quality.scale * math.sqrt(max(covariance.of_functions(points, gradients).item(), 0))
+    by_motions = covariance.gradients_by_unknowns(points, gradients).T @ motions
+    if (abs(by_motions) > _DATUM_FREE * abs(gradient).sum() * abs(motions).max(axis=0, initial=0)).any():
         return sigma, (f"The observations and the control leave this {what} open: it depends on the chosen datum.",)
     return sigma, ()
 

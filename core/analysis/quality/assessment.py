@@ -56,6 +56,8 @@ class Precision:
     effect: Floats
     """How far an error of that size moves the observation's own points, in metres."""
     sigma_xyz: Floats
+    unchecked: Bools
+    """The points that an error in an unchecked observation would move, however far away it is."""
     ellipses: Ellipses
     """One for each point."""
     lines: Ints

@@ -13,7 +13,7 @@ from ... import progress
 from ...arrays import Floats
 from ...methods.result import Result
 from ...methods.robust import without
-from ...methods.settle import settle
+from ...methods.side_shots import settle_with_shots
 from ...model import Kind
 from ...model.edits import Edit, ScaleKinds
 from ...model.kinds import KINDS
@@ -73,7 +73,7 @@ def variance_components(result: Result) -> Components:
     estimable = np.ones(len(KINDS), bool)
     with one_thread():
         for _ in range(_ROUNDS):
-            current = settle(ScaleKinds(labels, factors).apply(network), Options(), current)
+            current = settle_with_shots(ScaleKinds(labels, factors).apply(network), Options(), current)
             progress.stage("estimating variance components")
             squares, redundancy = _shares(current)
             ratio = np.sqrt(np.maximum(squares, 0) / np.maximum(redundancy, _ROUNDING))

@@ -11,7 +11,8 @@ from ...display import Display, number, plain
 from ...errors import AdjustmentError, listing
 from ...methods.result import Result
 from ...methods.robust import PRICE, Sifted, gross_rows, sift, without
-from ...methods.settle import is_strained, settle
+from ...methods.settle import is_strained
+from ...methods.side_shots import settle_with_shots
 from ...model import Network
 from ...model.edits import Edit, FreePoints
 from ...settings import Options
@@ -93,10 +94,10 @@ def check_control(result: Result) -> ControlCheck:
                 far_off.append(found[0])
                 network, sifted = FreePoints((network.points.ids[found[0].point],)).apply(network), found[1]
             suspects, left_out = sifted.suspects, gross_rows(network, sifted.suspects)
-            base = settle(without(network, left_out), Options(), sifted.clean)
+            base = settle_with_shots(without(network, left_out), Options(), sifted.clean)
         elif result.options.robust or result.options.method == "graphic":
             # These leave out observations that the test needs.
-            base = settle(network, Options(), result)
+            base = settle_with_shots(network, Options(), result)
         else:
             base = result
         while True:
@@ -107,7 +108,7 @@ def check_control(result: Result) -> ControlCheck:
             if not blunders:
                 break
             left_out += blunders
-            base = settle(without(network, left_out), Options(), base)
+            base = settle_with_shots(without(network, left_out), Options(), base)
     rivals = [each.row for each in suspects if each.row not in left_out and each.test**2 > relief - RIVAL]
     rival = rivals[0] if rivals and points[0].moved else None
     return ControlCheck(result.network, (*far_off, *points), critical, tuple(left_out), rival)
@@ -134,7 +135,7 @@ def _far_off(network: Network, sifted: Sifted) -> tuple[FreedPoint, Sifted] | No
     clean, held = trials[point].clean, network.points.fixed[point]
     shift = np.where(held, clean.xyz[point] - network.points.xyz[point], np.nan)
     known = np.isfinite(shift)
-    weight = np.linalg.pinv(clean.fit.point_covariance(np.array([point]))[known][:, known], _RANK, hermitian=True)
+    weight = np.linalg.pinv(clean.covariance.of_points(np.array([point]))[known][:, known], _RANK, hermitian=True)
     relief = float(shift[known] @ weight @ shift[known])
     freed = FreedPoint(point, shift, normal_size(relief, int(known.sum())), relief, clean.sigma0, moved=True)
     twins = tuple(other for other in trials if other != point and trials[other].cost < trials[point].cost + RIVAL)

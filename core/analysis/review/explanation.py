@@ -11,7 +11,8 @@ from ...display import Display, letters, number, plain
 from ...errors import AdjustmentError, listing
 from ...methods.result import Result
 from ...methods.robust import without
-from ...methods.settle import is_strained, settle
+from ...methods.settle import is_strained
+from ...methods.side_shots import settle_with_shots
 from ...settings import Options
 from ...solve.threads import one_thread
 from ..quality.assessment import Suspect
@@ -141,7 +142,7 @@ def _unbent(result: Result, suspects: tuple[Suspect, ...]) -> Floats | None:
     if not (result.used[rows] & (abs(sizes) > _BENDS * result.network.observations.sigma[rows])).any():
         return result.xyz
     try:
-        return settle(without(result.network, rows), Options(), result).xyz
+        return settle_with_shots(without(result.network, rows), Options(), result).xyz
     except AdjustmentError:
         return None
 

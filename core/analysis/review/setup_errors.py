@@ -4,7 +4,8 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import AdjustmentError, InputError, Problem
-from ...methods.settle import fresh_start, is_strained, settle
+from ...methods.settle import fresh_start, is_strained
+from ...methods.side_shots import settle_with_shots
 from ...model import HEIGHT, Network
 from ...model.edits import AddCentring, Edit
 from ...model.kinds import ANGLE, AZIMUTH, DIRECTION, DISTANCE, SLOPE_DISTANCE, VECTOR_EAST, VECTOR_NORTH, ZENITH_ANGLE
@@ -46,7 +47,9 @@ def centring(network: Network, instrument: float, target: float, xyz: Floats | N
 def _places(network: Network) -> Floats:
     """Adjusted coordinates, as given ones may be far off; but start coordinates where a gross error bends them."""
     try:
-        result = settle(network, Options())
+        result = settle_with_shots(network, Options())
     except AdjustmentError:
         return fresh_start(network).start
-    return result.warm_start.start if is_strained(result) else result.xyz
+    if not is_strained(result):
+        return result.xyz
+    return (result.warm_start if result.polar is None else fresh_start(network)).start

@@ -7,7 +7,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from misclose import datasets
-from misclose.core.analysis.unchecked import unchecked_points
 from misclose.core.formats import read
 from misclose.core.methods.adjust import adjust
 from misclose.core.model.kinds import DIRECTION, DISTANCE, HEIGHT_DIFFERENCE, SLOPE_DISTANCE, ZENITH_ANGLE
@@ -241,7 +240,7 @@ def test_the_example_finds_the_site_that_was_simulated():
     assert result.defect == 0
     truth = np.array([SITE[name] for name in network.points.ids])
     assert (abs(result.xyz - truth) <= 3.5 * np.nan_to_num(result.quality.sigma_xyz) + 1e-9).all()
-    assert network.names(unchecked_points(result)) == ["MH7", "POLE"]
+    assert network.names(result.quality.unchecked) == ["MH7", "POLE"]
 
 
 SEED = (

@@ -36,7 +36,7 @@ def shoelace(xy):
 
 def test_a_polygons_sigma_comes_from_the_full_covariance(mixed):
     points = [mixed.network.points.index[name] for name in RING]
-    xyz, covariance = mixed.xyz[points], mixed.fit.point_covariance(np.array(points)) * mixed.sigma0**2
+    xyz, covariance = mixed.xyz[points], mixed.covariance.of_points(np.array(points)) * mixed.sigma0**2
     steps = np.eye(xyz.size).reshape(-1, *xyz.shape)
     gradient = np.array([shoelace((xyz + step)[:, :2]) - shoelace((xyz - step)[:, :2]) for step in steps]) / 2
     for corners in (RING, RING[::-1], (*RING, RING[0])):
