@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, Literal, get_args
@@ -15,15 +15,18 @@ from typing import TYPE_CHECKING, Any, Literal, get_args
 from .errors import InputError, Problem
 
 if TYPE_CHECKING:
-    from .units import Accuracy
+    from .display import Display
+    from .units import Accuracy, Dimension
 
 AngleUnit = Literal["gon", "deg", "dms"]
 LengthUnit = Literal["m", "ft", "usft"]
 Method = Literal["conditions", "coordinates", "graphic"]
 Grouping = Literal["single", "two-group", "by-kind", "by-area"]
 ConditionStyle = Literal["figures", "virtual-work"]
-Form = Literal["choice", "switch", "number", "text", "accuracy", "angle", "length"]
-"""What a value looks like. `accuracy` is a sigma like 2mm+2ppm; `angle` and `length` are sizes above 0."""
+Form = Literal["choice", "switch", "number", "text", "columns", "accuracy", "angle", "length"]
+"""What a value looks like. `accuracy` is a sigma like 2mm+2ppm; `angle` and `length` are sigmas above 0."""
+_SIGMAS: dict[Form, Dimension] = {"accuracy": "length", "length": "length", "angle": "angle"}
+_SWITCHES = {"on": True, "yes": True, "off": False, "no": False}
 
 
 @dataclass(frozen=True)
@@ -40,32 +43,80 @@ class Setting:
     group: str = "reading"
     """The heading that it stands under in the help."""
     live: bool = False
-    """Whether it can be changed once the files are read. Such a setting is saved with a project."""
+    """Whether it can be changed without reading the files again."""
+    display_only: bool = False
+    """Whether a change of it leaves every number of the result as it is."""
+    default: Any = None
 
     @property
     def flag(self) -> str:
         return "--" + self.name.replace("_", "-")
 
+    @property
+    def words(self) -> str:
+        """Its name in a sentence."""
+        return f"the {self.title.lower()}"
+
     def parse(self, given: Any) -> Any:
         """The value in metres and radians, from text or a quantity. None stays None. Raises `InputError`."""
-        if given is None or self.form in ("switch", "text"):
-            return given
-        if self.form == "choice":
-            if given not in self.choices:
-                remedy = f"Choose from {', '.join(self.choices)}"
-                raise InputError(Problem(f"'{given}' is no choice for {self.name}", remedy))
-            return given
-        what = f"the {self.title.lower()}"
-        if self.form == "number":
-            return parse_number(given, what)
-        from .values import accuracy, positive
+        if given is not None and self.form in _SIGMAS:
+            from .values import accuracy, positive
 
-        if self.form != "accuracy":
-            return positive(given, self.form, what)
-        sigma = accuracy(given, "length", what)
-        if not (sigma.constant or sigma.proportional):
-            raise InputError(Problem(f"{what} is 0", "Give one like 2mm+2ppm, and fix single sides"))
-        return sigma
+            given = (accuracy if self.form == "accuracy" else positive)(given, _SIGMAS[self.form], self.words)
+        return self.checked(given)
+
+    def parse_typed(self, text: str, display: Display) -> Any:
+        """Like `parse`, for what is typed in the workbench. A bare sigma is in the units on screen; nothing is None."""
+        if not (text := text.strip()):
+            return None
+        if self.form in _SIGMAS:
+            unit = display.small_unit(_SIGMAS[self.form])
+            return self.parse(re.sub(r"^(\+?[\d.,]+)\s*(?=\+|$)", rf"\1{unit}", text.lstrip("± ")))
+        if self.form == "switch":
+            if text.lower() not in _SWITCHES:
+                raise InputError(Problem(f"'{text}' is neither on nor off", "Type one of the two"))
+            return _SWITCHES[text.lower()]
+        return self.parse(text.lower() if self.form == "choice" else text)
+
+    def checked(self, value: Any) -> Any:
+        """A parsed value, once it is known to be possible. Raises `InputError`."""
+        if value is None:
+            return None
+        if self.form == "choice" and value not in self.choices:
+            raise InputError(
+                Problem(f"'{value}' is no choice for {self.name}", f"Choose from {', '.join(self.choices)}")
+            )
+        if self.form in _SIGMAS:
+            parts = (value.constant, value.proportional) if self.form == "accuracy" else (value,)
+            if not any(parts):
+                like = "3cc" if self.form == "angle" else "2mm+2ppm" if self.form == "accuracy" else "1mm"
+                raise InputError(Problem(f"{self.words} is 0", f"Give one like {like}, and fix single observations"))
+            if not all(0 <= part < math.inf for part in parts):
+                raise InputError(Problem(f"{self.words} is negative or not finite", "Give a size above 0"))
+        if self.form == "columns":
+            return _point_columns(value)
+        return parse_number(value, self.words) if self.form == "number" else value
+
+    def text(self, value: Any, display: Display) -> str:
+        """A value in the user's units, as `parse_typed` takes it. Empty for None."""
+        if value is None:
+            return ""
+        if self.form in _SIGMAS:
+            from .values import sigma_text
+
+            parts = (value.constant, value.proportional) if self.form == "accuracy" else (value,)
+            return sigma_text(display, _SIGMAS[self.form], *parts)
+        if self.form == "switch":
+            return "on" if value else "off"
+        return f"{value:.12g}" if self.form == "number" else str(value)
+
+
+def _point_columns(given: object) -> str:
+    letters = str(given).strip().upper()
+    if not letters or not set(letters) <= set("PNEZD") or len(set(letters)) < len(letters):
+        remedy = "Give each of P (point), N (north), E (east), Z (height) and D (description) at most once, as in PNEZD"
+        raise InputError(Problem(f"'{given}' names no columns of points", remedy))
+    return letters
 
 
 def parse_number(given: Any, what: str) -> float:
@@ -86,7 +137,15 @@ def _option(title: str, help: str, default: object = None, **traits: Any) -> Any
 
 
 def _sigma(title: str, help: str, form: Form) -> Any:
-    return _option(title, help, form=form, placeholder="SIGMA")
+    return _option(title, help, form=form, placeholder="SIGMA", live=True)
+
+
+def _factor(title: str, help: str, placeholder: str) -> Any:
+    return _option(title, help, form="number", placeholder=placeholder, live=True)
+
+
+def _display(title: str, help: str, **traits: Any) -> Any:
+    return _option(title, help, live=True, display_only=True, **traits)
 
 
 def _unclear(title: str, help: str, **traits: Any) -> Any:
@@ -101,11 +160,11 @@ def _adjusting(title: str, help: str, default: object, **traits: Any) -> Any:
 class ReadOptions:
     """What the user can tell the readers. None leaves it to the file."""
 
-    angle_unit: AngleUnit | None = _option(
-        "Angle unit", "for display, and for angles whose file states no unit", choices=get_args(AngleUnit), live=True
+    angle_unit: AngleUnit | None = _display(
+        "Angle unit", "for display, and for angles whose file states no unit", choices=get_args(AngleUnit)
     )
-    length_unit: LengthUnit | None = _option(
-        "Length unit", "for display and outputs; default: the file's", choices=get_args(LengthUnit), live=True
+    length_unit: LengthUnit | None = _display(
+        "Length unit", "for display and outputs; default: the file's", choices=get_args(LengthUnit)
     )
     sigma_distance: Accuracy | None = _sigma(
         "Sigma of distances", "where the file gives none, like 2mm+2ppm", "accuracy"
@@ -117,12 +176,8 @@ class ReadOptions:
     plane: bool = _option(
         "Reduce to the plane", "reduce slope distances to the horizontal, and ignore heights", False, form="switch"
     )
-    scale: float | None = _option(
-        "Scale factor", "grid distance over ground distance, like 0.9996", form="number", placeholder="FACTOR"
-    )
-    refraction: float | None = _option(
-        "Refraction", "correct for curvature and for refraction; K is usually 0.13", form="number", placeholder="K"
-    )
+    scale: float | None = _factor("Scale factor", "grid distance over ground distance, like 0.9996", "FACTOR")
+    refraction: float | None = _factor("Refraction", "correct for curvature and for refraction; K is usually 0.13", "K")
     axes: Literal["en", "ne"] | None = _unclear(
         "Order of axes", "x and y are east and north, or north and east", choices=("en", "ne")
     )
@@ -134,10 +189,10 @@ class ReadOptions:
     control: Literal["fixed", "free"] | None = _unclear(
         "Listed points", "a bare list of points is control, or start coordinates", choices=("fixed", "free")
     )
-    point_columns: str | None = _option(
+    point_columns: str | None = _display(
         "Columns of points",
         "the CSV of points as CAD takes it, with no header: PNEZD, PENZ and the like",
-        form="text",
+        form="columns",
         placeholder="LETTERS",
         group="writing",
     )
@@ -164,14 +219,38 @@ class Options:
 
     def __post_init__(self) -> None:
         for name, setting in ADJUSTING.items():
-            setting.parse(getattr(self, name))
+            setting.checked(getattr(self, name))
+
+
+@dataclass(frozen=True)
+class EditRequests:
+    """The edits that the command line asks for, in the order in which they are made."""
+
+    rename: tuple[str, ...] = ()
+    """Each is `OLD=NEW`."""
+    fix: tuple[str, ...] = ()
+    exclude: tuple[str, ...] = ()
+    centring: tuple[float, float] | None = None
+    """The errors of instrument and target, in metres."""
+
+    def singly(self) -> Iterator[EditRequests]:
+        yield from (EditRequests(rename=(text,)) for text in self.rename)
+        yield from (EditRequests(fix=(what,)) for what in self.fix)
+        yield from (EditRequests(exclude=(what,)) for what in self.exclude)
+        if self.centring:
+            yield EditRequests(centring=self.centring)
 
 
 READING, ADJUSTING = (
-    {each.name: Setting(each.name, **each.metadata) for each in fields(options) if each.metadata}
+    {each.name: Setting(each.name, default=each.default, **each.metadata) for each in fields(options) if each.metadata}
     for options in (ReadOptions, Options)
 )
 SETTINGS = READING | ADJUSTING
+
+
+def live_settings(options: ReadOptions) -> dict[str, Any]:
+    """Those of the options that were given, and that can be changed without reading the files again."""
+    return {name: value for name, value in vars(options).items() if READING[name].live and value is not None}
 
 
 def read_options(given: Mapping[str, Any]) -> ReadOptions:

@@ -14,6 +14,8 @@ from .units import Accuracy, Dimension, magnitude, parse_accuracy, registry
 if TYPE_CHECKING:
     import pint
 
+    from .display import Display
+
 Quantity: TypeAlias = "pint.Quantity[Any]"
 Value: TypeAlias = "pint.Quantity[Any] | str"
 """A quantity of any pint registry, or text with a unit."""
@@ -70,6 +72,12 @@ def positive(value: Value, dimension: Dimension, what: str) -> float:
     if (number := size(value, dimension, what)) <= 0:
         raise InputError(Problem(f"{what}: {value} is not above 0", f"Give a size like {_EXAMPLES[dimension]}"))
     return number
+
+
+def sigma_text(display: Display, dimension: Dimension, constant: float, proportional: float = 0.0) -> str:
+    """A sigma with the digits that it was given with: `3 mm + 2 ppm`."""
+    text = f"{constant * display.small_factor(dimension):g} {display.small_unit(dimension)}".replace(' "', '"')
+    return text + (f" + {proportional * display.small_factor('ratio'):g} ppm" if proportional else "")
 
 
 def centring_errors(instrument: Value, target: Value) -> tuple[float, float]:

@@ -133,6 +133,7 @@ def _add_survey(parser: _Parser) -> None:
     add = parser.add_argument_group(
         "editing", "WHAT is A-B, the distances between two points, or an observation's number."
     ).add_argument
+    add("--rename", action="append", default=[], metavar="OLD=NEW", help="if NEW exists, they become one; repeatable")
     add("--fix", action="append", default=[], metavar="WHAT", help="hold at the measured value; repeatable")
     add("--exclude", action="append", default=[], metavar="WHAT", help="leave out; repeatable")
     add("--centring-instrument", type=in_millimetres, metavar="SIGMA", help="add a centring error, like 0.5mm")

@@ -13,15 +13,18 @@ from typing import TYPE_CHECKING
 
 from .. import core, datasets
 from ..core.errors import AdjustmentError, InputError, Problem, listing
-from ..core.settings import ADJUSTING, READING, read_options
+from ..core.settings import ADJUSTING, READING, EditRequests, read_options
 from . import console
 from .arguments import given_settings, parse
 
 if TYPE_CHECKING:
-    from ..core.model import Network
-    from ..core.model.edits import Edit
+    from ..core.work import Project
 
 _DONE, _FAILED, _REFUSED, _INTERRUPTED = 0, 1, 2, 130
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+"""About as many as the imports make, so that a small job ends before the first collection."""
+_LINE_WIDTH = 79
+"""It fits a terminal of 80 columns."""
 
 
 def main() -> int:
@@ -29,7 +32,7 @@ def main() -> int:
     # Starting BLAS threads takes longer than most adjustments, and they slow the solver's small blocks.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports and reports make many objects and no garbage, and the last collection would only delay the exit.
-    gc.set_threshold(200_000)
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     status = run(sys.argv[1:])
     gc.freeze()
     return status
@@ -64,10 +67,10 @@ def _adjust(arguments: Namespace) -> int:
     with console.showing_progress():
         from ..core.reports import check_target
 
-        survey = _survey(arguments)
+        project = _project(arguments)
         for path in arguments.output:
-            check_target(path, survey._project.network, survey._project.inputs)
-        adjustment = core.adjust(survey, **given_settings(arguments, ADJUSTING))
+            check_target(path, project.network, project.inputs)
+        adjustment = core.adjust(core.Survey(project), **given_settings(arguments, ADJUSTING))
         for path in arguments.output:
             core.write(adjustment, path, ascii=arguments.ascii)
         answer = _answer(adjustment, arguments)
@@ -78,7 +81,7 @@ def _adjust(arguments: Namespace) -> int:
 def _check(arguments: Namespace) -> int:
     with console.showing_progress():
         options = {name: getattr(arguments, name) for name in ("tolerance", "level_tolerance", "conditions")}
-        check = core.check(_survey(arguments), **options)
+        check = core.check(core.Survey(_project(arguments)), **options)
         for path in arguments.output:
             core.write(check, path, ascii=arguments.ascii)
         answer = _answer(check, arguments)
@@ -91,7 +94,7 @@ def _examples(arguments: Namespace) -> int:
     if arguments.name is None:
         indent = max(map(len, names)) + 2
         entries = (f"{name:{indent}}{datasets.summary(name).partition(' Source:')[0]}" for name in names)
-        lines = [textwrap.fill(entry, 79, subsequent_indent=" " * indent) for entry in entries]
+        lines = [textwrap.fill(entry, _LINE_WIDTH, subsequent_indent=" " * indent) for entry in entries]
         console.out(
             "\n".join([*lines, "", "`misclose NAME` opens one; `misclose examples NAME` prints it, with its source.\n"])
         )
@@ -114,38 +117,25 @@ def _open(arguments: Namespace) -> int:
         files = shlex.join(arguments.files) or "FILE"
         raise InputError(Problem("the workbench needs a terminal", f"For a report, run `misclose adjust {files}`"))
 
-    from ..core.values import centring_errors
     from . import launch
 
-    centring = centring_errors(*given) if (given := _centring(arguments)) else None
-
-    def edits(network: Network) -> list[Edit]:
-        # This runs beside the first screen, which need not wait for scipy.
-        from ..core.analysis.review import requested_edits
-
-        return requested_edits(network, arguments.fix, arguments.exclude, centring)
-
-    return launch.run(
-        arguments.files,
-        read_options(given_settings(arguments, READING)),
-        given_settings(arguments, ADJUSTING),
-        edits,
-        arguments.ascii,
-    )
+    options, settings = read_options(given_settings(arguments, READING)), given_settings(arguments, ADJUSTING)
+    return launch.run(arguments.files, options, settings, _requests(arguments), arguments.ascii)
 
 
-def _survey(arguments: Namespace) -> core.Survey:
-    survey = core.read(*arguments.files, **given_settings(arguments, READING))
-    for what in arguments.fix:
-        survey = survey.fix(what)
-    for what in arguments.exclude:
-        survey = survey.exclude(what)
-    return survey.add_centring(*given) if (given := _centring(arguments)) else survey
+def _project(arguments: Namespace) -> Project:
+    from ..core.work import load, with_requests
+
+    project = load(*arguments.files, read_options=read_options(given_settings(arguments, READING)))
+    return with_requests(project, _requests(arguments))
 
 
-def _centring(arguments: Namespace) -> tuple[str, str] | None:
+def _requests(arguments: Namespace) -> EditRequests:
+    from ..core.values import centring_errors
+
     instrument, target = arguments.centring_instrument, arguments.centring_target
-    return (instrument or "0mm", target or "0mm") if instrument or target else None
+    centring = centring_errors(instrument or "0mm", target or "0mm") if instrument or target else None
+    return EditRequests(tuple(arguments.rename), tuple(arguments.fix), tuple(arguments.exclude), centring)
 
 
 def _answer(outcome: core.Adjustment | core.Check, arguments: Namespace) -> str:

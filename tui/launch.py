@@ -6,31 +6,30 @@ import asyncio
 import gc
 import os
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-from ..core.settings import ReadOptions
+from ..core.settings import EditRequests, ReadOptions
 from .app import WorkbenchApp
 from .console import shows_signs
 from .jobs import any_running
 from .workbench import Request
 
-if TYPE_CHECKING:
-    from ..core.model import Network
-    from ..core.model.edits import Edit
+_SWITCH_INTERVAL = 0.001
+"""Seconds that a thread may run before another has its turn: a fifth of Python's own, so that keys stay prompt."""
 
 
 def run(
     paths: Sequence[str],
     read_options: ReadOptions,
     settings: Mapping[str, Any],
-    edits: Callable[[Network], Iterable[Edit]] | None,
+    edits: EditRequests,
     ascii: bool,
 ) -> int:
     """Run until the user quits, and return the exit code. `settings` are the fields of `Options` that were given."""
     app = WorkbenchApp(Request(tuple(paths), read_options, settings, edits), ascii or not shows_signs(sys.stderr))
     # Keys should not wait long for a thread that adjusts, nor for the collector to search the libraries again.
-    sys.setswitchinterval(0.001)
+    sys.setswitchinterval(_SWITCH_INTERVAL)
     gc.freeze()
     asyncio.run(_run(app))
     code = app.return_code or 0

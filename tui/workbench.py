@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from textual.geometry import Size
 
-from ..core.settings import ReadOptions
+from ..core.settings import EditRequests, ReadOptions
 from .bars import status_lines
 from .desk import Desk, Message
 from .dialogs.dialog import Dialog
@@ -21,8 +21,7 @@ from .state import State
 from .wording import reason
 
 if TYPE_CHECKING:
-    from ..core.model import Network
-    from ..core.model.edits import Edit
+    pass
 
 Made = TypeVar("Made")
 
@@ -34,7 +33,7 @@ class Request:
     paths: tuple[str, ...] = ()
     read_options: ReadOptions = field(default_factory=ReadOptions)
     settings: Mapping[str, Any] = field(default_factory=dict)
-    edits: Callable[[Network], Iterable[Edit]] | None = None
+    edits: EditRequests | None = None
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,12 @@ from ..model import edits
 from ..model.edits.base import Edit, point_numbers
 from ..model.edits.points import position_of
 from ..model.selection import select
+from ..notices import Notice
 from ..reports.wording import sizes
+from ..settings import EditRequests
 from ..units import Accuracy, Dimension
 from ..values import Value, accuracy, centring_errors, size
-from ..work import Project
+from ..work import Project, with_requests
 
 What: TypeAlias = str | int
 """`"A-B"` for the distances between two points, or an observation's number, from 1."""
@@ -38,19 +40,24 @@ class Survey:
         return self._project.network.warnings
 
     @property
+    def notices(self) -> tuple[Notice, ...]:
+        """The same as `warnings`, each with its code, its level, and the points and rows concerned."""
+        return self._project.network.notices
+
+    @property
     def edits(self) -> tuple[str, ...]:
         """Every edit so far, in words."""
         return self._project.log
 
     def fix(self, what: What) -> Survey:
         """Hold observations at their values, with a variance of exactly 0."""
-        return self._with(edits.FixObservations(self._rows(what)))
+        return self._requesting(EditRequests(fix=(str(what),)))
 
     def free(self, what: What) -> Survey:
         return self._with(edits.FixObservations(self._rows(what), False))
 
     def exclude(self, what: What) -> Survey:
-        return self._with(edits.UseObservations(self._rows(what), False))
+        return self._requesting(EditRequests(exclude=(str(what),)))
 
     def include(self, what: What) -> Survey:
         return self._with(edits.UseObservations(self._rows(what), True))
@@ -72,9 +79,11 @@ class Survey:
 
     def add_centring(self, instrument: Value = "0 mm", target: Value = "0 mm") -> Survey:
         """Add the sigmas of setting up over a point to those of the sights."""
-        from ..analysis.review import centring
+        return self._requesting(EditRequests(centring=centring_errors(instrument, target)))
 
-        return self._with(centring(self._project.network, *centring_errors(instrument, target)))
+    def rename(self, old: str, new: str) -> Survey:
+        """Give a point another id. If a point has that id already, the two become one."""
+        return self._with(edits.RenamePoint(str(old), str(new)))
 
     def fix_point(self, id: str) -> Survey:
         """Fix a point at the coordinates that were given for it."""
@@ -83,6 +92,9 @@ class Survey:
 
     def free_point(self, id: str) -> Survey:
         return self._with(edits.FreePoints((id,)))
+
+    def _requesting(self, requests: EditRequests) -> Survey:
+        return Survey(with_requests(self._project, requests))
 
     def _with(self, edit: Edit) -> Survey:
         return Survey(self._project.edited([edit]))

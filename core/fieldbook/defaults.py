@@ -1,113 +1,178 @@
-"""What holds where the files are silent: default sigmas, and a flat frame that is true to scale."""
+"""The user's settings in a network, and what holds where both the user and the files are silent."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Bools, Floats
+from ..errors import InputError, Problem
 from ..model import Network, Observations
 from ..model.frame import EARTH_RADIUS
-from ..model.kinds import DISTANCE, HEIGHT_DIFFERENCE, SLOPE_DISTANCE, ZENITH_ANGLE
+from ..model.kinds import HEIGHT_DIFFERENCE, ZENITH_ANGLE
+from ..model.rules import LARGEST
 from ..notices import Notice, warning
-from ..settings import ReadOptions
+from ..settings import READING, ReadOptions
 from ..units import Accuracy
+from ..values import sigma_text
 
-_DISTANCE = Accuracy(0.003, 2e-6)
-_ANGLE = np.pi / 200 * 1e-3
-_LEVELLING = 0.002
+DEFAULT_SIGMAS: Mapping[str, Any] = {
+    "sigma_distance": Accuracy(0.003, 2e-6),
+    "sigma_angle": np.pi / 200 * 1e-3,
+    "sigma_levelling": 0.002,
+}
+"""By setting: those of an ordinary total station, with 10 cc for angles, and of an ordinary level over 1 km."""
 _POSITION = 0.01
+"""Metres: the sigma of a vector's component or of an observed coordinate, as RTK gives it."""
+_KILOMETRE = 1000.0
 _WIDE = 10_000
 """Metres across the control. Over such a stretch the scale of a map grid changes by tens of ppm."""
+_SCALES = (0.5, 2)
+"""No grid is further from the ground. A factor outside these is a slip, such as ppm for a factor."""
+_STRONGEST_REFRACTION = 100
+"""Even just above hot ground, the coefficient stays within about ±20."""
+SIGMA_NOTICES = ("default_sigma", "no_length")
+FRAME_NOTICES = ("no_curvature", "no_scale")
 
 
 def with_defaults(network: Network, options: ReadOptions) -> Network:
-    """The network with a sigma for each that is NaN or 0, and with notices of what was assumed."""
-    notices = list(network.notices)
-
-    def tell(code: str, rows: Bools, text: str) -> None:
-        if len(found := np.flatnonzero(rows)):
-            more = f" (and {len(found) - 1:,} more)" if len(found) > 1 else ""
-            notices.append(warning(code, f"{network.place(found[0])}{more}: {text}", rows=found))
-
-    network = replace(network, settings=options, observations=_with_sigmas(network.observations, options, tell))
-    scale_given = options.scale is not None or network.frame.scale != 1
-    return replace(network, notices=(*notices, *_missing_reductions(network, scale_given, options.plane)))
-
-
-def _with_sigmas(
-    observations: Observations, options: ReadOptions, tell: Callable[[str, Bools, str], None]
-) -> Observations:
-    """Every sigma positive. A sigma of 0 fixes its observation, which keeps the default for when it is freed."""
-    given = observations.sigma
-    if (given > 0).all():
-        return observations
-    distance, level = observations.is_distance, observations.of(HEIGHT_DIFFERENCE)
-    angular, with_length = observations.angular, observations.length > 0
-    kilometres = np.where(with_length, observations.length / 1000, 1.0)
-
-    def defaults(of_distance: Accuracy, of_angle: float, of_levelling: float) -> Floats:
-        of_length = np.where(level, of_levelling * np.sqrt(kilometres), _POSITION)
-        return np.where(angular, of_angle, np.where(distance, of_distance.at(observations.value), of_length))
-
-    asked = defaults(
-        options.sigma_distance or _DISTANCE,
-        _ANGLE if options.sigma_angle is None else options.sigma_angle,
-        _LEVELLING if options.sigma_levelling is None else options.sigma_levelling,
-    )
-    sigma = np.where(np.isnan(given), asked, given)
-    zero = sigma == 0
-    tell("zero_sigma", zero & ~observations.fixed, "a sigma of 0 fixes the observation")
-
-    absent = np.isnan(given) & ~observations.fixed
-    for rows, option, text in (
-        (distance, options.sigma_distance, "distances without a sigma got 3 mm + 2 ppm. Set it with --sigma-distance"),
-        (angular, options.sigma_angle, 'angles without a sigma got 10 cc (3.24"). Set it with --sigma-angle'),
-        (
-            level & with_length,
-            options.sigma_levelling,
-            "height differences without a sigma got 2 mm·√km. Set it with --sigma-levelling",
-        ),
-        (
-            level & ~with_length,
-            options.sigma_levelling,
-            "height differences with neither sigma nor length got 2 mm. Set it with --sigma-levelling",
-        ),
-        (~(distance | angular | level), None, "vectors and observed coordinates without a sigma got 10 mm"),
-    ):
-        if option is None:
-            tell("default_sigma", absent & rows, text)
-    if (absent & level & with_length).any():
-        tell("no_length", absent & level & ~with_length, "a levelled line without a length is weighted as one of 1 km")
-    sigma = np.where(zero, defaults(_DISTANCE, _ANGLE, _LEVELLING), sigma)
-    return replace(observations, sigma=sigma, fixed=observations.fixed | zero, default_sigma=np.isnan(given))
+    """A network as the readers leave it, with a sigma for each that is NaN or 0, and under the user's settings."""
+    old, notices = network.observations, network.notices
+    if not (old.sigma > 0).all():
+        zero = old.sigma == 0
+        if (fixing := zero & ~old.fixed).any():
+            text = f"{_place(network, fixing)}: a sigma of 0 fixes the observation"
+            notices += (warning("zero_sigma", text, rows=np.flatnonzero(fixing)),)
+        # A fixed observation keeps a sigma for when it is freed.
+        sigma = np.where(zero, default_sigmas(old, ReadOptions()), old.sigma)
+        new = replace(old, sigma=sigma, fixed=old.fixed | zero, default_sigma=np.isnan(old.sigma))
+        network = replace(network, observations=new, notices=notices)
+    return with_settings(network, options, units_and_frame(network))
 
 
-def _missing_reductions(network: Network, scale_given: bool, plane: bool) -> Iterator[Notice]:
-    """Warnings where the flat, true-to-scale frame errs by more than the sigmas."""
+def units_and_frame(network: Network) -> dict[str, Any]:
+    """The values in force of the settings that a file can state too."""
+    units = {"angle_unit": network.angle_unit, "length_unit": network.length_unit}
+    return units | {"scale": network.frame.scale, "refraction": network.frame.refraction}
+
+
+def with_settings(network: Network, settings: ReadOptions, stated: Mapping[str, Any]) -> Network:
+    """An unedited network under other settings. `stated` has the files' own `units_and_frame`. Raises `InputError`."""
+    chosen = {name: own if (given := getattr(settings, name)) is None else given for name, own in stated.items()}
+    scale, refraction = chosen.pop("scale"), chosen.pop("refraction")
+    if problems := list(frame_problems(scale, refraction)):
+        raise InputError(*problems)
     observations = network.observations
-    sloped = observations.of(SLOPE_DISTANCE, DISTANCE)
-    zenith = np.flatnonzero(observations.of(ZENITH_ANGLE) & observations.used)
-    if len(zenith) and network.frame.refraction is None and not plane:
-        xyz, station, target = network.points.xyz, observations.station, observations.target
-        line = np.minimum(station, target) * len(xyz) + np.maximum(station, target)
-        measured = dict(zip(line[sloped].tolist(), observations.value[sloped].tolist(), strict=True))
-        between = np.nan_to_num(np.hypot(*(xyz[station[zenith], :2] - xyz[target[zenith], :2]).T))
-        sight = np.array(list(map(measured.get, line[zenith].tolist(), between.tolist())))
-        matters = sight / (2 * EARTH_RADIUS) > observations.sigma[zenith]
-        if matters.any():
-            longest = sight[matters].max()
-            yield warning(
-                "no_curvature",
-                f"The earth's curvature is {longest**2 / (2 * EARTH_RADIUS) * 1e3:,.1f} mm on a sight of "
-                f"{longest:,.0f} m, more than the sigma of its zenith angle, and is not corrected. "
-                "Give --refraction 0.13 to correct for curvature and refraction.",
+    if (rows := observations.default_sigma).any():
+        sigma = default_sigmas(observations, settings)[rows]
+        if not ((sigma >= 1 / LARGEST) & (sigma <= LARGEST)).all():
+            raise InputError(Problem("A default sigma is out of range", "Check its digits and its unit"))
+        if (sigma != observations.sigma[rows]).any():
+            observations = observations.changed(rows, sigma=sigma)
+    frame = replace(network.frame, scale=scale, refraction=refraction)
+    network = with_sigma_notices(replace(network, observations=observations, frame=frame, settings=settings, **chosen))
+    return _renewed(network, FRAME_NOTICES, (*_missing_curvature(network), *_missing_scale(network)))
+
+
+def frame_problems(scale: float, refraction: float | None) -> Iterator[Problem]:
+    if not _SCALES[0] <= scale <= _SCALES[1]:
+        yield Problem(f"The scale factor {scale:g} is far from 1", "Give grid over ground, such as 0.9996")
+    if not abs(refraction or 0) <= _STRONGEST_REFRACTION:
+        yield Problem(f"The coefficient of refraction {refraction:g} is impossible", "The usual one is 0.13")
+
+
+def default_sigmas(observations: Observations, settings: ReadOptions) -> Floats:
+    """The sigma that each observation has if its file gives none."""
+    distance, angle, levelling = (getattr(settings, name) or usual for name, usual in DEFAULT_SIGMAS.items())
+    kilometres = np.where(observations.length > 0, observations.length / _KILOMETRE, 1.0)
+    sigmas = [distance.at(observations.value), angle, levelling * np.sqrt(kilometres)]
+    sigma: Floats = np.select(list(rows_by_setting(observations).values()), sigmas, _POSITION)
+    return sigma
+
+
+def rows_by_setting(observations: Observations) -> dict[str, Bools]:
+    """The observations that each of the default sigmas is for."""
+    rows = observations.is_distance, observations.angular, observations.of(HEIGHT_DIFFERENCE)
+    return dict(zip(DEFAULT_SIGMAS, rows, strict=True))
+
+
+def with_sigma_notices(network: Network) -> Network:
+    """The network with its notices of default sigmas made anew."""
+    return _renewed(network, SIGMA_NOTICES, tuple(_assumed_sigmas(network)))
+
+
+def _renewed(network: Network, codes: tuple[str, ...], notices: tuple[Notice, ...]) -> Network:
+    return replace(network, notices=(*(each for each in network.notices if each.code not in codes), *notices))
+
+
+def _place(network: Network, marked: Bools) -> str:
+    rows = np.flatnonzero(marked)
+    return network.place(rows[0]) + (f" (and {len(rows) - 1:,} more)" if len(rows) > 1 else "")
+
+
+def _assumed_sigmas(network: Network) -> Iterator[Notice]:
+    observations, display = network.observations, network.display
+    if not (absent := observations.default_sigma & ~observations.fixed).any():
+        return
+    sentences, assumed, other = [], absent.copy(), absent.copy()
+    for (name, rows), what, per in zip(
+        rows_by_setting(observations).items(),
+        ("distances", "angles", "height differences"),
+        ("", "", "·√km"),
+        strict=True,
+    ):
+        other &= ~rows
+        if getattr(network.settings, name) is not None:
+            assumed &= ~rows
+        elif (rows := rows & absent).any():
+            sigma = READING[name].text(DEFAULT_SIGMAS[name], display) + per
+            sentences.append(
+                f"{_place(network, rows)}: {what} without a sigma got {sigma}. Set it with {READING[name].flag}"
             )
+    if other.any():
+        sigma = sigma_text(display, "length", _POSITION)
+        sentences.append(f"{_place(network, other)}: vectors and observed coordinates without a sigma got {sigma}")
+    if sentences:
+        yield warning("default_sigma", ". ".join(sentences), rows=np.flatnonzero(assumed))
+    level = absent & observations.of(HEIGHT_DIFFERENCE)
+    if (bare := level & ~(observations.length > 0)).any() and (level & ~bare).any():
+        text = f"{_place(network, bare)}: a levelled line without a length is weighted as one of 1 km"
+        yield warning("no_length", text, rows=np.flatnonzero(bare))
+
+
+def _missing_curvature(network: Network) -> Iterator[Notice]:
+    """A warning where the earth's curvature turns a zenith angle by more than its sigma."""
+    observations, display = network.observations, network.display
+    zenith = np.flatnonzero(observations.of(ZENITH_ANGLE) & observations.used)
+    if not len(zenith) or network.frame.refraction is not None or network.settings.plane:
+        return
+    xyz, station, target = network.points.xyz, observations.station, observations.target
+    line = np.unique(np.minimum(station, target) * len(xyz) + np.maximum(station, target), return_inverse=True)[1]
+    # A sight is as long as a distance measured along its line, or else as the given coordinates make it.
+    length = np.zeros(len(line))
+    length[line[zenith]] = np.nan_to_num(np.hypot(*(xyz[station[zenith], :2] - xyz[target[zenith], :2]).T))
+    length[line[observations.is_distance]] = observations.value[observations.is_distance]
+    sight = length[line[zenith]]
+    if (matters := sight / (2 * EARTH_RADIUS) > observations.sigma[zenith]).any():
+        longest = sight[matters].max()
+        yield warning(
+            "no_curvature",
+            f"The earth's curvature is {display.small_with_unit(longest**2 / (2 * EARTH_RADIUS), 'length')} on a sight "
+            f"of {longest * display.factor('length'):,.0f} {display.length_unit}, more than the sigma of its zenith "
+            "angle, and is not corrected. Give --refraction 0.13 to correct for curvature and refraction.",
+        )
+
+
+def _missing_scale(network: Network) -> Iterator[Notice]:
+    """A warning where the control is so wide that its grid cannot be true to scale."""
+    observations = network.observations
     control = network.points.xyz[network.points.fixed[:, :2].all(axis=1), :2]
     across = float(np.hypot(*np.ptp(control, axis=0))) if len(control) else 0
-    if not scale_given and across > _WIDE and (sloped & observations.used).any():
+    unscaled = network.settings.scale is None and network.frame.scale == 1
+    if unscaled and across > _WIDE and (observations.is_distance & observations.used).any():
         yield warning(
             "no_scale",
-            f"The control spans {across / 1e3:,.0f} km, so distances need reducing to its grid. "
+            f"The control spans {across / _KILOMETRE:,.0f} km, so distances need reducing to its grid. "
             "Give --scale, or --scale 1 if they are reduced already.",
         )

@@ -1,4 +1,4 @@
-"""Which observations the user means by `7` or `A-B`."""
+"""Which observations the user means by `7` or `A-B`, and which points by `OLD=NEW`."""
 
 import numpy as np
 
@@ -7,6 +7,8 @@ from ..errors import InputError, Problem, listing
 from .network import Network
 
 _HOW = "Write A-B for the distances between two points, or an observation's number from 1"
+_MOST_DIGITS = 18
+"""No observation has a longer number, and `int` refuses very long ones."""
 
 
 def select(network: Network, what: str) -> Ints:
@@ -17,7 +19,7 @@ def select(network: Network, what: str) -> Ints:
     """
     what, count = what.strip(), len(network.observations)
     if what.isascii() and what.isdigit():
-        if len(what) > 18 or not 1 <= int(what) <= count:
+        if len(what) > _MOST_DIGITS or not 1 <= int(what) <= count:
             raise InputError(Problem(f"there is no observation {what}", f"The numbers run from 1 to {count}"))
         return np.array([int(what) - 1])
     index = network.points.index
@@ -42,6 +44,20 @@ def select(network: Network, what: str) -> Ints:
         )
         raise InputError(Problem(f"no distance was measured between {first} and {second}", remedy))
     return next(iter(found.values()))
+
+
+def old_and_new(network: Network, text: str) -> tuple[str, str]:
+    """The two ids of `OLD=NEW`. Ids may hold `=`, so each split is tried, and one into two known points comes first."""
+    index = network.points.index
+    splits = [(text[:at].strip(), text[at + 1 :].strip()) for at, sign in enumerate(text) if sign == "="]
+    if not splits:
+        raise InputError(Problem(f"'{text}' names no new id", "Write OLD=NEW"))
+    possible = [(old, new) for old, new in splits if old in index and new]
+    possible = [(old, new) for old, new in possible if new in index] or possible
+    if len(possible) > 1:
+        readings = " or ".join(f"'{old}' to '{new}'" for old, new in possible)
+        raise InputError(Problem(f"'{text}' may rename {readings}", "Rename the point in the workbench instead"))
+    return (possible or splits)[0]
 
 
 def _between(network: Network, first: str, second: str) -> Ints:

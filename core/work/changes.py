@@ -1,17 +1,21 @@
 """Edits and settings as records. The names here are part of the stored formats, and never change."""
 
 import re
-from dataclasses import MISSING, fields
+from collections.abc import Sequence
+from dataclasses import MISSING, astuple, fields
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Ints, ranges
+from ..errors import InputError
 from ..fieldbook import limits
 from ..model import edits
 from ..model.edits.base import runs
-from ..settings import SETTINGS
-from .project import Settings
+from ..settings import SETTINGS, Form, Setting
+from ..units import Accuracy
+from .project import PLACINGS, Settings
 from .records import Reader, each, fields_of, flag, many, number, one_of, optional, text, whole
 
 EDITS: dict[str, type[edits.Edit]] = {
@@ -30,12 +34,19 @@ EDITS: dict[str, type[edits.Edit]] = {
     "move-point": edits.MovePoint,
     "add-point": edits.AddPoint,
     "delete-points": edits.DeletePoints,
+    "rename-point": edits.RenamePoint,
+    "set-station": edits.SetStation,
+    "set-height": edits.SetHeight,
 }
 _NAMES = {kind: name for name, kind in EDITS.items()}
 _RUN = re.compile(r"([0-9]{1,9})(?:-([0-9]{1,9}))?")
 
 
-def _rows(value: Any) -> Ints:
+def rows_text(rows: Sequence[int] | Ints) -> str:
+    return " ".join(runs(np.array(rows)))
+
+
+def read_rows(value: Any) -> Ints:
     """From `1-9 14`, counted from 1."""
     matches = [_RUN.fullmatch(word) for word in text(value).split()]
     spans = np.array([(int(match[1]), int(match[2] or match[1])) for match in matches if match]).reshape(-1, 2)
@@ -47,28 +58,30 @@ def _rows(value: Any) -> Ints:
 
 _POSITION = each(*[optional(number)] * 3)
 _FIELDS: dict[str, Reader] = {
-    "rows": _rows,
+    "rows": read_rows,
     "end": one_of("target", "back"),
+    "of": one_of("instrument", "target"),
     "position": _POSITION,
     "positions": many(_POSITION),
     **dict.fromkeys(["fixed", "used", "free"], flag),
-    **dict.fromkeys(["kind", "point", "id"], text),
+    **dict.fromkeys(["kind", "point", "id", "old", "new"], text),
     **dict.fromkeys(["kinds", "points", "ids"], many(text)),
     **dict.fromkeys(["values", "factors", "added"], many(number)),
     **dict.fromkeys(["constant", "proportional", "factor", "instrument", "target", "value", "sigma"], number),
-    **dict.fromkeys(["instrument_height", "target_height"], number),
+    **dict.fromkeys(["instrument_height", "target_height", "height"], number),
 }
-_SETTINGS: dict[str, Reader] = {
-    **{name: one_of(*each.choices) if each.choices else flag for name, each in SETTINGS.items() if each.live},
-    "groups": many(each(text, whole)),
-    "cuts": many(each(text, whole)),
+_FORMS: dict[Form, Reader] = {
+    "switch": flag,
+    "accuracy": lambda value: Accuracy(*each(number, number)(value)),
+    **dict.fromkeys(("number", "angle", "length"), number),
 }
+_PLACING = many(each(text, whole))
 
 
 def edit_record(edit: edits.Edit) -> dict[str, Any]:
     record = {"do": _NAMES[type(edit)], **{field.name: getattr(edit, field.name) for field in fields(edit)}}
     if isinstance(edit, edits.RowEdit):
-        record["rows"] = " ".join(runs(np.array(edit.rows)))
+        record["rows"] = rows_text(edit.rows)
     return record
 
 
@@ -82,5 +95,17 @@ def read_edit(record: Any) -> edits.Edit:
     return EDITS[values.pop("do")](**values)
 
 
-def read_settings(record: Any) -> Settings:
-    return fields_of(record, _SETTINGS)
+def settings_record(settings: Settings) -> dict[str, Any]:
+    return {name: astuple(value) if isinstance(value, Accuracy) else value for name, value in settings.items()}
+
+
+def read_settings(record: Any) -> dict[str, Any]:
+    readers = {name: optional(partial(_setting, setting)) for name, setting in SETTINGS.items()}
+    return fields_of(record, readers | dict.fromkeys(PLACINGS, _PLACING))
+
+
+def _setting(setting: Setting, value: Any) -> Any:
+    try:
+        return setting.checked(_FORMS.get(setting.form, text)(value))
+    except InputError as error:
+        raise ValueError(error.problems[0].cause) from None

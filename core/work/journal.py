@@ -15,7 +15,7 @@ import numpy as np
 
 from ..files import WriteError, write_atomically
 from ..model.edits import Edit, RowEdit
-from .changes import edit_record, read_edit, read_settings
+from .changes import edit_record, read_edit, read_settings, settings_record
 from .marks import marks_of
 from .project import Change, Project, Settings, Step
 from .recent import state_folder
@@ -62,7 +62,7 @@ class Journal:
     def record(self, origins: Sequence[Origin], project: Project, unsaved: bool) -> None:
         """Bring the file up to the project's steps. After a `WriteError`, the next call writes it all again."""
         header = {"format": VERSION, "process": os.getpid(), "origins": list(map(asdict, origins)), "unsaved": unsaved}
-        header["settings"] = project.rewound(0).settings
+        header["settings"] = settings_record(project.rewound(0).settings)
         steps = project.steps if unsaved else ()
         afresh = header != self._header or not os.path.exists(self.path)
         kept = 0 if afresh else common_steps(self._steps, steps)
@@ -96,7 +96,7 @@ class Journal:
 
 
 @dataclass
-class Found:
+class FoundJournal:
     """Another workbench's journal of the same files."""
 
     journal: Journal
@@ -115,7 +115,7 @@ class Found:
         return self.entries[self.origin.held :]
 
 
-def find_journals(paths: tuple[str, ...]) -> list[Found]:
+def find_journals(paths: tuple[str, ...]) -> list[FoundJournal]:
     """The journals of these files, newest first. Those that were left behind are claimed."""
     found = []
     with suppress(OSError):
@@ -138,7 +138,7 @@ def _lines(records: list[dict[str, Any]]) -> bytes:
 def _record(project: Project, place: int) -> dict[str, Any]:
     step = project.steps[place]
     if not isinstance(step.change, Edit):
-        return {"text": step.text, "settings": step.change}
+        return {"text": step.text, "settings": settings_record(step.change)}
     record = {"text": step.text, "edit": edit_record(step.change)}
     if isinstance(step.change, RowEdit):
         record["marks"] = marks_of(project.rewound(place).network, np.array(step.change.rows))
@@ -158,7 +158,7 @@ def _header(line: bytes) -> dict[str, Any]:
     return header
 
 
-def _read(journal: Journal, paths: tuple[str, ...]) -> list[Found]:
+def _read(journal: Journal, paths: tuple[str, ...]) -> list[FoundJournal]:
     """The journal if it is of these files. One that was left with nothing unsaved is tidied away."""
     with journal.path.open("rb") as file:
         header = _header(file.readline())
@@ -175,7 +175,7 @@ def _read(journal: Journal, paths: tuple[str, ...]) -> list[Found]:
     if origin is None:
         journal.release()
         return []
-    found = Found(journal, origin, header["process"], header["settings"], running, time)
+    found = FoundJournal(journal, origin, header["process"], header["settings"], running, time)
     # A line with no end was torn by the crash, before its edit was shown as done.
     for number, line in enumerate(lines[:-1], 2):
         try:
@@ -186,7 +186,7 @@ def _read(journal: Journal, paths: tuple[str, ...]) -> list[Found]:
     return [found]
 
 
-def _replay(found: Found, record: Any) -> None:
+def _replay(found: FoundJournal, record: Any) -> None:
     if record == {"undo": True} and found.entries:
         found.entries.pop()
         return

@@ -2,19 +2,20 @@
 
 import hashlib
 import os
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from ... import datasets
 from ..errors import InputError, Problem
-from ..fieldbook import limits
+from ..fieldbook.defaults import units_and_frame
 from ..formats import read
 from ..model import EAST, NORTH
 from ..progress import stage
-from ..settings import ReadOptions
+from ..settings import ReadOptions, live_settings
 from .project import Project
-from .reading import is_project, read_project
+from .reading import FIRST_LINE_BYTES, MOST_BYTES, is_project, read_project
 from .writing import SUFFIX
 
 AnyPath: TypeAlias = str | os.PathLike[str]
@@ -23,12 +24,30 @@ AnyPath: TypeAlias = str | os.PathLike[str]
 def load(*paths: AnyPath, read_options: ReadOptions | None = None) -> Project:
     """Read field files and examples as one network, or one project file. The journal plays no part."""
     names = [os.fspath(path) for path in paths]
+    options = read_options or ReadOptions()
     projects = [name for name in names if _holds_project(name)]
     if not projects:
-        return Project(read(*names, options=read_options), inputs=tuple(map(locate, names)))
+        network, inputs = read(*names, options=replace(options, plane=False)), tuple(map(locate, names))
+        return Project.of(network, options, inputs=inputs) if options.plane else Project(network, inputs=inputs)
     if len(names) > 1:
         raise InputError(Problem("a project file cannot be joined with other files", "Open it alone", projects[0]))
-    return _with_read_options(_load_project(names[0]), read_options or ReadOptions(), names[0])
+    return _with_read_options(_load_project(names[0]), options, names[0])
+
+
+def load_for_editing(*paths: AnyPath, read_options: ReadOptions) -> Project:
+    """Like `load`, but the project knows what the files state where an option replaces it, so that it can go back.
+
+    Where the files cannot be read without an option, its value counts as theirs.
+    """
+    project = load(*paths, read_options=read_options)
+    if project.checksum or not all(map(os.path.isfile, project.inputs)):
+        return project
+    stated = project.stated
+    for name in stated.keys() & live_settings(read_options).keys():
+        without: dict[str, Any] = {name: None, "plane": False}
+        with suppress(InputError):
+            stated[name] = units_and_frame(read(*paths, options=replace(read_options, **without)))[name]
+    return replace(project, replaced=stated)
 
 
 def is_example(name: str) -> bool:
@@ -48,7 +67,7 @@ def _holds_project(name: str) -> bool:
         return False
     try:
         with open(name, "rb") as file:
-            return is_project(file.read(64))
+            return is_project(file.read(FIRST_LINE_BYTES))
     except OSError:
         return False
 
@@ -57,7 +76,7 @@ def _load_project(name: str) -> Project:
     stage("reading")
     try:
         with open(name, "rb") as file:
-            data = file.read(4 * limits.FILE_BYTES + 1)
+            data = file.read(MOST_BYTES + 1)
     except OSError as error:
         raise InputError(Problem(f"The file cannot be read: {error.strerror}", "Check the path", name)) from None
     project, path = read_project(data, name), locate(name)
@@ -68,10 +87,10 @@ def _load_project(name: str) -> Project:
 
 def _with_read_options(project: Project, options: ReadOptions, name: str) -> Project:
     """Most options settle what a field file leaves open, and a project leaves nothing open. The others hold."""
-    if options.plane and project.network.observations.trait(lambda kind: kind.axes != (EAST, NORTH)).any():
+    if (
+        options.plane
+        and not project.spatial
+        and project.network.observations.trait(lambda kind: kind.axes != (EAST, NORTH)).any()
+    ):
         raise InputError(Problem("a project cannot be reduced to the plane", "Use --plane on its field files", name))
-    given = {key: value for key in ("scale", "refraction") if (value := getattr(options, key)) is not None}
-    if given:
-        original = replace(project.original, frame=replace(project.original.frame, **given))
-        project = replace(project, original=original, steps=()).edited(step.change for step in project.steps)
-    return project.begun_with({"angle_unit": options.angle_unit} if options.angle_unit else {})
+    return project.begun_with(live_settings(options))

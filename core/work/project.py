@@ -1,17 +1,18 @@
 """A network as it was read, and the steps taken since."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from ..errors import InputError, Problem
-from ..model import Network
+from ..fieldbook.defaults import DEFAULT_SIGMAS, units_and_frame, with_settings, with_sigma_notices
+from ..model import Frame, Network
 from ..model.edits import Edit
-from ..settings import Options
+from ..settings import READING, SETTINGS, Options, ReadOptions
 
 Settings: TypeAlias = Mapping[str, Any]
-"""Fields of `Options`, and `angle_unit`."""
+"""Parsed values of live settings and of `PLACINGS`, by name. None is the files' own value, or the default."""
 Change: TypeAlias = Edit | Settings
 PLACINGS = ("groups", "cuts")
 """The settings that name conditions by their observations' rows."""
@@ -30,12 +31,23 @@ class Step:
 @dataclass(frozen=True, eq=False)
 class Project:
     original: Network
+    """The network before the first step."""
     first_options: Options = field(default_factory=Options)
     steps: tuple[Step, ...] = ()
     inputs: tuple[Path, ...] = ()
     """The files that no output may replace."""
     checksum: str | None = None
     """Of the project file, which is the first of `inputs`; None for field files."""
+    spatial: Network | None = None
+    """The network before --plane reduced it. Refraction and the sigmas go into that reduction."""
+    replaced: Settings = field(default_factory=dict)
+    """The files' own units, scale and refraction, where `original` has the user's in their place."""
+
+    @classmethod
+    def of(cls, network: Network, settings: ReadOptions, **fields: Any) -> "Project":
+        """A network under some settings, and reduced to the plane if they say so. Raises `InputError`."""
+        project = cls(network, spatial=network if settings.plane else None, **fields)
+        return project._starting_from(project._under(settings), project.first_options)
 
     @property
     def network(self) -> Network:
@@ -46,8 +58,23 @@ class Project:
         return self.steps[-1].options if self.steps else self.first_options
 
     @property
+    def as_read(self) -> Network:
+        """The network with neither edits nor the reduction to the plane."""
+        return self.spatial or self.original
+
+    @property
+    def stated(self) -> dict[str, Any]:
+        """The units, scale and refraction that hold where the user sets none."""
+        return units_and_frame(self.original) | dict(self.replaced)
+
+    @property
+    def all_settings(self) -> dict[str, Any]:
+        return vars(self.network.settings) | vars(self.options)
+
+    @property
     def settings(self) -> dict[str, Any]:
-        return {"angle_unit": self.network.angle_unit, **asdict(self.options)}
+        """Those that a step can change."""
+        return {name: value for name, value in self.all_settings.items() if name in PLACINGS or SETTINGS[name].live}
 
     @property
     def edits(self) -> tuple[Edit, ...]:
@@ -58,15 +85,22 @@ class Project:
         """Each edit in words."""
         return tuple(step.text for step in self.steps if isinstance(step.change, Edit))
 
+    def unset_text(self, name: str) -> str:
+        """What holds while a setting is None: `3 mm + 2 ppm (default)`, `0.9996 (as read)`."""
+        setting, display = SETTINGS[name], self.network.display
+        if name in self.stated and self.stated[name] != getattr(Frame(), name, None):
+            return f"{setting.text(self.stated[name], display)} (as read)"
+        value = self.stated.get(name, DEFAULT_SIGMAS.get(name, setting.default))
+        return f"{setting.text(value, display) or ('none' if setting.live else 'left to the file')} (default)"
+
     def edited(self, changes: Iterable[Change]) -> "Project":
         """The project some steps on. What changes nothing is no step. Raises `InputError`."""
-        network, options, steps = self.network, self.options, []
+        project = self
         for change in changes:
-            step = _edit(network, options, change) if isinstance(change, Edit) else _set(network, options, change)
-            if step.network is not network or step.options != options:
-                steps.append(step)
-                network, options = step.network, step.options
-        return replace(self, steps=(*self.steps, *steps)) if steps else self
+            step = project._edit(change) if isinstance(change, Edit) else project._set(change)
+            if step.network is not project.network or step.options != project.options:
+                project = replace(project, steps=(*project.steps, step))
+        return project
 
     def rewound(self, steps: int) -> "Project":
         """The project after its first steps."""
@@ -74,34 +108,65 @@ class Project:
 
     def begun_with(self, settings: Settings) -> "Project":
         """The project as if it had had these settings from the start, so that they are no step to undo."""
-        first = _set(self.original, self.first_options, settings)
+        first = self.rewound(0)._set(settings)
         if first.network is self.original and first.options == self.first_options:
             return self
-        start = replace(self, original=first.network, first_options=first.options, steps=())
-        return start.edited(step.change for step in self.steps)
+        return self._starting_from(first.network, first.options).edited(step.change for step in self.steps)
+
+    def _starting_from(self, original: Network, options: Options) -> "Project":
+        return replace(self, original=original, first_options=options, steps=(), replaced=self.stated)
+
+    def _under(self, settings: ReadOptions) -> Network:
+        """The network as it would be had the files been read with these settings, and then edited."""
+        network = with_settings(self.as_read, settings, self.stated)
+        if self.spatial:
+            from ..fieldbook.plane import to_plane
+
+            network = to_plane(network)
+        for edit in self.edits:
+            network = _applied(edit, network)
+        return network
+
+    def _edit(self, edit: Edit) -> Step:
+        network, options = _applied(edit, self.network), self.options
+        if len(network.observations) < len(self.network.observations):
+            # The rows have moved, so these would name other conditions now.
+            options = replace(options, groups=(), cuts=())
+        return Step(edit, edit.describe(self.network), network, options)
+
+    def _set(self, settings: Settings) -> Step:
+        settings, now = {name: _checked(name, value) for name, value in settings.items()}, self.settings
+        changed = {name: value for name, value in settings.items() if value != now[name]}
+        options = replace(self.options, **{name: value for name, value in changed.items() if name not in READING})
+        network = old = self.network
+        if reading := {name: value for name, value in changed.items() if name in READING}:
+            network = self._under(replace(old.settings, **reading))
+            if all(READING[name].display_only for name in reading):
+                # A result stays valid for as long as its network has the same arrays.
+                network = replace(
+                    network, points=old.points, observations=old.observations, correlation=old.correlation
+                )
+        return Step(settings, ", ".join(self._wording(*each) for each in changed.items()), network, options)
+
+    def _wording(self, name: str, value: Any) -> str:
+        if name in PLACINGS:
+            return f"change the conditions' {name}"
+        setting = SETTINGS[name]
+        title, text = setting.title.lower(), setting.text(value, self.network.display)
+        if value is None:
+            return f"set {title} back to {self.unset_text(name)}"
+        return f"switch {title} {text}" if setting.form == "switch" else f"set {title} to {text}"
 
 
-def _edit(network: Network, options: Options, edit: Edit) -> Step:
+def _applied(edit: Edit, network: Network) -> Network:
     edited = edit.apply(network)
-    if len(edited.observations) < len(network.observations):
-        # The rows have moved, so these would name other conditions now.
-        options = replace(options, groups=(), cuts=())
-    return Step(edit, edit.describe(network), edited, options)
+    same_defaults = edited.observations.default_sigma is network.observations.default_sigma
+    return edited if same_defaults else with_sigma_notices(edited)
 
 
-def _set(network: Network, options: Options, settings: Settings) -> Step:
-    unit = settings.get("angle_unit", network.angle_unit)
-    if unit not in ("gon", "deg", "dms"):
-        raise InputError(Problem(f"'{unit}' is no angle unit", "Choose from gon, deg, dms"))
-    new = replace(options, **{name: value for name, value in settings.items() if name != "angle_unit"})
-    words = [_wording(name, value) for name, value in settings.items() if value != getattr(options, name, None)]
-    shown = network if unit == network.angle_unit else replace(network, angle_unit=unit)
-    return Step(dict(settings), ", ".join(words), shown, new)
-
-
-def _wording(name: str, value: Any) -> str:
+def _checked(name: str, value: Any) -> Any:
     if name in PLACINGS:
-        return f"change the conditions' {name}"
-    if isinstance(value, bool):
-        return f"switch {name} {'on' if value else 'off'}"
-    return f"set {name.replace('_', ' ')} to {value}"
+        return value or ()
+    if not (setting := SETTINGS[name]).live:
+        raise InputError(Problem(f"'{setting.title}' settles how the files are read", "Read them again to change it"))
+    return setting.default if value is None else setting.checked(value)

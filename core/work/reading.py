@@ -5,7 +5,8 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NoReturn
+from pathlib import Path
+from typing import Any, NoReturn, get_args
 
 import numpy as np
 
@@ -13,19 +14,31 @@ from ..arrays import Sparse
 from ..display import plain
 from ..errors import InputError, Problem
 from ..fieldbook import limits
+from ..fieldbook.defaults import default_sigmas
 from ..model import AXES, Frame, Network, Observations, Points, Source
 from ..model.edits import Edit
-from ..model.kinds import KINDS
+from ..model.kinds import by_label
 from ..model.rules import broken_rules
-from ..notices import warning
+from ..notices import Level, Notice, warning
 from ..progress import advance
+from ..settings import ADJUSTING, READING, ReadOptions
 from ..units import parse_value
-from .changes import read_edit, read_settings
+from .changes import read_edit, read_rows, read_settings
+from .columns import OBSERVATION_COLUMNS, POINT_COLUMNS
+from .migration import from_format_1
 from .project import PLACINGS, Project
-from .records import Reader, each, fields_of, flag, number, one_of, optional, parse, text, whole
+from .records import QUOTED, each, fields_of, flag, many, number, one_of, optional, parse, text, whole
 from .writing import SIGNATURE, VERSION
 
 _MEND = "Mend the line, or go back to an earlier copy of the file"
+MOST_BYTES, _MOST_LINES = 4 * limits.FILE_BYTES, 4 * limits.LINES
+"""A project spells out what a field file says briefly, and one line of a field book may give several observations."""
+FIRST_LINE_BYTES = 80
+"""More than the signature and the version need."""
+_LONGEST_CAUSE = 300
+"""Characters. A cause may quote a field, which can be of any length."""
+_LINES_PER_REPORT = 5000
+"""Progress is reported about ten times a second."""
 
 
 def _axes(value: Any) -> list[bool]:
@@ -34,18 +47,12 @@ def _axes(value: Any) -> list[bool]:
     return [axis in named for axis in AXES]
 
 
-_KINDS = {kind.label: (int(kind), kind.dimension) for kind in KINDS}
-_ORIGIN: dict[str, Reader] = {"source": whole, "line": whole}
-_POINT = {"id": text, **dict.fromkeys(AXES, number), "fixed": _axes, "datum": _axes, **_ORIGIN}
-_OBSERVATION = {
-    "kind": one_of(*_KINDS),
-    **dict.fromkeys(["from", "back", "to", "value", "sigma"], text),
-    "set": whole,
-    **dict.fromkeys(["fixed", "used", "anticlockwise"], flag),
-    **dict.fromkeys(["instrument_height", "target_height", "length"], number),
-    **_ORIGIN,
-}
+_POINT = {"id": text, **dict.fromkeys(AXES, number), "fixed": _axes, "datum": _axes, **POINT_COLUMNS.readers}
+_OBSERVATION = {**dict.fromkeys(["kind", "from", "back", "to", "value", "sigma"], text), **OBSERVATION_COLUMNS.readers}
 _FRAME = {"scale": number, "refraction": optional(number), "a_priori": flag}
+_FRAME |= {name: one_of(*READING[name].choices) for name in ("angle_unit", "length_unit")}
+_NOTICE = {"code": text, "level": one_of(*get_args(Level)), "text": text, "points": many(text)}
+_NOTICE |= {"observations": lambda value: tuple(read_rows(value).tolist())}
 _CORRELATION = each(whole, whole, number)
 
 
@@ -63,26 +70,37 @@ class _Reading:
     def __init__(self, file: str) -> None:
         self.file = file
         self.line = 1
+        self.version = VERSION
+        self.kinds = by_label()
         self.once: dict[str, dict[str, Any]] = {}
         self.sources: list[Source] = []
-        self.warnings: list[str] = []
+        self.once_lines: dict[str, int] = {}
+        self.notices: list[Notice] = []
         self.index: dict[str, int] = {}
-        self.points: list[tuple[Any, ...]] = []
+        self.points: list[dict[str, Any]] = []
         self.rows: list[tuple[Any, ...]] = []
+        self.row_records: list[dict[str, Any]] = []
         self.row_lines: list[int] = []
         self.correlations: dict[tuple[int, int], float] = {}
         self.correlation_line = 0
         self.edits: list[tuple[int, Edit]] = []
 
     def refuse(self, cause: str, remedy: str = _MEND) -> NoReturn:
-        raise InputError(Problem(plain(cause[:300]), remedy, self.file, self.line))
+        raise InputError(Problem(plain(cause[:_LONGEST_CAUSE]), remedy, self.file, self.line))
 
     def project(self, data: bytes) -> Project:
         self.read_records(self.lines(data))
-        settings = self.once.get("settings", {})
-        project = Project(self.network()).begun_with(
-            {name: settings[name] for name in settings if name not in PLACINGS}
-        )
+        network, settings = self.network(), self.once.get("settings", {})
+        if self.version == 1:
+            network, settings = from_format_1(
+                network, settings, [edit for _, edit in self.edits], Path(self.file).parent
+            )
+        self.line = self.once_lines.get("settings", self.line)
+        try:
+            project = Project.of(network, ReadOptions(**{name: settings[name] for name in READING if name in settings}))
+        except InputError as error:
+            self.refuse(f"settings: {error.problems[0].cause}")
+        project = project.begun_with({name: settings[name] for name in ADJUSTING if name in settings})
         for self.line, edit in self.edits:  # noqa: B020
             try:
                 project = project.edited([edit])
@@ -92,13 +110,14 @@ class _Reading:
         return project.edited([{name: settings[name] for name in PLACINGS if name in settings}])
 
     def lines(self, data: bytes) -> list[str]:
-        if len(data) > 4 * limits.FILE_BYTES or data.count(b"\n") > 4 * limits.LINES:
+        if len(data) > MOST_BYTES or data.count(b"\n") > _MOST_LINES:
             limits.refuse(self.file, 0, "the project file is larger than any that misclose writes")
-        first = data.removeprefix(codecs.BOM_UTF8)[:80].split(b"\n")[0].strip()
+        first = data.removeprefix(codecs.BOM_UTF8)[:FIRST_LINE_BYTES].split(b"\n")[0].strip()
         if not (match := re.fullmatch(SIGNATURE.encode() + rb" ([1-9][0-9]*)", first)):
             self.refuse(f"this is no project file, which begins with '{SIGNATURE} {VERSION}'", "Check the file's name")
-        if int(match[1]) > VERSION:
-            cause = f"the project has format {int(match[1])}, and this misclose reads up to format {VERSION}"
+        self.version = int(match[1])
+        if self.version > VERSION:
+            cause = f"the project has format {self.version}, and this misclose reads up to format {VERSION}"
             self.refuse(cause, "Install a newer misclose")
         try:
             return data.decode().rstrip().split("\n")
@@ -108,17 +127,18 @@ class _Reading:
 
     def read_records(self, lines: list[str]) -> None:
         takers: dict[str, Callable[[Any], None]] = {
-            "settings": lambda record: self.take_once("settings", dict(read_settings(record))),
+            "settings": lambda record: self.take_once("settings", read_settings(record)),
             "frame": self.take_frame,
             "source": self.take_source,
-            "warning": lambda record: self.warnings.append(text(record)),
+            "warning": lambda record: self.notices.append(warning("reading", text(record))),
+            "notice": self.take_notice,
             "point": self.take_point,
             "observation": self.take_observation,
             "correlation": self.take_correlation,
             "edit": lambda record: self.edits.append((self.line, read_edit(record))),
         }
         for self.line, line in enumerate(lines[1:], 2):
-            if self.line % 5000 == 0:
+            if self.line % _LINES_PER_REPORT == 0:
                 advance(self.line / len(lines))
             word, _, rest = line.strip().partition(" ")
             if self.line == len(lines) and (word, rest) == ("end", ""):
@@ -126,7 +146,7 @@ class _Reading:
             if not word or word.startswith("#") or self.line == len(lines):
                 continue
             if word not in takers:
-                self.refuse("text follows the end" if word == "end" else f"'{word[:40]}' begins no record")
+                self.refuse("text follows the end" if word == "end" else f"'{word[:QUOTED]}' begins no record")
             try:
                 takers[word](parse(rest))
             except ValueError as error:
@@ -136,11 +156,18 @@ class _Reading:
     def take_once(self, name: str, record: dict[str, Any]) -> None:
         if self.once.setdefault(name, record) is not record:
             raise ValueError("there is one already")
+        self.once_lines[name] = self.line
 
     def take_frame(self, record: Any) -> None:
         self.take_once("frame", frame := fields_of(record, _FRAME))
         if frame.get("scale", 1) <= 0:
             raise ValueError("the scale must be above 0")
+
+    def take_notice(self, record: Any) -> None:
+        notice = Notice(**fields_of(record, _NOTICE, ("code", "level", "text")))
+        if max(notice.observations, default=-1) >= len(self.rows):
+            raise ValueError("it names an observation that is not listed above")
+        self.notices.append(notice)
 
     def take_source(self, record: Any) -> None:
         self.sources.append(Source(**fields_of(record, {"path": text, "sha256": text}, ("path", "sha256"))))
@@ -153,19 +180,23 @@ class _Reading:
         if any(held and axis not in point for held, axis in zip(fixed, AXES, strict=True)):
             raise ValueError("a coordinate is fixed but not given")
         self.index[point["id"]] = len(self.points)
-        self.points.append(([point.get(axis, math.nan) for axis in AXES], fixed, datum, *self.origin(point)))
+        self.check_source(point)
+        self.points.append(
+            point | {"xyz": [point.get(axis, math.nan) for axis in AXES], "fixed": fixed, "datum": datum}
+        )
 
     def take_observation(self, record: Any) -> None:
-        row = fields_of(record, _OBSERVATION, ("kind", "from", "value", "sigma"))
-        kind, dimension = _KINDS[row["kind"]]
+        row = fields_of(record, _OBSERVATION, ("kind", "from", "value"))
+        if (kind := self.kinds.get(row["kind"])) is None:
+            raise ValueError(f"'kind': one of {', '.join(self.kinds)} belongs here")
         try:
             ends = [self.index[row[end]] if end in row else -1 for end in ("from", "back", "to")]
         except KeyError as error:
             raise ValueError(f"the point {error} is not listed above") from None
-        numbers = (parse_value(row["value"], dimension), parse_value(row["sigma"], dimension))
-        marks = (row.get("fixed", False), row.get("used", True), -1 if row.get("anticlockwise") else 1)
-        lengths = (row.get("instrument_height", 0.0), row.get("target_height", 0.0), row.get("length", math.nan))
-        self.rows.append((kind, *ends, *numbers, row.get("set", 0) - 1, *marks, *lengths, *self.origin(row)))
+        self.check_source(row)
+        sigma = parse_value(row["sigma"], kind.dimension) if "sigma" in row else math.nan
+        self.rows.append((int(kind), *ends, parse_value(row["value"], kind.dimension), sigma))
+        self.row_records.append(row)
         self.row_lines.append(self.line)
 
     def take_correlation(self, record: Any) -> None:
@@ -177,28 +208,27 @@ class _Reading:
         self.correlations[first - 1, second - 1] = coefficient
         self.correlation_line = self.correlation_line or self.line
 
-    def origin(self, record: dict[str, Any]) -> tuple[int, int]:
-        if record.get("source", 0) > len(self.sources):
-            raise ValueError(f"source {record['source']} is not listed above")
-        return record.get("source", 0) - 1, record.get("line", 0)
+    def check_source(self, record: dict[str, Any]) -> None:
+        if record.get("source", -1) >= len(self.sources):
+            raise ValueError(f"source {record['source'] + 1} is not listed above")
 
     def network(self) -> Network:
         if not self.rows:
             self.refuse("the project has no observations")
-        observations = Observations(*map(np.array, zip(*self.rows, strict=True)))
+        columns = map(np.array, zip(*self.rows, strict=True))
+        observations = replace(Observations(*columns), **OBSERVATION_COLUMNS.read(self.row_records))
+        default = np.isnan(observations.sigma)
+        sigma = np.where(default, default_sigmas(observations, ReadOptions()), observations.sigma)
+        observations = replace(observations, sigma=sigma, default_sigma=default)
         for cause, rows in broken_rules(observations):
             self.line = self.row_lines[rows[0]]
             self.refuse(f"observation: {cause}")
-        xyz, fixed, datum, source, line = map(np.array, zip(*self.points, strict=True))
-        points = Points(tuple(self.index), xyz, fixed, datum, source, line)
-        frame = dict(self.once.get("frame", {}))
-        network = Network(points, observations, self.correlation(), a_priori=frame.pop("a_priori", False))
-        return replace(
-            network,
-            frame=Frame(**frame),
-            sources=tuple(self.sources),
-            notices=tuple(warning("reading", each) for each in self.warnings),
-        )
+        xyz, fixed, datum = (np.array([point[name] for point in self.points]) for name in ("xyz", "fixed", "datum"))
+        points = Points(tuple(self.index), xyz, fixed, datum, **POINT_COLUMNS.read(self.points))
+        stated = dict(self.once.get("frame", {}))
+        frame = Frame(**{name: stated.pop(name) for name in ("scale", "refraction") if name in stated})
+        network = Network(points, observations, self.correlation(), frame, **stated)
+        return replace(network, sources=tuple(self.sources), notices=tuple(self.notices))
 
     def correlation(self) -> Sparse | None:
         if not self.correlations:

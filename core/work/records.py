@@ -9,6 +9,10 @@ from ..model.rules import LARGEST
 
 Reader: TypeAlias = Callable[[Any], Any]
 _ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False)
+_LARGEST_WHOLE = 1000 * limits.OBSERVATIONS
+"""Above any line, row or process number, and far inside 64 bits."""
+QUOTED = 40
+"""So many characters of an unknown word are enough to find it, and keep the message to one line."""
 
 
 def dump(record: object) -> str:
@@ -37,7 +41,7 @@ def fields_of(record: Any, readers: Mapping[str, Reader], required: Collection[s
     read = {}
     for name, value in record.items():
         if name not in readers:
-            raise ValueError(f"'{name[:40]}' is no field of this record")
+            raise ValueError(f"'{name[:QUOTED]}' is no field of this record")
         try:
             read[name] = readers[name](value)
         except ValueError as error:
@@ -67,7 +71,7 @@ def number(value: Any) -> float:
 
 
 def whole(value: Any) -> int:
-    if type(value) is not int or not 0 <= value <= 1000 * limits.OBSERVATIONS:
+    if type(value) is not int or not 0 <= value <= _LARGEST_WHOLE:
         raise ValueError("a whole number from 0 belongs here")
     return value
 

@@ -5,7 +5,7 @@ import time
 
 from ..errors import InputError, listing
 from ..model.edits import Edit, RowEdit
-from .journal import Entry, Found
+from .journal import Entry, FoundJournal
 from .marks import find_marked
 from .project import PLACINGS, Change, Project
 
@@ -21,7 +21,7 @@ def fingerprint(project: Project) -> str:
     return digest.hexdigest()
 
 
-def restored(project: Project, found: Found) -> tuple[Project, list[str]]:
+def restored(project: Project, found: FoundJournal) -> tuple[Project, list[str]]:
     """The project as the journal left it, where its files are unchanged; and the steps that failed, in words."""
     project = project.rewound(0).begun_with(found.settings)
     for place, entry in enumerate(found.entries):
@@ -33,7 +33,7 @@ def restored(project: Project, found: Found) -> tuple[Project, list[str]]:
     return project, []
 
 
-def carried_over(project: Project, found: Found) -> tuple[Project, list[str]]:
+def carried_over(project: Project, found: FoundJournal) -> tuple[Project, list[str]]:
     """The journal's unsaved steps on top of files that have changed; and those that no longer fit, in words."""
     missed = []
     for entry in found.unsaved:
@@ -58,14 +58,14 @@ def _moved(project: Project, entry: Entry) -> tuple[Change, bool]:
     return change, True
 
 
-def unsaved_work(found: Found) -> str:
+def unsaved_work(found: FoundJournal) -> str:
     """`3 unsaved edits of 21 Dec 14:05`."""
     edits = sum(isinstance(entry.change, Edit) for entry in found.unsaved)
     what = f"{edits} unsaved edit{'s' * (edits > 1)}" if edits else "unsaved changes"
     return f"{what} of {time.strftime('%d %b %H:%M', time.localtime(found.time))}"
 
 
-def recovery_messages(found: Found, missed: list[str]) -> list[str]:
+def recovery_messages(found: FoundJournal, missed: list[str]) -> list[str]:
     texts = [entry.text for entry in found.unsaved if entry.text not in missed]
     back = f"Undo (u) takes {'it' if len(texts) == 1 else 'them'} back"
     messages = [f"Restored {unsaved_work(found)}{f': {listing(texts, 3)}' if texts else ''}. {back}."]

@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,14 +10,18 @@ from ..errors import InputError, Problem
 from ..files import WriteError, same_file, write_atomically
 from ..model import Network
 from ..model.edits import Edit
-from ..settings import Options, ReadOptions
-from .journal import Found, Journal, Origin, common_steps, find_journals
-from .opening import AnyPath, is_example, load
+from ..settings import READING, EditRequests, Options, ReadOptions, live_settings
+from .journal import FoundJournal, Journal, Origin, common_steps, find_journals
+from .opening import AnyPath, is_example, load_for_editing
 from .project import PLACINGS, Change, Project, Settings, Step
 from .reading import is_project
 from .recent import remember
 from .recovery import carried_over, fingerprint, recovery_messages, restored, unsaved_work
+from .requests import with_missing_requests, with_requests
 from .writing import SUFFIX, project_bytes
+
+_SETTINGS_AS_WORK = (*PLACINGS, *(name for name, each in READING.items() if each.live and not each.display_only))
+"""The settings whose change is unsaved work even on field files."""
 
 
 class SaveConflict(InputError):
@@ -36,8 +39,8 @@ class Work:
         self._messages: list[str] = []
         self._journal = Journal()
         self._journal_fault = ""
-        self._offer: Found | None = None
-        self._taken: list[Found] = []
+        self._offer: FoundJournal | None = None
+        self._taken: list[FoundJournal] = []
         self.project_path = project.inputs[0] if project.checksum else None
         self._origin = Origin(tuple(sorted(map(str, project.inputs[: len(names)]))), fingerprint(project))
         self._checksum = project.checksum
@@ -49,24 +52,19 @@ class Work:
         *paths: AnyPath,
         read_options: ReadOptions | None = None,
         settings: Settings | None = None,
-        edits: Callable[[Network], Iterable[Edit]] | None = None,
+        edits: EditRequests | None = None,
     ) -> "Work":
         """Open field files, examples or a project, with the unsaved steps that an earlier workbench left.
 
         `settings` and `edits` are those of the command line. They hold, but do not count as unsaved work.
         """
-        given = dict(settings or {})
-        if read_options and read_options.angle_unit:
-            given["angle_unit"] = read_options.angle_unit
-        work = cls(load(*paths, read_options=read_options).begun_with(given), tuple(os.fspath(path) for path in paths))
-        opened = work._project
-        requested = list(edits(opened.network)) if edits else []
-        work._project = work._saved = opened.edited(requested)
+        read_options, requests = read_options or ReadOptions(), edits or EditRequests()
+        opened = load_for_editing(*paths, read_options=read_options).begun_with(settings or {})
+        work = cls(opened, tuple(os.fspath(path) for path in paths))
+        work._project = work._saved = with_requests(opened, requests)
         if work._recover():
-            # The journal has these edits already if it began with the same command line.
-            if edits and any(edit not in work._project.edits for edit in requested):
-                work._project = work._project.edited(edits(work.network))
-            work._project = work._project.edited([given])
+            given = {**(settings or {}), **live_settings(read_options)}
+            work._project = with_missing_requests(work._project.edited([given]), opened, requests)
         elif work.project_path is None and os.path.isfile(work.save_path):
             work._messages.append(f"Saved work is in {work.save_path}. Open that file to go on with it.")
         work._record()
@@ -81,6 +79,15 @@ class Work:
     @property
     def options(self) -> Options:
         return self._project.options
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The value of each of `SETTINGS`, as `Setting.text` takes it. None is not set."""
+        return self._project.all_settings
+
+    def unset_text(self, name: str) -> str:
+        """What holds while a setting is None: `3 mm + 2 ppm (default)`."""
+        return self._project.unset_text(name)
 
     @property
     def log(self) -> tuple[str, ...]:
@@ -100,7 +107,7 @@ class Work:
     def unsaved(self) -> bool:
         """Trying another method or unit on field files is no work to lose. In a project, it is."""
         now, saved = self._project.settings, self._saved.settings
-        changed = any(now[name] != saved[name] for name in (now if self.project_path else PLACINGS))
+        changed = any(now[name] != saved[name] for name in (now if self.project_path else _SETTINGS_AS_WORK))
         return changed or self._project.edits != self._saved.edits
 
     @property
@@ -119,7 +126,10 @@ class Work:
         return self._take(edit)
 
     def change(self, **settings: Any) -> str:
-        """Change fields of `Options`, or `angle_unit`, as one step."""
+        """Change live settings, `groups` or `cuts` as one step, and return it in words. Raises `InputError`.
+
+        Values are parsed; None goes back to the files' own value or the default. They apply beneath the edits.
+        """
         return self._take(settings)
 
     def undo(self) -> str | None:

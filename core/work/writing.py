@@ -2,41 +2,47 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Bools
 from ..display import dms, plain
+from ..fieldbook.defaults import FRAME_NOTICES, SIGMA_NOTICES
 from ..model import AXES, Network
 from ..model.edits import Edit
 from ..model.kinds import KINDS
+from ..notices import Notice
 from ..settings import AngleUnit
-from .changes import edit_record
+from .changes import edit_record, rows_text, settings_record
+from .columns import OBSERVATION_COLUMNS, POINT_COLUMNS
 from .project import Project
 from .records import dump, to_bytes
 
 SIGNATURE = "misclose project"
-VERSION = 1
+VERSION = 2
 SUFFIX = ".misclose"
 _GON = math.pi / 200
 
 
 def project_bytes(project: Project) -> bytes:
     """The network as it was read, the edits in their order, and the present settings."""
-    network = project.original
+    network, stated = project.as_read, project.stated
+    settings = {name: value for name, value in project.all_settings.items() if value is not None}
+    # The notices that depend on the settings are made anew when the project is opened.
+    notices = [notice for notice in network.notices if notice.code not in (*SIGMA_NOTICES, *FRAME_NOTICES)]
     sections = [
         [f"{SIGNATURE} {VERSION}"],
         [
-            f"settings {dump(project.settings)}",
-            f"frame {dump({**asdict(network.frame), 'a_priori': network.a_priori})}",
+            f"settings {dump(settings_record(settings))}",
+            f"frame {dump({**stated, 'a_priori': network.a_priori})}",
             *(f"source {dump(asdict(source))}" for source in network.sources),
-            *(f"warning {dump(warning)}" for warning in network.warnings),
         ],
         [f"point {dump(record)}" for record in _points(network)],
-        [f"observation {dump(record)}" for record in _observations(network)],
+        [f"observation {dump(record)}" for record in _observations(network, stated["angle_unit"])],
         [f"correlation {dump(record)}" for record in _correlations(network)],
+        [f"notice {dump(_notice(notice))}" for notice in notices],
         [
             f"# {plain(step.text)}\nedit {dump(edit_record(step.change))}"
             for step in project.steps
@@ -47,13 +53,21 @@ def project_bytes(project: Project) -> bytes:
     return to_bytes("\n\n".join("\n".join(lines) for lines in sections if lines) + "\n")
 
 
-def _points(network: Network) -> Iterator[dict[str, Any]]:
-    points = network.points
-    columns = (points.xyz.tolist(), _axes(points.fixed), _axes(points.datum), points.source.tolist())
-    for name, xyz, fixed, datum, source, line in zip(points.ids, *columns, points.line.tolist(), strict=True):
-        record: dict[str, Any] = {axis: value for axis, value in zip(AXES, xyz, strict=True) if not math.isnan(value)}
-        rest = {"fixed": fixed, "datum": datum, "source": source + 1, "line": line}
-        yield {"id": name, **record, **{key: value for key, value in rest.items() if value}}
+def _notice(notice: Notice) -> dict[str, Any]:
+    record = vars(notice) | {"observations": notice.observations and rows_text(notice.observations)}
+    return {name: value for name, value in record.items() if value != ()}
+
+
+def _points(network: Network) -> list[dict[str, Any]]:
+    points, records = network.points, []
+    for name, xyz, fixed, datum in zip(
+        points.ids, points.xyz.tolist(), _axes(points.fixed), _axes(points.datum), strict=True
+    ):
+        given = {axis: value for axis, value in zip(AXES, xyz, strict=True) if not math.isnan(value)}
+        records.append(
+            {"id": name, **given, **{key: axes for key, axes in (("fixed", fixed), ("datum", datum)) if axes}}
+        )
+    return POINT_COLUMNS.written(points, records)
 
 
 def _axes(marked: Bools) -> list[str]:
@@ -61,32 +75,20 @@ def _axes(marked: Bools) -> list[str]:
     return [words[code] for code in (marked @ np.array([1, 2, 4])).tolist()]
 
 
-def _observations(network: Network) -> Iterator[dict[str, Any]]:
-    """A field that has its usual value is left out."""
-    observations, ids, unit = network.observations, (*network.points.ids, None), network.angle_unit
-    labels = [kind.label for kind in KINDS]
-    names = [field.name for field in fields(observations)]
-    columns = [getattr(observations, name).tolist() for name in names]
-    for angular, *values in zip(observations.angular.tolist(), *columns, strict=True):
-        row = dict(zip(names, values, strict=True))
-        record = {
-            "kind": labels[row["kind"]],
-            "from": ids[row["station"]],
-            "back": ids[row["back"]],
-            "to": ids[row["target"]],
-            "value": _angle(row["value"], unit) if angular else f"{row['value']!r} m",
-            "sigma": _small_angle(row["sigma"], unit) if angular else f"{row['sigma'] * 1e3:.15g} mm",
-            "set": row["set"] + 1 or None,
-            "fixed": row["fixed"] or None,
-            "used": None if row["used"] else False,
-            "anticlockwise": row["sense"] < 0 or None,
-            "instrument_height": row["instrument_height"] or None,
-            "target_height": row["target_height"] or None,
-            "length": None if math.isnan(row["length"]) else row["length"],
-            "source": row["source"] + 1 or None,
-            "line": row["line"] or None,
-        }
-        yield {name: value for name, value in record.items() if value is not None}
+def _observations(network: Network, unit: AngleUnit) -> list[dict[str, Any]]:
+    observations, ids, records = network.observations, network.points.ids, []
+    columns = (observations.kind, observations.ends, observations.value, observations.sigma, observations.default_sigma)
+    for number, (station, target, back), value, sigma, default in zip(
+        *(each.tolist() for each in columns), strict=True
+    ):
+        kind = KINDS[number]
+        record = {"kind": kind.label, "from": ids[station]}
+        record |= {end: ids[point] for end, point in (("back", back), ("to", target)) if point >= 0}
+        record["value"] = _angle(value, unit) if kind.dimension == "angle" else f"{value!r} m"
+        if not default:
+            record["sigma"] = _small_angle(sigma, unit) if kind.dimension == "angle" else f"{sigma * 1e3:.15g} mm"
+        records.append(record)
+    return OBSERVATION_COLUMNS.written(observations, records)
 
 
 def _angle(angle: float, unit: AngleUnit) -> str:

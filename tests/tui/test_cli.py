@@ -188,7 +188,7 @@ def test_the_workbench_gets_the_options_and_the_edits(cli, monkeypatch):
     assert cli("rinner", "--fix", "B-D", "--grouping", "by-kind", "--angle-unit", "dms", "--ascii")[0] == 0
     ((paths, reading, settings, edits, ascii),) = calls
     assert (paths, reading, settings, ascii) == (["rinner"], ReadOptions("dms"), {"grouping": "by-kind"}, True)
-    assert edits(read("rinner")._project.network) == [FixObservations([5])]
+    assert Work.open("rinner", edits=edits).log == ("fix distance B-D (no. 6)",)
 
 
 @pytest.mark.parametrize(

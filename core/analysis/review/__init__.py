@@ -4,7 +4,6 @@ from .comparison import effect
 from .components import Components, variance_components
 from .control import ControlCheck, check_control
 from .explanation import Explanation, explain
-from .requests import requested_edits
 from .setup_errors import centring
 from .slips import Slip
 
@@ -17,6 +16,5 @@ __all__ = [
     "check_control",
     "effect",
     "explain",
-    "requested_edits",
     "variance_components",
 ]

@@ -1,7 +1,8 @@
 """Edits of a network: frozen data that can be applied, put in words, and stored."""
 
 from .base import Edit, RowEdit
-from .observations import AddObservation, DeleteObservations, FixObservations, SetTarget, SetValues, UseObservations
+from .booking import RenamePoint, SetHeight, SetStation, SetTarget
+from .observations import AddObservation, DeleteObservations, FixObservations, SetValues, UseObservations
 from .points import AddPoint, DeletePoints, FixPoints, FreePoints, MovePoint
 from .typed import (
     OBSERVATION_HINT,
@@ -10,7 +11,10 @@ from .typed import (
     add_observation,
     add_point,
     move_point,
+    rename_point,
     reweight,
+    set_height,
+    set_point,
     set_value,
     toggle_fixed,
     toggle_points,
@@ -32,17 +36,23 @@ __all__ = [
     "FixPoints",
     "FreePoints",
     "MovePoint",
+    "RenamePoint",
     "RowEdit",
     "ScaleKinds",
     "ScaleSigmas",
+    "SetHeight",
     "SetSigmas",
+    "SetStation",
     "SetTarget",
     "SetValues",
     "UseObservations",
     "add_observation",
     "add_point",
     "move_point",
+    "rename_point",
     "reweight",
+    "set_height",
+    "set_point",
     "set_value",
     "toggle_fixed",
     "toggle_points",

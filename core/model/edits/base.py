@@ -1,20 +1,25 @@
 """What all edits share."""
 
+import unicodedata
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar, NoReturn, Self, TypeAlias
 
 import numpy as np
 
 from ...arrays import Floats, Ints
+from ...display import plain
 from ...errors import InputError, Problem, listing
 from ...units import Dimension
+from ...values import sigma_text
 from ..kinds import KINDS, Kind, by_label
 from ..network import Network
 
 Rows: TypeAlias = Sequence[int] | Ints
 Numbers: TypeAlias = Sequence[float] | Floats
+_LISTED_RUNS = 8
+"""So many runs of numbers still fit on one line of the log."""
 
 
 @dataclass(frozen=True)
@@ -64,8 +69,8 @@ class RowEdit(Edit):
             return network.describe(int(rows[0]))
         kinds = network.observations.kind[rows]
         noun = KINDS[kinds[0]].words if (kinds == kinds[0]).all() else "observation"
-        spans = runs(np.sort(rows), most=9)
-        return f"{len(rows)} {noun}s (nos. {', '.join(spans[:8])}{', …' if len(spans) > 8 else ''})"
+        spans = runs(np.sort(rows), most=_LISTED_RUNS + 1)
+        return f"{len(rows)} {noun}s (nos. {', '.join(spans[:_LISTED_RUNS])}{', …' * (len(spans) > _LISTED_RUNS)})"
 
 
 def refuse(cause: str, remedy: str = "") -> NoReturn:
@@ -119,6 +124,28 @@ def value_text(network: Network, value: float, dimension: Dimension) -> str:
 
 
 def small_text(network: Network, value: float, dimension: Dimension) -> str:
-    """A sigma with the digits that it was given with."""
-    display = network.display
-    return f"{value * display.small_factor(dimension):g} {display.small_unit(dimension)}".replace(' "', '"')
+    return sigma_text(network.display, dimension, value)
+
+
+def checked_id(name: str) -> str:
+    """An id for a new point, with its accents composed as the readers compose them."""
+    if not name.strip() or plain(name) != name:
+        refuse(f"{name!r} cannot be a point's id", "Use letters, digits and signs")
+    return unicodedata.normalize("NFC", name)
+
+
+def with_notices_moved(network: Network, rows: Ints | None = None, ids: Mapping[str, str | None] = {}) -> Network:
+    """The network with its notices naming the new `rows` and `ids`, where −1 and None stand for those deleted.
+
+    A notice is dropped once all the rows and points that it named are gone.
+    """
+    notices = []
+    for notice in network.notices:
+        points = tuple(dict.fromkeys(filter(None, (ids.get(name, name) for name in notice.points))))
+        observations = notice.observations
+        if rows is not None:
+            moved = rows[[row for row in observations if row < len(rows)]]
+            observations = tuple(moved[moved >= 0].tolist())
+        if points or observations or not (notice.points or notice.observations):
+            notices.append(replace(notice, points=points, observations=observations))
+    return replace(network, notices=tuple(notices))

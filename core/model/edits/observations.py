@@ -1,7 +1,6 @@
 """Edits of the observations themselves."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
 
 import numpy as np
 
@@ -9,7 +8,18 @@ from ...arrays import Bools, Ints
 from ..kinds import Kind
 from ..network import Network, Observations
 from ..rules import broken_rules
-from .base import Edit, Numbers, RowEdit, kind_named, point_numbers, refuse, small_text, value_text, with_observations
+from .base import (
+    Edit,
+    Numbers,
+    RowEdit,
+    kind_named,
+    point_numbers,
+    refuse,
+    small_text,
+    value_text,
+    with_notices_moved,
+    with_observations,
+)
 
 
 @dataclass(frozen=True)
@@ -55,23 +65,6 @@ class SetValues(RowEdit):
 
 
 @dataclass(frozen=True)
-class SetTarget(RowEdit):
-    """Another point was sighted than the one that was booked."""
-
-    point: str
-    end: Literal["target", "back"] = "target"
-
-    def apply(self, network: Network) -> Network:
-        rows = self.checked_rows(network)
-        return checked(with_observations(network, rows, **{self.end: point_numbers(network, [self.point])[0]}), rows)
-
-    def describe(self, network: Network) -> str:
-        return (
-            f"change the {'backsight' if self.end == 'back' else 'target'} of {self.subject(network)} to {self.point}"
-        )
-
-
-@dataclass(frozen=True)
 class DeleteObservations(RowEdit):
     def apply(self, network: Network) -> Network:
         kept = np.ones(len(network.observations), bool)
@@ -84,7 +77,7 @@ class DeleteObservations(RowEdit):
 
 @dataclass(frozen=True)
 class AddObservation(Edit):
-    """A new last row. It turns the way its station's angles do, and a direction joins its station's last set."""
+    """A new last row. It joins its station's last set-up and last set, and turns the way its station's angles do."""
 
     kind: str
     points: tuple[str, ...]
@@ -109,6 +102,7 @@ class AddObservation(Edit):
             "sigma": self.sigma,
             "set": number,
             "sense": sense,
+            "setup": _last_setup(old, kind, ends[0], number),
             "instrument_height": self.instrument_height,
             "target_height": self.target_height,
         }
@@ -143,7 +137,16 @@ def keeping(network: Network, kept: Bools) -> Network:
     correlation = None if network.correlation is None else network.correlation[kept][:, kept]
     if correlation is not None and not correlation.nnz:
         correlation = None
-    return replace(network, observations=network.observations.take(kept), correlation=correlation)
+    network = replace(network, observations=network.observations.take(kept), correlation=correlation)
+    return with_notices_moved(network, rows=np.where(kept, np.cumsum(kept) - 1, -1))
+
+
+def _last_setup(observations: Observations, kind: Kind, station: int, set_number: int) -> int:
+    """The set-up that a new observation joins. A direction's is that of its set, if the set exists."""
+    at_station = (observations.station == station) & (observations.setup >= 0) & (kind.ends > 1)
+    in_set = at_station & (observations.set == set_number) & kind.in_set
+    rows = np.flatnonzero(in_set if in_set.any() else at_station)
+    return int(observations.setup[rows[-1]]) if len(rows) else -1
 
 
 def _set_and_sense(observations: Observations, kind: Kind, station: int) -> tuple[int, int]:

@@ -6,12 +6,11 @@ from typing import TypeAlias
 import numpy as np
 
 from ...arrays import Floats
-from ...display import number, plain
 from ...errors import listing
 from ..axes import EAST, NORTH
 from ..network import Network, Points
 from ..rules import LARGEST
-from .base import Edit, point_numbers, refuse
+from .base import Edit, checked_id, point_numbers, refuse, with_notices_moved
 from .observations import keeping
 
 Position: TypeAlias = tuple[float | None, float | None, float | None]
@@ -38,7 +37,7 @@ class FixPoints(Edit):
         return replace(network, points=points.changed(numbers, fixed=points.fixed[numbers] | meant))
 
     def describe(self, network: Network) -> str:
-        return f"fix {_subject(self.ids)}" + (f" at {_text(self.positions[0])}" if len(self.ids) == 1 else "")
+        return f"fix {_subject(self.ids)}" + (f" at {_text(network, self.positions[0])}" if len(self.ids) == 1 else "")
 
 
 @dataclass(frozen=True)
@@ -68,8 +67,8 @@ class MovePoint(Edit):
         return replace(network, points=network.points.changed(point, xyz=moved))
 
     def describe(self, network: Network) -> str:
-        old = _text(position_of(network.points.xyz[network.points.index[self.id]]))
-        return f"move point {self.id}{f' from {old}' if old else ''} to {_text(self.position)}"
+        old = _text(network, position_of(network.points.xyz[network.points.index[self.id]]))
+        return f"move point {self.id}{f' from {old}' if old else ''} to {_text(network, self.position)}"
 
 
 @dataclass(frozen=True)
@@ -80,9 +79,7 @@ class AddPoint(Edit):
 
     def apply(self, network: Network) -> Network:
         old, xyz = network.points, _coordinates((self.position,))
-        if not self.id.strip() or plain(self.id) != self.id:
-            refuse(f"{self.id!r} cannot be a point's id", "Use letters, digits and signs")
-        if self.id in old.index:
+        if self.id in old.index or checked_id(self.id) in old.index:
             refuse(f"there is a point {self.id} already", "Choose another id")
         if self.fixed and np.isnan(xyz).all():
             refuse(f"there are no coordinates to fix {self.id} at", "Give its east and north, or its height")
@@ -91,7 +88,7 @@ class AddPoint(Edit):
         return replace(network, points=old.joined(added))
 
     def describe(self, network: Network) -> str:
-        place = _text(self.position)
+        place = _text(network, self.position)
         return f"add {'fixed ' if self.fixed else ''}point {self.id}{f' at {place}' if place else ''}"
 
 
@@ -110,7 +107,8 @@ class DeletePoints(Edit):
         renumbered = np.append(np.cumsum(kept) - 1, -1)
         station, target, back = renumbered[network.observations.ends.T]
         observations = replace(network.observations, station=station.copy(), target=target.copy(), back=back.copy())
-        return replace(network, points=old.take(kept), observations=observations)
+        network = replace(network, points=old.take(kept), observations=observations)
+        return with_notices_moved(network, ids=dict.fromkeys(self.ids))
 
     def describe(self, network: Network) -> str:
         count = np.isin(network.observations.ends, point_numbers(network, self.ids)).any(axis=1).sum()
@@ -125,7 +123,7 @@ def position_of(xyz: Floats) -> Position:
 def _coordinates(positions: tuple[Position, ...]) -> Floats:
     xyz = np.array(positions, float)
     if (abs(xyz) > LARGEST).any():
-        refuse("a coordinate is out of range", "Give it in metres")
+        refuse("a coordinate is out of range", "Check its digits and its unit")
     return xyz
 
 
@@ -138,7 +136,6 @@ def _subject(ids: tuple[str, ...]) -> str:
     return f"point{'s' * (len(ids) > 1)} {listing(ids)}"
 
 
-def _text(position: Position) -> str:
-    return ", ".join(
-        f"{axis} {number(value, 4)}" for axis, value in zip("ENH", position, strict=True) if value is not None
-    )
+def _text(network: Network, position: Position) -> str:
+    given = ((axis, value) for axis, value in zip("ENH", position, strict=True) if value is not None)
+    return ", ".join(f"{axis} {network.display.value(value, 'length')}" for axis, value in given)

@@ -4,6 +4,7 @@ import re
 import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Literal
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ..axes import HEIGHT
 from ..kinds import KINDS, Kind
 from ..network import Network
 from .base import Edit, Rows, point_numbers, refuse, row_array
+from .booking import RenamePoint, SetHeight, SetStation, SetTarget
 from .observations import AddObservation, FixObservations, SetValues, UseObservations
 from .points import AddPoint, FixPoints, FreePoints, MovePoint, Position, position_of
 from .weights import ScaleSigmas, SetSigmas
@@ -55,6 +57,19 @@ def set_value(network: Network, rows: Rows, text: str) -> Edit:
     rows = row_array(network, rows)
     value = _value(network, text, _dimension(network, rows, "Select one sort"))
     return SetValues(rows, np.full(len(rows), value))
+
+
+def set_height(network: Network, rows: Rows, of: Literal["instrument", "target"], text: str) -> Edit:
+    return SetHeight(rows, of, _value(network, text, "length"))
+
+
+def set_point(rows: Rows, end: Literal["station", "target", "back"], text: str) -> Edit:
+    """Correct the id at one end of some observations."""
+    return SetStation(rows, text.strip()) if end == "station" else SetTarget(rows, text.strip(), end)
+
+
+def rename_point(network: Network, point: int, text: str) -> Edit:
+    return RenamePoint(network.points.ids[point], text.strip())
 
 
 def toggle_points(network: Network, points: Rows, adjusted: Floats | None = None) -> Edit:

@@ -7,6 +7,7 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ...errors import listing
 from ...units import Accuracy
+from ...values import sigma_text
 from ..kinds import KINDS, VECTORS
 from ..network import Network
 from ..rules import LARGEST
@@ -26,13 +27,13 @@ class SetSigmas(RowEdit):
         rows = self.checked_rows(network)
         lengths = _lengths(network, rows) if self.proportional else np.zeros(len(rows))
         edited = _with_sigmas(network, rows, Accuracy(self.constant, self.proportional).at(lengths))
+        edited = with_observations(edited, rows, default_sigma=False)
         return with_observations(edited, rows, fixed=False) if self.free else edited
 
     def describe(self, network: Network) -> str:
         row = self.rows[0]
         dimension = network.observations.dimension(row)
-        sigma = small_text(network, self.constant, dimension)
-        sigma += f" + {self.proportional * 1e6:g} ppm" if self.proportional else ""
+        sigma = sigma_text(network.display, dimension, self.constant, self.proportional)
         if self.free:
             return f"free {self.subject(network)} with σ {sigma}"
         old = f" from {small_text(network, network.observations.sigma[row], dimension)}" if len(self.rows) == 1 else ""

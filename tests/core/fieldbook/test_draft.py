@@ -109,8 +109,9 @@ def without_sigmas(**options):
 def test_default_sigmas_are_stated():
     network = without_sigmas()
     assert network.observations.sigma == pytest.approx([0.005, 0.001 * GON, 0.004, 0.007])
-    for warning, says in zip(network.warnings, ["3 mm + 2 ppm", "10 cc", "2 mm·√km"], strict=True):
-        assert says in warning
+    (notice,) = network.notices
+    assert (notice.code, notice.observations) == ("default_sigma", (0, 1, 2))
+    assert all(says in notice.text for says in ("3 mm + 2 ppm", "10 cc", "2 mm·√km"))
 
 
 def test_options_fill_only_the_sigmas_that_are_missing():

@@ -62,11 +62,12 @@ def test_a_file_of_format_1_opens_without_its_sources():
 
 
 def test_saving_again_changes_no_byte_and_an_edit_adds_only_its_own_lines():
-    project = load(FIXTURE)
-    assert project_bytes(project).decode() == TEXT
+    saved = project_bytes(load(FIXTURE))
+    project = read_project(saved, "x")
+    assert project_bytes(project) == saved
     later = project_bytes(project.edited([edits.UseObservations([6], False)])).decode()
     added = '# exclude direction A-C (no. 7)\nedit {"do": "use", "rows": "7", "used": false}\n'
-    assert later.replace(added, "") == TEXT
+    assert later.replace(added, "") == saved.decode()
 
 
 def test_every_kind_of_edit_and_every_setting_can_be_stored():
@@ -83,7 +84,7 @@ def test_a_network_comes_back_as_it_was(shape, unit):
     network = replace(synthetic.network(shape, 9, 1), angle_unit=unit)
     ids = ('say "A"', "#1", "end", "a\u2028b", "x\ny", " 001", "=1+1", "\udcff", "Kříž")
     network = replace(network, points=replace(network.points, ids=ids))
-    project = Project(network).edited([edits.FreePoints(ids)])
+    project = Project.of(network, ReadOptions()).edited([edits.FreePoints(ids)])
     assert_same(project.network, read_project(project_bytes(project), "x").network)
 
 
@@ -118,7 +119,7 @@ def test_options_of_reading_hold_or_are_refused():
 @pytest.mark.parametrize(
     ("old", "new", "says"),
     [
-        ("misclose project 1", "misclose project 2", "Install a newer"),
+        ("misclose project 1", "misclose project 3", "Install a newer"),
         ("misclose project 1", "point,east,north", "no project file"),
         ('"299.999 m"', '"-299.999 m"', "longer than 0"),
         ('"359.0337 gon"', '"359.0337 m"', "an angle belongs"),

@@ -8,10 +8,9 @@ from functools import partial
 import numpy as np
 import pytest
 
-from misclose.core.analysis.review import requested_edits
 from misclose.core.errors import InputError
 from misclose.core.model import edits
-from misclose.core.settings import ReadOptions
+from misclose.core.settings import EditRequests, ReadOptions
 from misclose.core.work import SaveConflict, Work, load, recent_files
 from misclose.core.work.recent import state_folder
 
@@ -138,7 +137,7 @@ def test_a_torn_or_damaged_journal_gives_what_it_still_has(survey, tail, says):
 
 
 def test_the_command_line_is_no_unsaved_work_and_is_not_applied_twice(survey):
-    arguments = {"edits": partial(requested_edits, centring=(0.002, 0)), "settings": {"grouping": "by-kind"}}
+    arguments = {"edits": EditRequests(centring=(0.002, 0)), "settings": {"grouping": "by-kind"}}
     work = Work.open(survey, **arguments)
     assert not work.unsaved
     work.apply(EXCLUDE)

@@ -3,11 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from misclose.core.analysis.review import centring, requested_edits
+from misclose.core.analysis.review import centring
 from misclose.core.errors import InputError
 from misclose.core.model import edits
 from misclose.core.model.equations import evaluate
-from misclose.core.model.kinds import DISTANCE
 from tests import synthetic
 from tests.invariants import jacobian
 
@@ -49,12 +48,3 @@ def test_placeholder_coordinates_do_not_give_the_sights_their_lengths():
 def test_centring_that_can_have_no_effect_is_refused(shape, errors):
     with pytest.raises(InputError, match="centring"):
         centring(synthetic.network(shape, 6, 1), *errors)
-
-
-def test_the_command_line_asks_for_edits_by_name():
-    network = synthetic.network("mixed", 9, 1)
-    fix, exclude, centred = requested_edits(network, ["P1-P0"], ["7"], (0.001, 0.0))
-    (row,) = fix.rows
-    assert (network.observations.kind[row], set(network.observations.ends[row])) == (DISTANCE, {0, 1, -1})
-    assert exclude == edits.UseObservations([6], False)
-    assert centred.instrument == 0.001
