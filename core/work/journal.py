@@ -1,27 +1,30 @@
-"""The journal: unsaved steps, on disk at once. docs/formats/project.md describes it.
+"""Writing the journal: unsaved steps, on disk at once. docs/formats/project.md describes it.
 
 Each workbench writes a file of its own and holds its lock. The system takes the lock from a process that dies,
 so a journal whose lock is free was left behind.
 """
 
 import os
+import zlib
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..files import WriteError, write_atomically
-from ..model.edits import Edit, RowEdit
-from .changes import edit_record, read_edit, read_settings, settings_record
+from ..model import Network
+from ..model.edits import Edit, RenamePoint, RowEdit, SetStation, SetTarget
+from .changes import edit_record, settings_record
 from .marks import marks_of
-from .project import Change, Project, Settings, Step
+from .project import Change, Project, Step
 from .recent import state_folder
-from .records import dump, fields_of, flag, many, parse, text, to_bytes, whole
+from .records import dump, to_bytes
 
-VERSION = 1
+VERSION = 2
+CHECK = b', "check": '
 
 
 @dataclass(frozen=True)
@@ -36,19 +39,38 @@ class Origin:
 
 @dataclass(frozen=True)
 class Entry:
+    """A step, with what it takes to make it again on a network that differs."""
+
     change: Change
     text: str
     marks: str = ""
+    """Of the rows that it names."""
+    new_id: bool = False
+
+
+def entry_of(project: Project, place: int) -> Entry:
+    step, before = project.steps[place], project.rewound(place).network
+    marks = marks_of(before, np.array(step.change.rows)) if isinstance(step.change, RowEdit) else ""
+    return Entry(step.change, step.text, marks, gives_new_id(step.change, before))
+
+
+def gives_new_id(change: Change, network: Network) -> bool:
+    """A rename is a merge if its new id exists, and a corrected end is a new point if its id does not."""
+    if isinstance(change, RenamePoint):
+        return change.new not in network.points.index
+    return isinstance(change, SetStation | SetTarget) and change.point not in network.points.index
 
 
 class Journal:
     def __init__(self, path: Path | None = None) -> None:
         from filelock import FileLock
 
-        self.path = path or state_folder() / "journals" / f"{os.urandom(8).hex()}.jsonl"
+        self.path = path or journal_folder() / f"{os.urandom(8).hex()}.jsonl"
         self._lock = FileLock(self.path.with_suffix(".lock"), thread_local=False)
-        self._header: dict[str, Any] | None = None
+        self._header = b""
         self._steps: tuple[Step, ...] = ()
+        self._lines: list[bytes] = []
+        """One for each of `_steps`."""
 
     def claim(self) -> bool:
         """Take the lock, unless a running workbench has it."""
@@ -60,28 +82,31 @@ class Journal:
         return self._lock.is_locked
 
     def record(self, origins: Sequence[Origin], project: Project, unsaved: bool) -> None:
-        """Bring the file up to the project's steps. After a `WriteError`, the next call writes it all again."""
-        header = {"format": VERSION, "process": os.getpid(), "origins": list(map(asdict, origins)), "unsaved": unsaved}
-        header["settings"] = settings_record(project.rewound(0).settings)
+        """Bring the file up to the project's steps. After a `WriteError`, the next call writes it all again.
+
+        New steps are appended. An undo writes the file anew, so that no damage to it can bring an undone step back.
+        """
+        first = {"format": VERSION, "process": os.getpid(), "origins": list(map(asdict, origins)), "unsaved": unsaved}
+        header = _line(first | {"settings": settings_record(project.rewound(0).settings)})
         steps = project.steps if unsaved else ()
-        afresh = header != self._header or not os.path.exists(self.path)
-        kept = 0 if afresh else common_steps(self._steps, steps)
-        records = [_record(project, place) for place in range(kept, len(steps))]
-        self._header = None
+        kept = common_steps(self._steps, steps)
+        added = [_line(_record(entry_of(project, place), place)) for place in range(kept, len(steps))]
+        afresh = header != self._header or kept < len(self._steps) or not os.path.exists(self.path)
+        self._header, self._steps, self._lines = b"", steps, self._lines[:kept] + added
         try:
             if afresh:
                 for folder in (self.path.parent.parent, self.path.parent):
                     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
                 self.claim()
-                write_atomically(self.path, _lines([header, *records]))
-            elif records := [{"undo": True}] * (len(self._steps) - kept) + records:
+                write_atomically(self.path, b"".join([header, *self._lines]))
+            elif added:
                 with self.path.open("ab") as file:
-                    file.write(_lines(records))
+                    file.write(b"".join(added))
                     file.flush()
                     os.fsync(file.fileno())
         except OSError as error:
             raise WriteError(self.path, error) from error
-        self._header, self._steps = header, steps
+        self._header = header
 
     def release(self) -> None:
         """Leave the file for a later workbench."""
@@ -95,35 +120,8 @@ class Journal:
             self.path.with_suffix(".lock").unlink()
 
 
-@dataclass
-class FoundJournal:
-    """Another workbench's journal of the same files."""
-
-    journal: Journal
-    origin: Origin
-    process: int
-    settings: Settings
-    """Those before the first step."""
-    running: bool
-    time: float
-    entries: list[Entry] = field(default_factory=list)
-    damaged_line: int = 0
-
-    @property
-    def unsaved(self) -> list[Entry]:
-        """The steps that the files do not hold."""
-        return self.entries[self.origin.held :]
-
-
-def find_journals(paths: tuple[str, ...]) -> list[FoundJournal]:
-    """The journals of these files, newest first. Those that were left behind are claimed."""
-    found = []
-    with suppress(OSError):
-        for path in (state_folder() / "journals").glob("*.jsonl"):
-            # What cannot be read may be a newer misclose's, so it stays.
-            with suppress(OSError, ValueError):
-                found += _read(Journal(path), paths)
-    return sorted(found, key=lambda each: -each.time)
+def journal_folder() -> Path:
+    return state_folder() / "journals"
 
 
 def common_steps(first: Sequence[Step], second: Sequence[Step]) -> int:
@@ -131,66 +129,18 @@ def common_steps(first: Sequence[Step], second: Sequence[Step]) -> int:
     return next((place for place, (one, other) in pairs if one is not other), min(len(first), len(second)))
 
 
-def _lines(records: list[dict[str, Any]]) -> bytes:
-    return to_bytes("".join(f"{dump(record)}\n" for record in records))
+def sealed(start: bytes) -> bytes:
+    """A record without its closing brace, completed by its checksum. One changed digit would still be valid JSON."""
+    return start + CHECK + b'"%08x"}' % zlib.crc32(start)
 
 
-def _record(project: Project, place: int) -> dict[str, Any]:
-    step = project.steps[place]
-    if not isinstance(step.change, Edit):
-        return {"text": step.text, "settings": settings_record(step.change)}
-    record = {"text": step.text, "edit": edit_record(step.change)}
-    if isinstance(step.change, RowEdit):
-        record["marks"] = marks_of(project.rewound(place).network, np.array(step.change.rows))
-    return record
+def _line(record: dict[str, Any]) -> bytes:
+    return sealed(to_bytes(dump(record).removesuffix("}"))) + b"\n"
 
 
-def _origin(record: Any) -> Origin:
-    readers = {"paths": many(text), "fingerprint": text, "held": whole}
-    return Origin(**fields_of(record, readers, readers))
-
-
-def _header(line: bytes) -> dict[str, Any]:
-    readers = {"format": whole, "process": whole, "origins": many(_origin), "unsaved": flag, "settings": read_settings}
-    header = fields_of(parse(line), readers, readers)
-    if header["format"] != VERSION:
-        raise ValueError("the journal has another format")
-    return header
-
-
-def _read(journal: Journal, paths: tuple[str, ...]) -> list[FoundJournal]:
-    """The journal if it is of these files. One that was left with nothing unsaved is tidied away."""
-    with journal.path.open("rb") as file:
-        header = _header(file.readline())
-    if header["unsaved"] and all(origin.paths != paths for origin in header["origins"]):
-        return []
-    running = not journal.claim()
-    # Read again: its workbench may have written until just now.
-    time, (first, *lines) = journal.path.stat().st_mtime, journal.path.read_bytes().split(b"\n")
-    header = _header(first)
-    origin = next((origin for origin in header["origins"] if origin.paths == paths), None)
-    if not running and not header["unsaved"]:
-        journal.discard()
-        return []
-    if origin is None:
-        journal.release()
-        return []
-    found = FoundJournal(journal, origin, header["process"], header["settings"], running, time)
-    # A line with no end was torn by the crash, before its edit was shown as done.
-    for number, line in enumerate(lines[:-1], 2):
-        try:
-            _replay(found, parse(line))
-        except ValueError:
-            found.damaged_line = number
-            break
-    return [found]
-
-
-def _replay(found: FoundJournal, record: Any) -> None:
-    if record == {"undo": True} and found.entries:
-        found.entries.pop()
-        return
-    entry = fields_of(record, {"text": text, "edit": read_edit, "settings": read_settings, "marks": text}, ("text",))
-    if ("edit" in entry) == ("settings" in entry):
-        raise ValueError("a step is an edit or a change of settings")
-    found.entries.append(Entry(entry["edit" if "edit" in entry else "settings"], entry["text"], entry.get("marks", "")))
+def _record(entry: Entry, place: int) -> dict[str, Any]:
+    record = {"step": place + 1, "text": entry.text}
+    if not isinstance(entry.change, Edit):
+        return record | {"settings": settings_record(entry.change)}
+    finding = {"marks": entry.marks, "new_id": entry.new_id}
+    return record | {"edit": edit_record(entry.change)} | {name: value for name, value in finding.items() if value}

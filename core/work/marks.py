@@ -10,6 +10,8 @@ from ..arrays import Ints
 from ..model import Network
 
 Hashes = NDArray[np.uint64]
+_DECIMALS = 9
+"""Of a value. A project file keeps fifteen digits, so the last bits must not count."""
 
 
 def marks_of(network: Network, rows: Ints) -> str:
@@ -20,16 +22,17 @@ def marks_of(network: Network, rows: Ints) -> str:
     return base64.b64encode(_hashes(network, near)[np.searchsorted(near, rows)].astype("<u8").tobytes()).decode()
 
 
-def find_marked(network: Network, marks: str) -> Ints:
+def find_marked(network: Network, marks: str, by_value: bool = True) -> Ints:
     """The row of each marked observation, or −1 where it is gone or cannot be told from another.
 
     It is the one of the same kind, points and value. Failing that, its value was corrected: then it is the one that
     has its place among those of the same kind and points, provided that there are as many of them as there were.
+    Without `by_value`, only that place counts.
     """
     wanted = np.frombuffer(base64.b64decode(marks), "<u8").reshape(-1, 2)
     hashes = _hashes(network, np.arange(len(network.observations)))
     exact, loose = (_look_up(hashes[:, column], wanted[:, column]) for column in range(2))
-    return np.where(exact >= 0, exact, np.where(np.isin(loose, exact), -1, loose))
+    return np.where(exact >= 0, exact, np.where(np.isin(loose, exact), -1, loose)) if by_value else loose
 
 
 def _hashes(network: Network, rows: Ints) -> Hashes:
@@ -38,8 +41,7 @@ def _hashes(network: Network, rows: Ints) -> Hashes:
     digests = (hashlib.blake2b(ids[point].encode("utf-8", "surrogatepass"), digest_size=8) for point in points.tolist())
     named = np.frombuffer(b"".join(digest.digest() for digest in digests), "<u8")[ends].reshape(-1, 3)
     sight = _mixed(observations.kind[rows], *named.T)
-    # A project file keeps fifteen digits, so the last bits of a value must not count.
-    exact = _mixed(sight, np.round(observations.value[rows], 9).view(np.uint64))
+    exact = _mixed(sight, np.round(observations.value[rows], _DECIMALS).view(np.uint64))
     return np.column_stack([_mixed(exact, _places(exact)[0]), _mixed(sight, *_places(sight))])
 
 

@@ -9,6 +9,7 @@ from ..files import WriteError, write_atomically
 from .records import dump, many, parse, text, to_bytes
 
 _KEPT = 12
+"""So many fit on the start screen."""
 _FILE = "recent-1.json"
 
 

@@ -6,18 +6,21 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ..display import count
 from ..errors import InputError, Problem
 from ..files import WriteError, same_file, write_atomically
 from ..model import Network
 from ..model.edits import Edit
 from ..settings import READING, EditRequests, Options, ReadOptions, live_settings
-from .journal import FoundJournal, Journal, Origin, common_steps, find_journals
+from . import recovery
+from .found import FoundJournal, find_journals
+from .journal import Journal, Origin, common_steps
 from .opening import AnyPath, is_example, load_for_editing
 from .project import PLACINGS, Change, Project, Settings, Step
 from .reading import is_project
 from .recent import remember
-from .recovery import carried_over, fingerprint, recovery_messages, restored, unsaved_work
 from .requests import with_missing_requests, with_requests
+from .rereading import with_edits_of
 from .writing import SUFFIX, project_bytes
 
 _SETTINGS_AS_WORK = (*PLACINGS, *(name for name, each in READING.items() if each.live and not each.display_only))
@@ -42,9 +45,10 @@ class Work:
         self._offer: FoundJournal | None = None
         self._taken: list[FoundJournal] = []
         self.project_path = project.inputs[0] if project.checksum else None
-        self._origin = Origin(tuple(sorted(map(str, project.inputs[: len(names)]))), fingerprint(project))
+        self._origin = _origin(project, len(names))
         self._checksum = project.checksum
-        self._in_file = project.steps
+        self._in_file: tuple[Step, ...] | None = project.steps
+        """The steps that the project file holds; None while it holds another reading of the field files."""
 
     @classmethod
     def open(
@@ -108,7 +112,8 @@ class Work:
         """Trying another method or unit on field files is no work to lose. In a project, it is."""
         now, saved = self._project.settings, self._saved.settings
         changed = any(now[name] != saved[name] for name in (now if self.project_path else _SETTINGS_AS_WORK))
-        return changed or self._project.edits != self._saved.edits
+        read_again = self._in_file is None and bool(self.project_path or self._project.edits)
+        return changed or read_again or self._project.edits != self._saved.edits
 
     @property
     def danger(self) -> str:
@@ -132,6 +137,26 @@ class Work:
         """
         return self._take(settings)
 
+    def read_again(self, **settings: Any) -> str:
+        """Read the field files again with other parsed values for some of `READING`, and keep the edits that fit.
+
+        This is no step to undo. Returns what was done, in words. Raises `InputError`, and then nothing has changed.
+        """
+        old, given = self._project, {name: READING[name].checked(value) for name, value in settings.items()}
+        names = tuple(map(str, old.inputs[1:])) if old.checksum else self._names
+        # The unit on screen must not become that of angles whose file states none.
+        options = replace(old.network.settings, **{"angle_unit": old.stated["angle_unit"], **given})
+        new = load_for_editing(*names, read_options=options)
+        carried = with_edits_of(
+            old, new.begun_with({"angle_unit": given.get("angle_unit", old.settings["angle_unit"])})
+        )
+        self._project, self._names, self._origin = carried.project, names, _origin(new, len(names))
+        self._in_file = None
+        self._undone.clear()
+        self._record()
+        done = f"Read the files again, and kept {count(len(carried.project.edits), 'edit')}."
+        return f"{done} {recovery.missed_message(carried)}" if carried.missed else done
+
     def undo(self) -> str | None:
         """Take back the last step and return it in words; None if there is none."""
         if not self._project.steps:
@@ -153,8 +178,8 @@ class Work:
         """To be put to the user, where a journal was left for files that have changed since."""
         if self._offer is None:
             return None
-        cause = f"{self.title} has changed, or was read differently, since the {unsaved_work(self._offer)}"
-        return f"{cause}. Restore them all the same?"
+        cause = f"{self.title} has changed, or was read differently, since the"
+        return f"{cause} {recovery.unsaved_work(self._offer, self._offer.unsaved)}. Restore them all the same?"
 
     def answer(self, restore: bool) -> None:
         """Restore the steps where they still fit, or discard them. With no answer, they wait for the next time."""
@@ -162,13 +187,14 @@ class Work:
             return
         found, self._offer = self._offer, None
         if restore:
-            self._project, missed = carried_over(self._project, found)
+            carried = recovery.carried_over(self._project, found.unsaved, found.version)
+            self._project = carried.project
             self._undone.clear()
-            self._messages += recovery_messages(found, missed)
+            self._messages += recovery.recovery_messages(found, carried)
             self._taken.append(found)
             self._record()
         else:
-            found.journal.discard()
+            found.discard()
 
     @property
     def save_path(self) -> Path:
@@ -193,11 +219,9 @@ class Work:
 
     def close(self, discard: bool = True) -> None:
         """End the work. Unless told otherwise, its unsaved steps are discarded."""
-        for journal in (self._journal, *(found.journal for found in self._taken)):
-            if discard:
-                journal.discard()
-            else:
-                journal.release()
+        for found in self._taken:
+            (found.discard if discard else found.journal.release)()
+        (self._journal.discard if discard else self._journal.release)()
         if self._offer is not None:
             self._offer.journal.release()
 
@@ -212,10 +236,10 @@ class Work:
 
     def _recover(self) -> bool:
         """Look for other workbenches' journals, and restore the newest that was left behind, if it fits."""
-        journals = find_journals(self._origin.paths)
+        journals = [recovery.with_held_steps(found, self._project) for found in find_journals(self._origin)]
         for found in journals:
             if found.running:
-                edits = f", with {unsaved_work(found)}" if found.entries else ""
+                edits = f", with {recovery.unsaved_work(found, found.unsaved)}" if found.entries else ""
                 where = f"{self.title} is open in another workbench too (process {found.process}){edits}"
                 hint = " To take them over, kill that process and open the file again." if edits else ""
                 self._messages.append(f"{where}. Each keeps its own edits.{hint}")
@@ -225,21 +249,26 @@ class Work:
         newest, *older = left
         for found in older:
             found.journal.release()
-            self._messages.append(f"Another workbench left {unsaved_work(found)}, kept for the next opening.")
-        if newest.origin.fingerprint != self._origin.fingerprint:
+            work = recovery.unsaved_work(found, found.unsaved)
+            self._messages.append(f"Another workbench left {work}, kept for the next opening.")
+        if newest.damaged_lines:
+            self._messages.append(recovery.damage_message(newest))
+        if not recovery.is_of_same_files(self._project, newest):
             self._offer = newest
             return False
-        self._project, missed = restored(self._project, newest)
-        self._in_file = self._project.steps[: newest.origin.held]
-        if newest.entries or newest.damaged_line or self.unsaved:
-            self._messages[:0] = recovery_messages(newest, missed)
+        restored = recovery.restored(self._project, newest)
+        self._project, self._in_file = restored.project, restored.project.steps[: newest.origin.held]
+        if restored.missed and not newest.damaged_lines:
+            self._messages.append(f"The journal is kept as {newest.keep()}.")
+        if newest.entries or self.unsaved:
+            self._messages[:0] = recovery.recovery_messages(newest, restored)
         self._taken.append(newest)
         return True
 
     def _record(self) -> None:
         """Field files still bring the journal back after a save, since the user may well open them again."""
         origins = [] if self._project.checksum else [self._origin]
-        if self.project_path and self._checksum:
+        if self.project_path and self._checksum and self._in_file is not None:
             held = common_steps(self._in_file, self._project.steps)
             origins.append(Origin((str(self.project_path),), self._checksum, held))
         try:
@@ -250,7 +279,7 @@ class Work:
         self._journal_fault = ""
         # Only now are the restored steps safe without the journal that they came from.
         while self._taken:
-            self._taken.pop().journal.discard()
+            self._taken.pop().discard()
 
     def _check_replaceable(self, target: Path, overwrite: bool) -> None:
         if not os.path.isfile(target):
@@ -265,3 +294,7 @@ class Work:
         if not overwrite and not (ours and hashlib.sha256(old).hexdigest() == self._checksum):
             cause = "another program or workbench has changed this project" if ours else "this project exists already"
             raise SaveConflict(Problem(cause, "Replace it, or choose another name", str(target)))
+
+
+def _origin(project: Project, files: int) -> Origin:
+    return Origin(tuple(sorted(map(str, project.inputs[:files]))), recovery.fingerprint(project))

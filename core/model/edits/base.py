@@ -144,7 +144,7 @@ def with_notices_moved(network: Network, rows: Ints | None = None, ids: Mapping[
         points = tuple(dict.fromkeys(filter(None, (ids.get(name, name) for name in notice.points))))
         observations = notice.observations
         if rows is not None:
-            moved = rows[[row for row in observations if row < len(rows)]]
+            moved = rows[list(observations)]
             observations = tuple(moved[moved >= 0].tolist())
         if points or observations or not (notice.points or notice.observations):
             notices.append(replace(notice, points=points, observations=observations))
