@@ -17,6 +17,14 @@ def dense_design(result):
     return (design / network.observations.sigma[:, None])[result.used][:, result.fit.unknowns.parameters]
 
 
+def scaled_conditions(result):
+    """B of the used observations in units of their sigmas, with each row of length 1."""
+    scaled = (result.by_conditions.conditions.coefficients.toarray() * result.network.observations.sigma)[
+        :, result.used
+    ]
+    return scaled / np.linalg.norm(scaled, axis=1, keepdims=True)
+
+
 def assert_conditions_are_complete(result):
     """As many as the redundancy, of full rank, with B·A = 0, and the source of the residuals."""
     solution, observations = result.by_conditions, result.network.observations
@@ -27,8 +35,7 @@ def assert_conditions_are_complete(result):
         return
     coefficients = solution.conditions.coefficients.toarray()
     assert not coefficients[:, ~result.used].any()
-    scaled = (coefficients * observations.sigma)[:, result.used]
-    scaled /= np.linalg.norm(scaled, axis=1, keepdims=True)
+    scaled = scaled_conditions(result)
     assert linalg.svdvals(scaled).min() > 1e-6
     assert abs(scaled @ design).max(initial=0) < 1e-7
     from_correlates = result.fit.covariance @ (coefficients.T @ solution.correlate)

@@ -5,9 +5,9 @@ has a part in that orthogonal complement.
 """
 
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
 
-from ...arrays import Bools, Floats, Sparse
+from ...arrays import Bools, Floats, Ints, Sparse
 from ...solve.cholesky import Cholesky
 from ...solve.normals import Normals
 from ..geometry import Geometry
@@ -20,28 +20,21 @@ _PASSES = 3
 """The projections go through normal equations. Repeating them takes out what rounding left."""
 _DEPENDENT = 1e-12
 """A pivot of B Bᵀ below this, for rows of length 1, is rounding: that condition follows from the others."""
+_PROBES = 32
+"""So many random vectors estimate how much of each condition is new to about an eighth."""
 _NO_REACTION = 1e-9
 """A reaction at the fixed points below this, for a row of length 1, is rounding."""
 
 
 class Complement:
-    """Random vectors, less their parts along the columns of A and along the conditions found so far."""
-
-    def __init__(self, geometry: Geometry, found: Sparse, positions: Floats, redundancy: int) -> None:
-        design = (sparse.diags_array(geometry.active.astype(float)) @ geometry.design).tocsr()
-        pins = sparse.diags_array(1.0 * (geometry.fit.pins > 0))
-        coordinates = Cholesky(geometry.fit.unknowns.structure, (design.T @ design + pins).tocsr())
-        conditions = Normals.of(found, positions, singular=_DEPENDENT)
-        self.dependent = conditions.dropped
-        """Conditions found so far that say, within rounding, nothing more than the others."""
-        width = min(redundancy - found.shape[0] + len(self.dependent), WIDEST)
-        basis = np.random.default_rng(0).normal(size=(len(geometry.used), width + _SPARE if width else 0))
-        basis *= geometry.active[:, None]
-        for _ in range(_PASSES if width else 0):
-            basis -= design @ coordinates.solve(design.T @ basis)
-            basis -= found.T @ conditions.solve(found @ basis)
-        squares, directions = np.linalg.eigh(basis.T @ basis)
-        self.basis: Floats = basis @ (directions[:, _SPARE:] / np.sqrt(squares[_SPARE:]))
+    def __init__(self, geometry: Geometry, found: Sparse, positions: Floats, redundancy: int, least: Floats) -> None:
+        """Conditions of `found` are given up until more than `least` of each is new against all the others."""
+        kept, conditions = _independent(found, positions, least)
+        self.dependent = np.setdiff1d(np.arange(found.shape[0]), kept)
+        """The conditions that are given up."""
+        self.basis: Floats = np.zeros((len(geometry.used), 0))
+        if width := min(redundancy - len(kept), WIDEST):
+            self.basis = _basis(geometry, found[kept], conditions, width)
 
     @property
     def one_missing(self) -> Floats:
@@ -69,6 +62,40 @@ def new_ties(geometry: Geometry, found: Sparse, candidates: Sparse, least: Float
     known = found @ reactions
     _, unmet = _greedily(known[np.diff(known.indptr) > 0].toarray(), np.full(found.shape[0], _NO_REACTION))
     return _greedily(candidates @ reactions @ unmet.T, least)[0]
+
+
+def _basis(geometry: Geometry, found: Sparse, conditions: Normals, width: int) -> Floats:
+    """Random vectors, less their parts along the columns of A and along `found`, and made orthonormal."""
+    design = (sparse.diags_array(geometry.active.astype(float)) @ geometry.design).tocsr()
+    pins = sparse.diags_array(1.0 * (geometry.fit.pins > 0))
+    coordinates = Cholesky(geometry.fit.unknowns.structure, (design.T @ design + pins).tocsr())
+    basis = np.random.default_rng(0).normal(size=(len(geometry.used), width + _SPARE)) * geometry.active[:, None]
+    for _ in range(_PASSES):
+        basis -= design @ coordinates.solve(design.T @ basis)
+        basis -= found.T @ conditions.solve(found @ basis)
+    squares, directions = np.linalg.eigh(basis.T @ basis)
+    orthonormal: Floats = basis @ (directions[:, _SPARE:] / np.sqrt(squares[_SPARE:]))
+    return orthonormal
+
+
+def _independent(found: Sparse, positions: Floats, least: Floats) -> tuple[Ints, Normals]:
+    """The rows to keep, so that each is further than `least` from all the others; and the factor of their B Bᵀ.
+
+    A pivot tells only how far a row is from the earlier ones, and many fair pivots can hide a near dependence. Row i
+    is 1 / √(N⁻¹)ᵢᵢ from all others. For random columns G, W = N⁻¹ B G has W Wᵀ ≈ N⁻¹, so long rows of W show the
+    weak conditions. Those that share one dependence are parallel there, and pivoting picks just one of them.
+    """
+    kept, rng = np.arange(found.shape[0]), np.random.default_rng(0)
+    while True:
+        rows = found[kept]
+        normals = Normals.of(rows, positions[kept], singular=_DEPENDENT)
+        probes = rng.normal(scale=_PROBES**-0.5, size=(found.shape[1], _PROBES))
+        weakness = normals.solve(rows @ probes) * least[kept, None]
+        weak = np.flatnonzero(np.linalg.norm(weakness, axis=1) > 1)
+        if not len(weak) and not len(normals.dropped):
+            return kept, normals
+        upper, order = linalg.qr(weakness[weak].T, mode="r", pivoting=True)
+        kept = np.delete(kept, np.append(normals.dropped, weak[order[: np.count_nonzero(abs(upper.diagonal()) > 1)]]))
 
 
 def _greedily(parts: Floats, least: Floats) -> tuple[Bools, Floats]:

@@ -28,8 +28,12 @@ _NEW_FOR_SWEEP = 0.3
 """The sweep takes a candidate if this part of a typical term is new. It is high, as small pivots multiply along it."""
 _NEW = 0.03
 """The complement takes a candidate if this, divided by its number of terms, is new. Less would cost digits."""
+_STILL_NEW = 3e-4
+"""In the whole set, this much of a condition must be new against all the others, or B Q Bᵀ loses over seven digits."""
 _BARELY_NEW = _NEW / 1000
 """What a long condition must reach where no better one is found."""
+_EXCHANGES = 3
+"""So many times at most, weak conditions are exchanged. Each time costs a factorisation, and once is the rule."""
 _FAILURES = 2
 """So many searches for a long condition may find none before the finder gives up."""
 
@@ -59,11 +63,12 @@ def find_conditions(geometry: Geometry, redundancy: int, figures: bool = True) -
             selection.open_complement()
         if selection.missing > reach // _POINTS_PER_MISSING:
             selection.offer(virtual_work.nearby(geometry, np.flatnonzero(selection.sweep.wanted), reach))
-    # Conditions by virtual work can pass the sweep and still be nearly dependent. The complement finds those.
-    if selection.complement is None and any(batch.figure == "virtual_work" for batch in selection.found):
-        selection.open_complement()
-    while selection.missing:
-        selection.add_long_condition()
+    selection.complete()
+    # Each candidate was tested only against earlier ones. The set as a whole can still be nearly dependent.
+    for _ in range(_EXCHANGES if selection.by_virtual_work.any() else 0):
+        if not selection.open_complement():
+            break
+        selection.complete()
     return repeats + selection.found
 
 
@@ -131,6 +136,11 @@ class _Selection:
     def missing(self) -> int:
         return self.needed - int(self._rows.shape[0])
 
+    @property
+    def by_virtual_work(self) -> Bools:
+        is_one = np.array([batch.figure == "virtual_work" for batch in self.found], bool)
+        return np.repeat(is_one, np.array([len(batch) for batch in self.found], np.int64))
+
     def offer(self, batches: list[Batch], new: float = _NEW) -> None:
         """Take what is independent, shortest first."""
         batches = [batch for batch in batches if len(batch)]
@@ -152,18 +162,27 @@ class _Selection:
             if ties.sum() == self.missing:
                 self._take(offer, ties)
 
-    def open_complement(self) -> None:
-        """From here on the complement tests the candidates, starting with those that the sweep passed over."""
+    def open_complement(self) -> int:
+        """From here on the complement tests the candidates, starting with those that the sweep passed over.
+
+        First it gives up the conditions by virtual work that the others nearly imply. Returns how many it gave up.
+        """
+        least = np.where(self.by_virtual_work, _STILL_NEW, 0.0)
         self.complement = complement = Complement(
-            self.geometry, self._rows, positions(self.geometry, self.found), self.needed
+            self.geometry, self._rows, positions(self.geometry, self.found), self.needed, least
         )
         if len(complement.dependent):
             kept = np.setdiff1d(np.arange(self._rows.shape[0]), complement.dependent)
             self.found, self._rows = _among(self.found, kept), self._rows[kept]
         for offer in self._passed_over:
             self._take(offer, complement.admit(offer.rows, offer.least(_NEW)))
+        return len(complement.dependent)
 
-    def add_long_condition(self) -> None:
+    def complete(self) -> None:
+        while self.missing:
+            self._add_long_condition()
+
+    def _add_long_condition(self) -> None:
         """Find at least one more condition, however long."""
         missing = self.missing
         if self.complement is None or not self.complement.basis.size:

@@ -5,11 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import linalg
 
 from misclose.core.methods.adjust import adjust
 from misclose.core.model.kinds import DIRECTION
 from misclose.core.settings import SETTINGS, Options
-from tests.invariants import assert_conditions_are_complete, assert_quality_is_that_of_the_dense_inverse
+from tests.invariants import (
+    assert_conditions_are_complete,
+    assert_quality_is_that_of_the_dense_inverse,
+    scaled_conditions,
+)
 from tests.ragged import ragged, shuffled
 from tests.synthetic import PLANE_SHAPES, SHAPES, network
 
@@ -36,6 +41,17 @@ def test_unplanned_networks_have_complete_conditions(seed):
     result = adjust(ragged(seed), options)
     assert_conditions_are_complete(result)
     assert_quality_is_that_of_the_dense_inverse(result)
+
+
+# In each, a last condition passes the test against the earlier ones, and leaves a singular value below 4e-5.
+@pytest.mark.parametrize(
+    ("shape", "points", "seed", "conditions"),
+    [("spatial", 70, 6, "figures"), ("stations", 132, 8, "figures"), ("tangle", 100, 2, "virtual-work")],
+)
+def test_a_condition_that_the_others_nearly_imply_is_exchanged(shape, points, seed, conditions):
+    result = adjust(network(shape, points, seed), Options(conditions=conditions))
+    assert_conditions_are_complete(result)
+    assert linalg.svdvals(scaled_conditions(result)).min() > 5e-5
 
 
 def test_a_quadrilateral_with_three_points_in_line_is_not_used():
