@@ -64,8 +64,8 @@ class ColumnSplit:
         copies = self.shares.copy()
         copies.data = b[owners(copies.indptr), self.source[copies.indices]]
         widened = sparse.block_array([[b[:, others], copies], [None, self.links]], format="csr")
-        variances = sparse.diags_array(q.diagonal()[self.source] * self.factor)
-        return widened, sparse.block_diag([q[others][:, others], variances], format="csr")
+        of_copies = sparse.diags_array(q.diagonal()[self.source] * self.factor)
+        return widened, sparse.block_diag([q[others][:, others], of_copies], format="csr")
 
 
 def _z_order(positions: Floats) -> Ints:
