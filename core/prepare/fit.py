@@ -80,13 +80,6 @@ class Fit:
         left_factor, right_factor = self._low_rank
         return self.factor.solve(right) + left_factor @ (right_factor.T @ right)
 
-    def point_covariance(self, points: Ints) -> Floats:
-        """The full covariance of the east, north and height of some points; zero for what is not adjusted."""
-        columns = self.columns[points].ravel()
-        picks = np.zeros((len(self.unknowns), len(columns)))
-        picks[columns[columns >= 0], np.flatnonzero(columns >= 0)] = 1
-        return picks.T @ self.cofactor_times(picks)
-
     @cached_property
     def cofactors(self) -> Sparse:
         """Qxx wherever an observation joins two unknowns."""
