@@ -70,6 +70,8 @@ def with_settings(network: Network, settings: ReadOptions, stated: Mapping[str, 
             raise InputError(Problem("A default sigma is out of range", "Check its digits and its unit"))
         if (sigma != observations.sigma[rows]).any():
             observations = observations.changed(rows, sigma=sigma)
+    # What a reader said of the file's own scale factor holds only while the user's is set, or only while it is not.
+    network = _renewed(network, ("scale_replaced" if settings.scale is None else "file_scale",), ())
     frame = replace(network.frame, scale=scale, refraction=refraction)
     network = with_sigma_notices(replace(network, observations=observations, frame=frame, settings=settings, **chosen))
     return _renewed(network, FRAME_NOTICES, (*_missing_curvature(network), *_missing_scale(network)))

@@ -14,7 +14,7 @@ from ..model.setups import with_setups
 from ..settings import AngleUnit, LengthUnit, ReadOptions
 from . import checks, limits
 from .correlations import Correlations
-from .defaults import with_defaults
+from .defaults import frame_problems, with_defaults
 from .faults import Faults, RowFaults
 from .plumb import with_plumb_lines
 from .roster import Roster
@@ -38,10 +38,6 @@ _COLUMNS: dict[str, tuple[type, float]] = {
     "line": (np.int64, 0),
 }
 _BATCH = 20_000
-_SCALES = (0.5, 2.0)
-"""A scale factor outside these is something else, such as ppm."""
-_LARGEST_REFRACTION = 100
-"""Just above hot ground the coefficient reaches about 15."""
 
 
 class Draft:
@@ -251,10 +247,8 @@ class Draft:
     def _frame(self) -> Frame:
         scale = self.scale if self.options.scale is None else self.options.scale
         refraction = self.refraction if self.options.refraction is None else self.options.refraction
-        if not _SCALES[0] <= scale <= _SCALES[1]:
-            self.problem(0, f"the scale factor {scale:g} is far from 1", "Give grid over ground, such as 0.9996")
-        if not abs(refraction or 0) <= _LARGEST_REFRACTION:
-            self.problem(0, f"the coefficient of refraction {refraction:g} is impossible", "The usual one is 0.13")
+        for problem in frame_problems(scale, refraction):
+            self.problem(0, problem.cause, problem.remedy)
         return Frame(scale, refraction)
 
     def _settle_listed(self, points: Points, observations: Observations) -> None:

@@ -1,24 +1,20 @@
 """What projects and journals of format 1 need, to mean today what they meant when they were written."""
 
-import hashlib
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..arrays import TURN
 from ..errors import listing
-from ..fieldbook import limits
 from ..fieldbook.defaults import default_sigmas, rows_by_setting, units_and_frame, with_settings
-from ..model import Network, Source
+from ..model import Network
 from ..model.edits import AddObservation, Edit, SetValues
 from ..model.kinds import HEIGHT_DIFFERENCE, VECTORS
 from ..model.setups import with_setups
-from ..notices import Notice, note, warning
+from ..notices import Notice, warning
 from ..settings import ReadOptions
 
 _DEFAULT_SIGMA = re.compile(
@@ -28,17 +24,14 @@ _DEFAULT_SIGMA = re.compile(
 """Format 1 has no codes, so its warnings are known by their words."""
 _NO_LENGTH = "a levelled line without a length is weighted as one of 1 km"
 _NO_CURVATURE, _NO_SCALE = "The earth's curvature is ", "The control spans "
-_GAMA_SUFFIXES = (".gkf", ".xml", ".gama")
 _SAME_SIGMA = 1e-12
 """Relative. A stored sigma has fifteen digits."""
 _LISTED = 4
 """Observations that a notice names."""
 
 
-def from_format_1(
-    network: Network, settings: dict[str, Any], edits: Sequence[Edit], folder: Path
-) -> tuple[Network, dict[str, Any]]:
-    """The network and settings of a project as format 2 would hold them. `folder` is where the project lies."""
+def from_format_1(network: Network, settings: dict[str, Any], edits: Sequence[Edit]) -> tuple[Network, dict[str, Any]]:
+    """The network and settings of a project as format 2 would hold them."""
     settings = dict(settings)
     network = replace(network, angle_unit=settings.pop("angle_unit", None) or network.angle_unit)
     # A scale of 1 was stored alike whether or not the user gave it. Only the lack of the warning tells.
@@ -46,7 +39,7 @@ def from_format_1(
     if any(each.code == "no_scale" for each in remade) and not any(_NO_SCALE in text for text in network.warnings):
         settings["scale"] = 1.0
     notices = tuple(each for each in network.notices if not each.text.startswith((_NO_CURVATURE, _NO_SCALE)))
-    network = _with_heights_settled(_with_default_sigmas(replace(network, notices=notices)), edits, folder)
+    network = _with_notice_of_heights(_with_default_sigmas(replace(network, notices=notices)), edits)
     return replace(network, observations=with_setups(network.observations)), settings
 
 
@@ -73,47 +66,28 @@ def _with_default_sigmas(network: Network) -> Network:
     return replace(network, observations=replace(observations, default_sigma=marked), notices=notices)
 
 
-def _with_heights_settled(network: Network, edits: Sequence[Edit], folder: Path) -> Network:
+def _with_notice_of_heights(network: Network, edits: Sequence[Edit]) -> Network:
     """Format 1 kept heights of instrument and target on height differences and vectors, but did not apply them.
 
-    They apply now. The exception is the `from_dh` of Gama's <obs>, which its height differences do not take.
+    Only tables and added observations have any. The reader of STAR*NET took them into the value, and that of Gama
+    left them out, so those rows have heights of 0 and mean what they meant.
     """
-    observations, notices, kinds = network.observations, list(network.notices), (HEIGHT_DIFFERENCE, *VECTORS)
+    observations, kinds = network.observations, (HEIGHT_DIFFERENCE, *VECTORS)
     lifted = observations.of(*kinds) & (observations.instrument_height != observations.target_height)
-    sources = np.unique(observations.source[lifted & (observations.source >= 0)])
-    gama = lifted & np.isin(observations.source, [at for at in sources if _is_gama(network.sources[at], folder)])
-    if rows := np.flatnonzero(gama).tolist():
-        names = listing(map(network.describe, rows), _LISTED)
-        text = f"As in Gama, the instrument height of <obs> does not apply to {names}."
-        notices.append(note("gama_heights_unused", text, rows=rows))
-    rows, labels = np.flatnonzero(lifted & ~gama).tolist(), [kind.label for kind in kinds]
+    rows, labels = np.flatnonzero(lifted).tolist(), [kind.label for kind in kinds]
     added = [
         f"the added {edit.kind.replace('_', ' ')} {'-'.join(edit.points)}"
         for edit in edits
         if isinstance(edit, AddObservation) and edit.kind in labels and edit.instrument_height != edit.target_height
     ]
-    if rows or added:
-        names = listing([*map(network.describe, rows), *added], _LISTED)
-        text = (
-            f"The heights of instrument and target now apply to {names}. "
-            "The misclose that saved this project ignored them, so its results differ. If the values run from mark "
-            "to mark, set the heights to 0."
-        )
-        notices.append(warning("heights_now_apply", text, rows=rows))
-    observations = observations.changed(gama, instrument_height=0, target_height=0)
-    return replace(network, observations=observations, notices=tuple(notices))
-
-
-def _is_gama(source: Source, folder: Path) -> bool:
-    """By its content if the file is still there, and else by its name."""
-    from ..formats import gama
-
-    with suppress(OSError, ValueError):
-        if (path := folder / source.path).is_file() and path.stat().st_size <= limits.FILE_BYTES:
-            data = path.read_bytes()
-            if hashlib.sha256(data).hexdigest() == source.sha256:
-                return gama.recognises(data)
-    return source.path.lower().endswith(_GAMA_SUFFIXES)
+    if not (rows or added):
+        return network
+    text = (
+        f"The heights of instrument and target now apply to {listing([*map(network.describe, rows), *added], _LISTED)}."
+        " The misclose that saved this project ignored them, so its results differ. If the values run from mark to"
+        " mark, set the heights to 0."
+    )
+    return replace(network, notices=(*network.notices, warning("heights_now_apply", text, rows=rows)))
 
 
 def in_face_one(edit: SetValues, network: Network) -> SetValues:

@@ -7,6 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from ... import datasets
 from ..errors import InputError, Problem
 from ..fieldbook.defaults import units_and_frame
@@ -37,7 +39,7 @@ def load(*paths: AnyPath, read_options: ReadOptions | None = None) -> Project:
 def load_for_editing(*paths: AnyPath, read_options: ReadOptions) -> Project:
     """Like `load`, but the project knows what the files state where an option replaces it, so that it can go back.
 
-    Where the files cannot be read without an option, its value counts as theirs.
+    Where the files cannot be read without an option, or give other values then, it counts as their own.
     """
     project = load(*paths, read_options=read_options)
     if project.checksum or not all(map(os.path.isfile, project.inputs)):
@@ -46,7 +48,9 @@ def load_for_editing(*paths: AnyPath, read_options: ReadOptions) -> Project:
     for name in stated.keys() & live_settings(read_options).keys():
         without: dict[str, Any] = {name: None, "plane": False}
         with suppress(InputError):
-            stated[name] = units_and_frame(read(*paths, options=replace(read_options, **without)))[name]
+            own = read(*paths, options=replace(read_options, **without))
+            if np.array_equal(own.observations.value, project.as_read.observations.value):
+                stated[name] = units_and_frame(own)[name]
     return replace(project, replaced=stated)
 
 

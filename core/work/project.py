@@ -7,8 +7,11 @@ from typing import Any, TypeAlias
 
 from ..errors import InputError, Problem
 from ..fieldbook.defaults import DEFAULT_SIGMAS, units_and_frame, with_settings, with_sigma_notices
+from ..fieldbook.plane import to_plane
+from ..fieldbook.plumb import with_plumb_lines
 from ..model import Frame, Network
-from ..model.edits import Edit
+from ..model.edits import DeleteObservations, Edit
+from ..notices import Notice
 from ..settings import READING, SETTINGS, Options, ReadOptions
 
 Settings: TypeAlias = Mapping[str, Any]
@@ -46,6 +49,7 @@ class Project:
     @classmethod
     def of(cls, network: Network, settings: ReadOptions, **fields: Any) -> "Project":
         """A network under some settings, and reduced to the plane if they say so. Raises `InputError`."""
+        network = replace(network, settings=settings)
         project = cls(network, spatial=network if settings.plane else None, **fields)
         return project._starting_from(project._under(settings), project.first_options)
 
@@ -118,10 +122,18 @@ class Project:
 
     def _under(self, settings: ReadOptions) -> Network:
         """The network as it would be had the files been read with these settings, and then edited."""
-        network = with_settings(self.as_read, settings, self.stated)
+        network = self.as_read
+        if settings.scale != network.settings.scale and _notice(network, "scale_converted"):
+            cause = "reading converted some distances from another .SCALE, so the scale factor cannot change"
+            raise InputError(Problem(cause, "Open the field files with --scale"))
+        if plumb := _notice(network, "plumb_line"):
+            # The rows that stand for plumb lines take their sigmas from zenith angles, so they are made anew.
+            network = replace(network, notices=tuple(each for each in network.notices if each is not plumb))
+            network = DeleteObservations(plumb.observations).apply(network)
+        network = with_settings(network, settings, self.stated)
+        if plumb:
+            network = with_plumb_lines(network)
         if self.spatial:
-            from ..fieldbook.plane import to_plane
-
             network = to_plane(network)
         for edit in self.edits:
             network = _applied(edit, network)
@@ -156,6 +168,10 @@ class Project:
         if value is None:
             return f"set {title} back to {self.unset_text(name)}"
         return f"switch {title} {text}" if setting.form == "switch" else f"set {title} to {text}"
+
+
+def _notice(network: Network, code: str) -> Notice | None:
+    return next((each for each in network.notices if each.code == code), None)
 
 
 def _applied(edit: Edit, network: Network) -> Network:

@@ -5,7 +5,6 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 from typing import Any, NoReturn, get_args
 
 import numpy as np
@@ -92,9 +91,7 @@ class _Reading:
         self.read_records(self.lines(data))
         network, settings = self.network(), self.once.get("settings", {})
         if self.version == 1:
-            network, settings = from_format_1(
-                network, settings, [edit for _, edit in self.edits], Path(self.file).parent
-            )
+            network, settings = from_format_1(network, settings, [edit for _, edit in self.edits])
         self.line = self.once_lines.get("settings", self.line)
         try:
             project = Project.of(network, ReadOptions(**{name: settings[name] for name in READING if name in settings}))

@@ -43,7 +43,8 @@ def _fitted(edit: Edit, before: Network, now: Network) -> Edit | None:
     new = _same_rows(before, old, now)
     fits = new >= 0
     if isinstance(edit, SetValues):
-        fits &= before.observations.value[old] == now.observations.value[new]
+        one, other = before.observations, now.observations
+        fits &= (one.kind[old] == other.kind[new]) & (one.value[old] == other.value[new])
     return edit.renumbered(np.where(fits, new, -1)) if fits.any() else None
 
 

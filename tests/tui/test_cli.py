@@ -301,3 +301,8 @@ def test_check_names_every_point_of_a_long_figure_that_fails(cli, tmp_path):
     ring = "".join(f"{a},{b},0.1,1\n" for a, b in zip("ABCDEFGH", "BCDEFGHA", strict=True))
     status, out, _ = cli("check", saved(tmp_path, "from,to,dh,sigma [mm]\n" + ring))
     assert status == 1 and set(re.search(r"^- a: (.*)", out, re.M)[1].split()) == set("ABCDEFGH")
+
+
+def test_points_are_renamed_before_observations_are_named(capsys):
+    assert run(["adjust", "rinner", "--exclude", "B-X=1", "--rename", "D=X=1"]) == 0
+    assert "exclude distance B-X=1 (no. 6)" in capsys.readouterr().out

@@ -12,11 +12,14 @@ from misclose.core import GivenPoint, InputError, Measurement, adjust, build, qu
 from tests.reporting import SIDE_SHOT, saved
 
 PAGE = Path(__file__).parents[3] / "docs" / "python-api.md"
+RELEASED_PAGE = Path(__file__).with_name("python-api-of-the-first-release.md")
+"""Programs were written from it, so it must never change."""
 CONTROL = [GivenPoint("A", "0 m", "0 m", fixed=True), GivenPoint("B", "300 m", "0 m", fixed=True)]
 
 
-def test_the_examples_of_the_manual_hold():
-    failed, tried = doctest.testfile(str(PAGE), module_relative=False, encoding="utf-8")
+@pytest.mark.parametrize("page", [PAGE, RELEASED_PAGE], ids=["present", "released"])
+def test_the_examples_of_the_manual_hold(page):
+    failed, tried = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
     assert tried > 20
     assert not failed
 

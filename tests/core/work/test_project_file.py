@@ -1,5 +1,5 @@
 import codecs
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,34 +11,20 @@ from misclose import datasets
 from misclose.core.errors import InputError
 from misclose.core.formats import read
 from misclose.core.methods.adjust import adjust
-from misclose.core.model import Network, edits
+from misclose.core.model import edits
 from misclose.core.model.kinds import KINDS
+from misclose.core.notices import note
 from misclose.core.settings import Options, ReadOptions
+from misclose.core.units import Accuracy
 from misclose.core.work import Project, load
 from misclose.core.work.changes import EDITS
 from misclose.core.work.reading import read_project
 from misclose.core.work.writing import project_bytes
 from tests import synthetic
+from tests.stored import assert_same
 
-FIXTURE = Path(__file__).with_name("format-1.misclose")
+FIXTURE = Path(__file__).with_name("format-1") / "every-record.misclose"
 TEXT = FIXTURE.read_text(encoding="utf-8")
-
-
-def assert_same(first, second):
-    """Field by field, so that a column or field that is added to the model must be stored too."""
-    for field in fields(Network):
-        one, other = getattr(first, field.name), getattr(second, field.name)
-        if field.name in ("points", "observations"):
-            for column in fields(one):
-                old, new = getattr(one, column.name), getattr(other, column.name)
-                if column.name in ("value", "sigma"):
-                    assert new == pytest.approx(old, rel=1e-14, abs=1e-13 * (column.name == "value"))
-                else:
-                    np.testing.assert_array_equal(new, old, strict=True)
-        elif field.name == "correlation" and one is not None:
-            assert (one != other).nnz == 0
-        else:
-            assert one == other
 
 
 def line_of(text):
@@ -86,6 +72,27 @@ def test_a_network_comes_back_as_it_was(shape, unit):
     network = replace(network, points=replace(network.points, ids=ids))
     project = Project.of(network, ReadOptions()).edited([edits.FreePoints(ids)])
     assert_same(project.network, read_project(project_bytes(project), "x").network)
+
+
+def field_book():
+    """Every optional column, setting and sort of record is unusual somewhere."""
+    network = synthetic.network("spatial", 9, 1)
+    book = {"setup": 3, "face": 0, "instrument_error": 1e-5, "pointings": 4, "face_difference": -2e-5, "spread": 0.0}
+    network = replace(
+        network,
+        points=replace(network.points, codes=("=FENCE", *[""] * 8)),
+        observations=network.observations.changed([0], **book).changed([1], face=-1, default_sigma=True),
+        length_unit="usft",
+        notices=(note("seen", "text", ["P1"], [2, 0, 1]),),
+    )
+    options = ReadOptions(sigma_distance=Accuracy(0.001, 1e-6), scale=0.9996, axes="ne", point_columns="PNEZD")
+    rows = np.flatnonzero(network.observations.is_distance)[:1]
+    made = [edits.SetHeight(rows, "target", 1.3), edits.SetStation(rows, "S"), edits.RenamePoint("P1", "Q")]
+    return Project.of(network, options).edited(made)
+
+
+def test_what_a_field_book_holds_comes_back():
+    assert_same(field_book().network, read_project(project_bytes(field_book()), "x").network)
 
 
 def test_an_example_gives_the_same_result_from_its_project():
@@ -172,9 +179,9 @@ _PIECES = st.sampled_from(
 
 
 @settings(max_examples=250, derandomize=True, deadline=None, database=None)
-@given(st.randoms(use_true_random=True), st.lists(_PIECES, min_size=1, max_size=2))
-def test_a_mutated_file_gives_a_project_or_our_own_error(random, pieces):
-    lines = TEXT.split("\n")
+@given(st.randoms(use_true_random=True), st.lists(_PIECES, min_size=1, max_size=2), st.booleans())
+def test_a_mutated_file_gives_a_project_or_our_own_error(random, pieces, format_1):
+    lines = (TEXT if format_1 else project_bytes(field_book()).decode()).split("\n")
     for piece in pieces:
         at = random.randrange(len(lines))
         words = lines[at].replace(",", " ,").replace("}", " }").replace("]", " ]").replace("[", "[ ").split(" ")

@@ -13,6 +13,7 @@ from misclose.core.model import edits
 from misclose.core.settings import EditRequests, ReadOptions
 from misclose.core.work import SaveConflict, Work, load, recent_files
 from misclose.core.work.recent import state_folder
+from tests.stored import excluded, hung_up, journals
 
 HEADER = "kind,from,to,value [m],sigma [mm]\n"
 ROWS = ["distance,A,B,100,2\n", "distance,B,C,110,2\n", "distance,A,C,120,2\n", "distance,A,B,100.004,2\n"]
@@ -23,21 +24,6 @@ EXCLUDE, FIX = edits.UseObservations([3], False), edits.FixObservations([1])
 def survey(tmp_path):
     (tmp_path / "survey.csv").write_text(HEADER + "".join(ROWS))
     return tmp_path / "survey.csv"
-
-
-def journals():
-    return sorted((state_folder() / "journals").glob("*.jsonl"))
-
-
-def hung_up(path, *changes, **arguments):
-    work = Work.open(path, **arguments)
-    for change in changes:
-        work.apply(change)
-    work.close(discard=False)
-
-
-def excluded(work):
-    return np.flatnonzero(~work.network.observations.used).tolist()
 
 
 def fill_the_disk(monkeypatch):
