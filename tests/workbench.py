@@ -42,6 +42,12 @@ class Driver:
     async def command(self, words, *then):
         await self.burst(":", words, "enter", *then)
 
+    async def setting(self, title, *then):
+        """Open the settings, and go to one of them."""
+        await self.burst("t")
+        row = [choice.label for choice in self.dialogs[-1].choices].index(title)
+        await self.burst(*["down"] * row, *then)
+
     async def until(self, holds):
         deadline = time.monotonic() + 30
         while not holds():
@@ -110,6 +116,12 @@ class Driver:
 
     def numbers(self, name, title):
         return [float(cell.strip("()")) for cell in self.column(name, title)]
+
+    def listed(self, name):
+        """The first word of each row in view."""
+        pane = self.desk.panes[name]
+        rows = self.pane(name)[pane.header : pane.header + pane.window.height]
+        return [row[3:].split()[0] for row in rows if row[3:].strip()]
 
     def signed(self, name, place, sign):
         """The first cell of the rows that have `sign` in one of the three places of the margin."""

@@ -19,6 +19,7 @@ from .panes.normals import NormalsPane
 from .panes.observations import ObservationsPane
 from .panes.pane import Pane
 from .panes.points import PointsPane
+from .panes.setups import SetupsPane
 from .sheet import Sheet
 from .state import State
 
@@ -45,6 +46,7 @@ class Desk(Screen[None], inherit_bindings=False):
         super().__init__()
         self.observations, self.conditions = ObservationsPane(ascii), ConditionsPane(ascii)
         self.normals, self.map, self.points = NormalsPane(ascii), MapPane(ascii), PointsPane(ascii)
+        self.setups = SetupsPane(ascii)
         self.panes: dict[str, Pane] = {
             "observations": self.observations,
             "conditions": self.conditions,
@@ -52,12 +54,14 @@ class Desk(Screen[None], inherit_bindings=False):
             "log": LogPane(ascii),
             "map": self.map,
             "points": self.points,
+            "setups": self.setups,
         }
         self._header, self._tabs, self._verdict = HeaderBar(ascii), Tabs(ascii), VerdictBar(ascii)
         self._message, self._dialog = Sheet(ascii), Sheet(ascii)
         self._dialog.id = "dialog"
         self.active, self.zoomed = "observations", False
-        self._lower = "normals"
+        self._lower = ["normals"]
+        """The panes below the tables that the user has chosen, the latest first."""
 
     @property
     def pane(self) -> Pane:
@@ -67,7 +71,7 @@ class Desk(Screen[None], inherit_bindings=False):
         yield from (self._header, self._tabs, *self.panes.values(), self._message, self._verdict, self._dialog)
 
     def open(self, state: State) -> None:
-        self.active, self.zoomed, self._lower = "observations", False, "normals"
+        self.active, self.zoomed, self._lower = "observations", False, ["normals"]
         for pane in self.panes.values():
             pane.open(state)
 
@@ -77,7 +81,9 @@ class Desk(Screen[None], inherit_bindings=False):
     def activate(self, name: str) -> None:
         self.active = name
         if name not in ("observations", "conditions"):
-            self._lower = name
+            self._lower = list(dict.fromkeys([name, *self._lower]))
+        if name == "setups":
+            self.setups.state.follow_in_setups()
         if self.pane.SUBJECT:
             self.pane.state.lead = self.pane.SUBJECT
 
@@ -99,7 +105,7 @@ class Desk(Screen[None], inherit_bindings=False):
         self._header.place(Region(0, 0, width, 1))
         self._header.draw(state)
         self._tabs.place(Region(0, 1, width, 1) if single else Region())
-        self._tabs.draw([pane.TITLE for pane in self.panes.values()], self.pane.TITLE)
+        self._tabs.draw([pane.tab for pane in self.panes.values()], self.pane.tab)
         self._message.place(Region(0, height - 1 - len(said), width, len(said)))
         self._message.show(said)
         self._verdict.place(Region(0, height - 1, width, 1))

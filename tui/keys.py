@@ -2,7 +2,8 @@
 
 from functools import partial
 
-from .commands import editing, helping, inspecting, looking, methods, opening, reviewing, saving
+from .commands import booking, editing, helping, inspecting, looking, methods, opening, reviewing, saving, settings
+from .wording import SETTINGS_KEY
 from .workbench import Command
 
 
@@ -23,10 +24,11 @@ TABLE: dict[str, tuple[Command, ...]] = {
     "Edit": (
         Command("f", "Fix or free", editing.fix, "the observation, or in the points pane the point", "fix"),
         Command("w", "Weight", editing.reweight, "type a sigma, 2mm+2ppm or a factor such as x2", "weight"),
-        Command("x", "Exclude or include", editing.exclude, "the observation stays in the table", "exclude"),
-        Command("e", "Edit the value", editing.edit_value, "or in the points pane the coordinates", "edit"),
-        Command("u", "Undo", editing.undo, hint="undo"),
-        Command("U", "Redo", editing.redo),
+        Command("x", "Exclude or include", editing.exclude, "an observation, sight or set-up", "exclude"),
+        Command("e", "Edit the value", booking.edit, "also coordinates, or a set-up's or sight's height", "edit"),
+        Command("i", "Change an id", booking.change_id, "rename or merge a point; correct a station or target", "id"),
+        Command("u", "Undo", settings.undo, hint="undo"),
+        Command("U", "Redo", settings.redo),
         Command("", "Add an observation", editing.add_observation),
         Command("", "Add a point", editing.add_point),
         Command("", "Delete the observation", editing.delete_observations, "or the marked ones"),
@@ -37,12 +39,13 @@ TABLE: dict[str, tuple[Command, ...]] = {
         Command("n", "Next suspect", reviewing.next_suspect, "go to it and explain it", "suspect", True),
         Command("N", "Previous suspect", partial(reviewing.next_suspect, step=-1), adjusted=True),
         Command("c", "Correct the suspect", reviewing.correct, "choose from the slips that fit", adjusted=True),
-        Command("enter", "Detail", inspecting.detail, "of the observation, condition or point", "detail", True),
+        Command("enter", "Detail", inspecting.detail, "of the selected row", "detail", True),
         Command("F", "Error figure", inspecting.error_figure, "of the point; x excludes a ray", "figure", True),
         Command("", "Test the fixed points", reviewing.test_control, "free each, to find moved control", adjusted=True),
         Command("", "Variance components", reviewing.estimate_variances, "estimate and apply by kind", adjusted=True),
     ),
     "Adjust": (
+        Command(SETTINGS_KEY, "Settings", settings.show, "default sigmas, scale, units and more", "settings"),
         Command("g", "Next grouping", methods.next_grouping, "single, two-group, by-kind, by-area", "group"),
         Command("m", "Next method", methods.next_method, "conditions, coordinates, graphic", "method"),
         Command("a", "Angle unit", methods.next_angle_unit, "gon, deg, dms"),
@@ -59,11 +62,13 @@ TABLE: dict[str, tuple[Command, ...]] = {
         _pane("4", "Iteration log", "log"),
         _pane("5", "Map", "map"),
         _pane("6", "Points", "points"),
+        _pane("7", "Set-ups", "setups"),
         Command("tab", "Next pane", looking.next_pane),
         Command("shift+tab", "Previous pane", partial(looking.next_pane, step=-1), in_palette=False),
         Command("z", "Zoom the pane", looking.zoom_pane, "fill the screen with it, or go back"),
         Command("p", "Pattern or numbers", looking.switch_pattern, "of the normal equations", "pattern"),
         Command("r", "Reduced equations", looking.switch_reduced, "go to them, or back", "reduced", True),
+        Command("b", "Brief list of set-ups", looking.switch_sights, "hide their sights, or show them", "brief"),
     ),
     "Rows": (
         _move("down j", "Down"),

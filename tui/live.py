@@ -33,10 +33,11 @@ class Live:
         self._step: LogEntry | None = None
         self.job: Job | None = None
 
-    def request(self, step: LogEntry | None = None) -> None:
-        """Adjust the network as it is now. The effect is noted in `step`."""
+    def request(self, step: LogEntry | None = None, afresh: bool = False) -> None:
+        """Adjust the network as it is now, `afresh` or from the last result. The effect is noted in `step`."""
         state, older = self.state, self.job
-        network, options, complete, before = state.network, state.work.options, state.complete, state.result
+        network, options, before = state.work.network, state.work.options, state.result
+        complete = None if afresh else state.complete
         quick = self._seconds < _UNNOTICED
         painted = threading.Event()
 

@@ -10,6 +10,8 @@ import numpy as np
 from ..core.arrays import Bools, Floats, Ints
 from ..core.display import Display
 from ..core.notices import Level, Notice
+from .scrolling import clamped
+from .setup_rows import SetupRows
 from .wording import reworded
 
 if TYPE_CHECKING:
@@ -18,7 +20,7 @@ if TYPE_CHECKING:
     from ..core.model import Network
     from ..core.work import Work
 
-Subject = Literal["observations", "conditions", "points"]
+Subject = Literal["observations", "conditions", "points", "setups"]
 NO_ROWS: Ints = np.zeros(0, np.int64)
 
 
@@ -43,6 +45,8 @@ class Trial:
 class State:
     def __init__(self, work: Work) -> None:
         self.work = work
+        self.network = work.network
+        """The work's, as of the last request or result. A thread that reads the files again changes the work first."""
         self.result: Result | None = None
         """The last good result, which may be a preview."""
         self.complete: Result | None = None
@@ -55,7 +59,7 @@ class State:
         self.trials: dict[str, Trial] = {}
         self.revision = 0
         """Grows with every change but that of the selection, so that panes know what they may keep."""
-        self.selected: dict[Subject, int] = {"observations": 0, "conditions": 0, "points": 0}
+        self.selected: dict[Subject, int] = {"observations": 0, "conditions": 0, "points": 0, "setups": 0}
         self.lead: Subject = "observations"
         """The table whose selection the other panes mark."""
         self.news: tuple[str, ...] = ()
@@ -66,10 +70,8 @@ class State:
         """`result`, unless rows were added or deleted since."""
         self.linked = False
         """Whether `complete` has the rows of the network as it is now."""
-
-    @property
-    def network(self) -> Network:
-        return self.work.network
+        self.setups = SetupRows(work.network.observations.take(NO_ROWS))
+        """Up to date only after `follow_in_setups`, so that other panes do not wait for it."""
 
     @property
     def display(self) -> Display:
@@ -149,15 +151,30 @@ class State:
         for other in ("observations", "conditions"):
             if other != subject and len(rows := self.marks(other)) and self.selected[other] not in rows:
                 self.selected[other] = int(rows[0])
-        if subject != "points" and len(self.network.observations):
+        if subject == "setups":
+            self.selected["points"] = int(self.marks("points")[-1])
+        elif subject != "points" and len(self.network.observations):
             ends = [end for end in self.network.observations.ends[self.selected["observations"]].tolist() if end >= 0]
             self.selected["points"] = next((end for end in ends if not self.network.points.fixed[end].any()), ends[0])
+
+    def follow_in_setups(self) -> None:
+        """Bring `setups` up to date, and select there what belongs to the selection."""
+        old, observations = self.setups, self.network.observations
+        if old.observations is not observations:
+            self.setups = new = SetupRows(observations)
+            # An edit may have moved the rows, so the selected observation leads to its sight or set-up again.
+            sight = int(new.sight_of[self.selected["observations"]]) if len(new) else -1
+            whole = sight >= 0 and (not len(old) or old.is_setup[self.selected["setups"]])
+            self.selected["setups"] = int(new.heading[sight]) if whole else max(sight, 0)
+        if len(rows := self.marks("setups")) and self.selected["setups"] not in rows:
+            self.selected["setups"] = int(rows[0])
 
     def marks(self, subject: Subject) -> Ints:
         """The rows of one table that belong to the selected row of the leading table."""
         row, observations = self.selected[self.lead], self.network.observations
         conditions = self.solution.conditions if self.solution and self.linked else None
-        if not len(observations):
+        setups = self.setups
+        if not len(observations) or ("setups" in (self.lead, subject) and not len(setups)):
             return NO_ROWS
         match self.lead, subject:
             case "observations", "conditions" if conditions:
@@ -171,19 +188,31 @@ class State:
                 return conditions.points(row)
             case "points", "observations":
                 return np.flatnonzero(observations.ends.ravel() == row) // 3
+            case "setups", "observations":
+                return setups.members([row])
+            case "setups", "conditions" if conditions and not setups.is_setup[row]:
+                return np.unique(np.concatenate([conditions.holding(each) for each in setups.members([row])]))
+            case "setups", "points":
+                return np.array([setups.station[row], *[setups.target[row]] * (not setups.is_setup[row])])
+            case "observations" | "conditions", "setups":
+                sights = setups.sight_of[[row] if self.lead == "observations" else self.marks("observations")]
+                return np.unique(sights[sights >= 0])
+            case "points", "setups":
+                at_point = np.flatnonzero(setups.is_setup & (setups.station == row))
+                return np.append(at_point, np.flatnonzero(setups.target == row))
         return NO_ROWS
 
-    def touch(self) -> None:
-        self.revision += 1
-
     def _changed(self) -> None:
-        network = self.network
+        network = self.network = self.work.network
         self.aligned = self.result if self.result and same_rows(self.result.network, network) else None
         self.linked = self.complete is not None and same_rows(self.complete.network, network)
         counts = len(network.observations), len(self.solution.conditions) if self.solution else 0, len(network.points)
-        for subject, count in zip(list(self.selected), counts, strict=True):
-            self.selected[subject] = max(min(self.selected[subject], count - 1), 0)
-        self.touch()
+        subjects: tuple[Subject, ...] = "observations", "conditions", "points"
+        for subject, count in zip(subjects, counts, strict=True):
+            self.selected[subject] = clamped(self.selected[subject], count)
+        if self.lead == "setups":
+            self.follow_in_setups()
+        self.revision += 1
 
     def _note_trial(self, earlier: Result | None, result: Result) -> None:
         if earlier and not (

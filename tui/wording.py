@@ -55,7 +55,7 @@ def reworded(text: str, network: Network | None = None) -> str:
         return words[0].upper() + words[1:] if verb[:1].isupper() else words
 
     text = re.sub(f"(?P<kept>{'|'.join([*kept, _QUOTED])})|{_COMMAND}|{flag}", replacement, text)
-    return text + f" Press {SETTINGS_KEY} for the settings." * bool(named)
+    return f"{text.removesuffix('.')}. Press {SETTINGS_KEY} for the settings." if named else text
 
 
 def _has_command_line(text: str) -> bool:

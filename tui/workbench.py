@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from textual.geometry import Size
 
-from ..core.settings import EditRequests, ReadOptions
+from ..core.settings import EditRequests, ReadOptions, Setting
 from .bars import status_lines
 from .desk import Desk, Message
 from .dialogs.dialog import Dialog
@@ -19,9 +19,6 @@ from .lines import BAD, WARNING, Span
 from .live import Live
 from .state import State
 from .wording import reason
-
-if TYPE_CHECKING:
-    pass
 
 Made = TypeVar("Made")
 
@@ -34,6 +31,18 @@ class Request:
     read_options: ReadOptions = field(default_factory=ReadOptions)
     settings: Mapping[str, Any] = field(default_factory=dict)
     edits: EditRequests | None = None
+
+    def setting(self, name: str, value: Any) -> Request:
+        """The same request with one of its `read_options` changed."""
+        return replace(self, read_options=replace(self.read_options, **{name: value}))
+
+
+@dataclass(frozen=True)
+class Rereading:
+    """A change of a setting for which the files must be read again."""
+
+    setting: Setting
+    value: Any
 
 
 @dataclass(frozen=True)
@@ -80,6 +89,9 @@ class Workbench:
         self.message: Message | None = None
         self.last_message: Message | None = None
         self.live: Live | None = None
+        self.done: list[Rereading | None] = []
+        self.undone: list[Rereading | None] = []
+        """What undo and redo would do, the next one last. None is a step that the `Work` itself knows."""
         self.job: Job | None = None
         """The long work that a command waits for."""
         self.awaiting: Callable[[], None] | None = None
@@ -120,9 +132,15 @@ class Workbench:
     def open(self, state: State) -> None:
         if self.live:
             self.live.cancel()
-        self.live, self.dialogs = Live(state, self._post, self._after_paint), []
+        self.live = Live(state, self._post, self._after_paint)
+        self.dialogs, self.done, self.undone = [], [], []
         self.desk.open(state)
         self.live.request()
+
+    def record(self, rereading: Rereading | None = None) -> None:
+        """The user has taken a new step."""
+        self.done.append(rereading)
+        self.undone.clear()
 
     def say(self, text: str, style: str = "", *more: Span, stays: bool = False, row: int | None = None) -> None:
         self.message = self.last_message = Message(((text, style), *more), stays, row)

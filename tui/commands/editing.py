@@ -1,4 +1,4 @@
-"""Edits of observations and points, and undoing them."""
+"""Edits of observations and points."""
 
 import re
 from collections.abc import Callable
@@ -11,25 +11,30 @@ from ...core.errors import InputError, Problem
 from ...core.model import Network, edits
 from ...core.units import parse_value
 from ..dialogs.prompt import Prompt
-from ..state import LogEntry
+from ..state import LogEntry, State
 from ..workbench import Workbench
 
 
 def changed(bench: Workbench, text: str) -> None:
-    """The work has taken a step: say so, and adjust again."""
+    """The work has taken a new step."""
+    bench.record()
+    adjust_after(bench, text)
+
+
+def adjust_after(bench: Workbench, text: str, afresh: bool = False) -> None:
+    """Say what has changed, and adjust again."""
     assert bench.live
     state, desk = bench.state, bench.desk
     text = text[:1].upper() + text[1:]
     state.steps.append(step := LogEntry(text))
-    desk.observations.marked, desk.points.marked, desk.conditions.marked = {}, {}, {}
+    desk.observations.marked, desk.points.marked, desk.conditions.marked, desk.setups.marked = {}, {}, {}, {}
     bench.say(text)
-    bench.live.request(step)
+    bench.live.request(step, afresh)
 
 
 def apply(bench: Workbench, edit: edits.Edit) -> None:
-    before = bench.state.network
     text = bench.state.work.apply(edit)
-    if bench.state.network is before:
+    if bench.state.work.network is bench.state.network:
         bench.say("That changes nothing.")
     else:
         changed(bench, text)
@@ -38,41 +43,41 @@ def apply(bench: Workbench, edit: edits.Edit) -> None:
 def fix(bench: Workbench) -> None:
     state = bench.state
     if state.lead == "points":
-        points = _points(bench)
+        points = chosen_points(bench)
         # A point is fixed where the adjustment puts it, if the file gives it no place.
         apply(bench, edits.toggle_points(state.network, points, state.aligned.xyz if state.aligned else None))
     else:
-        apply(bench, edits.toggle_fixed(state.network, _rows(bench)))
+        apply(bench, edits.toggle_fixed(state.network, chosen_rows(bench)))
 
 
 def exclude(bench: Workbench) -> None:
-    apply(bench, edits.toggle_used(bench.state.network, _rows(bench)))
+    apply(bench, edits.toggle_used(bench.state.network, chosen_rows(bench)))
 
 
 def reweight(bench: Workbench) -> None:
-    rows, network = _rows(bench), bench.state.network
+    rows, network = chosen_rows(bench), bench.state.network
     now = bench.state.display.small_with_unit(
         network.observations.sigma[rows[0]], network.observations.dimension(rows[0])
     )
-    title = f"Sigma of {_named(network, rows)}" + f", now {now}" * (len(rows) == 1)
-    _ask(bench, title, edits.WEIGHT_HINT, lambda text: edits.reweight(network, rows, text))
+    title = f"Sigma of {named(network, rows)}" + f", now {now}" * (len(rows) == 1)
+    ask(bench, title, edits.WEIGHT_HINT, lambda text: edits.reweight(network, rows, text))
 
 
 def edit_value(bench: Workbench) -> None:
     state, network = bench.state, bench.state.network
     if state.lead == "points":
-        point = int(_one(_points(bench)))
+        point = only(chosen_points(bench))
         given = network.points.xyz[point]
         offer = " ".join(state.display.value(value, "length") for value in given if np.isfinite(value))
         title = f"Coordinates of {network.points.ids[point]}"
         advice = f"east north [height], in {state.display.length_unit}"
-        _ask(bench, title, advice, lambda text: edits.move_point(network, point, text), offer)
+        ask(bench, title, advice, lambda text: edits.move_point(network, point, text), offer)
         return
-    rows = _rows(bench)
-    dimension = network.observations.dimension(_one(rows))
+    rows = chosen_rows(bench)
+    dimension = network.observations.dimension(only(rows))
     offer = state.display.value(network.observations.value[rows[0]], dimension)
     advice = f"In {state.display.unit(dimension)}, unless you type a unit. An arrow or backspace keeps the old digits."
-    _ask(bench, f"Value of {_named(network, rows)}", advice, lambda text: edits.set_value(network, rows, text), offer)
+    ask(bench, f"Value of {named(network, rows)}", advice, lambda text: edits.set_value(network, rows, text), offer)
 
 
 def add_observation(bench: Workbench) -> None:
@@ -94,11 +99,11 @@ def add_point(bench: Workbench) -> None:
 
 
 def delete_observations(bench: Workbench) -> None:
-    apply(bench, edits.DeleteObservations(_rows(bench)))
+    apply(bench, edits.DeleteObservations(chosen_rows(bench)))
 
 
 def delete_points(bench: Workbench) -> None:
-    apply(bench, edits.DeletePoints(tuple(bench.state.network.names(_points(bench)))))
+    apply(bench, edits.DeletePoints(tuple(bench.state.network.names(chosen_points(bench)))))
 
 
 def add_centring(bench: Workbench) -> None:
@@ -117,36 +122,24 @@ def add_centring(bench: Workbench) -> None:
         return centring(bench.state.network, sizes[0], sizes[-1], bench.state.xyz)
 
     advice = f"Of the instrument, then of the target, in {unit}. One number is taken for both."
-    bench.when_adjusted(lambda: _ask(bench, "Centring errors", advice, make))
+    bench.when_adjusted(lambda: ask(bench, "Centring errors", advice, make))
 
 
-def undo(bench: Workbench) -> None:
-    _retrace(bench, bench.state.work.undo(), "undo")
-
-
-def redo(bench: Workbench) -> None:
-    _retrace(bench, bench.state.work.redo(), "redo")
-
-
-def _retrace(bench: Workbench, text: str | None, verb: str) -> None:
-    if text is None:
-        bench.say(f"There is nothing to {verb}.")
-    else:
-        changed(bench, f"{verb}: {text}")
-
-
-def _ask(bench: Workbench, title: str, advice: str, make: Callable[[str], edits.Edit], offer: str = "") -> None:
+def ask(bench: Workbench, title: str, advice: str, make: Callable[[str], edits.Edit], offer: str = "") -> None:
     # The offer is rounded, so accepting it as it stands must not change the value.
     bench.show(Prompt(title, advice, lambda text: None if text == offer else apply(bench, make(text)), offer))
 
 
-def _rows(bench: Workbench) -> Ints:
+def chosen_rows(bench: Workbench) -> Ints:
+    """The observations that an edit acts on."""
+    if bench.state.lead == "setups":
+        return bench.state.setups.members(_some(bench.desk.setups.chosen(), "set-up"))
     if bench.state.lead == "points":
         raise InputError(Problem("This acts on observations", "Press 1 for their table"))
     return _some(bench.desk.observations.chosen(), "observation")
 
 
-def _points(bench: Workbench) -> Ints:
+def chosen_points(bench: Workbench) -> Ints:
     return _some(bench.desk.points.chosen(), "point")
 
 
@@ -156,11 +149,20 @@ def _some(rows: Ints, noun: str) -> Ints:
     return rows
 
 
-def _one(rows: Ints) -> int:
+def only(rows: Ints) -> int:
     if len(rows) > 1:
-        raise InputError(Problem("Values are edited one at a time", "Esc clears the marks"))
+        raise InputError(Problem("This acts on one row at a time", "Esc clears the marks"))
     return int(rows[0])
 
 
-def _named(network: Network, rows: Ints) -> str:
+def setup_name(state: State, row: int) -> str:
+    """A row of the pane of set-ups for a title: `set-up 3 at A`, or `sight A-B`."""
+    rows, ids = state.setups, state.network.points.ids
+    station = ids[rows.station[row]]
+    return (
+        f"set-up {rows.number[row]} at {station}" if rows.is_setup[row] else f"sight {station}-{ids[rows.target[row]]}"
+    )
+
+
+def named(network: Network, rows: Ints) -> str:
     return network.describe(int(rows[0])) if len(rows) == 1 else count(len(rows), "observation")

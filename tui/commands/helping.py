@@ -15,6 +15,7 @@ SIGNS = {
     "?": "cannot be told from a suspect",
     "=": "fixed",
     "x": "excluded; its v in brackets is computed minus measured",
+    "%": "a sight or a set-up that is partly excluded",
     "/": "left out: its point is not determined, or the method cannot use it",
     "+": "a side shot, or one of its observations",
     "~": "a point that nothing checks",

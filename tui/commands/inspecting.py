@@ -12,7 +12,7 @@ from ..lines import BAD, QUIET, STRONG, Line, equation_lines, from_rich, wrapped
 from ..panes.points import point_status
 from ..state import State
 from ..workbench import Workbench
-from . import editing, methods, reviewing
+from . import editing, methods, reviewing, settings
 
 
 def detail(bench: Workbench) -> None:
@@ -20,6 +20,8 @@ def detail(bench: Workbench) -> None:
         _condition(bench)
     elif bench.state.lead == "points":
         _point(bench)
+    elif bench.state.lead == "setups":
+        _setup(bench)
     elif bench.desk.observations.cursor() is not None:
         suspect = reviewing.selected_suspect(bench)
 
@@ -39,7 +41,7 @@ def error_figure(bench: Workbench) -> None:
         editing.apply(bench, edits.toggle_used(bench.state.network, rows))
 
     _selected_point(bench)
-    bench.show(ErrorFigureDialog(bench.state, bench.ascii, toggle, partial(editing.undo, bench), bench.show))
+    bench.show(ErrorFigureDialog(bench.state, bench.ascii, toggle, partial(settings.undo, bench), bench.show))
 
 
 def measure(bench: Workbench, name: str) -> None:
@@ -93,6 +95,19 @@ def _point_lines(state: State, point: int, width: int) -> list[Line]:
         words = [f"v {residual}" if result.used[row] else "not used", *["suspect"] * (row in suspects)]
         lines += wrapped(f"{network.describe(row)}: {', '.join(words)}", width, BAD * (row in suspects), 2)
     return lines
+
+
+def _setup(bench: Workbench) -> None:
+    from ..views import readings
+
+    state = bench.state
+    if bench.desk.setups.cursor() is None:
+        raise InputError(Problem("No set-up is selected"))
+    result, title = state.complete, editing.setup_name(state, state.selected["setups"])
+    assert result
+    suspects = [suspect.row for suspect in state.suspects]
+    lines = partial(readings, result, state.marks("observations"), suspects)
+    bench.show(Page(title[0].upper() + title[1:], lambda width: from_rich(lines(width))))
 
 
 def _listed(facts: dict[str, str], width: int) -> list[Line]:

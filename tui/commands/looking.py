@@ -73,7 +73,7 @@ def sort_rows(bench: Workbench) -> None:
         if len(table.order()):
             table.reveal(int(table.order()[0]))
 
-    titles, keys = [column.title or column.name for column in table.columns()], "123456789abcdefghi"
+    titles, keys = list(map(table.label, table.columns())), "123456789abcdefghi"
     choices = [Choice(title, partial(sort, title), key=keys[place : place + 1]) for place, title in enumerate(titles)]
     cursor = next((n for n, choice in enumerate(choices) if table.sorting and choice.label == table.sorting[0]), 0)
     bench.show(Menu("Sort by (the same column again reverses)", choices, cursor=cursor))
@@ -111,6 +111,11 @@ def switch_reduced(bench: Workbench) -> None:
         raise InputError(Problem("With one group nothing is reduced", "Press g for another grouping"))
     bench.desk.activate("normals")
     bench.desk.normals.switch_reduced()
+
+
+def switch_sights(bench: Workbench) -> None:
+    bench.desk.activate("setups")
+    bench.desk.setups.brief = not bench.desk.setups.brief
 
 
 def zoom_map(bench: Workbench, factor: float) -> None:

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any, get_args
+from typing import TYPE_CHECKING
 
 from ...core.display import letters
 from ...core.errors import InputError, Problem
-from ...core.settings import SETTINGS, AngleUnit
+from ...core.settings import SETTINGS
 from ..dialogs.menu import Choice, Menu
 from ..workbench import Workbench
-from .editing import changed
+from .settings import change
 
 if TYPE_CHECKING:
     from ...core.methods.result import ConditionSolution
@@ -21,7 +21,7 @@ def next_grouping(bench: Workbench) -> None:
     options = bench.state.work.options
     if options.method != "conditions":
         raise InputError(Problem("Only the adjustment by conditions has groupings", "Press m to change the method"))
-    _change(
+    change(
         bench,
         grouping=_after(options.grouping, SETTINGS["grouping"].choices),
         **({"groups": ()} if options.groups else {}),
@@ -29,26 +29,19 @@ def next_grouping(bench: Workbench) -> None:
 
 
 def next_method(bench: Workbench) -> None:
-    _change(bench, method=_after(bench.state.work.options.method, SETTINGS["method"].choices))
+    change(bench, method=_after(bench.state.work.options.method, SETTINGS["method"].choices))
 
 
 def switch_conditions(bench: Workbench) -> None:
-    _change(bench, conditions=_after(bench.state.work.options.conditions, SETTINGS["conditions"].choices))
+    change(bench, conditions=_after(bench.state.work.options.conditions, SETTINGS["conditions"].choices))
 
 
 def switch_robust(bench: Workbench) -> None:
-    _change(bench, robust=not bench.state.work.options.robust)
+    change(bench, robust=not bench.state.work.options.robust)
 
 
 def next_angle_unit(bench: Workbench) -> None:
-    state = bench.state
-    unit = _after(state.network.angle_unit, get_args(AngleUnit))
-    if state.work.options.method == "graphic":
-        # Its log states the orientations in the display unit.
-        _change(bench, angle_unit=unit)
-    else:
-        bench.say(state.work.change(angle_unit=unit).capitalize())
-        state.touch()
+    change(bench, angle_unit=_after(bench.state.network.angle_unit, SETTINGS["angle_unit"].choices))
 
 
 def move_condition(bench: Workbench) -> None:
@@ -57,7 +50,7 @@ def move_condition(bench: Workbench) -> None:
     rows = bench.desk.conditions.chosen().tolist()
 
     def move(group: int) -> None:
-        _change(bench, groups=tuple((moved | {solution.conditions.key(row): group for row in rows}).items()))
+        change(bench, groups=tuple((moved | {solution.conditions.key(row): group for row in rows}).items()))
 
     titles = [group.title for group in solution.groups] + ["a new one"]
     choices = [Choice(f"group {n}", partial(move, n), title, str(n)) for n, title in enumerate(titles, 1)]
@@ -73,7 +66,7 @@ def choose_cut(bench: Workbench) -> None:
         raise InputError(Problem(cause, "Press V for conditions by virtual work"))
 
     def cut(observation: int) -> None:
-        _change(bench, cuts=tuple((dict(bench.state.work.options.cuts) | {conditions.key(row): observation}).items()))
+        change(bench, cuts=tuple((dict(bench.state.work.options.cuts) | {conditions.key(row): observation}).items()))
 
     rows, forces = (values.tolist() for values in conditions.terms(row))
     choices = [
@@ -86,10 +79,6 @@ def selected_condition(bench: Workbench) -> tuple[ConditionSolution, int]:
     if bench.state.solution is None or bench.desk.conditions.cursor() is None:
         raise InputError(Problem("No condition is selected"))
     return bench.state.solution, bench.state.selected["conditions"]
-
-
-def _change(bench: Workbench, **fields: Any) -> None:
-    changed(bench, bench.state.work.change(**fields))
 
 
 def _after(value: str, choices: Sequence[str]) -> str:

@@ -7,14 +7,17 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from ...core.display import Display
 from ...core.errors import InputError
+from ...core.settings import READING, Setting
 from ..dialogs.files import FileChooser
 from ..dialogs.menu import Choice, Menu
 from ..dialogs.page import Page
+from ..dialogs.settings import SettingRow, SettingsDialog
 from ..dialogs.start import StartMenu
 from ..lines import BAD, WARNING, wrapped
 from ..state import LogEntry, State
-from ..wording import reason, reworded
+from ..wording import SETTINGS_KEY, reason
 from ..workbench import Request, Workbench
 from . import helping, saving
 
@@ -118,12 +121,26 @@ def _unreadable(bench: Workbench, request: Request, error: Exception) -> None:
     problems = error.problems if isinstance(error, InputError) else ()
     unclear = next((problem for problem in problems if problem.option and problem.choices), None)
     if unclear is None:
-        bench.show(Page("This cannot be opened", lambda width: wrapped(reason(error), width, BAD, indent=2)))
+        offers = {SETTINGS_KEY: ("settings", partial(_read_differently, bench, request))}
+        bench.show(Page("This cannot be opened", lambda width: wrapped(reason(error), width, BAD, indent=2), offers))
         return
 
     def settle(choice: Any) -> None:
-        _read(bench, replace(request, read_options=replace(request.read_options, **{unclear.option: choice})))
+        _read(bench, request.setting(unclear.option, choice))
 
     numbered = enumerate(unclear.choices, 1)
     choices = [Choice(choice, partial(settle, choice), key=str(number)) for number, choice in numbered]
-    bench.show(Menu(f"Choose the {unclear.option.replace('_', ' ')}", choices, reworded(str(unclear))))
+    bench.show(Menu(f"Choose the {unclear.option.replace('_', ' ')}", choices, str(replace(unclear, remedy=""))))
+
+
+def _read_differently(bench: Workbench, request: Request) -> None:
+    """The settings for files that could not be opened. Each change tries them again."""
+    options = request.read_options
+    display = Display(options.angle_unit or "gon", options.length_unit or "m")
+    rows = [SettingRow(setting, getattr(options, name), "not set", display) for name, setting in READING.items()]
+
+    def retry(setting: Setting, value: Any) -> None:
+        dialog.closed = True
+        _read(bench, request.setting(setting.name, value))
+
+    bench.show(dialog := SettingsDialog(lambda: rows, retry, bench.show, {}))

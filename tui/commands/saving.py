@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -67,8 +66,6 @@ def _export(bench: Workbench, path: Path) -> None:
 
     result, work = bench.state.complete, bench.state.work
     assert result
-    # A change of unit needs no new adjustment, so the result's own network may still have the old unit.
-    result = replace(result, network=work.network)
     export = partial(write, result, path, edits=work.log, ascii=bench.ascii, protect=work.inputs)
     bench.wait_for("Exporting", export, lambda _: bench.say(f"Exported {path}", GOOD))
 

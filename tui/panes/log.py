@@ -26,7 +26,8 @@ _AGREEMENT = 1e-3
 
 class LogPane(Pane):
     TITLE = "4 Iteration log"
-    HINTS = "g m R u"
+    SHORT_TITLE = "4 Log"
+    HINTS = "t g m R u"
 
     def body(self, width: int, height: int) -> list[Line]:
         def make() -> list[Line]:

@@ -44,6 +44,7 @@ class MatrixBlock:
 
 class NormalsPane(Pane):
     TITLE = "3 Normal equations"
+    SHORT_TITLE = "3 Normals"
     SUBJECT = "conditions"
     HINTS = "g r p G"
 

@@ -5,13 +5,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...core.arrays import Bools, Floats, Ints
+from ...core.arrays import Bools, Floats
 from ...core.display import number
 from ...core.model.kinds import KINDS
 from ...core.reports.wording import small_factors
 from ...core.units import Dimension
-from ..lines import BAD, HELD, QUIET, WARNING, Line, shortened_id
-from .filtering import beginning, in_states, named, ranks
+from ..lines import BAD, HELD, QUIET, WARNING, Line
+from .filtering import beginning, in_states, named
 from .table import PENDING, PaneColumn, TablePane, numeric
 
 _STATES = {"x": "excluded", "!": "suspect", "?": "twin of a suspect", "/": "left out", "=": "fixed", "+": "side shot"}
@@ -27,7 +27,7 @@ def part_name(group: int) -> str:
 class ObservationsPane(TablePane):
     TITLE = "1 Observations"
     SUBJECT = "observations"
-    HINTS = "f w x g u / :"
+    HINTS = "f w x g u t / :"
     FILTER_HINT = "a point, A-B, a kind, #7, suspect, fixed, excluded, shot, test>3, r<0.1; ! for not"
 
     def count(self) -> int:
@@ -62,9 +62,9 @@ class ObservationsPane(TablePane):
         columns = [
             PaneColumn("#", lambda row: str(row + 1), lambda: np.arange(1, len(observations) + 1)),
             PaneColumn("kind", lambda row: kinds[observations.kind[row]], lambda: observations.kind, left=True),
-            self._ids("at", observations.station),
-            *([self._ids("back", observations.back)] if (observations.back >= 0).any() else []),
-            self._ids("to", observations.target),
+            self.ids("at", observations.station),
+            *([self.ids("back", observations.back)] if (observations.back >= 0).any() else []),
+            self.ids("to", observations.target),
             self._values("measured", observations.value),
             PaneColumn("σ", sigma_cell, lambda: sigma, small, name="sigma"),
             PaneColumn("v", residual_cell, lambda: residual, small, worst_first=True),
@@ -145,14 +145,6 @@ class ObservationsPane(TablePane):
     def _units(self, unit: Callable[[Dimension], str]) -> str:
         angular = self.state.network.observations.angular
         return ",".join([unit("length")] * (not angular.all()) + [unit("angle")] * bool(angular.any()))
-
-    def _ids(self, title: str, points: Ints) -> PaneColumn:
-        ids, longest = self.state.network.points.ids, max(self.area.width // 7, 8)
-
-        def cell(row: int) -> str:
-            return shortened_id(ids[points[row]], longest) if points[row] >= 0 else ""
-
-        return PaneColumn(title, cell, lambda: ranks(self.state.network.points)[points], left=True)
 
     def _lines(self) -> PaneColumn:
         observations, sources = self.state.network.observations, self.state.network.sources

@@ -20,6 +20,7 @@ Kept = TypeVar("Kept")
 
 class Pane(Sheet):
     TITLE: ClassVar[str]
+    SHORT_TITLE: ClassVar[str] = ""
     SUBJECT: ClassVar[Subject | None] = None
     """The table whose selection this pane moves."""
     HINTS: ClassVar[str]
@@ -40,6 +41,11 @@ class Pane(Sheet):
         self.window = Window()
         self.active = False
         self._kept: dict[str, tuple[object, Any]] = {}
+
+    @property
+    def tab(self) -> str:
+        """Its name in the strip of tabs, which must fit 80 columns."""
+        return self.SHORT_TITLE or self.TITLE
 
     def open(self, state: State) -> None:
         """Begin anew, on another network."""

@@ -1,12 +1,10 @@
 """Pane 6: the points in natural order, with their codes, coordinates and precision."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ...core.arrays import Bools, Floats, Ints
 from ...core.model import EAST, HEIGHT, NORTH
-from ..lines import HELD, QUIET, WARNING, Line, shortened, shortened_id
+from ..lines import HELD, QUIET, WARNING, Line, shortened_id
 from ..state import State
 from .filtering import coded, in_states, named, ranks
 from .table import PaneColumn, TablePane, numeric
@@ -29,7 +27,8 @@ def point_status(state: State, point: int) -> list[str]:
 class PointsPane(TablePane):
     TITLE = "6 Points"
     SUBJECT = "points"
-    HINTS = "f e F / u"
+    HINTS = "f e i F / u"
+    GAP = " "
     FILTER_HINT = "an id, a code, fixed, free, unchecked, shot, major>5, east<1000; ! for not"
 
     def count(self) -> int:
@@ -46,8 +45,8 @@ class PointsPane(TablePane):
 
         def precision(title: str, metres: Floats, name: str = "") -> PaneColumn:
             values, unit = metres * display.small_factor("length"), display.small_unit("length")
-            column = numeric(title, values, display.small_decimals("length"), unit, name=name, pending=state.pending)
-            return replace(column, worst_first=True)
+            decimals = display.small_decimals("length")
+            return numeric(title, values, decimals, unit, name=name, pending=state.pending, worst_first=True)
 
         def held(row: int) -> str:
             fixed = points.fixed[row, axes]
@@ -56,14 +55,8 @@ class PointsPane(TablePane):
         def ids(row: int) -> str:
             return shortened_id(points.ids[row], longest)
 
-        def codes(row: int) -> str:
-            return shortened(points.codes[row], max(self.area.width // 6, 8))
-
         columns = [PaneColumn("point", ids, lambda: ranks(points)[:-1], left=True)]
-        if any(points.codes):
-            columns.append(
-                PaneColumn("code", codes, lambda: np.unique(points.codes, return_inverse=True)[1], left=True)
-            )
+        columns += self.codes(np.arange(len(points)))
         columns += [numeric(_AXES[a], xyz[:, a] * display.factor("length"), 4, display.length_unit) for a in axes]
         columns.append(PaneColumn("fixed", held, lambda: points.fixed.sum(axis=1), left=True, worst_first=True))
         if EAST in axes:

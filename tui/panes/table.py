@@ -9,13 +9,15 @@ from rich.cells import cell_len
 
 from ...core.arrays import Bools, Floats, Ints
 from ...core.display import number, plain
-from ..lines import ACCENT, CURSOR, QUIET, STRONG, WARNING, Line, aligned, fitted
+from ..lines import ACCENT, CURSOR, QUIET, STRONG, WARNING, Line, aligned, fitted, shortened, shortened_id
 from ..scrolling import clamped
 from ..state import State, Subject
-from .filtering import compared
+from .filtering import compared, ranks
 from .pane import Pane
 
 PENDING = "…"
+_SHORTEST_TEXT = 8
+"""The cells that an id or a code keeps in the narrowest pane."""
 _ROOM_FOR_FOOTER = 8
 """A pane with fewer lines gives them all to its rows."""
 
@@ -32,7 +34,7 @@ class PaneColumn:
     worst_first: bool = False
     """Sorted and compared by size, the largest first."""
     name: str = ""
-    """How to type a title that is not on the keyboard."""
+    """How to type a title that is not on the keyboard, or that several columns share."""
 
 
 def numeric(
@@ -43,23 +45,26 @@ def numeric(
     signed: bool = False,
     name: str = "",
     pending: bool = False,
+    worst_first: bool = False,
 ) -> PaneColumn:
     def cell(row: int) -> str:
         return PENDING if pending else number(values[row], decimals, signed)
 
-    return PaneColumn(title, cell, lambda: values, unit, worst_first=signed, name=name)
+    return PaneColumn(title, cell, lambda: values, unit, worst_first=signed or worst_first, name=name)
 
 
 class TablePane(Pane):
     SUBJECT: ClassVar[Subject]
     FILTER_HINT: ClassVar[str]
     FOOTER: ClassVar[int] = 1
+    GAP: ClassVar[str] = ""
+    """Stands between the signs and the first column, where a sign could pass for part of an id."""
 
     def open(self, state: State) -> None:
         super().open(state)
         self.filter = ""
         self.sorting: tuple[str, bool] | None = None
-        """A column's title, and whether its usual order is reversed."""
+        """A column's `label`, and whether its usual order is reversed."""
         self.marked: dict[int, None] = {}
         """In the order of marking, which makes points the corners of a polygon."""
         self._skipped = 0
@@ -163,10 +168,11 @@ class TablePane(Pane):
             return self.prose("No row passes the filter. Esc clears it." if self.filter else "There are none.", width)
         footer = self.FOOTER if height >= _ROOM_FOR_FOOTER else 0
         rows = order[self.window.lay(len(order), height - self.header - footer, place)].tolist()
-        shown = self._fitting(rows, width - 3)
+        margin = "   " + self.GAP
+        shown = self._fitting(rows, width - len(margin))
         titles = [aligned(self._heading(column), size, column.left) for column, size, _ in shown]
         units = [aligned(column.unit, size, column.left) for column, size, _ in shown]
-        lines = [[("   " + " ".join(titles), STRONG)], [("   " + " ".join(units), QUIET)]][: self.header]
+        lines = [[(margin + " ".join(titles), STRONG)], [(margin + " ".join(units), QUIET)]][: self.header]
         linked, selected = np.isin(rows, self.state.marks(self.SUBJECT)), int(order[place])
         for line, row in enumerate(rows):
             sign, style = self.sign(row)
@@ -175,7 +181,9 @@ class TablePane(Pane):
             if row == selected:
                 style = f"{style.replace(QUIET, '')} {CURSOR if self.active else STRONG}"
             cells = " ".join(aligned(cells[line], size, column.left) for column, size, cells in shown)
-            lines.append(fitted([(f"{'>' if row == selected else ' '}{mark}{sign}{cells}", style)], width, style))
+            lines.append(
+                fitted([(f"{'>' if row == selected else ' '}{mark}{sign}{self.GAP}{cells}", style)], width, style)
+            )
         room = height - len(lines)
         below = self.footer(selected, width, room) if footer else []
         return lines + [[]] * (room - len(below)) + below
@@ -186,8 +194,32 @@ class TablePane(Pane):
         room = max(width - 1 - cell_len(rest), width // 4)
         return [[(f" {place if len(place) <= room else '…' + place[1 - room :]}{rest}", QUIET)]]
 
+    def label(self, column: PaneColumn) -> str:
+        """What a column is called when it is sorted by."""
+        shared = sum(other.title == column.title for other in self.columns()) > 1
+        return column.name if shared or not column.title else column.title
+
+    def ids(self, title: str, points: Ints) -> PaneColumn:
+        """A column of points, with −1 for none."""
+        known, longest = self.state.network.points, max(self.area.width // 7, _SHORTEST_TEXT)
+
+        def cell(row: int) -> str:
+            return shortened_id(known.ids[points[row]], longest) if points[row] >= 0 else ""
+
+        return PaneColumn(title, cell, lambda: ranks(known)[points], left=True)
+
+    def codes(self, points: Ints) -> list[PaneColumn]:
+        """A column of the points' codes, if the network has any."""
+        codes, longest = (*self.state.network.points.codes, ""), max(self.area.width // 6, _SHORTEST_TEXT)
+
+        def order() -> Ints:
+            return np.unique(codes, return_inverse=True)[1][points]
+
+        column = PaneColumn("code", lambda row: shortened(codes[points[row]], longest), order, left=True)
+        return [column] if any(codes) else []
+
     def _heading(self, column: PaneColumn) -> str:
-        if self.sorting is None or self.sorting[0] != (column.title or column.name):
+        if self.sorting is None or self.sorting[0] != self.label(column):
             return column.title
         return column.title + ("▼" if column.worst_first != self.sorting[1] else "▲")
 

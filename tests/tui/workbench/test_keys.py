@@ -18,7 +18,7 @@ def test_the_reference_is_made_from_the_table():
 def test_no_key_has_two_meanings_and_the_promised_ones_are_there():
     keys = [key for command in COMMANDS for key in command.keys.split()]
     assert len(keys) == len(set(keys))
-    assert {*"123456zfwxegmnauU/sE?:qjk", "tab"} <= set(keys)
+    assert {*"1234567itzfwxegmnauU/sE?:qjk", "tab"} <= set(keys)
 
 
 async def test_help_and_the_palette_list_every_command():
@@ -34,7 +34,21 @@ async def test_help_and_the_palette_list_every_command():
 
 async def test_in_ascii_every_pane_and_dialog_is_ascii(hard):
     async with workbench(hard / "ids.csv", size=SMALL, ascii=True) as bench:
-        for keys in ("f", "2", ("enter",), ("escape", "3"), "p", "4", "5", "6", "?", ("escape", ":"), ("escape", "O")):
+        for keys in (
+            "f",
+            "2",
+            ("enter",),
+            ("escape", "3"),
+            "p",
+            "4",
+            "5",
+            "6",
+            "7",
+            "t",
+            ("escape", "?"),
+            ("escape", ":"),
+            ("escape", "O"),
+        ):
             await bench.burst(*keys)
             assert bench.text.isascii() and {len(line) for line in bench.lines} == {80}
         await bench.burst("escape", "6")

@@ -10,7 +10,7 @@ from misclose.tui.panes import observations
 from tests import synthetic
 from tests.workbench import SMALL, workbench
 
-TITLES = ["1 Observations", "2 Conditions", "3 Normal equations", "4 Iteration log", "5 Map", "6 Points"]
+TITLES = ["1 Observations", "2 Conditions", "3 Normal equations", "4 Iteration log", "5 Map", "6 Points", "7 Set-ups"]
 
 
 def framed(bench):
@@ -19,8 +19,8 @@ def framed(bench):
 
 async def test_the_layout_follows_the_size_of_the_terminal():
     async with workbench("dimow", size=SMALL) as bench:
-        assert all(title in bench.lines[1] for title in TITLES)
-        for key in "654321":
+        assert bench.lines[1].strip() == "1 Observations  2 Conditions  3 Normals  4 Log  5 Map  6 Points  7 Set-ups"
+        for key in "7654321":
             await bench.press(key)
             assert framed(bench) == key
         for size, panes in [((119, 36), "1"), ((120, 36), "1234"), ((160, 45), "12345"), ((200, 50), "123456")]:
@@ -29,7 +29,7 @@ async def test_the_layout_follows_the_size_of_the_terminal():
             assert framed(bench) == panes and "σ0 1.067" in bench.verdict
         for size in [(30, 9), (5, 3), SMALL]:
             await bench.pilot.resize_terminal(*size)
-            await bench.burst("23456", "?", "escape", ":", "escape", "F", "escape", "1", "w", "escape")
+            await bench.burst("234567", "?", "escape", ":", "escape", "F", "escape", "1", "w", "escape")
         assert "74.4357 20.0 +16.5" in bench.text
 
 
