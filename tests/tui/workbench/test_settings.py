@@ -10,7 +10,7 @@ from misclose import core
 from misclose.core.settings import SETTINGS
 from tests.workbench import SMALL, workbench
 
-METRIC = re.compile(r"(?<![\w√])(m(?! method| 1 \w)|mm|km)(?!\w)|metre")
+METRIC = re.compile(r"(?<![\w√])(m(?!:| method| 1 \w)|mm|km)(?!\w)|metre")
 """A lone m is also the key of the method, and the label of a condition."""
 
 
@@ -121,7 +121,7 @@ async def test_in_feet_no_metre_is_left_on_screen(example, visits):
             typed = keys.format(*bench.state.network.points.ids)
             await bench.burst(*("enter" if key == "\r" else key for key in typed))
             shown = bench.prose
-            assert "ft" in shown and not METRIC.search(shown), bench.text
+            assert "ft" in shown and not (found := METRIC.search(shown)), shown[found.start() - 40 :][:80]
             await bench.burst("escape", "escape")
 
 
