@@ -49,12 +49,12 @@ def assert_same(network, expected):
         np.testing.assert_array_equal(getattr(network.points, marks)[order], getattr(expected.points, marks))
     ours, theirs = network.observations, expected.observations
     np.testing.assert_array_equal(ours.ends, np.array([*order, -1])[theirs.ends])
-    for exact in ("kind", "fixed", "used", "sense"):
+    for exact in ("kind", "fixed", "used", "sense", "face", "pointings"):
         np.testing.assert_array_equal(getattr(ours, exact), getattr(theirs, exact))
     gap = ours.value - theirs.value
     np.testing.assert_allclose(np.where(ours.angular, 1e3 * np.sin(gap / 2), gap), 0, atol=1e-8)
-    for close in ("sigma", "instrument_height", "target_height", "length"):
-        np.testing.assert_allclose(getattr(ours, close), getattr(theirs, close), rtol=1e-10)
+    for close in ("sigma", "instrument_height", "target_height", "length", "instrument_error", "spread"):
+        np.testing.assert_allclose(getattr(ours, close), getattr(theirs, close), rtol=1e-10, atol=1e-18)
     pairs = set(zip(ours.set.tolist(), theirs.set.tolist(), strict=True))
     assert len(pairs) == len(set(ours.set.tolist())) == len(set(theirs.set.tolist()))
     assert (network.correlation is None) == (expected.correlation is None)

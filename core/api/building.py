@@ -12,7 +12,7 @@ from ..errors import InputError, Problem
 from ..fieldbook.draft import Draft
 from ..model import Source
 from ..model.edits.base import kind_named
-from ..settings import AngleUnit, read_options
+from ..settings import AngleUnit, LengthUnit, read_options
 from ..values import Value, size
 from ..work import Project
 from .survey import Survey
@@ -28,6 +28,8 @@ class GivenPoint:
     height: Value | None = None
     _: KW_ONLY
     fixed: bool = False
+    code: str = ""
+    """Its feature code or description."""
 
 
 @dataclass(frozen=True)
@@ -52,17 +54,24 @@ class Measurement:
 
 
 def build(
-    measurements: Iterable[Measurement], points: Iterable[GivenPoint] = (), *, angle_unit: AngleUnit = "gon"
+    measurements: Iterable[Measurement],
+    points: Iterable[GivenPoint] = (),
+    *,
+    angle_unit: AngleUnit = "gon",
+    length_unit: LengthUnit = "m",
 ) -> Survey:
     """A survey that is checked as a file is. In an `InputError`, the line is the place in its list, from 1."""
-    draft = Draft(read_options({"angle_unit": angle_unit}))
+    draft = Draft(read_options({"angle_unit": angle_unit, "length_unit": length_unit}))
     draft.begin(Source("points", ""))
     for line, point in enumerate(points, 1):
         with _noting(draft, line):
-            xyz = [_length(value, math.nan) for value in (point.east, point.north, point.height)]
+            xyz = [_length(value) for value in (point.east, point.north, point.height)]
             if point.fixed and all(map(math.isnan, xyz)):
                 raise InputError(Problem(f"the fixed point {point.id} has no coordinates", "Give them"))
             draft.point(_id(point.id), line, xyz, [point.fixed and not math.isnan(value) for value in xyz])
+            if not isinstance(point.code, str):
+                raise InputError(Problem(f"{point.code!r} cannot be a point's code", "Give text"))
+            draft.code(draft.number(point.id, line), line, point.code.strip(), own=True)
     draft.begin(Source("measurements", ""))
     sets: dict[tuple[str, int | str | None], int] = {}
     for line, measurement in enumerate(measurements, 1):
@@ -87,9 +96,9 @@ def _add(draft: Draft, line: int, given: Measurement, sets: dict[tuple[str, int 
         back=None if given.back is None else _id(given.back),
         set=sets[given.station, given.set] if kind.in_set else -1,
         fixed=given.fixed,
-        instrument_height=_length(given.instrument_height, 0.0),
-        target_height=_length(given.target_height, 0.0),
-        length=_length(given.length, math.nan),
+        instrument_height=_length(given.instrument_height),
+        target_height=_length(given.target_height),
+        length=_length(given.length),
     )
 
 
@@ -103,8 +112,8 @@ def _noting(draft: Draft, line: int) -> Iterator[None]:
             draft.problem(line, problem.cause, problem.remedy)
 
 
-def _length(value: Value | None, usual: float) -> float:
-    return usual if value is None else size(value, "length", "the length")
+def _length(value: Value | None) -> float:
+    return math.nan if value is None else size(value, "length", "the length")
 
 
 def _id(name: object) -> str:

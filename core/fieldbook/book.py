@@ -32,6 +32,7 @@ class Pointing:
     target_height: float
     recorded: Position | None
     """The target as the instrument computed it."""
+    code: str
     length: float = field(init=False)
     """The horizontal length of the sight, however it was measured."""
 
@@ -56,6 +57,7 @@ class Setup:
     pointings: list[Pointing] = field(default_factory=list)
     doubtful: list[Pointing] = field(default_factory=list)
     """Pointings that are listed under this station but not used."""
+    code: str = ""
 
 
 class FieldBook:
@@ -69,17 +71,18 @@ class FieldBook:
         self.known: list[tuple[int, int, Position]] = []
         """The number, line and coordinates of each point that is only listed."""
 
-    def open_setup(self, line: int, station: str | None, position: Position | None = None) -> None:
+    def open_setup(self, line: int, station: str | None, position: Position | None = None, code: str = "") -> None:
         """What follows is measured from this station. None is a station that the file does not name."""
         if station is None:
             station = id_by_line(self.draft, "station", line)
             text = "a station that the file does not name is called after its line: {}"
             self.draft.note("unnamed_station", line, text, [station], [station])
-        self.setups.append(Setup(line, station, position))
+        self.setups.append(Setup(line, station, position, code=code))
 
-    def add_known_point(self, line: int, name: str, position: Position) -> None:
+    def add_known_point(self, line: int, name: str, position: Position, code: str = "") -> None:
         """A point with coordinates and no readings. Such points are control, unless there is other control."""
         self.known.append((self.draft.number(name, line), line, position))
+        self.draft.code(self.known[-1][0], line, code, own=True)
 
     def add_pointing(
         self,
@@ -92,6 +95,7 @@ class FieldBook:
         horizontal: float = math.nan,
         rise: float = math.nan,
         recorded: Position | None = None,
+        code: str = "",
     ) -> None:
         """The readings as they stand in the file, in either face. A distance or zenith angle of 0 was not measured.
 
@@ -109,7 +113,11 @@ class FieldBook:
         face = -1 if zenith > math.pi else 1
         if face < 0:
             direction, zenith = direction - math.pi, math.tau - zenith
-        # The instrument computes the horizontal distance and the rise: using them too would count a reading twice.
+        if (slope > 0 and horizontal > 0) or (zenith > 0 and abs(rise) > 0):
+            text = "a distance or height difference that follows from the other readings of its line is not used again"
+            self.draft.note("computed_values", line, text)
+        elif abs(rise) > 0 and not ranged:
+            self.draft.warn("unused_rise", line, "a height difference that has no distance is not used")
         if slope > 0 and zenith > 0:
             horizontal = math.nan
         elif horizontal > 0:
@@ -118,7 +126,7 @@ class FieldBook:
         readings = direction % math.tau, zenith, slope, horizontal, rise
         heights = self.instrument_height, self.target_height
         self.setups[-1].pointings.append(
-            Pointing(line, target, face, *readings, *heights, recorded if ranged else None)
+            Pointing(line, target, face, *readings, *heights, recorded if ranged else None, code)
         )
 
 

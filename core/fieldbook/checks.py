@@ -57,13 +57,6 @@ def check_observations(observations: Observations, ids: tuple[str, ...], faults:
         )
 
 
-def in_first_face(observations: Observations, faults: RowFaults) -> Observations:
-    """Zenith angles over half a turn were read in face II."""
-    second = observations.of(ZENITH_ANGLE) & (observations.value > np.pi)
-    faults.note("face_two", second, "a zenith angle over half a turn was taken as face II, and reduced to face I")
-    return observations.changed(second, value=TURN - observations.value[second]) if second.any() else observations
-
-
 def _describe(observations: Observations, ids: tuple[str, ...], row: int) -> str:
     ends = (observations.station[row], observations.back[row], observations.target[row])
     return f"{KINDS[observations.kind[row]].words} {'-'.join(ids[end] for end in ends if end >= 0)}"

@@ -2,10 +2,9 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ..arrays import Bools, Floats, Ints
 from ..display import Display
@@ -15,29 +14,16 @@ from ..settings import AngleUnit, LengthUnit, ReadOptions
 from . import checks, limits
 from .correlations import Correlations
 from .defaults import frame_problems, with_defaults
+from .faces import in_first_face
 from .faults import Faults, RowFaults
+from .heights import with_heights_filled, with_heights_settled
+from .instrument_errors import with_instrument_errors
 from .plumb import with_plumb_lines
 from .roster import Roster
+from .store import Store
 
 _NO_AXES = (False, False, False)
-# Each column's type, and its value where a reader gives none.
-_COLUMNS: dict[str, tuple[type, float]] = {
-    "kind": (np.int64, 0),
-    "station": (np.int64, -1),
-    "back": (np.int64, -1),
-    "target": (np.int64, -1),
-    "value": (np.float64, math.nan),
-    "sigma": (np.float64, math.nan),
-    "set": (np.int64, -1),
-    "fixed": (np.bool_, False),
-    "used": (np.bool_, True),
-    "sense": (np.int64, 1),
-    "instrument_height": (np.float64, 0.0),
-    "target_height": (np.float64, 0.0),
-    "length": (np.float64, math.nan),
-    "line": (np.int64, 0),
-}
-_BATCH = 20_000
+_FEET: dict[LengthUnit, float] = {"ft": 0.3048, "usft": 1200 / 3937}
 
 
 class Draft:
@@ -58,11 +44,10 @@ class Draft:
         """The observations so far."""
         self._part = -1
         self._source_of_part: list[int] = []
-        self._rows: list[tuple[Any, ...]] = []
-        self._batches: list[dict[str, NDArray[Any]]] = []
+        self._store = Store()
         self._correlations = Correlations(self.faults)
         self._listed: list[tuple[Ints, int, Ints, Floats]] = []
-        self._sets = 0
+        self._sets = self._setups = 0
 
     def begin(self, source: Source) -> None:
         """What follows comes from this file."""
@@ -71,7 +56,6 @@ class Draft:
 
     def begin_part(self, name: str) -> None:
         """What follows comes from a part of the file that counts its own lines, such as `sheet Points`."""
-        self._pack()
         self.faults.parts.append(", ".join(filter(None, [self.sources[-1].path, name])))
         self._source_of_part.append(len(self.sources) - 1)
         self._part += 1
@@ -136,6 +120,16 @@ class Draft:
         text = "other coordinates stand above for {}. Fixed ones hold, or else the last"
         self.row_faults(line).warn("other_coordinates", differs, text, names, names)
 
+    def code(self, number: int, line: int, code: str, own: bool = False) -> None:
+        """A point's feature code or description, if it is not empty. `own` is for the point's own record."""
+        if code:
+            self.roster.code(number, self._part, line, code, own)
+
+    def saw_length_unit(self, metres: float) -> None:
+        """The size of a unit that coordinates or lengths are stated in. The first one chooses that of the display."""
+        feet = (unit for unit, size in _FEET.items() if math.isclose(size, metres))
+        self.length_unit = self.length_unit or next(feet, "m")
+
     def listed(self, number: Ints, line: Ints, xyz: Floats) -> None:
         """Points of a file that only lists coordinates. Whether they are control depends on the other files."""
         self._listed.append((number, self._part, line, xyz))
@@ -144,6 +138,11 @@ class Draft:
         """A number for directions that share one orientation, or the first of `count` such numbers."""
         self._sets += count
         return self._sets - count
+
+    def new_setup(self) -> int:
+        """A number for what was measured from one set-up. A reader that does not know its set-ups gives none."""
+        self._setups += 1
+        return self._setups - 1
 
     def observation(
         self,
@@ -155,49 +154,29 @@ class Draft:
         sigma: float = math.nan,
         *,
         back: str | None = None,
-        set: int = -1,
-        fixed: bool = False,
-        used: bool = True,
-        sense: int = 1,
-        instrument_height: float = 0.0,
-        target_height: float = 0.0,
-        length: float = math.nan,
+        **columns: float,
     ) -> int:
-        """Add an observation and return its row. A sigma of NaN means that the file gives none."""
+        """Add an observation and return its row. Further columns are named as in `Observations`.
+
+        NaN is a sigma or a height that was left empty. Values are as they were read, in either face, unless
+        `instrument_error` is given.
+        """
         at = self.number(station, line)
         behind = -1 if back is None else self.number(back, line)
         to = -1 if target is None else self.number(target, line)
-        self._rows.append(
-            (
-                kind,
-                at,
-                behind,
-                to,
-                value,
-                sigma,
-                set,
-                fixed,
-                used,
-                sense,
-                instrument_height,
-                target_height,
-                length,
-                line,
-            )
-        )
-        self.count += 1
-        if len(self._rows) >= _BATCH:
-            self._pack()
-        return self.count - 1
+        columns.update(kind=kind, station=at, back=behind, target=to, value=value, sigma=sigma)
+        self._store.add(columns | {"line": line, "part": self._part})
+        return self._counted([line])
 
     def observations(self, line: Sequence[int] | Ints, **columns: ArrayLike) -> int:
-        """Add many observations and return the first one's row.
+        """Add many, with points by `number`, and return the first row. A column is a sequence or one value for all."""
+        self._store.add_many(len(line), columns | {"line": line, "part": self._part})
+        return self._counted(line)
 
-        The columns are named as in `Observations`, with points by `number`. Each is a sequence or one value for all.
-        """
-        self._pack()
+    def _counted(self, line: Sequence[int] | Ints) -> int:
         self.count += len(line)
-        self._store(line, columns)
+        if self.count > limits.OBSERVATIONS:
+            limits.refuse(self.file, int(line[-1]), f"There are more than {limits.OBSERVATIONS:,} observations")
         return self.count - len(line)
 
     def covariance(self, line: int, rows: Sequence[int], matrix: Floats) -> None:
@@ -210,13 +189,12 @@ class Draft:
 
     def network(self) -> Network:
         """The finished network. Raises `InputError` with every problem found."""
-        self._pack()
         if not self.count:
             if not self.problems:
                 self.problem(0, "there are no observations", "Name the file that holds them as well")
             raise self.faults.error()
         source_of_part = np.array(self._source_of_part)
-        columns = {name: np.concatenate([batch[name] for batch in self._batches]) for name in self._batches[0]}
+        columns = self._store.columns()
         part = columns.pop("part")
         columns["sigma"], correlation = self._correlations.finish(columns["sigma"])
         observations = Observations(**columns, source=source_of_part[part])
@@ -224,13 +202,16 @@ class Draft:
             self._settle_listed(self.roster.points(source_of_part)[0], observations)
         points, part_of_point = self.roster.points(source_of_part)
 
-        faults = RowFaults(self.faults, part, observations.line, observations=True)
+        faults = RowFaults(self.faults, part, observations.line, np.arange(self.count))
         checks.check_points(points, RowFaults(self.faults, part_of_point, points.line))
         checks.check_observations(observations, points.ids, faults)
         frame = self._frame()
         if self.problems:
             raise self.faults.error()
-        observations = with_setups(checks.in_first_face(observations, faults))
+        observations, turned = in_first_face(with_heights_filled(observations, faults), faults)
+        observations = with_setups(observations)
+        observations = with_instrument_errors(observations, turned, self.options.sigma_angle, faults, self.display)
+        observations = with_heights_settled(observations, frame, faults)
         network = Network(
             points,
             observations,
@@ -274,20 +255,3 @@ class Draft:
         for number, part, lines, xyz in self._listed:
             fixed = ~np.isnan(xyz) & (choice == "fixed")
             self.roster.state_many(number, part, lines, xyz, fixed, np.zeros_like(fixed))
-
-    def _pack(self) -> None:
-        """Single rows become arrays in batches, since tuples take ten times the memory."""
-        if self._rows:
-            table = np.array(self._rows, np.float64).T
-            self._rows = []
-            self._store(table[-1], dict(zip(_COLUMNS, table, strict=True)))
-
-    def _store(self, line: Sequence[int] | NDArray[Any], columns: dict[str, Any]) -> None:
-        if self.count > limits.OBSERVATIONS:
-            limits.refuse(self.file, int(line[-1]), f"There are more than {limits.OBSERVATIONS:,} observations")
-        batch: dict[str, NDArray[Any]] = {
-            name: np.full(len(line), usual, kind) for name, (kind, usual) in _COLUMNS.items()
-        }
-        for name, column in (columns | {"line": line}).items():
-            batch[name][:] = column
-        self._batches.append(batch | {"part": np.full(len(line), self._part)})

@@ -109,9 +109,17 @@ class Faults:
 class RowFaults:
     """Problems and notices about the rows of an array, each of which knows its part and line."""
 
-    def __init__(self, faults: Faults, part: Ints, line: Ints, observations: bool = False) -> None:
-        """`observations` says that the rows are those of the network's observations."""
+    def __init__(self, faults: Faults, part: Ints, line: Ints, observations: Ints | None = None) -> None:
+        """`observations` has the number of each row, where the rows are observations."""
         self._faults, self._part, self._line, self._observations = faults, part, line, observations
+
+    def of(self, rows: Ints) -> "RowFaults":
+        """For some of the rows."""
+        numbers = None if self._observations is None else self._observations[rows]
+        return RowFaults(self._faults, self._part[rows], self._line[rows], numbers)
+
+    def file(self, row: int) -> str:
+        return self._faults.place(self._part[row], 0)
 
     def refuse(self, rows: Bools, cause: Callable[[int], str], remedy: str) -> None:
         """One problem for each row."""
@@ -130,5 +138,5 @@ class RowFaults:
         self, code: str, level: Level, rows: Bools, text: str, items: Iterable[str], points: Iterable[str]
     ) -> None:
         found = np.flatnonzero(rows)
-        own = found if self._observations else None
+        own = None if self._observations is None else self._observations[found]
         self._faults.tell(code, level, self._part[found], self._line[found], text, items, points, own)

@@ -14,6 +14,7 @@ from ..model import Kind
 from ..model.kinds import DIRECTION, DISTANCE, HEIGHT_DIFFERENCE, SLOPE_DISTANCE, ZENITH_ANGLE
 from .book import Pointing
 from .draft import Draft
+from .instrument_errors import SIGMA_PER_MEDIAN
 from .rounds import turn
 
 READINGS = {
@@ -27,8 +28,6 @@ _STANDS_OUT = 6
 """Times the usual scatter. Pointing errors have longer tails than the normal distribution."""
 _SMALLEST = {"angle": math.pi / 200 * 1e-3, "length": 0.002}
 """No smaller deviation stands out: readings rounded to 1 mm often agree exactly."""
-SIGMA_PER_MEDIAN = 1.4826
-"""The sigma of normal errors over the median of their sizes."""
 
 
 @dataclass
@@ -40,8 +39,14 @@ class Series:
     pointings: list[Pointing]
     mean: float = math.nan
     deviations: list[float] = field(default_factory=list)
+    face_difference: float = math.nan
+    """Face I minus face II, if both were read."""
     row: int = -1
     """Of its observation in the draft."""
+
+    @property
+    def spread(self) -> float:
+        return max(self.deviations) - min(self.deviations) if self.deviations[1:] else math.nan
 
     def offsets(self) -> list[float]:
         """The readings minus the first, so that directions on both sides of zero can be averaged."""
@@ -68,7 +73,9 @@ def reduce(station: str, sights: list[list[Pointing]]) -> list[Series]:
             found += [Series(kind, station, pointings) for pointings in groups.values()]
     halves = defaultdict(list)
     for series in found:
-        if series.kind.dimension == "angle" and len(faces := series.faces(series.offsets())) == 2:
+        if len(faces := series.faces(series.offsets())) == 2:
+            series.face_difference = fmean(faces[0]) - fmean(faces[1])
+        if series.kind.dimension == "angle" and len(faces) == 2:
             halves[series.kind].append((median(faces[0]) - median(faces[1])) / 2)
     errors = {kind: median(half) for kind, half in halves.items()}
     for series in found:
@@ -92,8 +99,8 @@ def report(found: list[Series], draft: Draft) -> None:
             continue
         squares = sum(deviation**2 for series in repeated for deviation in series.deviations)
         scatter = math.sqrt(squares / sum(len(series.deviations) - 1 for series in repeated))
-        widest = max(repeated, key=_spread)
-        sizes = (display.small_with_unit(size, kind.dimension) for size in (scatter, _spread(widest)))
+        widest = max(repeated, key=lambda series: series.spread)
+        sizes = (display.small_with_unit(size, kind.dimension) for size in (scatter, widest.spread))
         summaries.append(
             "{} {} (largest spread {}, ".format(kind.words, *sizes) + f"{widest.station}-{widest.pointings[0].target})"
         )
@@ -106,13 +113,15 @@ def report(found: list[Series], draft: Draft) -> None:
             f"{pointings:,} pointings were reduced to {len(found):,} means. "
             f"The standard deviation of one pointing is: {'; '.join(summaries)}",
         )
+    for kind, name in ((DIRECTION, "collimation error"), (ZENITH_ANGLE, "index error")):
+        if halves := [
+            each.face_difference / 2 for each in found if each.kind == kind and not math.isnan(each.face_difference)
+        ]:
+            item = f"the {name} is about {display.small_with_unit(median(halves), 'angle', signed=True)}"
+            draft.note("instrument_errors", 0, "the two faces show that {}. The means are free of that", [item])
     for _, line, item, series in sorted(outliers, key=lambda outlier: outlier[:2], reverse=True):
         text = "a pointing that stands out is in its mean. Start its line with # to drop it: {}"
         draft.warn("outlying_pointing", line, text, [item], [series.station, series.pointings[0].target], [series.row])
-
-
-def _spread(series: Series) -> float:
-    return max(series.deviations) - min(series.deviations)
 
 
 def _outliers(repeated: list[Series], display: Display) -> list[tuple[float, int, str, Series]]:

@@ -1,5 +1,7 @@
 """A raw field book reduced to observations: one mean for each reading of each sight."""
 
+import math
+
 import numpy as np
 
 from ..model.kinds import HEIGHT_DIFFERENCE
@@ -7,6 +9,7 @@ from ..progress import advance
 from . import means, recorded, rounds
 from .book import FieldBook, Pointing, Setup, id_by_line
 from .draft import Draft
+from .faces import UNSURE_ORDER
 
 _MAJORITY = 3
 """So many pointings that agree make a single other one a slip, rather than another point."""
@@ -23,13 +26,15 @@ def reduce_book(book: FieldBook) -> None:
     for done, setup in enumerate(setups):
         advance(done / len(setups))
         positions = rounds.align_circle(setup)
+        draft.warn("face_order", rounds.lines_out_of_order(setup), UNSURE_ORDER)
         sights, slips = _sights(setup, draft)
         rounds.refine_circle(positions, sights)
         series = means.reduce(setup.station, sights)
-        _store(_singly(setup, setup.doubtful), draft.new_set(), False, draft)
-        number = draft.new_set()
-        _store(series, number, True, draft)
-        _store(_singly(setup, slips), number, False, draft)
+        number, aside, main = draft.new_setup(), draft.new_set(), draft.new_set()
+        _store(_singly(setup, setup.doubtful), number, aside, False, draft)
+        _store(series, number, main, True, draft)
+        _store(_singly(setup, slips), number, main, False, draft)
+        _give_codes(setup, sights, draft)
         found += series
     recorded.give_start_coordinates(setups, draft)
     means.report(found, draft)
@@ -61,8 +66,16 @@ def _singly(setup: Setup, pointings: list[Pointing]) -> list[means.Series]:
     return means.reduce(setup.station, [[pointing] for pointing in pointings])
 
 
-def _store(found: list[means.Series], set_number: int, used: bool, draft: Draft) -> None:
+def _give_codes(setup: Setup, sights: list[list[Pointing]], draft: Draft) -> None:
+    coded = [(each.target, each.line, each.code, False) for sight in sights for each in sight]
+    for name, line, code, own in [(setup.station, setup.line, setup.code, True), *coded]:
+        if name in draft.roster.index:
+            draft.code(draft.roster.index[name], line, code, own)
+
+
+def _store(found: list[means.Series], setup: int, set_number: int, used: bool, draft: Draft) -> None:
     for series in found:
+        # A pointing's height difference is from mark to mark already.
         first, lifted = series.pointings[0], series.kind.heights and series.kind != HEIGHT_DIFFERENCE
         series.row = draft.observation(
             series.kind,
@@ -74,4 +87,10 @@ def _store(found: list[means.Series], set_number: int, used: bool, draft: Draft)
             used=used,
             instrument_height=first.instrument_height if lifted else 0.0,
             target_height=first.target_height if lifted else 0.0,
+            setup=setup,
+            face=first.face if math.isnan(series.face_difference) else 0,
+            instrument_error=0.0,
+            pointings=len(series.pointings),
+            face_difference=series.face_difference,
+            spread=series.spread,
         )

@@ -76,7 +76,7 @@ def split_at_moves(setup: Setup, draft: Draft) -> list[Setup]:
     names = [pointing.target for pointing in strays]
     draft.warn("recorded_misfit", [pointing.line for pointing in strays], text, names, names)
 
-    parts = [Setup(setup.line, setup.station, setup.position, doubtful=setup.doubtful)]
+    parts = [Setup(setup.line, setup.station, setup.position, doubtful=setup.doubtful, code=setup.code)]
     for pointing in setup.pointings:
         if pointing.line in moves:
             parts.append(Setup(pointing.line, id_by_line(draft, "station", pointing.line)))

@@ -25,6 +25,8 @@ class Roster:
         self.index: dict[str, int] = {}
         """Each spelling that was met. An accent may be part of its letter or a character of its own."""
         self._faults = faults
+        self._codes: dict[int, tuple[str, bool]] = {}
+        """Each point's code, and whether it comes from the point's own record."""
         # Flat buffers grow cheaply, and numpy can work on them in place.
         self._xyz, self._fixed, self._datum = array("d"), array("b"), array("b")
         self._places, self._stated = array("q"), array("b")
@@ -93,9 +95,22 @@ class Roster:
             self.state(point, part, int(line[row]), place, fixed[row].tolist(), datum[row].tolist())
         return differs
 
+    def code(self, number: int, part: int, line: int, code: str, own: bool) -> None:
+        """The first code of a point holds, but that of its own record comes before those of sights to it."""
+        known, known_own = self._codes.setdefault(number, (code, own))
+        if own and not known_own:
+            self._codes[number] = (code, own)
+        if known != code:
+            name = self.ids[number]
+            text = "a point with several codes keeps that of its own record, or else the first: {}"
+            self._faults.tell("several_codes", "note", part, line, text, [f"{name} ({known}; {code})"], [name], ())
+
     def points(self, source_of_part: Ints) -> tuple[Points, Ints]:
         """The points, and the part that each comes from."""
         xyz = np.array(self._xyz, np.float64).reshape(-1, 3)
         fixed, datum = (np.array(marks, bool).reshape(-1, 3) for marks in (self._fixed, self._datum))
         part, line = np.array(self._places, np.int64).reshape(-1, 2).T.copy()
-        return Points(tuple(self.ids), xyz, fixed, datum, source_of_part[part], line), part
+        codes = [""] * len(self.ids)
+        for number, (code, _) in self._codes.items():
+            codes[number] = code
+        return Points(tuple(self.ids), xyz, fixed, datum, source_of_part[part], line, tuple(codes)), part

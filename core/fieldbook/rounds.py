@@ -5,6 +5,7 @@ from collections import defaultdict
 from statistics import fmean
 
 from .book import Pointing, Setup
+from .faces import FACE_TOLERANCE
 
 _GON = math.pi / 200
 _SHIFT = 0.02 * _GON
@@ -41,30 +42,49 @@ def align_circle(setup: Setup) -> list[list[Pointing]]:
     """Bring rounds for which the circle was turned to its first position; return the pointings of each position.
 
     The circle was turned where two different targets in a row, each at its old distance, change by one angle.
+    Half a turn, where no zenith angle tells the face, is face II.
     """
     pointings = [pointing for pointing in setup.pointings if not math.isnan(pointing.direction)]
     first: dict[str, Pointing] = {}
     positions: list[list[Pointing]] = [[]]
-    shift = 0.0
+    shift, face = 0.0, 1
+
+    def aligned(pointing: Pointing) -> float:
+        return pointing.direction - shift - (math.pi if face < 0 and math.isnan(pointing.zenith) else 0)
 
     def change(pointing: Pointing) -> float:
         known = first.get(pointing.target)
         same = known is not None and _same_range(known, pointing)
-        return turn(pointing.direction - shift - known.direction) if known and same else math.nan
+        return turn(aligned(pointing) - known.direction) if known and same else math.nan
 
     for at, pointing in enumerate(pointings):
-        step = change(pointing)
+        step, turned = change(pointing), False
         if abs(step) > _SHIFT:
             later = (each for each in pointings[at + 1 : at + _RECENT] if each.target != pointing.target)
             witness = next((each for each in later if each.target in first), None)
             # The larger the turn, the less exactly the second target has to confirm it.
-            if witness and abs(turn(change(witness) - step)) < max(_SHIFT / 2, min(abs(step) / 4, 2 * _SHIFT)):
-                shift += step
-                positions.append([])
-        pointing.direction = (pointing.direction - shift) % math.tau
+            tolerance = max(_SHIFT / 2, min(abs(step) / 4, 2 * _SHIFT))
+            turned = witness is not None and abs(turn(change(witness) - step)) < tolerance
+        other_face = math.isnan(pointing.zenith) and abs(step) > math.pi - FACE_TOLERANCE
+        if other_face:
+            face = -face
+        elif turned:
+            shift += step
+            positions.append([])
+        pointing.direction = aligned(pointing) % math.tau
+        pointing.face = face if math.isnan(pointing.zenith) else pointing.face
+        if other_face and not turned:
+            face = 1  # A target that is new is taken in face I, unless two known ones have shown face II.
         first.setdefault(pointing.target, pointing)
         positions[-1].append(pointing)
     return positions
+
+
+def lines_out_of_order(setup: Setup) -> list[int]:
+    """Where a pair with no zenith angle begins after face II has, so that its first reading may be in either face."""
+    second = [pointing for pointing in setup.pointings if pointing.face < 0 and math.isnan(pointing.zenith)]
+    begins = {pointing.target: pointing.line for pointing in reversed(setup.pointings)} if second else {}
+    return [begins[pointing.target] for pointing in second if begins[pointing.target] > second[0].line]
 
 
 def refine_circle(positions: list[list[Pointing]], sights: list[list[Pointing]]) -> None:

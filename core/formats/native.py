@@ -8,9 +8,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Bools, Floats
-from ..display import dms
+from ..display import Display, dms
+from ..fieldbook.faces import half_turn_pairs
 from ..model import AXES, Network, Observations
+from ..model.groups import grouped
 from ..model.kinds import KINDS
+from ..model.setups import with_setups
 from .tables.guard import guard_id
 from .tables.settings import FORMAT
 
@@ -31,6 +34,8 @@ def write(network: Network) -> str:
 
 def _settings(network: Network) -> _Table:
     settings: dict[str, object] = {"format": FORMAT, "angle_unit": network.angle_unit}
+    if network.length_unit != "m":
+        settings["length_unit"] = network.length_unit
     if network.frame.scale != 1:
         settings["scale"] = network.frame.scale
     if network.frame.refraction is not None:
@@ -46,7 +51,9 @@ def _points(network: Network, ids: list[str]) -> _Table:
     table: _Table = {"point": ids}
     table |= {f"{axis} [m]": _numbers(points.xyz[:, at]) for at, axis in enumerate(AXES) if given[:, at].any()}
     table["fixed"] = _marks(points.fixed, given)
-    return table | ({"datum": _marks(points.datum, given)} if points.datum.any() else {})
+    if points.datum.any():
+        table["datum"] = _marks(points.datum, given)
+    return table | ({"code": list(map(guard_id, points.codes))} if any(points.codes) else {})
 
 
 def _marks(marked: Bools, given: Bools) -> list[str]:
@@ -56,7 +63,7 @@ def _marks(marked: Bools, given: Bools) -> list[str]:
 
 
 def _observations(network: Network, ids: list[str]) -> _Table:
-    observations, display = network.observations, network.display
+    observations, display = network.observations, Display(network.angle_unit)
     angular, labels = observations.angular, [kind.label for kind in KINDS]
     station, target, back = ([ids[point] for point in column] for column in observations.ends.T.tolist())
     small = np.where(angular, display.small_factor("angle"), display.small_factor("length"))
@@ -89,7 +96,25 @@ def _observations(network: Network, ids: list[str]) -> _Table:
     for name in ("instrument_height", "target_height", "length"):
         if np.nan_to_num(column := getattr(observations, name)).any():
             table[f"{name} [m]"] = _numbers(column)
+    if _is_reduced(observations):
+        unit = units("mm", small_unit)
+        table["setup"] = [number + 1 if number >= 0 else "" for number in observations.setup.tolist()]
+        table["face"] = [{1: "I", -1: "II", 0: "both"}[face] for face in observations.face.tolist()]
+        table[f"instrument_error [{unit}]"] = _numbers(observations.instrument_error * small, 13)
+        if (observations.pointings > 1).any():
+            table["pointings"] = observations.pointings.tolist()
+            for name in ("face_difference", "spread"):
+                table[f"{name} [{unit}]"] = _numbers(getattr(observations, name) * small, 13)
     return table
+
+
+def _is_reduced(observations: Observations) -> bool:
+    """Whether the rows would not give their faces, means and set-ups back if they were read as plain pointings."""
+    faces = (observations.face != 1) | (observations.instrument_error != 0) | half_turn_pairs(observations)
+    if (faces | (observations.pointings > 1)).any():
+        return True
+    derived = with_setups(observations.changed(..., setup=-1, source=0, line=np.arange(len(observations))))
+    return bool((observations.setup >= 0).any() and (grouped(derived.setup) != grouped(observations.setup)).any())
 
 
 def _values(observations: Observations, unit: str) -> list[str]:

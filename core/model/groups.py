@@ -29,6 +29,11 @@ def firsts(group: Ints) -> Ints:
     return np.unique(group, return_index=True)[1]
 
 
+def places(group: Ints) -> Ints:
+    """How many rows of its group come before each row."""
+    return ranks(np.argsort(group, kind="stable")) - starts_of(np.bincount(group))[group]
+
+
 def means(group: Ints, values: Floats, count: int = 0) -> Floats:
     """The mean of each group, for at least `count` groups."""
     known = ~np.isnan(values)

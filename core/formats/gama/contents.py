@@ -74,7 +74,8 @@ class Contents:
         needs = traits(kind, lambda each: (EAST in each.axes or NORTH in each.axes, HEIGHT in each.axes))
         marks = np.zeros((len(draft.roster.ids), 2), np.int64)
         marks[list(self.marks)] = np.reshape(list(self.marks.values()), (-1, 2))
-        self._place_points(marks, ends, needs)
+        constant = self._constant_positions(marks, ends[needs.all(axis=1)])
+        self._place_points(marks, constant, ends, needs)
         if not len(kind):
             return
 
@@ -90,7 +91,7 @@ class Contents:
             sigma=self._sigmas(kind, table["value"], table["sigma"], length) * abs(unit),
             set=np.where(kind == DIRECTION, table["set"], -1),
             fixed=fixed,
-            used=self._used(marks, ends, needs, line),
+            used=self._used(marks, constant, ends, needs, line),
             sense=np.where(traits(kind, lambda each: each.is_horizontal_angle), self.sense, 1),
             instrument_height=heights[:, 0],
             target_height=heights[:, 1],
@@ -122,7 +123,20 @@ class Contents:
         sigma[self.fixed] = given[self.fixed]
         return sigma
 
-    def _place_points(self, marks: Ints, ends: Ints, needs: Bools) -> None:
+    def _constant_positions(self, marks: Ints, spatial_ends: Ints) -> Bools:
+        """The points with only z marked, whose given x and y serve slope distances and zenith angles as constants."""
+        sighted, placed = np.zeros((2, len(marks) + 1), bool)
+        sighted[spatial_ends] = True
+        placed[[point for point, _, east, *_ in self.places if not math.isnan(east)]] = True
+        constant: Bools = (sighted & placed)[:-1] & (marks[:, 0] == Mark.NONE) & (marks[:, 1] != Mark.NONE)
+        constant[: self.earlier_points] = False
+        if names := [self.draft.roster.ids[point] for point in np.flatnonzero(constant)]:
+            self.draft.note(
+                "constant_positions", 0, "only z is marked at {}, so x and y are held as given", names, names
+            )
+        return constant
+
+    def _place_points(self, marks: Ints, constant: Bools, ends: Ints, needs: Bools) -> None:
         table = np.reshape(self.places, (-1, 7))
         points, lines, xyz = table[:, 0].astype(np.int64), table[:, 1].astype(np.int64), table[:, 2:5]
         # fix="xyz" on a benchmark with no x and y is no fault while nothing is measured in the plane.
@@ -131,6 +145,7 @@ class Contents:
             matters[ends[needs[:, part]], part] = True
             matters[points[~np.isnan(xyz[:, 2 * part])], part] = True
         fixed = (table[:, 5:] == Mark.FIXED) & (marks[points] == Mark.FIXED) & matters[points]
+        fixed[:, 0] |= constant[points] & ~np.isnan(xyz[:, 0])
         datum = marks[points] == Mark.DATUM
         columns: tuple[NDArray[Any], ...] = (points, lines, xyz, fixed[:, [0, 0, 1]], datum[:, [0, 0, 1]])
         again = np.ones(len(points), bool)
@@ -140,7 +155,7 @@ class Contents:
         for point, *statement in zip(*(column[again].tolist() for column in columns), strict=True):
             self.draft.point(self.draft.roster.ids[point], *statement)
 
-    def _used(self, marks: Ints, ends: Ints, needs: Bools, line: Ints) -> Bools:
+    def _used(self, marks: Ints, constant: Bools, ends: Ints, needs: Bools, line: Ints) -> Bools:
         """As in Gama, a point that is neither fixed nor adjusted takes no part, nor do its observations."""
         if not marks.any():
             if not self.earlier_points:
@@ -148,7 +163,8 @@ class Contents:
             return np.ones(len(line), bool)
         idle = np.vstack([marks == Mark.NONE, [False, False]])
         idle[: self.earlier_points] = False
-        lacking = (idle[ends, 0] & needs[:, :1]) | (idle[ends, 1] & needs[:, 1:])
+        served = np.append(constant, False)[ends] & needs[:, 1:]
+        lacking = (idle[ends, 0] & needs[:, :1] & ~served) | (idle[ends, 1] & needs[:, 1:])
         unused: Bools = np.any(lacking, axis=1)
         names = [self.draft.roster.ids[point] for point in np.unique(ends[lacking])]
         self.draft.warn(

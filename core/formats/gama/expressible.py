@@ -51,6 +51,21 @@ def in_one_sense(network: Network, notes: list[str]) -> tuple[Network, bool]:
     return replace(network, observations=turned, correlation=correlation), True
 
 
+def corrected(network: Network, notes: list[str]) -> Network:
+    """Gama knows no instrument errors, and its height differences and vectors run from mark to mark."""
+    observations = network.observations
+    linear = observations.trait(lambda kind: kind.linear)
+    lift, error = np.where(linear, observations.lift, 0), observations.instrument_error
+    if error.any():
+        notes.append("The angles are corrected for the collimation and index errors.")
+    if lift.any():
+        notes.append("Height differences and vectors are reduced to the marks.")
+    value = observations.value - lift - error
+    value = np.where(observations.is_horizontal_angle & (error != 0), value % TURN, value)
+    observations = observations.changed(..., value=value, instrument_error=0)
+    return replace(network, observations=observations.changed(linear, instrument_height=0, target_height=0))
+
+
 def in_flat_frame(network: Network, xyz: Floats, notes: list[str]) -> Network:
     """Gama knows no scale factor and no refraction, so they go into the values."""
     observations, frame = network.observations, network.frame

@@ -29,7 +29,8 @@ def document(network: Network, xyz: Floats | None) -> str:
     notes: list[str] = []
     points = network.points
     start = points.xyz if xyz is None else np.where(np.isnan(xyz) | points.fixed, points.xyz, xyz)
-    network = expressible.with_gama_ids(expressible.in_flat_frame(network, start, notes), notes)
+    network = expressible.in_flat_frame(expressible.corrected(network, notes), start, notes)
+    network = expressible.with_gama_ids(network, notes)
     network, clockwise = expressible.in_one_sense(network, notes)
     observations = network.observations
     if count := (observations.fixed & observations.used).sum():

@@ -26,13 +26,13 @@ def _take(book: FieldBook, block: Block) -> None:
     if block.texts.get(41) in _STATION_CODES and name is None:
         _coded_station(book, block)
     elif opens:
-        book.open_setup(block.line, name, announced or block.position(81))
+        book.open_setup(block.line, name, announced or block.position(81), block.code)
         book.instrument_height = values.get(88, 0.0)
     elif measured or 21 in values:
         book.instrument_height = values.get(88, book.instrument_height)
         _pointing(book, block, name, announced)
     elif name is not None and (position := block.position(81)):
-        book.add_known_point(block.line, name, position)
+        book.add_known_point(block.line, name, position, block.code)
     elif 41 in block.texts:
         text = "code blocks other than 2 and 21 were not applied: {}"
         book.draft.warn("unused_code_block", block.line, text, [block.texts[41]])
@@ -63,4 +63,4 @@ def _pointing(book: FieldBook, block: Block, name: str | None, announced: Positi
     elif announced and not (last and last.position and same_place(announced, last.position, _ROUNDING)):
         book.open_setup(block.line, None, announced)
     readings = {reading: block.values.get(index, math.nan) for reading, index in _READINGS.items()}
-    book.add_pointing(block.line, name, **readings, recorded=block.position(81))
+    book.add_pointing(block.line, name, **readings, recorded=block.position(81), code=block.code)

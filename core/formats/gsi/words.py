@@ -15,7 +15,8 @@ _ANGLE_UNITS = {"2": math.pi / 200 / 1e5, "3": math.pi / 180 / 1e5, "4": math.pi
 _DISPLAY: dict[str, AngleUnit] = {"2": "gon", "3": "deg", "4": "dms"}
 _ANGLES = (21, 22)
 _LENGTHS = (31, 32, 33, 81, 82, 83, 84, 85, 86, 87, 88)
-_TEXTS = (11, 41, 42, 43)
+_REMARKS = range(71, 80)
+_TEXTS = (11, 41, 42, 43, *_REMARKS)
 _WORDS = {width: re.compile(rf"(\d\d)([^\s+-]{{4}})([-+])(.{{{width}}})(?:\s+|$)", re.ASCII) for width in (8, 16)}
 _MISSING = re.compile(r"[0 ]*-+ *")
 _DIGITS = re.compile(r" *\d+", re.ASCII)
@@ -29,6 +30,11 @@ class Block:
     values: dict[int, float]
     texts: dict[int, str]
 
+    @property
+    def code(self) -> str:
+        """Of the line's point: the words 41 to 43 and 71 to 79. Instruments fill those that are not used with zeros."""
+        return " ".join(text for index, text in self.texts.items() if index != 11 and text != "0")
+
     def position(self, first: int) -> tuple[float, float, float] | None:
         """East, north and height from three words in a row. Either the first two or the last may be NaN."""
         east, north, height = (self.values.get(first + axis, math.nan) for axis in range(3))
@@ -39,6 +45,7 @@ class Block:
 
 def blocks(lines: list[str], draft: Draft) -> Iterator[Block]:
     in_feet = False
+    unused: set[int] = set()
     for number, line in enumerate(lines, 1):
         if number % 2000 == 0:
             advance(number / len(lines))
@@ -59,13 +66,21 @@ def blocks(lines: list[str], draft: Draft) -> Iterator[Block]:
                         draft.angle_unit = draft.angle_unit or _DISPLAY.get(flags[3])
                     elif flags[3] in "17" and not in_feet:
                         in_feet = True
+                        draft.saw_length_unit(_FOOT)
                         draft.warn(
                             "assumed_foot", number, "GSI does not say which foot it means; 0.3048 m was taken", rows=()
                         )
+                    elif draft.length_unit is None:
+                        draft.length_unit = "m"
+                else:
+                    unused.add(index)
         except ValueError as error:
             draft.problem(number, *error.args)
         else:
             yield block
+    if unused:
+        text = "no use is made of the word {}. Distances are taken as corrected for the prism and the air already"
+        draft.note("unused_words", 0, text, map(str, sorted(unused)))
 
 
 def _words(line: str) -> Iterator[tuple[int, str, str, str]]:

@@ -39,7 +39,7 @@ class Sight:
 def measurements(settings: Settings, fields: tuple[str, ...], words: list[str]) -> list[Measurement]:
     """What a line holds after its stations. The field `rest` is a distance, and in 3D a vertical observation too."""
     kinds = [kind for field in fields for kind in _kinds(settings, field)]
-    heights, count = (0.0, 0.0), len(kinds)
+    heights, count = (math.nan, math.nan), len(kinds)
     if len(words) > count and "/" in words[-1] and "level" not in fields and settings.spatial():
         instrument, _, target = words[-1].partition("/")
         heights, words = (settings.length(instrument), settings.length(target)), words[:-1]
@@ -60,8 +60,10 @@ def measurements(settings: Settings, fields: tuple[str, ...], words: list[str]) 
             value += math.tau if value < 0 and kind != ZENITH_ANGLE else 0
         else:
             value, sigma = settings.length(text), settings.length(mark) if given else math.nan
-            value += heights[0] - heights[1] if kind == HEIGHT_DIFFERENCE else 0
-        lifted = heights if kind in (SLOPE_DISTANCE, ZENITH_ANGLE) else (0.0, 0.0)
+        # The heights stay with what they apply to. Where that is nothing, the draft says so.
+        lifted = heights if kind.heights or not any(each.heights for each in kinds) else (0.0, 0.0)
+        if kind == HEIGHT_DIFFERENCE and not math.isnan(heights[0]):
+            value, lifted = value + (heights[0] - heights[1]), (0.0, 0.0)
         found.append(Measurement(kind, value, sigma, mark, lifted, scale=settings.scale))
     return found
 

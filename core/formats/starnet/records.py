@@ -15,6 +15,8 @@ from .measurements import Measurement, Sight, measurements, store
 from .settings import Fault, Settings, number
 
 _END = re.compile("[#'‘’]")
+# A # starts a comment, but not that of `pin #5`.
+_DESCRIPTION = re.compile(r"[^#'‘’]*['‘’]((?:[^#]|#\d)*)")
 _WORD = re.compile(r"[!*&]|[^\s!*&]+")
 # A comma between digits is not taken as a separator: 100,5 would become a value and a sigma.
 _COMMA = re.compile(r"(?<!\d),|,(?!\d)")
@@ -22,6 +24,7 @@ _SPATIAL = re.compile(
     r"\s*(?:D?V\s|(?:[DMT]|BM|DM|SS)\s.*\s[-+]?[\d.]+/[-+]?[\d.]+\s*$|(?:[MT]|BM|DM|SS)(?:\s+\S+){3}\s+\d+-\d+-\d)",
     re.IGNORECASE,
 )
+_ONE_STATION = ("C", "E", "DB", "DN", "DM", "TB", "T", "TE")
 _LARGEST_SIGMA = 1
 """In the unit of length. No control point is given with such a sigma."""
 
@@ -41,6 +44,8 @@ class Reader:
         self.draft = draft
         self.settings = Settings(draft, False)
         self.sights: list[Sight] = []
+        self.descriptions: list[tuple[str, int, str, bool]] = []
+        """The point, line and text of each, and whether the line is the point's own."""
         self.traverse: _Traverse | None = None
         self.set: tuple[int, str, int] | None = None
         """The line, station and number of the open set of directions."""
@@ -81,6 +86,8 @@ class Reader:
                     skipped.append(line)
                 elif code:
                     self._record(line, code.upper(), rest)
+                    if rest and (found := _DESCRIPTION.match(lines[line - 1])):
+                        self._describe(line, code.upper(), rest[0], found[1].strip())
             except Fault as fault:
                 self.draft.problem(line, *fault.args)
         self._finish(skipped)
@@ -93,6 +100,11 @@ class Reader:
             raise Fault(f"The record {code} names no station", "Complete the line, or remove it")
         self.records[code](line, words[:1] + _WORD.findall(" ".join(words[1:])))
 
+    def _describe(self, line: int, code: str, stations: str, text: str) -> None:
+        """A description belongs to the last point that its line names, which is the target of a sight."""
+        name = stations if code in _ONE_STATION else stations.split(self.settings.separator)[-1]
+        self.descriptions.append((name, line, text, code in ("C", "E")))
+
     def _finish(self, skipped: list[int]) -> None:
         remedy = "Add it, and check that the file is not cut off"
         if self.set:
@@ -100,6 +112,9 @@ class Reader:
         if self.traverse:
             self.draft.problem(self.traverse.line, "The traverse that begins here has no TE", remedy)
         store(self.sights, self.draft)
+        for name, line, text, own in self.descriptions:
+            if name in self.draft.roster.index:
+                self.draft.code(self.draft.roster.index[name], line, text, own)
         self.draft.note("data_off", skipped, "data lines under .DATA OFF were not read")
         if self.settings.assumed:
             text = "STAR*NET's project file is not read, so the reader assumed {}"

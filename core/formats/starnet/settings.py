@@ -100,7 +100,9 @@ class Settings:
         elif name == "INSTRUMENT":
             text = "the sigmas of .INSTRUMENT {} are in STAR*NET's library, and are not applied"
             self.draft.warn("unused_instrument", line, text, [" ".join(arguments)[:40] or "(default)"])
-        elif name not in _LISTING_ONLY:
+        elif name in _LISTING_ONLY:
+            self.draft.note("unused_option", line, "options of STAR*NET's listing have no effect: {}", [f".{name}"])
+        else:
             self._switch(name, arguments)
 
     def _units(self, line: int, arguments: list[str]) -> None:
@@ -167,7 +169,10 @@ class Settings:
     def length(self, text: str) -> float:
         if self.length_unit is None:
             self.assumed["metres (.UNITS Meters)"] = None
-        return number(text, "a length") * factor(self.length_unit or "m", "length")
+        size = factor(self.length_unit or "m", "length")
+        if self.length_unit and self.draft.length_unit is None:
+            self.draft.saw_length_unit(size)
+        return number(text, "a length") * size
 
     def in_gons(self) -> bool:
         return self.draft.options.angle_unit == "gon" if self.gons is None else self.gons

@@ -7,14 +7,14 @@ from ...fieldbook.draft import Draft
 from . import cells
 from .heading import NUMBER, Heading
 from .titles import unit_named
-from .vocabulary import SPREADSHEET_ERROR, is_flag
+from .vocabulary import FREE_TEXT, SPREADSHEET_ERROR, is_flag
 
 _REMEDIES = {
     ",": "Name the column, or put a number with a decimal comma in quotes",
     cells.SPACES: "Name the column, or put two spaces between columns",
 }
 _NAMES = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", cells.SPACES: "spaces"}
-_TEXT = ("", "remark", "point", "name", "id", "station", "origin", "back", "target", "set")
+_TEXT = (*FREE_TEXT, "point", "name", "id", "station", "origin", "back", "target", "set")
 """The roles of columns whose cells may hold a #."""
 
 
@@ -40,7 +40,9 @@ def columns(heading: Heading, rows: list[str], lines: list[int], draft: Draft) -
             draft.problem(line, cause, f"Part them by {_NAMES[separator]}, or start the line with #")
         flat += texts[:width] + [""] * (width - len(texts))
         extra = [text for text in texts[width:] if text]
-        runs_on = heading.titles[-1].role == "remark" and extra and not NUMBER.fullmatch(texts[width - 1])
+        runs_on = heading.titles[-1].role in ("remark", "code") and extra and not NUMBER.fullmatch(texts[width - 1])
+        if runs_on:
+            flat[-1] = separator.join(filter(None, [flat[-1], *extra])).split(" # ")[0]
         if not extra or runs_on or extra[0].startswith("#"):
             continue
         if slipped := [text for text in extra if NUMBER.fullmatch(text) or _is_word(text)]:

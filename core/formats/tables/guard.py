@@ -2,7 +2,7 @@
 
 import re
 
-from .vocabulary import COLUMNS, key
+from .vocabulary import COLUMNS, EMPTY, key
 
 _ACTIVE = re.compile(r"[=+\-@#'\s＝＋－＠]")
 # What a cell cannot hold as it is, and a backslash that would be mistaken for the escape of such a character.
@@ -20,10 +20,10 @@ def guard(text: str) -> str:
 
 
 def guard_id(text: str) -> str:
-    """Like `guard`, and also for ids that a spreadsheet would change (`001`, `1-2`) or that look like a header."""
+    """Like `guard`, also for text that a spreadsheet would change (`001`), or that read as a title or a gap."""
     cell = guard(text)
     header = COLUMNS.get(key(text)) in ("point", "name", "id", "station")
-    return f"'{text}" if cell == text and (header or _CONVERTED.fullmatch(text)) else cell
+    return f"'{text}" if cell == text and (header or text in EMPTY[1:] or _CONVERTED.fullmatch(text)) else cell
 
 
 def unguard(cell: str) -> str:

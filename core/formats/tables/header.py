@@ -9,7 +9,7 @@ from .heading import Heading, Shape
 from .titles import Title, dimension_of
 from .vocabulary import kind_words
 
-_LINE = {"station", "back", "target", "set", "fixed", "used", "sense", "instrument_height", "target_height"}
+_LINE = {"station", "back", "target", "set", "fixed", "used", "sense", "face", "instrument_height", "target_height"}
 _UNITS = {"unit", "sigma_unit"}
 _ROLES: dict[Shape, set[str]] = {
     "points": {"point", "east", "north", "height", "fixed", "datum", *_UNITS},
@@ -19,6 +19,8 @@ _ROLES: dict[Shape, set[str]] = {
     "correlations": {"first", "second", "correlation"},
 }
 """The columns that each shape of table takes. A field book also takes one for each kind."""
+_REDUCED = {"setup", "instrument_error", "pointings", "face_difference", "spread"}
+"""The native file's columns for readings that are reduced. They count only beside `instrument_error`."""
 _AXES = {"east", "north", "height"}
 
 
@@ -40,6 +42,8 @@ class Header:
     """By the role of the column of values."""
     pairs: dict[tuple[str, ...], Column] = field(default_factory=dict)
     """Covariances and correlations, by their two axes."""
+    codes: list[Column] = field(default_factory=list)
+    """A table may have both a code and a description."""
 
     @property
     def values(self) -> list[str]:
@@ -55,17 +59,21 @@ def interpret(found: Heading, line: int, draft: Draft) -> Header:
         return Header(found, line, shape)
     names = _axes(found, line, draft) | (_point_names(found) if shape == "points" else _line_names(found, line, draft))
     header, sigmas, unused = Header(found, line, shape), [], []
+    taken = _ROLES[shape] | set(by_label() if shape == "book" else ())
+    taken |= _REDUCED if shape == "observations" and "instrument_error" in found.roles else set()
     for index, each in enumerate(found.titles):
         role, of = names.get(each.role, each.role), tuple(names.get(part, part) for part in each.of)
         column = Column(index, replace(each, role=role, of=of))
         if role == "sigma":
             sigmas.append(column)
+        elif role == "code":
+            header.codes.append(column)
         elif len(of) == 2 and set(of) <= _AXES and (shape == "points" or found.roles & {"dx", "vector_east"}):
             header.pairs[of] = column
         elif role in header.columns:
             cause = f"the columns '{header.columns[role].title.text}' and '{each.text}' mean the same"
             draft.problem(line, cause, "Rename or remove one")
-        elif role in _ROLES[shape] or (shape == "book" and role in by_label()):
+        elif role in taken:
             header.columns[role] = column
         elif each.text and role not in ("remark", "id"):
             unused.append(each.text)

@@ -7,7 +7,7 @@ from typing import Literal
 from ...model import AXES
 from . import cells
 from .titles import Title, title, unit_named
-from .vocabulary import is_flag, is_kind, key, kind_words
+from .vocabulary import FREE_TEXT, is_flag, is_kind, key, kind_words
 
 Shape = Literal["points", "observations", "book", "settings", "correlations", "broken"]
 """`observations` has a row for each; a field `book` has a column for each kind."""
@@ -26,7 +26,7 @@ class Heading:
 
     @property
     def roles(self) -> set[str]:
-        return {each.role for each in self.titles} - {"", "remark"}
+        return {each.role for each in self.titles} - {*FREE_TEXT}
 
     @property
     def shape(self) -> Shape:
@@ -104,7 +104,7 @@ def _titles(texts: list[str]) -> tuple[Title, ...]:
 
 
 def list_heading(rows: list[str]) -> Heading | None:
-    """Titles for a bare list that starts with these rows: an id, one to three numbers, then a mark or a remark."""
+    """Titles for a bare list that starts with these rows: an id, one to three numbers, then a mark and a code."""
 
     def numbers(texts: list[str]) -> int:
         return next(at for at, text in enumerate([*texts[1:], ""]) if not cells.PLAIN_NUMBER.fullmatch(text))
@@ -123,4 +123,4 @@ def list_heading(rows: list[str]) -> Heading | None:
     roles = ["point", *{1: ["height"], 2: ["x", "y"]}.get(most, ["x", "y", "height"])]
     after = [text for texts in table for text in texts[len(roles) : len(roles) + 1] if text]
     marked = after and all(is_flag(text) and len(text) > 1 for text in after)
-    return Heading(separator, tuple(Title("", role) for role in [*roles, *(["fixed"] if marked else []), "remark"]))
+    return Heading(separator, tuple(Title("", role) for role in [*roles, *(["fixed"] if marked else []), "code"]))

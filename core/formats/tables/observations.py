@@ -4,12 +4,13 @@ import numpy as np
 
 from ...arrays import TURN, Bools, Floats, Ints
 from ...errors import listing
+from ...fieldbook import limits
 from ...model import AXES
 from ...model.kinds import HEIGHT_DIFFERENCE, KINDS, by_label, traits
 from .components import correlate, sigmas_of
 from .header import Header
 from .rows import Rows, coded, filled
-from .vocabulary import EMPTY, SENSES, TOTALS, is_kind, key, kind_words
+from .vocabulary import EMPTY, FACES, SENSES, TOTALS, is_kind, key, kind_words
 
 _MOST_KILOMETRES = 20
 """Levelled lines that are all shorter than this number are more likely in kilometres than in metres."""
@@ -23,6 +24,7 @@ class ObservationTables:
         """The cells of the columns `id`, with the rows of their observations."""
         self._header: Header | None = None
         self._named_sets: dict[tuple[int, str], int] = {}
+        self._named_setups: dict[tuple[int, str], int] = {}
         self._open_set = (-1, -1)
         self._setup = ("", "")
 
@@ -53,7 +55,6 @@ class ObservationTables:
             rows.faults.warn(
                 "no_value", ~present.any(axis=1) & filled(rows.texts("target")), "a row without a value was left out"
             )
-            _to_first_face(rows, roles, value)
         else:
             rows.faults.refuse(~present[:, 0], lambda _: "the value is missing", "Give it, or start the line with #")
         self._add(rows, kind, value, sigma, present)
@@ -85,7 +86,10 @@ class ObservationTables:
             instrument_height=_height(rows, "instrument_height", row, kinds),
             target_height=_height(rows, "target_height", row, kinds),
             length=np.where(kinds == HEIGHT_DIFFERENCE, length[row], np.nan),
+            face=_faces(rows)[row],
+            **{name: column[row] for name, column in self._reduced(rows, kind[:, 0], station).items()},
         )
+        rows.give_codes(np.where(target >= 0, target, station), own=False)
         rows.faults.warn(
             "unused_length",
             ~np.isnan(length) & ~(kind == HEIGHT_DIFFERENCE).any(axis=1),
@@ -98,6 +102,22 @@ class ObservationTables:
         vector = {axis: roles.index(f"vector_{axis}") for axis in AXES if f"vector_{axis}" in roles}
         places = {axis: place[:, at] for axis, at in vector.items()}
         correlate(rows, places, {axis: sigma[:, at] for axis, at in vector.items()})
+
+    def _reduced(self, rows: Rows, kind: Ints, station: Ints) -> dict[str, Floats | Ints]:
+        """The columns with which a native file keeps what is known of faces, rounds and set-ups."""
+        if "instrument_error" not in rows.header.columns:
+            return {}
+        angular = traits(kind, lambda each: each.dimension == "angle")
+        sizes = {name: rows.values(name, angular) for name in ("instrument_error", "face_difference", "spread")}
+        large = np.any(np.abs(list(sizes.values())) > np.where(angular, TURN, limits.LENGTH), axis=0)
+        rows.faults.refuse(large, lambda _: "an instrument error, face difference or spread is too large", "Correct it")
+        sizes["instrument_error"] = np.nan_to_num(sizes["instrument_error"])
+        names = list(zip(station.tolist(), rows.texts("setup"), strict=True))
+        for name in dict.fromkeys(names):
+            if name not in self._named_setups:
+                self._named_setups[name] = -1 if name[1] in EMPTY else rows.draft.new_setup()
+        pointings = rows.words("pointings", _pointings, 1, "Write a whole number from 1")
+        return {**sizes, "pointings": pointings, "setup": np.array([self._named_setups[name] for name in names])}
 
     def _fill_down(self, rows: Rows) -> None:
         """A field book names a station, and the height of the instrument on it, once."""
@@ -193,16 +213,22 @@ def _ends(rows: Rows, kind: Ints, present: Bools) -> tuple[Ints, Ints, Ints, Boo
 
 
 def _height(rows: Rows, role: str, row: Ints, kinds: Ints) -> Floats:
-    heights = rows.values(role)[row]
-    # A field book's heights belong to its slope distances and zenith angles, not to all else in the row.
-    applies = rows.header.shape != "book" or traits(kinds, lambda each: each.heights)
-    return np.where(applies & ~np.isnan(heights), heights, 0.0)
+    """NaN for an empty cell. The heights of a row go to the values that they apply to, if it has any."""
+    if role not in rows.header.columns:
+        return np.zeros(len(row))
+    applies = traits(kinds, lambda each: each.heights)
+    return np.where(applies | (np.bincount(row, applies)[row] == 0), rows.values(role)[row], 0.0)
 
 
-def _to_first_face(rows: Rows, roles: list[str], value: Floats) -> None:
-    """A zenith angle over half a turn shows that the direction beside it was read in face II."""
-    if "direction" in roles and "zenith_angle" in roles:
-        direction = value[:, roles.index("direction")]
-        second = (value[:, roles.index("zenith_angle")] > np.pi) & (abs(direction) <= TURN)
-        direction[second] = (direction[second] - np.pi) % TURN
-        rows.faults.note("face_two", second, "a direction in face II was turned by half a turn")
+def _faces(rows: Rows) -> Ints:
+    words, codes = coded(rows.texts("face"))
+    words = ["" if word in EMPTY else key(word) for word in words]
+    unknown = np.array([word not in FACES for word in words])[codes]
+    rows.faults.warn("unknown_face", unknown, "a face that is neither I nor II is not used")
+    return np.array([FACES.get(word, 1) for word in words])[codes]
+
+
+def _pointings(text: str) -> int:
+    if text not in EMPTY and not (text.isascii() and text.isdigit() and 0 < float(text) <= limits.OBSERVATIONS):
+        raise ValueError(f"'{text[:40]}' is not a number of pointings")
+    return 1 if text in EMPTY else int(text)

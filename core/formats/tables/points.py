@@ -44,8 +44,9 @@ class PointTables:
 
         number, line, placed = rows.points(ids)[0], np.array(rows.lines), np.any(given, axis=1)
         rows.draft.points(number, line, xyz, fixed, datum)
+        rows.give_codes(number, own=True)
         if rows.header.sigmas or rows.header.pairs:
-            _observe(rows, number, xyz, given & ~fixed)
+            _observe(rows, number, xyz, fixed)
         elif placed.any() and not {"fixed", "datum"} & rows.header.columns.keys():
             self.unmarked.append((number[placed], line[placed], xyz[placed]))
 
@@ -69,10 +70,12 @@ def _marks(rows: Rows, role: str, given: Bools) -> tuple[Bools, Bools]:
     return marks[:, 1:] | (marks[:, :1] & whole), np.any(marks[:, 1:], axis=1)
 
 
-def _observe(rows: Rows, number: Ints, xyz: Floats, free: Bools) -> None:
+def _observe(rows: Rows, number: Ints, xyz: Floats, fixed: Bools) -> None:
     """Coordinates with sigmas are weighted control."""
     sigma = np.column_stack([sigmas_of(rows, axis, xyz[:, at]) for at, axis in enumerate(AXES)])
-    observed = free & ~np.isnan(sigma)
+    observed = ~np.isnan(xyz) & ~fixed & ~np.isnan(sigma)
+    text = "a fixed coordinate is held, so its sigma is not used. Free it to make it weighted control"
+    rows.faults.note("unused_sigma", np.any(fixed & (sigma > 0), axis=1), text)
     row, axis = np.nonzero(observed)
     station = number[row]
     line, kind = np.array(rows.lines)[row], np.array(COORDINATES)[axis]

@@ -75,6 +75,13 @@ class Rows:
             self.faults.warn("hash_in_id", commented, "a # in an id starts no comment, and is part of the id")
         return list(map(unguard, texts)) if "'" in joined or "=" in joined else texts
 
+    def give_codes(self, number: Ints, own: bool) -> None:
+        """Pass the code and description of each row to the point with that row's number."""
+        columns = [self._columns[column.index] for column in self.header.codes]
+        for point, line, *cells in zip(number.tolist(), self.lines, *columns, strict=True) if columns else ():
+            if point >= 0 and any(cells):
+                self.draft.code(point, line, " ".join(unguard(cell) for cell in cells if cell not in EMPTY), own)
+
     def points(self, *columns: list[str]) -> list[Ints]:
         """Ids as numbers, −1 for an empty one. New points are numbered in the order in which they are read."""
         index = self.draft.roster.index
@@ -114,6 +121,8 @@ class Rows:
         if column := self.header.columns.get(role):
             for rows, texts, lines, dimension, own, _ in self._groups(column, angular):
                 unit = (own if role in self.header.values else "") or _for(column.title.unit, dimension)
+                if dimension == "length" and role in self.header.values and self.draft.length_unit is None:
+                    self._note_length_unit(texts, unit)
                 unit = unit or ("" if dimension == "angle" else self._metres(column, texts))
                 values[rows] = self.numbers.values(texts, lines, dimension, unit, self.header.heading.separator)
         return values
@@ -167,6 +176,12 @@ class Rows:
         else:
             doubtful = large if in_row or factor(unit, "length") == 1 else sigmas > 0
             self.faults.warn("sigma_without_unit", doubtful, f"a sigma without a unit was taken in {unit}. {remedy}")
+
+    def _note_length_unit(self, texts: list[str], unit: str) -> None:
+        first = next((text for text in texts if text not in EMPTY), "")
+        unit = first.lstrip("+-−0123456789., ") or unit
+        if first and dimension_of(unit) == "length":
+            self.draft.saw_length_unit(factor(unit, "length"))
 
     def _metres(self, column: Column, texts: list[str]) -> str:
         """Lengths default to metres, but hardly beside columns in feet."""

@@ -12,7 +12,7 @@ from .columns import columns
 from .header import Header, interpret
 from .heading import NUMBER, Heading, heading, list_heading
 from .titles import unit_named
-from .vocabulary import SPREADSHEET_ERROR, is_flag, is_kind
+from .vocabulary import FREE_TEXT, SPREADSHEET_ERROR, is_flag, is_kind
 
 _BATCH = 20_000
 """Rows that are split into cells at a time."""
@@ -165,7 +165,7 @@ class Scanner:
         if not units or max(units) >= len(titles):
             return False
         # A point may be called M, and a column that is not read may have any unit.
-        units = {index: unit for index, unit in units.items() if titles[index].role not in ("", "remark")}
+        units = {index: unit for index, unit in units.items() if titles[index].role not in FREE_TEXT}
         names = ("point", "name", "id", "station", "origin", "target")
         if not units or not all(units.values()) or any(titles[index].role in names for index in units):
             return False

@@ -4,13 +4,14 @@ import numpy as np
 
 from ...arrays import Ints
 from ...fieldbook.draft import Draft
-from ...settings import AngleUnit
+from ...settings import AngleUnit, LengthUnit
 from ...units import parse_number
 from .rows import Rows
 from .vocabulary import flag, key
 
 FORMAT = 1
 _ANGLE_UNITS: dict[str, AngleUnit] = {"gon": "gon", "deg": "deg", "dms": "dms"}
+_LENGTH_UNITS: dict[str, LengthUnit] = {"m": "m", "ft": "ft", "usft": "usft"}
 
 
 def read_settings(rows: Rows) -> None:
@@ -18,7 +19,8 @@ def read_settings(rows: Rows) -> None:
         try:
             _apply(rows.draft, name, text)
         except ValueError as error:
-            rows.draft.problem(line, str(error), "The settings are format, scale, refraction, a_priori and angle_unit")
+            remedy = "The settings are format, scale, refraction, a_priori, angle_unit and length_unit"
+            rows.draft.problem(line, str(error), remedy)
 
 
 def _apply(draft: Draft, name: str, text: str) -> None:
@@ -36,6 +38,10 @@ def _apply(draft: Draft, name: str, text: str) -> None:
             if key(text) not in _ANGLE_UNITS:
                 raise ValueError(f"'{text}' is not gon, deg or dms")
             draft.angle_unit = _ANGLE_UNITS[key(text)]
+        case "lengthunit":
+            if key(text) not in _LENGTH_UNITS:
+                raise ValueError(f"'{text}' is not m, ft or usft")
+            draft.length_unit = _LENGTH_UNITS[key(text)]
         case _:
             raise ValueError(f"'{name}' is not a setting")
 

@@ -84,9 +84,18 @@ COLUMNS = _meanings(
     first="",
     second="",
     correlation="",
-    remark="remarks comment comments note notes description desc code date time observer bemerkung",
+    face="",
+    setup="",
+    instrument_error="",
+    pointings="",
+    face_difference="",
+    spread="",
+    code="codes featurecode pointcode ptcode description descriptor desc descr punktcode beschreibung",
+    remark="remarks comment comments note notes date time observer bemerkung",
 )
 del COLUMNS["origin"]
+FREE_TEXT = ("", "remark", "code")
+"""The roles of columns that may hold any text. The first is that of a title that is not known."""
 AXIS_LETTERS = {"e": "east", "n": "north", "h": "height", "u": "height", "z": "height", "x": "x", "y": "y"}
 
 _YES = "yes y true t 1 x on ja j oui si sí wahr vrai fixed fix held control known used"
@@ -95,6 +104,8 @@ EMPTY = ("", "-", "–", "—", "NA", "n/a", "N/A")
 _TICKS = dict.fromkeys(EMPTY) | dict.fromkeys("✓✔!", True)
 _FLAGS = {word: word in _YES.split() for word in f"{_YES} {_NO}".split()}
 SENSES = dict.fromkeys(["", "clockwise", "cw"], 1) | dict.fromkeys(["anticlockwise", "counterclockwise", "ccw"], -1)
+FACES = dict.fromkeys(["", "i", "1", "f1", "l", "fl", "left", "d", "direct"], 1) | dict.fromkeys(["both", "mean"], 0)
+FACES |= dict.fromkeys(["ii", "2", "f2", "r", "fr", "right", "reverse"], -1)
 TOTALS = ("total", "totals", "sum", "summe")
 SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z]+(?:/0)?[!?]|#{3,})(?![^\s,;|])")
 

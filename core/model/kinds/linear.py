@@ -1,4 +1,7 @@
-"""Height differences, components of vectors, and observed coordinates: each is one component of its sight."""
+"""Height differences, components of vectors, and observed coordinates: each is one component of its sight.
+
+A height difference or vector that has heights of instrument and target runs between those, not between the marks.
+"""
 
 import numpy as np
 
@@ -20,6 +23,7 @@ def _component(number: int, label: str, short: str, ends: int, axis: int, spelli
         ends=ends,
         axes=(axis,),
         measure=measure,
+        heights=ends == 2 and axis == HEIGHT,
         linear=True,
         reversible=ends == 2,
     )

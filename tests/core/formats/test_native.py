@@ -11,6 +11,7 @@ from misclose import datasets
 from misclose.core.formats import native, read
 from misclose.core.formats.tables.guard import guard, unguard
 from misclose.core.model import Frame
+from misclose.core.model.groups import grouped
 from tests import synthetic
 from tests.mutation import seeded
 from tests.reading import assert_same
@@ -59,6 +60,8 @@ def test_an_example_survives_the_round_trip(files, name):
     back = files.read(native.write(network))
     assert_same(back, network)
     assert (back.points.ids, back.angle_unit) == (network.points.ids, network.angle_unit)
+    assert back.points.codes == network.points.codes
+    np.testing.assert_array_equal(grouped(back.observations.setup), grouped(network.observations.setup))
 
 
 @pytest.mark.parametrize("shape", ["mixed", "ring", "levelling", "spatial", "vectors"])

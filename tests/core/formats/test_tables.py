@@ -368,7 +368,8 @@ slope,S1,A,50.25,2,1.5,1.3
 direction,S1,B,20.5,3,,
 zenith,S1,B,99.5,3,1.5,
 """
-    assert_same(files.read(book), files.read(rows))
+    expected = files.read(rows)
+    assert_same(files.read(book), replace(expected, observations=expected.observations.changed([3, 4], face=-1)))
 
 
 def test_each_sigma_of_a_field_book_follows_its_values(files):
