@@ -79,14 +79,14 @@ class SetupsPane(TablePane):
         instrument = np.where(rows.is_setup, rows.column(lambda each: each.instrument_height), np.nan)
         prism = np.where(rows.is_setup, np.nan, rows.column(lambda each: each.target_height))
         for title, heights in (("hi", instrument), ("ht", prism)):
-            if np.isfinite(heights).any():
+            if np.isfinite(heights[self.usual_order()]).any():
                 columns.append(numeric(title, heights * display.factor("length"), 3, display.length_unit))
         tests = rows.largest(abs(state.quality.test)) if state.quality else np.full(len(rows), np.nan)
         columns.append(numeric("test", tests, 1, pending=state.pending, worst_first=True))
         columns += self._agreement()
         if ((pointings := rows.column(lambda each: each.pointings))[~rows.is_setup] > 1).any():
             columns.append(numeric("pointings", pointings, 0))
-        return [*columns, *self.codes(rows.target)]
+        return columns if self.brief else [*columns, *self.codes(rows.target)]
 
     def matching(self, word: str) -> Bools:
         points, rows, states = self.state.network.points, self.state.setups, self._states()
