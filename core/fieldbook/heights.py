@@ -22,11 +22,15 @@ def with_heights_filled(observations: Observations, faults: RowFaults) -> Observ
     needed = observations.trait(lambda kind: kind.heights) & ~(
         observations.trait(lambda kind: kind.linear) & empty.all(0)
     )
-    file, row = observations.source, np.arange(len(observations))
+    row = np.arange(len(observations))
     for (name, height), lacking in zip(heights.items(), empty, strict=True):
-        first_filled = -largest(file, np.where(abs(height) > 0, -row, np.nan), file.max() + 1)
-        text = "an empty {} below a filled one was taken as 0. If it is the same as above, fill it in"
-        faults.warn("empty_height", needed & lacking & (row > first_filled[file]), text, [name.replace("_", " ")])
+        filled = abs(height) > 0
+        first_filled = -largest(observations.source, np.where(filled, -row, np.nan), observations.source.max() + 1)
+        doubtful = row > first_filled[observations.source]
+        if name == "instrument_height":
+            doubtful |= np.isin(observations.station, observations.station[filled])
+        text = "an empty {} was taken as 0, though others are filled in. If it is not 0, fill it in too"
+        faults.warn("empty_height", needed & lacking & doubtful, text, [name.replace("_", " ")])
     return replace(observations, **{name: np.nan_to_num(height) for name, height in heights.items()})
 
 

@@ -18,6 +18,13 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _SAMPLE = 65_536
+"""Bytes by which a format is recognised."""
+_MOST_CONTROLS = 0.01
+"""The share of control characters in text. Instruments write a few to frame their output; binary data has a tenth."""
+_ZEROS = "\0" * 256
+"""A block that a failed copy left unwritten."""
+_MOST_WORDS = 2000
+"""So many words with foreign letters are enough to guess a code page."""
 _CONTROL = re.compile("[\x01-\x08\x0e-\x19\x1c-\x1f]")
 _HOLE = re.compile(r"(?<=[\d.])\0+[\d.]")
 _STRAY = re.compile("[\udc80-\udcff]")
@@ -33,7 +40,7 @@ def decode(data: bytes, draft: Draft, declared: str | None = None) -> str:
     """The whole text. `declared` is the encoding that the file itself names. Raises `InputError`."""
     start = preview(data)
     controls = _CONTROL.findall(start)
-    if len(controls) > 2 + len(start) // 100:
+    if len(controls) > 2 + int(_MOST_CONTROLS * len(start)):
         _refuse(draft, start.count("\n", 0, start.index(controls[0])) + 1, "This is a binary file, not text", _REMEDY)
     wide = _wide(data)
     if wide:
@@ -52,8 +59,8 @@ def lines(data: bytes, draft: Draft) -> list[str]:
     """The lines of a file, without their ends; line 1 comes first. Raises `InputError`."""
     _check_size(data, draft)
     text = _plain_ends(decode(data, draft))
-    if "\0" * 256 in text:
-        line = text.count("\n", 0, text.index("\0" * 256)) + 1
+    if _ZEROS in text:
+        line = text.count("\n", 0, text.index(_ZEROS)) + 1
         _refuse(draft, line, "The file is binary or damaged: it has a long run of zero bytes", "Copy it again")
     if "\0" in text and (hole := _HOLE.search(text)):
         line = text.count("\n", 0, hole.start()) + 1
@@ -84,6 +91,7 @@ def _wide(data: bytes) -> str | None:
             return encoding
     start = data[:512]
     even, odd, most = start[::2].count(0), start[1::2].count(0), len(start) / 4
+    # Most characters have a zero byte on one side, and hardly any on the other.
     if min(even, odd) < most / 8 and max(even, odd) > most:
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
@@ -110,7 +118,9 @@ def _decoded(data: bytes, encoding: str, draft: Draft) -> str:
 def _guessed(data: bytes, draft: Draft) -> str:
     """Text in an unmarked code page. Only ids depend on the guess, and a warning shows how they were read."""
     text = data.decode("utf-8", "surrogateescape")
-    sample = "\n".join(found[0] for found in islice(re.finditer("[a-zA-Z]{0,2}[^\0-\x7f]+[@-~]{0,2}", text), 2000))
+    sample = "\n".join(
+        found[0] for found in islice(re.finditer("[a-zA-Z]{0,2}[^\0-\x7f]+[@-~]{0,2}", text), _MOST_WORDS)
+    )
     strays = len(_STRAY.findall(sample))
     if 0 < strays <= len(re.findall("[^\0-\x7f]", sample)) - strays:
         page = "cp1252"

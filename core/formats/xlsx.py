@@ -14,6 +14,7 @@ from ..progress import Cancelled, advance
 
 _SAVE_AS = "Save it as .xlsx or CSV"
 _SMALL = 4 * 2**20
+"""Bytes. A workbook that unpacks to less does no harm, however tightly it is packed."""
 
 
 def recognises(data: bytes) -> bool:

@@ -22,7 +22,9 @@ Closer = Callable[[str], None]
 """Takes the text that an element held."""
 
 _CHUNK = 2**19
+"""Characters that are parsed between two reports of progress."""
 _PROLOGUE = 2000
+"""Characters within which the XML declaration must end."""
 _DECLARATION = re.compile(r"""\s*<\?xml\s(?:[^>]*?encoding\s*=\s*["']([^"'>]*)["'])?[^>]*\?>""")
 
 

@@ -16,11 +16,13 @@ _TELLING = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 _OPTION = re.compile(r"\.(?:units?|order|[23]d)(?:\s|$)", re.IGNORECASE)
+_LINES, _RECORDS, _WIDTH = 2000, 200, 200
+"""A file is known by the start of its first records, which may follow many lines of comment."""
 
 
 def recognises(data: bytes) -> bool:
-    stripped = (line.strip()[:200] for line in preview(data).split("\n", 2000)[:2000])
-    records = [line for line in stripped if line and not line.startswith("#")][:200]
+    stripped = (line.strip()[:_WIDTH] for line in preview(data).split("\n", _LINES)[:_LINES])
+    records = [line for line in stripped if line and not line.startswith("#")][:_RECORDS]
     return any(map(_OPTION.match, records)) or 2 * sum(bool(_TELLING.match(line)) for line in records) > len(records)
 
 

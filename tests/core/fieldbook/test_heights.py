@@ -38,6 +38,7 @@ def test_the_zenith_angle_shows_what_a_height_difference_beside_it_is(files, dh,
     [
         (BOOK + "A,1.5,B,2,0,1.5,50\n,,C,,9,1.5,50\n,,D,0,19,1.5,50\n,,E,,29\n", {6}),
         (BOOK + "A,1.5,B,,0,1.5,50\n,,C,2,9,1.5,50\n", set()),
+        (BOOK + "A,,B,2,0,1.5,50\nA,1.5,C,2,9,1.5,50\n", {5}),
         (A + "kind,from,to,value,hi,ht\nslope,A,B,50,1.5,2\ndh,A,B,3,,\n", set()),
         (".UNITS Meters\n.3D\nDV A-B 50 89-00-00 1.5/2\nDV A-C 50 89-00-00\n", {4}),
     ],

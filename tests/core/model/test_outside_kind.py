@@ -1,6 +1,7 @@
 """A kind of observation that is added from outside, with one declaration and one registration."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -52,7 +53,7 @@ def test_it_is_read_adjusted_saved_and_reported(tmp_path, table, method):
     result = adjust(read(tmp_path / "job.misclose"), method=method)
     assert result.redundancy == 1
     assert result.points["N"].height.m_as("m") == pytest.approx(10, abs=1e-6)
-    assert result.text().count(" elev ") == 2
+    assert re.search(r"elev +A +N +12.5676", result.text())
     assert [each["kind"] for each in json.loads(result.json())["observations"]].count("elevation_angle") == 2
     for name in ("report.html", "plan.svg", "plan.dxf"):
         write(result, tmp_path / name)
