@@ -83,7 +83,7 @@ class Desk(Screen[None], inherit_bindings=False):
         if name not in ("observations", "conditions"):
             self._lower = list(dict.fromkeys([name, *self._lower]))
         if name == "setups":
-            self.setups.state.follow_in_setups()
+            self.setups.take_lead()
         if self.pane.SUBJECT:
             self.pane.state.lead = self.pane.SUBJECT
 

@@ -145,10 +145,14 @@ class Workbench:
     def say(self, text: str, style: str = "", *more: Span, stays: bool = False, row: int | None = None) -> None:
         self.message = self.last_message = Message(((text, style), *more), stays, row)
 
+    def reason(self, error: Exception) -> str:
+        return reason(error, self.state.network if self.live else None)
+
     def complain(self, error: Exception) -> None:
-        self.say(reason(error, self.state.network if self.live else None), BAD)
+        self.say(self.reason(error), BAD)
 
     def show(self, dialog: Dialog) -> None:
+        dialog.reason = self.reason
         self.dialogs.append(dialog)
 
     def ask(self, dialog: Dialog) -> None:

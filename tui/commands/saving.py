@@ -8,7 +8,6 @@ from pathlib import Path
 from ..dialogs.menu import Choice, Menu
 from ..dialogs.prompt import Prompt
 from ..lines import BAD, GOOD
-from ..wording import reason
 from ..workbench import Workbench
 
 
@@ -56,7 +55,7 @@ def _save(bench: Workbench, path: Path | None, overwrite: bool, then: Callable[[
         if isinstance(error, SaveConflict):
             _confirm(bench, str(error), partial(_save, bench, path, True, then))
         else:
-            bench.say(reason(error), BAD, ("The work is still open. S saves it elsewhere.", ""), stays=True)
+            bench.say(bench.reason(error), BAD, ("The work is still open. S saves it elsewhere.", ""), stays=True)
 
     bench.wait_for("Saving", partial(work.save, path, overwrite), saved, failed, cancellable=False)
 

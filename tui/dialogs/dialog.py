@@ -4,6 +4,8 @@ A poor link delivers `w`, `5`, `enter` and `x` in one packet. Textual's own scre
 so those typed ahead can reach the wrong one; here a key has done its work before the next is looked at.
 """
 
+from collections.abc import Callable
+
 from textual.geometry import Region, Size
 
 from ..lines import ACCENT, QUIET, STRONG, Line, framed
@@ -22,6 +24,8 @@ class Dialog:
         self.title, self.hint = title, hint
         self.closed = False
         self.window = Window()
+        self.reason: Callable[[Exception], str] = str
+        """Words an error. The workbench that shows the dialog knows the ids that must stay as they are."""
 
     def press(self, key: str) -> None:
         """Take a character, or the name of another key."""

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from ...core.errors import InputError
 from ..lines import BAD, KEY, QUIET, Line, wrapped
 from ..scrolling import FAR
-from ..wording import reason
 from .dialog import CANCEL, Dialog
 from .field import Field
 
@@ -36,7 +35,7 @@ class Prompt(Dialog):
                     self._accept(self._field.text.strip())
                 self.closed = True
             except InputError as error:
-                self._fault = reason(error)
+                self._fault = self.reason(error)
             return
         self.closed, self._fault = key in CANCEL, ""
         self._field.press(key)

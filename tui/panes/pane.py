@@ -76,7 +76,7 @@ class Pane(Sheet):
         try:
             body, position = self.body(max(width - 2, 1), max(height - 2, 1)), self.position()
         except Exception as error:  # The journal would bring back, at every opening, what one pane cannot draw.
-            body, position = self.prose(reason(error), width - 2, BAD), ""
+            body, position = self.prose(reason(error, self.state.network), width - 2, BAD), ""
         title = self.TITLE, f"reverse bold {ACCENT}" if active else STRONG
         bottom = [(position, QUIET)] if position else []
         style = ACCENT if active else QUIET

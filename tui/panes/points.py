@@ -15,8 +15,11 @@ _AXES = {EAST: "east", NORTH: "north", HEIGHT: "height"}
 def point_status(state: State, point: int) -> list[str]:
     """What the user should know of a point before using its coordinates."""
     known = np.isfinite(state.xyz[point]) | (state.aligned is None)
+    notices = state.aligned.notices if state.aligned else ()
+    is_mark = any(each.code == "azimuth_mark" and state.network.points.ids[point] in each.points for each in notices)
     holds = {
-        "not determined": not known.any(),
+        "azimuth mark": is_mark,
+        "not determined": not known.any() and not is_mark,
         "height only": known[HEIGHT] and not known[EAST] and np.isfinite(state.xyz[:, EAST]).any(),
         "side shot": state.side_shots[point],
         "unchecked": state.unchecked[point],
@@ -86,7 +89,7 @@ class PointsPane(TablePane):
         if state.network.points.fixed[row].any():
             return "=", HELD
         if state.aligned and not np.isfinite(state.xyz[row]).any():
-            return "/", QUIET
+            return " " if "azimuth mark" in point_status(state, row) else "/", QUIET
         if state.side_shots[row]:
             return "+", ""
         return ("~", WARNING) if state.unchecked[row] else (" ", "")

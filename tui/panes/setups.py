@@ -51,6 +51,12 @@ class SetupsPane(TablePane):
     def usual_order(self) -> Ints:
         return np.flatnonzero(self.state.setups.is_setup | (not self.brief))
 
+    def take_lead(self) -> None:
+        """Select the sight of what is selected elsewhere; where it has none, let the other panes follow this one."""
+        self.state.follow_in_setups()
+        if self.count():
+            self.state.select("setups", self.state.selected["setups"])
+
     def cursor(self) -> int | None:
         state = self.state
         if self.brief and self.count():

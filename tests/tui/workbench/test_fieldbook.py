@@ -1,10 +1,12 @@
 """Set-ups, codes, side shots and ids, on a field book whose true coordinates are known."""
 
+import json
 from pathlib import Path
 
 import numpy as np
 from pytest import approx
 
+from misclose import core
 from misclose.tui.panes import table
 from tests.workbench import SMALL, workbench
 
@@ -27,6 +29,30 @@ async def test_points_are_in_natural_order_and_side_shots_are_marked(book):
         assert bench.listed("points") == ["A2", "P2", "P10"]
         await bench.press("enter")
         assert "status side shot" in bench.prose
+
+
+async def test_codes_are_shown_and_filtered_by(book):
+    async with workbench(book(), size=SMALL) as bench:
+        await bench.burst("7", "/", "code=mh", "enter")
+        assert "A P2 1.300 MH" in bench.words("setups") and len(bench.listed("setups")) == 1
+        await bench.burst("6", "/", "oak", "enter")
+        assert bench.listed("points") == ["P10"] and "TREE oak" in bench.words("points")
+        await bench.press("enter")
+        assert "code TREE oak" in bench.prose
+
+
+async def test_the_job_of_the_walk_through_runs_from_the_field_book_to_cad():
+    async with workbench("field-traverse", size=SMALL) as bench:
+        await bench.press("7")
+        # The first sight is booked as 348-44-34.4 in face I, and 168-44-11.1 in face II.
+        assert "MK 0.0 +23.3" in bench.words("setups")
+        await bench.burst("6", "/", "MK", "enter")
+        assert "azimuth mark" in bench.words("points") and "not determined" not in bench.text
+        await bench.burst("/", "105", "enter", "i", "CP1", "enter", "y")
+        closed = core.adjust(core.read("field-traverse").rename("105", "CP1"))
+        assert bench.state.complete.sigma0 == approx(closed.sigma0) and "PASS" in bench.verdict
+        await bench.burst("E", "job.json", "enter")
+        assert json.loads(Path("job.json").read_text())["redundancy"] == closed.redundancy
 
 
 async def test_the_map_draws_side_shots_without_rays(book):
