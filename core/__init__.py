@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .api.records import Condition as Condition
     from .api.records import Ellipse as Ellipse
     from .api.records import Misclosure as Misclosure
+    from .api.records import Notice as Notice
     from .api.records import Observation as Observation
     from .api.records import Point as Point
     from .api.records import Traverse as Traverse
@@ -34,7 +35,7 @@ _HOMES = {
     "api.building": ("GivenPoint", "Measurement", "build"),
     "api.checking": ("Check", "check"),
     "api.reading": ("read",),
-    "api.records": ("Condition", "Ellipse", "Misclosure", "Observation", "Point", "Traverse"),
+    "api.records": ("Condition", "Ellipse", "Misclosure", "Notice", "Observation", "Point", "Traverse"),
     "api.survey": ("Survey",),
     "errors": ("AdjustmentError", "InputError", "MiscloseError", "Problem"),
     "units": ("quantity",),

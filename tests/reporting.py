@@ -1,15 +1,17 @@
 """Small networks with known answers, and ways to read the reports."""
 
+import csv
 import re
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from misclose.core import Survey
+from misclose.core import Survey, write
 from misclose.core.work import Project
 
 HARD = Path(__file__).parent / "hard"
+SVG = "{http://www.w3.org/2000/svg}"
 
 # N is at (1300, 1400), from three sides. SHED hangs on N by one polar sight, which nothing checks.
 SIDE_SHOT = """\
@@ -25,6 +27,9 @@ distance,C,,N,538.5165,3 mm
 angle,N,A,SHED,100 gon,10 cc
 distance,N,,SHED,50,3 mm
 """
+
+# SHED is a station now, and so an unchecked point of the network. GATE is the side shot.
+SPUR = SIDE_SHOT + "angle,SHED,N,GATE,150 gon,10 cc\ndistance,SHED,,GATE,20,3 mm\n"
 
 # A square of 100 m with true angles. One east side is 30 mm too long, one north side 40 mm.
 SQUARE = """\
@@ -59,6 +64,23 @@ def renamed(survey, ids):
     network = survey._project.network
     points = replace(network.points, ids=(*ids, *network.points.ids[len(ids) :]))
     return survey_of(replace(network, points=points))
+
+
+def coded(survey, codes):
+    """A survey whose points have these codes, by id."""
+    network = survey._project.network
+    points = replace(network.points, codes=tuple(codes.get(id, "") for id in network.points.ids))
+    return survey_of(replace(network, points=points))
+
+
+def written(result, path, **options):
+    write(result, path, **options)
+    return path
+
+
+def rows_of(path):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
 
 
 def section(text, title):

@@ -17,13 +17,14 @@ from ..methods import adjust as methods
 from ..reports import columns, text
 from ..reports.report import Report, pick
 from ..reports.wording import verdict
-from ..settings import ConditionStyle, Grouping, Method, Options
+from ..settings import READING, ConditionStyle, Grouping, LengthUnit, Method, Options
 from . import records
 from .survey import Survey
 
 if TYPE_CHECKING:
     from ..analysis.papers import ArcSection, Line, PolygonArea, Quadrilateral, TriangleArea
     from ..methods.result import Result
+    from ..model import Network
     from .checking import Check
 
 
@@ -45,20 +46,38 @@ def adjust(
     return Adjustment(survey, methods.adjust(survey._project.network, options))
 
 
-def write(outcome: Adjustment | Check, path: str | os.PathLike[str], *, ascii: bool = False) -> None:
+def for_output(network: Network, length_unit: LengthUnit | None, point_columns: str | None = None) -> Network:
+    """The network with the settings of one output, which come before those that it was read with."""
+    unit, settings = READING["length_unit"].parse(length_unit), network.settings
+    letters = settings.point_columns if point_columns is None else point_columns
+    settings = replace(settings, length_unit=unit or settings.length_unit, point_columns=letters)
+    return replace(network, length_unit=unit or network.length_unit, settings=settings)
+
+
+def write(
+    outcome: Adjustment | Check,
+    path: str | os.PathLike[str],
+    *,
+    ascii: bool = False,
+    length_unit: LengthUnit | None = None,
+    point_columns: str | None = None,
+) -> None:
     """Write the output that the file's extension names, atomically and never over an input. Raises `InputError`.
 
-    A `Check` is written as `.txt` or `.json`.
+    A `Check` is written as `.txt` or `.json`. `length_unit` and `point_columns` come before those given to `read`.
     """
     project = outcome.survey._project
     if isinstance(outcome, Adjustment):
-        reports.write(outcome._result, path, edits=project.log, ascii=ascii, protect=project.inputs)
+        result = outcome._shown(length_unit, point_columns)
+        reports.write(result, path, edits=project.log, ascii=ascii, protect=project.inputs)
         return
     extension = Path(path).suffix.lower()
     if extension not in (".txt", ".json"):
         raise InputError(Problem("a check is written as text or JSON", "End the name with .txt or .json", str(path)))
     reports.check_target(path, project.network, project.inputs)
-    write_atomically(path, outcome.json() if extension == ".json" else outcome.text(ascii=ascii))
+    write_atomically(
+        path, outcome.json() if extension == ".json" else outcome.text(ascii=ascii, length_unit=length_unit)
+    )
 
 
 class Adjustment:
@@ -93,11 +112,16 @@ class Adjustment:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self._report.result.warnings
+        """The text of every notice, notes too."""
+        return self._result.warnings
+
+    @property
+    def notices(self) -> tuple[records.Notice, ...]:
+        return records.notices(self._result.notices)
 
     @cached_property
     def points(self) -> Mapping[str, records.Point]:
-        """Every fixed or determined point, by its id."""
+        """Every fixed or determined point, by its id, in natural order."""
         ids = pick(self._result.network.points.ids, self._report.listed)
         rows = zip(ids, columns.records(columns.points(self._report)), strict=True)
         return MappingProxyType({id: records.point(id, row) for id, row in rows})
@@ -120,10 +144,10 @@ class Adjustment:
         """The flagged observations, worst first."""
         return tuple(self.observations[suspect.row] for suspect in self._report.quality.suspects)
 
-    def text(self, *, ascii: bool = False) -> str:
+    def text(self, *, ascii: bool = False, length_unit: LengthUnit | None = None) -> str:
         """The report that `misclose adjust` prints."""
         progress.stage("writing")
-        return text.render(replace(self._report, ascii=ascii))
+        return text.render(replace(self._report, result=self._shown(length_unit), ascii=ascii))
 
     def json(self) -> str:
         """The result that `misclose adjust --json` prints."""
@@ -161,3 +185,9 @@ class Adjustment:
         from ..analysis.papers import quadrilateral
 
         return quadrilateral(self._result, a, b, c, d)
+
+    def _shown(self, length_unit: LengthUnit | None, point_columns: str | None = None) -> Result:
+        # The explanations of suspects are kept for each result, so outputs share the same one where they can.
+        if length_unit is None and point_columns is None:
+            return self._result
+        return replace(self._result, network=for_output(self._result.network, length_unit, point_columns))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 from .. import progress
@@ -11,10 +12,10 @@ from ..errors import InputError, Problem
 from ..methods.check import misclosures
 from ..reports import check as report
 from ..reports import columns
-from ..settings import ConditionStyle
+from ..settings import ConditionStyle, LengthUnit
 from ..values import Value, finite, if_any, positive, with_unit
 from . import records
-from .adjusting import options_for
+from .adjusting import for_output, options_for
 from .survey import Survey
 
 
@@ -54,7 +55,12 @@ class Check:
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """The text of every notice, notes too."""
         return self._judged.warnings
+
+    @property
+    def notices(self) -> tuple[records.Notice, ...]:
+        return records.notices(self._judged.notices)
 
     @cached_property
     def misclosures(self) -> tuple[records.Misclosure, ...]:
@@ -72,10 +78,11 @@ class Check:
             for each in self._judged.traverses
         )
 
-    def text(self, *, ascii: bool = False) -> str:
+    def text(self, *, ascii: bool = False, length_unit: LengthUnit | None = None) -> str:
         """What `misclose check` prints."""
         progress.stage("writing")
-        return report.text(self._judged, self.survey.edits, ascii)
+        judged = replace(self._judged, network=for_output(self._judged.network, length_unit))
+        return report.text(judged, self.survey.edits, ascii)
 
     def json(self) -> str:
         """What `misclose check --json` prints."""

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from .. import notices as internal
 from ..model.kinds import by_label
 from ..units import Dimension
 from ..values import Quantity, finite, if_any, with_unit
@@ -37,6 +39,10 @@ class Point:
     fixed: bool
     unchecked: bool
     """Whether an error could move the point without leaving a residual."""
+    code: str | None
+    """The feature code or description that it was booked with."""
+    side_shot: bool
+    """Whether one station alone places the point, and nothing else rests on it."""
 
 
 @dataclass(frozen=True)
@@ -105,6 +111,26 @@ class Traverse:
     """The N of 1:N; None also where the traverse closes exactly."""
 
 
+@dataclass(frozen=True)
+class Notice:
+    """Something that the program has to tell. Test its `code`, since its `text` may change."""
+
+    code: str
+    level: internal.Level
+    """A `warning` asks you to look. A `note` says what was done."""
+    text: str
+    points: tuple[str, ...]
+    observations: tuple[int, ...]
+    """Their numbers, from 1, as the edits take them."""
+
+
+def notices(found: Iterable[internal.Notice]) -> tuple[Notice, ...]:
+    return tuple(
+        Notice(each.code, each.level, each.text, each.points, tuple(row + 1 for row in each.observations))
+        for each in found
+    )
+
+
 def _sizes(row: Row, dimension: Dimension, *names: str) -> dict[str, Any]:
     return {name: if_any(row[name], dimension) for name in names}
 
@@ -117,7 +143,15 @@ def point(id: str, row: Row) -> Point:
         }
         ellipse = Ellipse(azimuth=with_unit(row["ellipse_azimuth"], "angle"), **axes)
     sizes = _sizes(row, "length", "east", "north", "height", "sigma_east", "sigma_north", "sigma_height")
-    return Point(id, ellipse=ellipse, fixed=row["fixed"], unchecked=row["unchecked"], **sizes)
+    return Point(
+        id,
+        ellipse=ellipse,
+        fixed=row["fixed"],
+        unchecked=row["unchecked"],
+        code=row["code"],
+        side_shot=row["side_shot"],
+        **sizes,
+    )
 
 
 def observation(number: int, row: Row) -> Observation:

@@ -10,12 +10,12 @@ from ..model import edits
 from ..model.edits.base import Edit, point_numbers
 from ..model.edits.points import position_of
 from ..model.selection import select
-from ..notices import Notice
 from ..reports.wording import sizes
 from ..settings import EditRequests
 from ..units import Accuracy, Dimension
 from ..values import Value, accuracy, centring_errors, size
 from ..work import Project, with_requests
+from . import records
 
 What: TypeAlias = str | int
 """`"A-B"` for the distances between two points, or an observation's number, from 1."""
@@ -40,9 +40,9 @@ class Survey:
         return self._project.network.warnings
 
     @property
-    def notices(self) -> tuple[Notice, ...]:
-        """The same as `warnings`, each with its code, its level, and the points and rows concerned."""
-        return self._project.network.notices
+    def notices(self) -> tuple[records.Notice, ...]:
+        """The same as `warnings`, each with its code, its level, and the points and observations concerned."""
+        return records.notices(self._project.network.notices)
 
     @property
     def edits(self) -> tuple[str, ...]:

@@ -12,8 +12,9 @@ from . import columns
 from .document import Column, Content, Equation, Item, Section, Table, remarks, small, words
 from .report import pick, shown_ids, title_of
 from .sections.conditions import point_lists, small_units
+from .sections.summary import notice_list
 from .text import lay_out
-from .wording import condition_factors, condition_points, equation, figure_points, sizes
+from .wording import condition_points, equation, figure_points, sizes
 
 _MOST_EQUATIONS = 10
 """One blunder spoils a few conditions. More equations than this would push the verdict off the screen."""
@@ -21,6 +22,7 @@ _MOST_COMMON = 8
 """A longer list of the observations that all failing conditions share no longer says what to measure again."""
 _MOST_ROUTE_POINTS = 6
 """A longer route shows only its ends, so that its row fits 80 columns."""
+_FEET_A_MILE = 5280
 _EXACT_RATIO = 1e9
 """From 1:N with this N, a micrometre in a kilometre, the misclosure is only rounding."""
 
@@ -31,8 +33,9 @@ def text(judged: Judgement, edits: tuple[str, ...], ascii: bool) -> str:
     sections = [
         Section("", [bar, *_meaning(judged)]),
         Section("", [f"{title_of(network)}   {sizes(network, judged.conditions)}"]),
-        Section("Warnings", [Item(plain(warning)) for warning in judged.warnings]),
+        notice_list(judged.notices, "warning"),
         Section("Edits", [Item(plain(edit)) for edit in edits]),
+        notice_list(judged.notices, "note"),
         _traverses(judged, display),
         _loops(judged, display),
         _misclosures(judged, display),
@@ -42,7 +45,7 @@ def text(judged: Judgement, edits: tuple[str, ...], ascii: bool) -> str:
 
 
 def json(judged: Judgement, edits: tuple[str, ...]) -> bytes:
-    from .json import document, sources, texts
+    from .json import document, notice_members, sources, texts
 
     rows = columns.records(misclosures(judged))
     place = np.argsort(judged.order).tolist()
@@ -51,7 +54,7 @@ def json(judged: Judgement, edits: tuple[str, ...]) -> bytes:
             "passed": judged.passed,
             "critical_value": judged.sigmas,
             "level_tolerance": judged.level_tolerance,
-            "warnings": texts(judged.warnings),
+            **notice_members(judged.notices),
             "conditions": [rows[row] for row in judged.order.tolist()],
             "traverses": [
                 {
@@ -92,7 +95,7 @@ def _meaning(judged: Judgement) -> list[str]:
         return ["The observations meet in no condition, so a wrong one would not show. Measure more."]
     said = [f"The tolerance is {judged.sigmas:.2f} times a misclosure's sigma."]
     if judged.level_tolerance is not None:
-        said.append(f"For a levelling loop it is {1e3 * judged.level_tolerance:g} mm·√km.")
+        said.append(f"For a levelling loop it is {_level_tolerance(judged.level_tolerance, judged.network.display)}.")
     if 0 < len(common := judged.common()) <= _MOST_COMMON:
         names = listing(plain(judged.network.describe(row)) for row in common.tolist())
         said.append(f"Every misclosure that is over holds the {names}.")
@@ -103,17 +106,30 @@ def _meaning(judged: Judgement) -> list[str]:
     return said
 
 
+def _route_unit(display: Display) -> tuple[str, float]:
+    """The unit of a levelled route, and its metres: the kilometre, or with feet the mile."""
+    return ("km", 1000.0) if display.length_unit == "m" else ("mi", _FEET_A_MILE / display.factor("length"))
+
+
+def _level_tolerance(of_kilometre: float, display: Display) -> str:
+    """For a kilometre, as it was given, and with feet for a mile too."""
+    name, metres = _route_unit(display)
+    size, unit = of_kilometre * display.small_factor("length"), display.small_unit("length")
+    given = f"{size:.4g} {unit}·√km"
+    return given if name == "km" else f"{given}, which is {size * math.sqrt(metres / 1000):.4g} {unit}·√{name}"
+
+
 def _misclosures(judged: Judgement, display: Display) -> Section:
     conditions, rows = judged.conditions, judged.order
     if not len(rows):
         return Section("Misclosures", [])
-    factors = condition_factors(conditions, display)
+    dimensions = [conditions.dimension[row] for row in rows.tolist()]
     table = [
         words("", pick(first_letters(len(rows)), rows)),
         words("figure", pick(conditions.figure, rows)),
         words("points", pick(point_lists(conditions, shown_ids(judged.network)), rows)),
-        Column("misclosure", numbers((conditions.misclosure * factors)[rows], 1, signed=True)),
-        Column("tolerance", numbers((judged.tolerance * factors)[rows], 1)),
+        Column("misclosure", display.smalls(conditions.misclosure[rows], dimensions, signed=True)),
+        Column("tolerance", display.smalls(judged.tolerance[rows], dimensions)),
         words("", pick(small_units(conditions, display), rows)),
         Column("ratio", numbers(judged.share[rows], 2)),
         remarks({"OVER": judged.over[rows]}),
@@ -144,7 +160,7 @@ def _traverses(judged: Judgement, display: Display) -> Section:
     length, east, north, linear = np.array([(each.length, each.east, each.north, each.linear) for each in found]).T
     table = [
         words("points", [plain(figure_points("traverse", each.points, _MOST_ROUTE_POINTS)) for each in found]),
-        Column("length", numbers(length, 1), "m"),
+        Column("length", numbers(length * display.factor("length"), 1), display.unit("length")),
         small("east", east, "length", display, signed=True),
         small("north", north, "length", display, signed=True),
         small("linear", linear, "length", display),
@@ -166,7 +182,9 @@ def _loops(judged: Judgement, display: Display) -> Section:
     ]
     if not len(rows):
         return Section("Levelling loops", [])
-    root, ids = np.sqrt(judged.length[rows] / 1000), shown_ids(judged.network)
+    route_unit, metres = _route_unit(display)
+    root, ids = np.sqrt(judged.length[rows] / metres), shown_ids(judged.network)
+    per_root = f"{display.small_unit('length')}·√{route_unit}"
     table = [
         words(
             "points",
@@ -175,11 +193,11 @@ def _loops(judged: Judgement, display: Display) -> Section:
                 for row in rows.tolist()
             ],
         ),
-        Column("length", numbers(root**2, 3), "km"),
+        Column("length", numbers(root**2, 3), route_unit),
         small("misclosure", conditions.misclosure[rows], "length", display, signed=True),
         small("tolerance", judged.tolerance[rows], "length", display),
-        Column("misclosure", numbers(1e3 * abs(conditions.misclosure[rows]) / root, 1), "mm·√km"),
-        Column("tolerance", numbers(1e3 * judged.tolerance[rows] / root, 1), "mm·√km"),
+        Column("misclosure", display.smalls(abs(conditions.misclosure[rows]) / root, "length"), per_root),
+        Column("tolerance", display.smalls(judged.tolerance[rows] / root, "length"), per_root),
         remarks({"OVER": judged.over[rows]}),
     ]
     return Section("Levelling loops", [Table(table)])

@@ -34,6 +34,8 @@ def points(report: Report) -> Columns:
         **{f"sigma_{axis}": quality.sigma_xyz[rows, number].tolist() for number, axis in enumerate(AXES)},
         "fixed_coordinates": [axes[code] for code in held.tolist()],
         "unchecked": report.unchecked[rows].tolist(),
+        "code": [code or None for code in pick(report.network.points.codes, rows)],
+        "side_shot": report.result.side_shot[rows].tolist(),
     }
 
 

@@ -1,22 +1,27 @@
-"""The points, the observations or the conditions as a table for a spreadsheet, in the units of the display."""
+"""The points, the observations or the conditions as a table for a spreadsheet."""
 
 import csv
 import io
 import re
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from ..arrays import Bools, Floats, owners
-from ..display import first_letters, numbers, plain
+from ..display import Display, first_letters, numbers, plain
 from ..errors import InputError, Problem
 from ..formats import native
 from ..formats.tables.guard import guard, guard_id
 from ..model import AXES
+from . import cad_points
 from .report import Report, pick
 from .sections.conditions import point_lists, small_units
 from .wording import condition_factors, small_factors
+
+_EXTRA = 2
+"""Decimals beyond those of the report, so that sums of small values do not gather rounding."""
 
 
 def table_for(name: str) -> Callable[[Report], str]:
@@ -30,29 +35,35 @@ def table_for(name: str) -> Callable[[Report], str]:
 
 
 def points(report: Report) -> str:
-    rows, quality = report.listed, report.quality
-    ellipses, azimuth = quality.ellipses, report.display.factor("angle") * quality.ellipses.azimuth[rows]
+    if report.network.settings.point_columns is not None:
+        return cad_points.render(report)
+    rows, quality, display = report.listed, report.quality, report.exchange_display
+    ellipses, azimuth = quality.ellipses, display.factor("angle") * quality.ellipses.azimuth[rows]
+    major, minor, factor = ellipses.major[rows], ellipses.minor[rows], quality.confidence_factor
     return _table(
         {
             "point": pick(_ids(report), rows),
-            **{f"{axis} [m]": numbers(report.xyz[rows, number], 5) for number, axis in enumerate(AXES)},
+            **_lengths(display, **{axis: report.xyz[rows, number] for number, axis in enumerate(AXES)}),
             "fixed": _yes(report.fixed[rows]),
             "unchecked": _yes(report.unchecked[rows]),
-            **{f"sigma_{axis} [mm]": _millimetres(quality.sigma_xyz[rows, number]) for number, axis in enumerate(AXES)},
-            "ellipse_major [mm]": _millimetres(ellipses.major[rows]),
-            "ellipse_minor [mm]": _millimetres(ellipses.minor[rows]),
+            **_smalls(
+                display, **{f"sigma_{axis}": quality.sigma_xyz[rows, number] for number, axis in enumerate(AXES)}
+            ),
+            **_smalls(display, ellipse_major=major, ellipse_minor=minor),
             f"ellipse_azimuth [{_angle_unit(report)}]": numbers(azimuth, 2),
-            "ellipse_major_95 [mm]": _millimetres(quality.confidence_factor * ellipses.major[rows]),
-            "ellipse_minor_95 [mm]": _millimetres(quality.confidence_factor * ellipses.minor[rows]),
+            **_smalls(display, ellipse_major_95=factor * major, ellipse_minor_95=factor * minor),
+            "code": list(map(guard_id, pick(report.network.points.codes, rows))),
+            "side_shot": _yes(report.result.side_shot[rows]),
         }
     )
 
 
 def observations(report: Report) -> str:
-    network, quality, display, ids = report.network, report.quality, report.display, _ids(report)
+    network, quality, display, ids = report.network, report.quality, report.exchange_display, _ids(report)
     measured = network.observations
-    whole, small = np.where(measured.angular, display.factor("angle"), 1.0), small_factors(network, display)
-    dimension = measured.angular.astype(np.int64)
+    whole = np.where(measured.angular, display.factor("angle"), display.factor("length"))
+    angular, dimensions = measured.angular.astype(np.int64), measured.trait(lambda kind: kind.dimension).tolist()
+    small = partial(display.smalls, dimension=dimensions, extra=_EXTRA)
     files = [*(guard(plain(source.path)) for source in network.sources), ""]
     return _table(
         {
@@ -63,13 +74,13 @@ def observations(report: Report) -> str:
             "to": pick(ids, measured.target),
             "value": numbers(measured.value * whole, 7),
             "adjusted": numbers(report.adjusted * whole, 7),
-            "unit": pick(["m", _angle_unit(report)], dimension),
-            "sigma": numbers(report.sigma * small, 3),
-            "residual": numbers(report.residual * small, 3),
-            "sigma_adjusted": numbers(report.of_used(quality.sigma_adjusted) * small, 3),
-            "detectable": numbers(report.of_used(quality.detectable) * small, 3),
-            "small_unit": _spelt(pick([display.small_unit("length"), display.small_unit("angle")], dimension)),
-            "effect [mm]": _millimetres(report.of_used(quality.effect)),
+            "unit": pick([display.unit("length"), _angle_unit(report)], angular),
+            "sigma": small(report.sigma),
+            "residual": small(report.residual),
+            "sigma_adjusted": small(report.of_used(quality.sigma_adjusted)),
+            "detectable": small(report.of_used(quality.detectable)),
+            "small_unit": _spelt(pick([display.small_unit("length"), display.small_unit("angle")], angular)),
+            **_smalls(display, effect=report.of_used(quality.effect)),
             "redundancy": numbers(report.of_used(quality.redundancy), 4),
             "test": numbers(report.of_used(quality.test), 3),
             "flagged": _yes(quality.flagged),
@@ -77,8 +88,8 @@ def observations(report: Report) -> str:
             "used": _yes(report.result.used),
             "set": numbers(np.where(measured.set >= 0, measured.set + 1, np.nan), 0),
             "sense": pick(["", "anticlockwise"], (measured.sense < 0).astype(np.int64)),
-            "instrument_height [m]": _heights(measured.instrument_height),
-            "target_height [m]": _heights(measured.target_height),
+            **_lengths(display, instrument_height=_unless_zero(measured.instrument_height)),
+            **_lengths(display, target_height=_unless_zero(measured.target_height)),
             "file": pick(files, measured.source),
             "line": numbers(np.where(measured.source >= 0, measured.line, np.nan), 0),
         }
@@ -90,7 +101,7 @@ def conditions(report: Report) -> str:
     if solution is None:
         method = report.result.options.method
         raise InputError(Problem(f"the method '{method}' finds no conditions to write", "Adjust by conditions"))
-    found, display = solution.conditions, report.display
+    found, display = solution.conditions, report.exchange_display
     factors, matrix = condition_factors(found, display), found.coefficients
     shown = matrix.data * factors[owners(matrix.indptr)] / small_factors(report.network, display)[matrix.indices]
     terms = [f"v{row + 1}:{value:.7g}" for row, value in zip(matrix.indices.tolist(), shown.tolist(), strict=True)]
@@ -100,8 +111,8 @@ def conditions(report: Report) -> str:
             "group": list(map(str, solution.group.tolist())),
             "figure": found.figure,
             "points": list(map(guard_id, point_lists(found, report.ids, most=None))),
-            "misclosure": numbers(found.misclosure * factors, 3),
-            "sigma": numbers(found.sigma * factors, 3),
+            "misclosure": display.smalls(found.misclosure, found.dimension, extra=_EXTRA),
+            "sigma": display.smalls(found.sigma, found.dimension, extra=_EXTRA),
             "unit": _spelt(small_units(found, display)),
             "test": numbers(found.misclosure / found.sigma, 3),
             "terms": [" ".join(terms[start:stop]) for start, stop in pairwise(matrix.indptr.tolist())],
@@ -127,12 +138,20 @@ def _spelt(units: list[str]) -> list[str]:
     return ["arcsec" if unit == '"' else unit for unit in units]
 
 
-def _millimetres(lengths: Floats) -> list[str]:
-    return numbers(1e3 * lengths, 3)
+def _lengths(display: Display, **columns: Floats) -> dict[str, list[str]]:
+    """Columns of whole lengths, with the unit in their titles."""
+    unit = display.unit("length")
+    return {f"{name} [{unit}]": display.values(values, "length", extra=1) for name, values in columns.items()}
 
 
-def _heights(heights: Floats) -> list[str]:
-    return numbers(np.where(heights != 0, heights, np.nan), 5)
+def _smalls(display: Display, **columns: Floats) -> dict[str, list[str]]:
+    """Columns of small lengths, with the unit in their titles."""
+    unit = display.small_unit("length")
+    return {f"{name} [{unit}]": display.smalls(values, "length", extra=_EXTRA) for name, values in columns.items()}
+
+
+def _unless_zero(heights: Floats) -> Floats:
+    return np.where(heights != 0, heights, np.nan)
 
 
 def _yes(marks: Bools) -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..arrays import Bools, Floats
-from ..display import Display, numbers
+from ..display import Display
 from ..units import Dimension
 
 
@@ -64,7 +64,7 @@ def whole(title: str, values: Floats, dimension: Dimension, display: Display) ->
 
 def small(title: str, values: Floats, dimension: Dimension, display: Display, signed: bool = False) -> Column:
     """Sigmas, residuals or misclosures."""
-    return Column(title, numbers(values * display.small_factor(dimension), 1, signed), display.small_unit(dimension))
+    return Column(title, display.smalls(values, dimension, signed), display.small_unit(dimension))
 
 
 def remarks(marks: dict[str, Bools]) -> Column:

@@ -13,14 +13,18 @@ _ELLIPSE_SHARE = 0.22
 """The semi-axis of a large ellipse as a share of a usual line. Those at both ends then leave half the line free."""
 _LARGE_ELLIPSE = 90
 """The percentile that counts as a large ellipse, so that a few weak points do not shrink all the others."""
+_LINES_ACROSS = 4
+"""A plan with no line, such as that of one station, is sized as if this many lines reached across it."""
 
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
     xy: Floats
-    """East and north of every point of the network."""
+    """East and north of every point."""
     points: Ints
-    """The points that are drawn."""
+    """The points of the network that are drawn."""
+    side_shots: Ints
+    """They have no lines and no ellipses."""
     lines: dict[str, Ints]
     """Pairs of points: `excluded`, `measured` and `suspect`, in the order of drawing."""
     ellipses: Ints
@@ -29,6 +33,8 @@ class Drawing:
     """How many times their size the ellipses are drawn."""
     line_length: float
     """A usual distance between neighbours, by which marks and labels are sized."""
+    shot_spacing: float
+    """The same for side shots: from one to the nearest other. Infinite with fewer than two."""
 
 
 def round_down(value: float) -> float:
@@ -54,20 +60,37 @@ def drawing_of(report: Report) -> Drawing:
         raise InputError(Problem("no point has an east and a north, so there is no plan to draw", "Write CSV instead"))
     xy = positions(report)
     drawn = np.isfinite(xy[:, 0] + xy[:, 1])
+    in_network = drawn & ~report.result.side_shot
     suspect = _lines(report, report.quality.flagged, drawn)
-    measured = np.setdiff1d(_lines(report, report.result.used, drawn), suspect, assume_unique=True)
-    excluded = np.setdiff1d(_lines(report, ~report.result.used, drawn), np.concatenate([suspect, measured]))
+    measured = np.setdiff1d(_lines(report, report.result.used, in_network), suspect, assume_unique=True)
+    excluded = np.setdiff1d(_lines(report, ~report.result.used, in_network), np.concatenate([suspect, measured]))
     keys = {"excluded": excluded, "measured": measured, "suspect": suspect}
     lines = {name: np.column_stack(np.divmod(key, len(xy))) for name, key in keys.items()}
 
     pairs = np.concatenate(list(lines.values()))
-    lengths = np.linalg.norm(xy[pairs[:, 0]] - xy[pairs[:, 1]], axis=1)
-    line_length = float(np.median(lengths[lengths > 0])) if lengths.any() else 1.0
+    pairs = pairs[in_network[pairs].all(axis=1)]
+    across = float(np.ptp(xy[drawn], axis=0).max())
+    line_length = _usual(np.linalg.norm(xy[pairs[:, 0]] - xy[pairs[:, 1]], axis=1), across / _LINES_ACROSS or 1.0)
+    points, shots = (rows[drawn[rows]] for rows in (report.network_points, report.side_shots))
     major = report.quality.ellipses.major
-    ellipses = np.flatnonzero(drawn & (major > 0))
-    usual = float(np.percentile(major[ellipses], _LARGE_ELLIPSE)) if len(ellipses) else 1.0
-    magnification = round_down(_ELLIPSE_SHARE * line_length / usual)
-    return Drawing(xy, np.flatnonzero(drawn), lines, ellipses, magnification, line_length)
+    ellipses = points[major[points] > 0]
+    large = float(np.percentile(major[ellipses], _LARGE_ELLIPSE)) if len(ellipses) else 1.0
+    magnification = round_down(_ELLIPSE_SHARE * line_length / large)
+    return Drawing(xy, points, shots, lines, ellipses, magnification, line_length, _spacing(xy[shots]))
+
+
+def _usual(lengths: Floats, otherwise: float) -> float:
+    """The median of the lengths that are not 0."""
+    return float(np.median(lengths[lengths > 0])) if lengths.any() else otherwise
+
+
+def _spacing(xy: Floats) -> float:
+    if len(xy) < 2:
+        return math.inf
+    # The import takes longer than the plan of a network with no side shots.
+    from scipy.spatial import KDTree
+
+    return _usual(np.asarray(KDTree(xy).query(xy, k=2)[0])[:, 1], math.inf)
 
 
 def _lines(report: Report, rows: Bools, drawn: Bools) -> Ints:

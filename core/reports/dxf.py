@@ -1,62 +1,90 @@
-"""The plan as DXF, in metres, with x east, y north and z the height. Each kind of thing has its layer."""
+"""The plan as DXF, with x east, y north and z the height. Each kind of thing has its layer."""
 
 import io
 import re
 
 import numpy as np
-from ezdxf import units
+from ezdxf.enums import InsertUnits
 from ezdxf.filemanagement import new
+from ezdxf.layouts.layout import Modelspace
 
+from ..arrays import Floats, Ints
 from ..progress import advance
-from .drawing import drawing_of
-from .report import Report
+from .drawing import Drawing, drawing_of
+from .report import Report, pick
 
 # The colours are AutoCAD's indices.
-_LAYERS = {"FIXED": 7, "ADJUSTED": 7, "UNCHECKED": 30, "NAMES": 7, "MEASURED": 8, "EXCLUDED": 2, "SUSPECT": 1}
-_LAYERS |= {"ELLIPSES": 5, "NOTES": 7}
+_LAYERS = {"FIXED": 7, "ADJUSTED": 7, "UNCHECKED": 30, "NAMES": 7, "CODES": 3}
+_LAYERS |= {"MEASURED": 8, "EXCLUDED": 2, "SUSPECT": 1, "ELLIPSES": 5, "NOTES": 7}
+_LAYERS |= {"SIDE_SHOTS": 8, "SIDE_SHOT_NAMES": 8, "SIDE_SHOT_CODES": 3}
+_UNITS = {
+    "m": (InsertUnits.Meters, "metres"),
+    "ft": (InsertUnits.Feet, "international feet"),
+    "usft": (InsertUnits.USSurveyFeet, "US survey feet"),
+}
 _THINNEST = 1e-6
 """The least ratio of an ellipse's axes that DXF allows."""
 _LETTERS_A_LINE = 25
 """A usual line is as long as this many letters are high, which leaves room for the names at both ends."""
+_LETTERS_A_SPACING = 6
+"""The same between neighbouring side shots, which have no line to keep clear."""
 
 
 def render(report: Report) -> str:
-    drawing = drawing_of(report)
-    document = new("R2010", units=units.M)
+    drawing, display = drawing_of(report), report.exchange_display
+    per_metre, (unit, unit_name) = display.factor("length"), _UNITS[display.length_unit]
+    document = new("R2010", units=unit)
     for layer, colour in _LAYERS.items():
         document.layers.add(layer, color=colour)
-    letter = drawing.line_length / _LETTERS_A_LINE
-    document.header["$PDMODE"], document.header["$PDSIZE"] = 32, letter / 2
+    letter = per_metre * drawing.line_length / _LETTERS_A_LINE
+    shot_letter = min(letter, per_metre * drawing.shot_spacing / _LETTERS_A_SPACING)
+    document.header["$MEASUREMENT"] = int(display.length_unit == "m")
+    document.header["$PDMODE"], document.header["$PDSIZE"] = 32, shot_letter / 2
     space = document.modelspace()
-    xyz = np.column_stack([drawing.xy, np.nan_to_num(report.xyz[:, 2])]).tolist()
+    xyz = per_metre * np.column_stack([drawing.xy, np.nan_to_num(report.xyz[:, 2])])
 
     for name, pairs in drawing.lines.items():
-        for start, end in pairs.tolist():
-            space.add_line(xyz[start], xyz[end], {"layer": name.upper()})
+        for start, end in xyz[pairs].tolist():
+            space.add_line(start, end, {"layer": name.upper()})
             advance(None)
-    for point in drawing.points.tolist():
-        east, north, height = xyz[point]
-        layer = "FIXED" if report.fixed[point] else "UNCHECKED" if report.unchecked[point] else "ADJUSTED"
-        space.add_point(xyz[point], {"layer": layer})
-        label = {"layer": "NAMES", "insert": (east + letter / 2, north + letter / 2, height)}
-        space.add_text(_literal(report.ids[point]), height=letter, dxfattribs=label)
-    ellipses = report.quality.ellipses
-    for point in drawing.ellipses.tolist():
-        major, azimuth = ellipses.major[point] * drawing.magnification, ellipses.azimuth[point]
-        ratio = np.clip(ellipses.minor[point] / ellipses.major[point], _THINNEST, 1)
-        axis = (major * np.sin(azimuth), major * np.cos(azimuth), 0)
-        space.add_ellipse(xyz[point], axis, float(ratio), dxfattribs={"layer": "ELLIPSES"})
+    layers = np.select(
+        [report.result.side_shot, report.fixed, report.unchecked], ["SIDE_SHOTS", "FIXED", "UNCHECKED"], "ADJUSTED"
+    )
+    drawn = np.concatenate([drawing.points, drawing.side_shots])
+    for place, layer in zip(xyz[drawn].tolist(), layers[drawn].tolist(), strict=True):
+        space.add_point(place, {"layer": layer})
+    _add_labels(space, report, drawing.points, xyz, letter, "")
+    _add_labels(space, report, drawing.side_shots, xyz, shot_letter, "SIDE_SHOT_")
+    _add_ellipses(space, report, drawing, xyz, per_metre)
 
-    low, high = drawing.xy[drawing.points].min(axis=0), drawing.xy[drawing.points].max(axis=0)
-    if len(drawing.ellipses):
-        note = {"layer": "NOTES", "insert": (low[0], low[1] - 4 * letter)}
-        space.add_text(
-            f"Standard ellipses magnified {drawing.magnification:.10g} times", height=letter, dxfattribs=note
-        )
-    document.set_modelspace_vport(1.2 * max(*(high - low), drawing.line_length), tuple((low + high) / 2))
+    low, high = xyz[drawn, :2].min(axis=0), xyz[drawn, :2].max(axis=0)
+    # Older CAD programs do not know the header's code for US survey feet, so the unit is spelt out too.
+    notes = [f"Standard ellipses magnified {drawing.magnification:.10g} times"] * bool(len(drawing.ellipses))
+    for line, note in enumerate([*notes, f"Coordinates in {unit_name}"]):
+        below = (low[0], low[1] - (4 + 2 * line) * letter)
+        space.add_text(note, height=letter, dxfattribs={"layer": "NOTES", "insert": below})
+    document.set_modelspace_vport(1.2 * max(*(high - low), per_metre * drawing.line_length), tuple((low + high) / 2))
     stream = io.StringIO()
     document.write(stream)
     return stream.getvalue()
+
+
+def _add_labels(space: Modelspace, report: Report, points: Ints, xyz: Floats, letter: float, prefix: str) -> None:
+    """Each point's name above it to the right, and its code below that."""
+    for layer, texts, up in (("NAMES", report.ids, 0.5), ("CODES", report.codes, -1.5)):
+        places = xyz[points] + letter * np.array([0.5, up, 0])
+        for text, place in zip(pick(texts, points), places.tolist(), strict=True):
+            if text:
+                space.add_text(_literal(text), height=letter, dxfattribs={"layer": prefix + layer, "insert": place})
+
+
+def _add_ellipses(space: Modelspace, report: Report, drawing: Drawing, xyz: Floats, per_metre: float) -> None:
+    ellipses = report.quality.ellipses
+    for point in drawing.ellipses.tolist():
+        major, azimuth = per_metre * ellipses.major[point] * drawing.magnification, ellipses.azimuth[point]
+        ratio = np.clip(ellipses.minor[point] / ellipses.major[point], _THINNEST, 1)
+        axis = (major * np.sin(azimuth), major * np.cos(azimuth), 0)
+        space.add_ellipse(xyz[point].tolist(), axis, float(ratio), dxfattribs={"layer": "ELLIPSES"})
 
 
 def _literal(text: str) -> str:

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -10,6 +10,7 @@ import orjson
 
 from ..display import plain
 from ..model import Network
+from ..notices import Notice
 from . import columns
 from .report import Report, pick
 
@@ -44,7 +45,7 @@ def render(report: Report) -> bytes:
             "agreement": result.agreement,
             "robust": result.options.robust,
             "datum": texts(result.datum),
-            "warnings": texts(report.result.warnings),
+            **notice_members(result.notices),
             "suspects": [
                 {
                     "index": suspect.row,
@@ -79,6 +80,12 @@ def document(members: dict[str, Any]) -> bytes:
 def texts(lines: Iterable[str]) -> list[str]:
     """Messages, which may hold a path that is not valid Unicode."""
     return [plain(line) for line in lines]
+
+
+def notice_members(notices: Sequence[Notice]) -> dict[str, Any]:
+    """`notices`, and `warnings`, which has the text of each, notes too."""
+    records = [{**vars(notice), "text": plain(notice.text)} for notice in notices]
+    return {"warnings": [record["text"] for record in records], "notices": records}
 
 
 def sources(network: Network) -> list[dict[str, str]]:

@@ -46,6 +46,11 @@ class Report:
         return self.network.display
 
     @property
+    def exchange_display(self) -> Display:
+        """The units of CSV and DXF. Programs read those, so they keep to metres unless the user names a unit."""
+        return Display(self.network.angle_unit, self.network.settings.length_unit or "m")
+
+    @property
     def quality(self) -> Quality:
         if self.result.quality is None:
             raise InputError(Problem("the adjustment is still running", "Try again when it has finished"))
@@ -60,6 +65,11 @@ class Report:
         return shown_ids(self.network)
 
     @cached_property
+    def codes(self) -> list[str]:
+        """The points' codes, fit for a terminal."""
+        return list(map(plain, self.network.points.codes))
+
+    @cached_property
     def xyz(self) -> Floats:
         """The coordinates that are adjusted or fixed; NaN for the others, which were at most a first guess."""
         points = self.network.points
@@ -67,8 +77,23 @@ class Report:
 
     @cached_property
     def listed(self) -> Ints:
-        """The points that are fixed or determined."""
-        return np.flatnonzero(np.isfinite(self.xyz).any(axis=1))
+        """The points that are fixed or determined, in natural order."""
+        order = self.network.points.natural_order
+        return order[np.isfinite(self.xyz[order]).any(axis=1)]
+
+    @cached_property
+    def network_points(self) -> Ints:
+        """The listed points that are no side shots."""
+        return self.listed[~self.result.side_shot[self.listed]]
+
+    @cached_property
+    def side_shots(self) -> Ints:
+        return self.listed[self.result.side_shot[self.listed]]
+
+    @cached_property
+    def network_rows(self) -> Bools:
+        """The observations that a report lists: none of a side shot, unless it is a suspect."""
+        return ~self.result.side_shot_rows | self.quality.flagged
 
     @cached_property
     def fixed(self) -> Bools:

@@ -1,4 +1,4 @@
-"""The plan as SVG: lines, points, magnified ellipses, suspects, a scale bar and a key."""
+"""The plan as SVG: lines, points, side shots, magnified ellipses, suspects, a scale bar and a key."""
 
 from collections.abc import Iterator
 from html import escape
@@ -6,15 +6,21 @@ from html import escape
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..display import Display
 from .drawing import Drawing, drawing_of, round_down
-from .report import Report, title_of
+from .labels import CODE_CORNERS, NAME_CORNERS, Labels
+from .report import Report, pick, title_of
 
 _WIDTH, _MARGIN, _KEY = 900, 56, 48
 _LEAST_HEIGHT, _MOST_HEIGHT = 160, 720
 _FONT, _SMALLEST_FONT = 12, 8
 _MOST_NAMES = 400
 """More would hide the network, so beyond this only control and the ends of suspect lines are named."""
-_INK, _BLUE, _RED = "#1c2733", "#1668b8", "#c62828"
+_SMALLEST_SHOT_FONT = 4
+"""Side shots lie close together. Their labels are read by zooming in, so they may be smaller than print allows."""
+_MOST_SHOT_NAMES = 3000
+"""More labels of that size do not fit on the picture, so beyond this side shots get none."""
+_INK, _GREY, _BLUE, _GREEN, _RED = "#1c2733", "#5b6875", "#1668b8", "#1b6e3c", "#c62828"
 # Presentation attributes, not a style sheet: CAD and office programs ignore those.
 _LINES = {
     "excluded": 'stroke="#b08800" stroke-dasharray="5 4"',
@@ -26,12 +32,15 @@ _MARKS = {
     "fixed": (f'fill="{_INK}"', "m0 {a}l{b} {c}h{d}z", {"a": -2.2, "b": 1.9, "c": 3.3, "d": -3.8}),
     "adjusted": (f'fill="{_INK}"', "m{a} 0a{b} {b} 0 1 0 {c} 0a{b} {b} 0 1 0 -{c} 0", {"a": -0.8, "b": 0.8, "c": 1.6}),
     "unchecked": (f'fill="#fff" stroke="{_INK}"', "m-{a} -{a}h{b}v{b}h-{b}z", {"a": 0.9, "b": 1.8}),
+    "side-shots": (
+        f'fill="none" stroke="{_GREY}" stroke-width=".7"',
+        "m-{a} 0h{b}m-{a} -{a}v{b}",
+        {"a": 1.2, "b": 2.4},
+    ),
 }
 _MARK_SIZE = 3.0
 _ROOMY_LINE, _SMALLEST_SIZE = 45, 0.4
 """Where a usual line has fewer pixels than this, marks shrink with it, down to the share that a printer still shows."""
-_LETTER_WIDTH = 0.62
-"""Of a digit or a usual capital in Helvetica, as a share of the font's size."""
 _LONGEST_BAR = 130
 """The scale bar's pixels, which leave room for the key beside it."""
 
@@ -52,22 +61,21 @@ def element(report: Report) -> str:
     held = report.network.points.fixed[:, :2].any(axis=1) | report.fixed
     kinds = {"adjusted": ~held & ~report.unchecked, "unchecked": ~held & report.unchecked, "fixed": held}
     points = {name: drawing.points[members[drawing.points]] for name, members in kinds.items()}
-    first = np.union1d(points["fixed"], drawing.lines["suspect"])
-    named = (
-        np.concatenate([first, np.setdiff1d(drawing.points, first)]) if len(drawing.points) <= _MOST_NAMES else first
-    )
+    shot_font = float(np.clip(drawing.shot_spacing * scale / 2, _SMALLEST_SHOT_FONT, _SMALLEST_FONT))
+    marks = [name for name, members in {**points, "side-shots": drawing.side_shots}.items() if len(members)]
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {height + _KEY}" role="img"'
         f' font-family="Helvetica, Arial, sans-serif" font-size="{_FONT}" fill="{_INK}">',
         f"<title>{escape(title_of(report.network))}</title>",
         '<rect width="100%" height="100%" fill="#fff"/>',
         f'<g stroke-width="{size:.2f}">',
+        *([_marks("side-shots", at[drawing.side_shots], shot_font / _SMALLEST_FONT)] * ("side-shots" in marks)),
         *(_lines(name, at[pairs]) for name, pairs in drawing.lines.items() if len(pairs)),
         _ellipses(report, drawing, at, scale),
         *(_marks(name, at[members], size) for name, members in points.items() if len(members)),
         "</g>",
-        *_labels(report, named, at, size),
-        *_key(drawing, [name for name, members in points.items() if len(members)], scale, height + _KEY / 2),
+        *_labels(report, drawing, points["fixed"], at, size, shot_font),
+        *_key(drawing, report.display, marks, scale, height + _KEY / 2),
         "</svg>",
     ]
     return "\n".join(parts)
@@ -75,11 +83,10 @@ def element(report: Report) -> str:
 
 def _extent(report: Report, drawing: Drawing) -> tuple[Floats, Floats]:
     """The corners of what is drawn. One huge ellipse must not shrink the network to a dot."""
-    reach = np.minimum(
-        np.nan_to_num(report.quality.ellipses.major[drawing.points]) * drawing.magnification, drawing.line_length
-    )
-    xy = drawing.xy[drawing.points]
-    return (xy - reach[:, None]).min(axis=0), (xy + reach[:, None]).max(axis=0)
+    reach, major = np.zeros((len(drawing.xy), 1)), report.quality.ellipses.major[drawing.ellipses]
+    reach[drawing.ellipses, 0] = np.minimum(major * drawing.magnification, drawing.line_length)
+    drawn = np.concatenate([drawing.points, drawing.side_shots])
+    return (drawing.xy - reach)[drawn].min(axis=0), (drawing.xy + reach)[drawn].max(axis=0)
 
 
 def _lines(name: str, ends: Floats) -> str:
@@ -103,31 +110,33 @@ def _ellipses(report: Report, drawing: Drawing, at: Floats, scale: float) -> str
     return f'<g class="ellipses" {_ELLIPSES}>\n{shape * len(rows) % tuple(values.ravel().tolist())}</g>'
 
 
-def _labels(report: Report, points: Ints, at: Floats, size: float) -> Iterator[str]:
-    """Each name at the first free corner of its point. A name that finds none is left out."""
-    font = max(_FONT * size, _SMALLEST_FONT)
-    taken: set[tuple[int, int]] = set()
-    yield f'<g class="labels" font-size="{font:.2f}">'
-    for point, (x, y) in zip(points.tolist(), at[points].tolist(), strict=True):
-        name = report.ids[point]
-        width, gap = _LETTER_WIDTH * font * len(name), 0.55 * font
-        for left, base in ((x + gap, y - gap), (x + gap, y + 1.3 * font), (x - gap - width, y - gap)):
-            across = range(int(2 * left / font), int(2 * (left + width) / font) + 1)
-            cells = {
-                (column, row) for column in across for row in range(int(2 * base / font) - 1, int(2 * base / font) + 1)
-            }
-            if left >= 0 and left + width <= _WIDTH and taken.isdisjoint(cells):
-                taken |= cells
-                yield f'<text x="{left:.2f}" y="{base:.2f}">{escape(name)}</text>'
-                break
-    yield "</g>"
+def _labels(report: Report, drawing: Drawing, control: Ints, at: Floats, size: float, shot_font: float) -> list[str]:
+    """The names and the codes of the network, and where there is room left those of the side shots."""
+    first = np.union1d(control, drawing.lines["suspect"])
+    named = np.concatenate([first, drawing.points[~np.isin(drawing.points, first)]])
+    named = named if len(drawing.points) <= _MOST_NAMES else first
+    shots = drawing.side_shots[~np.isin(drawing.side_shots, first)]
+    shots = shots if len(shots) <= _MOST_SHOT_NAMES else shots[:0]
+    labels, font = Labels(_WIDTH), max(_FONT * size, _SMALLEST_FONT)
+    layers = [
+        ('class="labels"', report.ids, named, font, NAME_CORNERS),
+        (f'class="codes" fill="{_GREEN}"', report.codes, named, _SMALLEST_FONT, CODE_CORNERS),
+        (f'class="side-shot-names" fill="{_GREY}"', report.ids, shots, shot_font, NAME_CORNERS),
+        (f'class="side-shot-codes" fill="{_GREEN}"', report.codes, shots, shot_font, CODE_CORNERS),
+    ]
+    return [
+        line
+        for attributes, texts, points, height, corners in layers
+        for line in labels.layer(attributes, pick(texts, points), at[points], height, corners)
+    ]
 
 
-def _key(drawing: Drawing, marks: list[str], scale: float, y: float) -> Iterator[str]:
-    metres = round_down(_LONGEST_BAR / scale)
-    x = 16 + metres * scale
+def _key(drawing: Drawing, display: Display, marks: list[str], scale: float, y: float) -> Iterator[str]:
+    per_unit = scale / display.factor("length")
+    bar = round_down(_LONGEST_BAR / per_unit)
+    x = 16 + bar * per_unit
     yield f'<path fill="none" stroke="{_INK}" d="M16 {y - 4}v4H{x:.2f}v-4"/>'
-    yield f'<text x="16" y="{y + 15}">{metres:,.10g} m</text>'
+    yield f'<text x="16" y="{y + 15}">{bar:,.10g} {display.length_unit}</text>'
     yield f'<path d="M{_WIDTH - 22} 26l5 18l-5 -4l-5 4z"/><text x="{_WIDTH - 22}" y="21" text-anchor="middle">N</text>'
     x += 36
     entries = [*marks, *(name for name in ("excluded", "suspect") if len(drawing.lines[name]))]
@@ -136,8 +145,8 @@ def _key(drawing: Drawing, marks: list[str], scale: float, y: float) -> Iterator
             yield _marks(name, np.array([[x + 4, y]]), 1).replace(f'class="{name}"', 'class="key"')
         else:
             yield _lines(name, np.array([[x - 8, y, x + 12, y]])).replace(f'class="{name}"', 'class="key"')
-        yield f'<text x="{x + 16:.0f}" y="{y + 4}">{name}</text>'
-        x += 44 + 6 * len(name)
+        yield f'<text x="{x + 16:.0f}" y="{y + 4}">{name.replace("-", " ")}</text>'
+        x += 40 + 6 * len(name)
     if len(drawing.ellipses):
         yield f'<ellipse cx="{x + 2:.0f}" cy="{y}" rx="9" ry="5" {_ELLIPSES}/>'
         yield f'<text x="{x + 16:.0f}" y="{y + 4}">standard ellipse × {drawing.magnification:,.10g}</text>'

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from ..methods.result import Result
 
 _CENTRED = ("pole", "central_system", "angle_sides")
+_MOST_DECIMALS = 8
+"""A leg of one foot moves 0.00000157 ft for each cc. Only a smaller coefficient is written with an exponent."""
 
 
 def sizes(network: Network, conditions: Conditions | None = None) -> str:
@@ -27,11 +29,12 @@ def sizes(network: Network, conditions: Conditions | None = None) -> str:
 
 
 def settings(options: Options, display: Display) -> str:
-    """`by conditions · two-group · gon`."""
+    """`by conditions · two-group · gon`, and the length unit if it is a foot."""
     parts = ["graphic" if options.method == "graphic" else f"by {options.method}"]
     if options.method == "conditions":
         parts += [options.grouping] + ["virtual work"] * (options.conditions == "virtual-work")
-    return " · ".join(parts + ["robust"] * options.robust + [display.angle_unit])
+    units = [display.angle_unit, *[display.length_unit] * (display.length_unit != "m")]
+    return " · ".join(parts + ["robust"] * options.robust + units)
 
 
 def figure_points(figure: str, names: Sequence[str], most: int | None = 4) -> str:
@@ -53,7 +56,7 @@ def condition_points(network: Network, conditions: Conditions, row: int, most: i
 
 
 def small_factors(network: Network, display: Display) -> Floats:
-    """For each observation, its small units (mm, cc or ″) per metre or radian."""
+    """For each observation, its small units (mm, feet, cc or ″) per metre or radian."""
     return np.where(network.observations.angular, display.small_factor("angle"), display.small_factor("length"))
 
 
@@ -80,8 +83,10 @@ def equation(network: Network, conditions: Conditions, row: int, display: Displa
 
 
 def _term(coefficient: float, row: int) -> str:
+    """A coefficient to three decimals, or to three digits if it is small."""
     size = abs(coefficient)
-    digits = f"{size:.3f}" if size >= 0.1 else f"{size:#.3g}"
+    decimals = max(3, 2 - int(f"{size:.2e}".partition("e")[2] or 0))
+    digits = f"{size:.{decimals}f}" if decimals <= _MOST_DECIMALS else f"{size:.2e}"
     return f"{'-' if coefficient < 0 else '+'} {'' if digits == '1.000' else digits + ' '}v{row + 1}"
 
 

@@ -8,7 +8,7 @@ from . import conditions, observations, points, summary
 
 
 def findings(report: Report) -> list[Section]:
-    return _filled(report, summary.warnings, summary.suspects, summary.datum, summary.edits)
+    return _filled(report, summary.warnings, summary.suspects, summary.datum, summary.edits, summary.notes)
 
 
 def tables(report: Report) -> list[Section]:
@@ -21,6 +21,7 @@ def tables(report: Report) -> list[Section]:
         points.precision,
         points.lines,
         observations.reliability,
+        points.side_shots,
         summary.computation,
         summary.sources,
     )

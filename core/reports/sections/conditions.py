@@ -6,10 +6,10 @@ import numpy as np
 
 from ...analysis.quality.statistics import critical_value
 from ...conditions.table import Conditions
-from ...display import Display, first_letters, numbers
+from ...display import Display, count, first_letters, numbers
 from ..document import Column, Content, Equation, Section, Table, remarks, small, words
 from ..report import Report, pick
-from ..wording import condition_factors, equation, figure_points
+from ..wording import equation, figure_points
 from .observations import by_dimension
 
 # Beyond these the equations and the parts of v would fill pages that nobody reads.
@@ -31,26 +31,33 @@ def small_units(conditions: Conditions, display: Display) -> list[str]:
 
 
 def misclosures(report: Report) -> Section:
+    """The conditions of the network. One between the repeats of a side shot is listed only if it is over."""
     solution, display = report.result.by_conditions, report.display
-    if solution is None or not len(conditions := solution.conditions):
+    if solution is None or not len(every := solution.conditions):
         return Section("Conditions", [])
-    factors, ratio = condition_factors(conditions, display), conditions.misclosure / conditions.sigma
-    over = abs(ratio) > critical_value(len(conditions))
+    ratio = every.misclosure / every.sigma
+    over = abs(ratio) > critical_value(len(every))
+    rows = np.flatnonzero(over | (abs(every.coefficients) @ report.result.side_shot_rows.astype(float) == 0))
+    repeats = count(len(every) - len(rows), "condition")
+    omitted = [f"Within tolerance and not listed: {repeats} of side shots."] * (len(rows) < len(every))
+    if not len(rows):
+        return Section("Conditions", omitted)
+    conditions = every.take(rows)
     columns = [
-        words("", first_letters(len(conditions))),
-        Column("group", list(map(str, solution.group.tolist())) if len(solution.groups) > 1 else []),
+        words("", pick(first_letters(len(every)), rows)),
+        Column("group", list(map(str, solution.group[rows].tolist())) if len(solution.groups) > 1 else []),
         words("figure", conditions.figure),
         words("points", point_lists(conditions, report.ids)),
-        Column("misclosure", numbers(conditions.misclosure * factors, 1, signed=True)),
-        Column("σ", numbers(conditions.sigma * factors, 1)),
+        Column("misclosure", display.smalls(conditions.misclosure, conditions.dimension, signed=True)),
+        Column("σ", display.smalls(conditions.sigma, conditions.dimension)),
         words("", small_units(conditions, display)),
-        Column("w/σ", numbers(ratio, 1, signed=True)),
-        remarks({"OVER": over}),
+        Column("w/σ", numbers(ratio[rows], 1, signed=True)),
+        remarks({"OVER": over[rows]}),
     ]
-    contents: list[Content] = [Table(columns, over)]
-    if len(conditions) <= _MOST_EQUATIONS:
+    contents: list[Content] = [Table(columns, over[rows]), *omitted]
+    if len(rows) <= _MOST_EQUATIONS:
         contents.append(f"As equations, with each v in {_residual_units(report)}:")
-        contents += [Equation(equation(report.network, conditions, row, display)) for row in range(len(conditions))]
+        contents += [Equation(equation(report.network, every, row, display)) for row in rows.tolist()]
     else:
         contents.append("The equations are in the JSON result, and in a CSV file of the conditions.")
     return Section("Conditions", contents)

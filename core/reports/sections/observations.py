@@ -15,11 +15,11 @@ _SHOWN_AS_ZERO = 1e-7
 
 
 def by_dimension(report: Report, wanted: Bools) -> Iterator[tuple[Dimension, Ints, list[Column]]]:
-    """The wanted angles, then the wanted lengths: their rows, and the columns that name them."""
+    """The wanted angles of the network, then its lengths: their rows, and the columns that name them."""
     measured = report.network.observations
     parts: dict[Dimension, Bools] = {"angle": measured.angular, "length": ~measured.angular}
     for dimension, members in parts.items():
-        if len(rows := np.flatnonzero(wanted & members)):
+        if len(rows := np.flatnonzero(wanted & members & report.network_rows)):
             names = [
                 Column("#", list(map(str, (rows + 1).tolist()))),
                 words("kind", measured.trait(lambda kind: kind.short)[rows].tolist()),
@@ -61,7 +61,7 @@ def residuals(report: Report) -> Section:
             " r is the share of an error that shows in v."
             f" In 95% of clean networks no test value exceeds {quality.critical:.2f}."
         )
-    return Section("Observations", [*contents, legend])
+    return Section("Observations", [*contents, legend] if contents else [])
 
 
 def reliability(report: Report) -> Section:
@@ -80,4 +80,4 @@ def reliability(report: Report) -> Section:
         "The test finds an error of the detectable size four times in five."
         " The effect is how far such an error moves the observation's own points."
     )
-    return Section("Reliability", [*contents, legend])
+    return Section("Reliability", [*contents, legend] if contents else [])

@@ -1,10 +1,13 @@
 """The verdict and the findings in words, and the record of how the result was made."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ...display import count, number, numbers, plain
 from ...errors import listing
 from ...model.kinds import DISTANCE
+from ...notices import Level, Notice
 from ..document import Column, Content, Item, Section, Table, words
 from ..report import Report, pick
 
@@ -28,15 +31,31 @@ def meaning(report: Report) -> list[str]:
         said = ["The residuals are larger than the stated sigmas allow: look for a blunder, or raise the sigmas."]
     else:
         said = ["The residuals are smaller than the stated sigmas lead one to expect: the sigmas may be too large."]
-    if len(unchecked := np.flatnonzero(report.unchecked)):
-        said.append(f"Nothing checks {count(len(unchecked), 'point')}: {listing(pick(report.ids, unchecked), 6)}.")
+    return [*said, *_unchecked(report)]
+
+
+def _unchecked(report: Report) -> list[str]:
+    """Side shots are unchecked by design. They are only counted, so that the other points stand out."""
+    names = pick(report.ids, report.network_points[report.unchecked[report.network_points]])
+    said = [f"Nothing checks {count(len(names), 'point')}: {listing(names, 6)}."] if names else []
+    if shots := int(report.unchecked[report.side_shots].sum()):
+        said.append(f"Nothing checks {count(shots, 'side shot')}{' either' if names else ''}.")
     return said
+
+
+def notice_list(notices: Iterable[Notice], level: Level) -> Section:
+    """The warnings, or the notes."""
+    items = [Item(plain(notice.text)) for notice in notices if notice.level == level]
+    return Section("Warnings" if level == "warning" else "Notes", items)
 
 
 def warnings(report: Report) -> Section:
     """What is open in the datum is a warning too, but has its own section."""
-    datum = report.result.datum
-    return Section("Warnings", [Item(plain(warning)) for warning in report.result.warnings if warning not in datum])
+    return notice_list((notice for notice in report.result.notices if notice.code != "open_datum"), "warning")
+
+
+def notes(report: Report) -> Section:
+    return notice_list(report.result.notices, "note")
 
 
 def suspects(report: Report) -> Section:
@@ -87,9 +106,10 @@ def computation(report: Report) -> Section:
     ]
     if result.iterations:
         squares = np.array([iteration.weighted_squares for iteration in result.iterations])
+        steps = [iteration.largest_step * report.display.factor("length") for iteration in result.iterations]
         columns = [
             Column("iteration", [str(step + 1) for step in range(len(squares))]),
-            Column("largest step", [f"{iteration.largest_step:.1e}" for iteration in result.iterations]),
+            Column("largest step", [f"{step:.1e}" for step in steps], report.display.unit("length")),
             Column("vᵀPv", numbers(squares, 3)),
         ]
         contents.append(Table(columns))

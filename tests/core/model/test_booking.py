@@ -49,7 +49,7 @@ def test_an_observation_between_merged_points_keeps_its_number_and_is_excluded(t
     result = adjust(merged)
     assert [each.used for each in result.observations] == [True, True, True, False, True]
     assert (result.redundancy, "A2" in result.points) == (2, False)
-    assert [(each.code, each.observations) for each in merged.notices] == [("merged_ends", (3,))]
+    assert [(each.code, each.observations) for each in merged.notices] == [("merged_ends", (4,))]
 
 
 @pytest.mark.parametrize(

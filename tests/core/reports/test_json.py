@@ -133,7 +133,7 @@ def test_any_id_comes_back_and_the_text_is_ascii():
     result = json.loads(text)
     assert text.isascii()
     assert "\x1b" not in text
-    assert list(result["points"]) == ids
+    assert list(result["points"]) == [ids[2], ids[3], ids[1], ids[0]]
     assert [result["observations"][0][end] for end in ("from", "to")] == [ids[0], ids[2]]
 
 

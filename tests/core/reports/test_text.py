@@ -8,7 +8,7 @@ import pytest
 from misclose.core import adjust, read
 from misclose.core.reports.sections import summary
 from tests import synthetic
-from tests.reporting import HARD, SIDE_SHOT, column, renamed, saved, section, survey_of
+from tests.reporting import HARD, SIDE_SHOT, SPUR, column, renamed, saved, section, survey_of
 
 DIMOW_CONDITIONS = """\
    group  figure    points    misclosure     σ        w/σ
@@ -118,9 +118,10 @@ def test_with_no_redundancy_it_says_that_nothing_is_checked():
     assert "nan" not in text
 
 
-def test_a_side_shot_is_marked_as_unchecked(tmp_path):
-    text = adjust(read(saved(tmp_path, SIDE_SHOT))).text()
-    assert "Nothing checks 1 point: SHED." in text
+def test_an_unchecked_point_is_named_and_side_shots_are_counted(tmp_path):
+    assert "\nNothing checks 1 side shot.\n" in adjust(read(saved(tmp_path, SIDE_SHOT))).text()
+    text = adjust(read(saved(tmp_path, SPUR))).text()
+    assert "\nNothing checks 1 point: SHED.\nNothing checks 1 side shot either.\n" in text
     assert [line.split()[0] for line in section(text, "Points").splitlines() if line.endswith("unchecked")] == ["SHED"]
 
 
@@ -173,7 +174,7 @@ def test_ids_cannot_steer_a_terminal_or_shift_a_column():
     text = adjust(renamed(read("rinner"), ["\x1b[2J\x9b\n", "東京", "%s{0}"])).text()
     assert not re.search("[\x00-\x09\x0b-\x1f\x7f-\x9f]", text)
     rows = section(text, "Points").splitlines()[2:6]
-    assert [row.split()[0] for row in rows] == ["?[2J??", "東京", "%s{0}", "D"]
+    assert [row.split()[0] for row in rows] == ["?[2J??", "%s{0}", "D", "東京"]
     assert len({len(row.replace("東京", "wide")) for row in rows}) == 1
 
 

@@ -1,6 +1,5 @@
 """Each export, read back by a parser that is not ours."""
 
-import csv
 import hashlib
 import json
 import math
@@ -16,9 +15,8 @@ import pytest
 from misclose.core import InputError, adjust, read, write
 from misclose.core.reports import FORMATS
 from tests import synthetic
-from tests.reporting import HARD, SIDE_SHOT, renamed, saved, survey_of
+from tests.reporting import HARD, SIDE_SHOT, SPUR, SVG, coded, renamed, rows_of, saved, survey_of, written
 
-SVG = "{http://www.w3.org/2000/svg}"
 WORST_IDS = [
     "</text><script>alert(1)</script>&amp;",
     '=cmd|"x",\n0\nEOF',
@@ -40,16 +38,6 @@ class Page(HTMLParser):
         self.texts.append(data)
 
 
-def written(result, path):
-    write(result, path)
-    return path
-
-
-def rows_of(path):
-    with path.open(encoding="utf-8-sig", newline="") as file:
-        return list(csv.DictReader(file))
-
-
 @pytest.fixture(scope="module")
 def rinner():
     return adjust(read("rinner").fix("B-D"))
@@ -62,7 +50,7 @@ def worst():
 
 @pytest.fixture
 def side_shot(tmp_path):
-    return adjust(read(saved(tmp_path, SIDE_SHOT)))
+    return adjust(read(saved(tmp_path, SPUR)))
 
 
 def test_text_and_json_are_what_the_command_prints(rinner, tmp_path):
@@ -201,7 +189,21 @@ def test_no_cell_of_a_csv_file_is_a_formula(worst, tmp_path, name):
 def test_ids_hold_no_cad_code(worst, tmp_path):
     space = ezdxf.readfile(written(worst, tmp_path / "a.dxf")).modelspace()
     names = [text.dxf.text for text in space.query('TEXT[layer=="NAMES"]')]
-    assert names[1:] == ['=cmd|"x",?0?EOF', "%%%%%%d^ J\\U+005CU+0041%%%<\\AcVar>%%%", "?[2J??"]
+    assert names == ["?[2J??", "%%%%%%d^ J\\U+005CU+0041%%%<\\AcVar>%%%", WORST_IDS[0], '=cmd|"x",?0?EOF']
+
+
+def test_codes_are_as_safe_as_ids(tmp_path):
+    result = adjust(coded(read("rinner"), dict(zip("ABCD", WORST_IDS, strict=True))))
+    assert not re.search("[\x00-\x09\x0b-\x1f\x7f-\x9f]", result.text())
+    page = Page(written(result, tmp_path / "a.html"))
+    assert "script" not in dict(page.tags) and WORST_IDS[0] in page.texts
+    root = ElementTree.parse(written(result, tmp_path / "a.svg")).getroot()
+    assert WORST_IDS[0] in [text.text for text in root.iter(f"{SVG}text")]
+    texts = ezdxf.readfile(written(result, tmp_path / "a.dxf")).modelspace().query('TEXT[layer=="CODES"]')
+    assert texts[2].dxf.text.startswith("%%%%%%d^ J")
+    assert rows_of(written(result, tmp_path / "a.csv"))[1]["code"].startswith("'=cmd")
+    lines = written(result, tmp_path / "b.csv", point_columns="DP").read_text().splitlines()
+    assert lines[1].startswith("\"'=cmd") and lines[3] == "?[2J??,D"
 
 
 @pytest.mark.parametrize("extension", FORMATS)
@@ -212,7 +214,7 @@ def test_an_output_never_replaces_an_input(side_shot, tmp_path, extension):
     for name in ("job.csv", f"../{tmp_path.name}/job.csv", f"soft{extension}", f"hard{extension}"):
         with pytest.raises(InputError, match="is an input"):
             write(side_shot, tmp_path / name)
-    assert source.read_text() == SIDE_SHOT
+    assert source.read_text() == SPUR
 
 
 def test_an_input_is_safe_after_a_change_of_folder(tmp_path, monkeypatch):
