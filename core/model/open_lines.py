@@ -62,7 +62,7 @@ def is_plumb(observations: Observations) -> Bools:
 
 def replaced_zeniths(observations: Observations) -> Bools:
     """The plumb zenith angles that a vector of no length stands for. At the vertical they have no derivatives."""
-    upright = observations.used & observations.of(VECTOR_EAST) & (observations.value == 0)
+    upright: Bools = observations.used & observations.of(VECTOR_EAST) & (observations.value == 0)
     if not upright.any():
         return upright
     line = np.sort(observations.ends[:, :2], axis=1) @ [observations.ends.max() + 1, 1]
