@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import TURN, Bools, Ints, distinct
+from ..arrays import Bools, Ints, distinct
 from ..model import EAST, HEIGHT, Network, Observations
 from ..model.equations import MARK_DISTANCE
 from ..model.kinds import AZIMUTH, DISTANCE, VECTOR_EAST, VECTOR_NORTH, ZENITH_ANGLE
@@ -19,7 +19,7 @@ _OFF_PLUMB = 1e-3
 
 def start_of(network: Network, trust_given: bool) -> Start:
     """`start_coordinates` of any network. Azimuth marks and points of trigonometric levelling get no position."""
-    observations, rays = _clockwise(network.observations), _rays_to_marks(network)
+    observations, rays = network.observations, _rays_to_marks(network)
     upright = observations.of(VECTOR_EAST, VECTOR_NORTH) & (observations.value == 0)
     if upright.any():
         observations = observations.changed(upright, value=_OFF_PLUMB)
@@ -36,15 +36,6 @@ def start_of(network: Network, trust_given: bool) -> Start:
     xyz = start.xyz.copy()
     xyz[unplaced, :HEIGHT] = np.nan
     return replace(start, xyz=xyz)
-
-
-def _clockwise(observations: Observations) -> Observations:
-    turned = observations.sense < 0
-    return (
-        observations.changed(turned, value=-observations.value[turned] % TURN, sense=1)
-        if turned.any()
-        else observations
-    )
 
 
 def _rays_to_marks(network: Network) -> Ints:

@@ -47,8 +47,9 @@ def adjust_graphically(rigorous: Result) -> Result:
     xyz = np.where(network.points.fixed, network.points.xyz, np.nan)
     xyz[:, :HEIGHT][free] = rest.xy[free]
     residual = np.bincount(pointings.row, pointings.sign * rest.residual, len(observations))
-    equations = Equations(observations, len(xyz), network.frame)
-    parameters = equations.oriented(xyz, observations.value + residual, by_rays.used)
+    corrected = observations.value - observations.instrument_error
+    equations = Equations(observations.changed(slice(None), instrument_error=0), len(xyz), network.frame)
+    parameters = equations.oriented(xyz, corrected + residual, by_rays.used)
 
     log, sentences, far = [], [], np.zeros(len(xyz), bool)
     for other in dict.fromkeys([by_rays, rigorous]):
@@ -62,7 +63,7 @@ def adjust_graphically(rigorous: Result) -> Result:
     if sentences:
         notices.append(warning("graphic_far", " ".join([*sentences, _INSTEAD]), network.names(far)))
     log.append("precision and tests are those of the rigorous adjustment of the same rays")
-    log += [*orientation_log(network, pointings, orientation, rest), *sweep_log(rest)]
+    log += [*orientation_log(network, pointings, orientation, rest), *sweep_log(network.display, rest)]
     return replace(
         by_rays,
         network=network,
@@ -70,7 +71,7 @@ def adjust_graphically(rigorous: Result) -> Result:
         xyz=xyz,
         parameters=parameters,
         residual=np.where(by_rays.used, residual, np.nan),
-        discrepancy=np.where(by_rays.used, residual, equations.misfit(parameters, observations.value)),
+        discrepancy=np.where(by_rays.used, residual, equations.misfit(parameters, corrected)),
         weighted_squares=float(residual @ (by_rays.fit.weight @ residual)),
         iterations=rest.drawings,
         notices=(*by_rays.notices, *notices),

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...arrays import TURN, Bools, Floats
-from ...display import plain
+from ...display import Display, plain
 from ...errors import listing
 from ...model import Network
 from ...model.kinds import KINDS
@@ -64,14 +64,15 @@ def orientation_log(network: Network, pointings: Pointings, orientation: Orienta
     return lines
 
 
-def sweep_log(rest: Balance) -> list[str]:
+def sweep_log(display: Display, rest: Balance) -> list[str]:
     lines = []
     for number, (drawing, moves) in enumerate(zip(rest.drawings, rest.sweeps, strict=True), 1):
         if not moves:
             continue
-        lines.append(f"drawing {number} of the error figures: points move by up to {_size(drawing.largest_step)}")
+        largest = _size(display, drawing.largest_step)
+        lines.append(f"drawing {number} of the error figures: points move by up to {largest}")
         shown = [sweep for sweep in _LOGGED_SWEEPS if sweep < len(moves) and number == 1] + [len(moves)]
-        lines += [f"  sweep {sweep:,}: largest move {_size(moves[sweep - 1])}" for sweep in shown]
+        lines += [f"  sweep {sweep:,}: largest move {_size(display, moves[sweep - 1])}" for sweep in shown]
     return [*lines, f"at rest after {sum(map(len, rest.sweeps)):,} sweeps: the forces balance at every point"]
 
 
@@ -80,10 +81,11 @@ def distance_from(network: Network, shift: Floats, sigma: Floats) -> tuple[Float
     length = np.nan_to_num(np.hypot(*shift.T))
     ratio = np.nan_to_num(abs(shift) / np.maximum(sigma, _LEAST_SIGMA)).max(axis=1)
     if length.max() < _SAME_PLACE:
-        return np.zeros(len(shift)), "less than 0.001 mm"
+        return np.zeros(len(shift)), f"less than {_size(network.display, _SAME_PLACE)}"
     farthest, worst = (plain(network.points.ids[values.argmax()]) for values in (length, ratio))
-    return ratio, f"at most {_size(length.max())} (at {farthest}) and {ratio.max():.2f} σ (at {worst})"
+    largest = _size(network.display, length.max())
+    return ratio, f"at most {largest} (at {farthest}) and {ratio.max():.2f} σ (at {worst})"
 
 
-def _size(metres: float) -> str:
-    return f"{metres * 1e3:.3f} mm"
+def _size(display: Display, metres: float) -> str:
+    return f"{display.small(metres, 'length', extra=2)} {display.small_unit('length')}"

@@ -19,7 +19,7 @@ class Pointings:
     station: Ints
     target: Ints
     reading: Floats
-    """Clockwise."""
+    """Clockwise, and free of the collimation error."""
     weight: Floats
     set: Ints
     """From 0; −1 for an azimuth."""
@@ -69,7 +69,9 @@ def pointings_of(observations: Observations, rows: Bools) -> Pointings:
         sign=np.concatenate([sense[fore], -sense[back]]),
         station=observations.station[row],
         target=np.concatenate([observations.target[fore], observations.back[back]]),
-        reading=np.concatenate([(sense * observations.value)[fore], np.zeros(len(back))]),
+        reading=np.concatenate(
+            [(sense * (observations.value - observations.instrument_error))[fore], np.zeros(len(back))]
+        ),
         weight=((1 + angle) / observations.sigma**2)[row],
         set=np.unique(sets, return_inverse=True)[1] - int(sets.min() < 0),
     )

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Bools, Floats
+from ...arrays import TURN, Bools, Floats
 from ...model import HEIGHT, Network, Observations
 from ...notices import Notice
 from ...solve.threads import one_thread
@@ -28,14 +28,12 @@ class Start:
 
 
 def start_coordinates(network: Network, trust_given: bool = True) -> Start:
-    """Coordinates near enough for the adjustment to converge. Directions and angles must run clockwise.
+    """Coordinates near enough for the adjustment to converge.
 
     Given coordinates that fit the observations are kept. Without `trust_given`, those that are not fixed or observed
     only settle what the control leaves open.
     """
-    observations, points = network.observations, network.points
-    if not observations.used.all():
-        observations = observations.take(observations.used)
+    observations, points = _corrected(network.observations), network.points
     check = FitCheck(observations, len(points), network.frame)
     observed = _observed(observations, len(points))
     control = np.where(points.fixed, points.xyz, observed)
@@ -73,6 +71,13 @@ def start_coordinates(network: Network, trust_given: bool = True) -> Start:
     settled = np.isfinite(given[:, :HEIGHT]).all(axis=1) & ~far_off
     ambiguities = [ambiguity for ambiguity in ambiguities if not settled[list(ambiguity.points)].any()]
     return Start(xyz, local, (*of_far_off(network, far_off), *of_ambiguities(network, ambiguities)))
+
+
+def _corrected(observations: Observations) -> Observations:
+    """The used observations, clockwise and free of the instrument's errors."""
+    used = observations if observations.used.all() else observations.take(observations.used)
+    value = used.value - used.instrument_error
+    return used.changed(slice(None), value=np.where(used.sense < 0, -value % TURN, value), sense=1, instrument_error=0)
 
 
 def _observed(observations: Observations, points: int) -> Floats:

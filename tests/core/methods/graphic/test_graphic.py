@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from misclose.core.analysis.papers import error_figure
 from misclose.core.arrays import wrap
 from misclose.core.errors import AdjustmentError
 from misclose.core.formats import read
@@ -170,3 +171,28 @@ def test_points_that_do_not_rest_are_no_result(monkeypatch):
     monkeypatch.setattr(balance, "_MOST_DRAWINGS", 1)
     with pytest.raises(AdjustmentError, match="do not come to rest"):
         adjust(synthetic.network("sights", 16, 1), GRAPHIC)
+
+
+def test_a_collimation_error_changes_nothing():
+    network = synthetic.network("mixed", 16, 1)
+    observations = network.observations
+    collimation = 1e-3 * observations.angular * (-1.0) ** np.arange(len(observations))
+    booked = with_observations(
+        network, slice(None), value=observations.value + collimation, instrument_error=collimation
+    )
+    result, expected = adjust(booked, GRAPHIC), adjust(network, GRAPHIC)
+    assert result.xyz[:, :2] == approx(expected.xyz[:, :2], abs=1e-6)
+    assert result.discrepancy == approx(expected.discrepancy, abs=1e-6)
+    assert result.parameters == approx(expected.parameters, abs=1e-6, nan_ok=True)
+    offsets = [[ray.offset for ray in error_figure(one, "P5").rays] for one in (result, expected)]
+    assert offsets[0] == approx(offsets[1], abs=1e-6)
+
+
+def test_the_log_follows_the_length_unit():
+    network = synthetic.network("sights", 16, 1)
+    metres, feet = (
+        next(line for line in adjust(replace(network, length_unit=unit), GRAPHIC).log if "drawing 1" in line).split()
+        for unit in ("m", "ft")
+    )
+    assert (metres[-1], feet[-1]) == ("mm", "ft")
+    assert float(feet[-2]) * 304.8 == approx(float(metres[-2]), abs=1e-3)
