@@ -17,7 +17,7 @@ from .network import Observations
 
 Values = TypeVar("Values", float, Floats)
 
-_PLUMB = 1e-9
+PLUMB = 1e-9
 """The sine of a zenith angle that is 0 or half a turn but for rounding."""
 
 
@@ -30,7 +30,7 @@ def from_slope(slope: Values, zenith: Values, lift: Values | float = 0.0, bend: 
 def rise_from(horizontal: Values, zenith: Values, lift: Values | float = 0.0, bend: float = 0.0) -> Values:
     """The rise between the marks, from a horizontal distance and a zenith angle. NaN for a plumb sight."""
     straight = zenith - bend * horizontal
-    sine: Any = np.where(abs(np.sin(straight)) > _PLUMB, abs(np.sin(straight)), np.nan)
+    sine: Any = np.where(abs(np.sin(straight)) > PLUMB, abs(np.sin(straight)), np.nan)
     rise: Values = horizontal * np.cos(straight) / sine - lift
     return rise
 

@@ -10,7 +10,7 @@ from .fit_check import GROSS, FitCheck
 from .heights import Heights, carry_heights
 from .plane import place_in_plane
 from .plane.mirrors import Ambiguity
-from .reduction import plane_observations, rises
+from .reduction import is_plumb, plane_observations, plumb_lines, rises
 from .scaling import by_scaling
 from .space import SpatialSearch
 
@@ -62,9 +62,14 @@ class Construction:
                 points = space.place_together(free=True)
                 self.local[points] |= np.isnan(self._hints[points]).all()
 
+        def on_plumb_lines() -> None:
+            if is_plumb(self._observations).any():
+                self._plane(loose=False)
+
         steps: list[Callable[[], object]] = [
             lambda: self._heights(loose=False),
-            lambda: self._plane(loose=False),
+            lambda: self._plane(loose=False, plumb=False),
+            on_plumb_lines,  # Only now, since a zenith angle of 0 may be a blunder that the plane alone avoids.
             self._by_scaling,
             lambda: space.place_each(guess=False),
             lambda: space.place_together(free=False),
@@ -120,10 +125,12 @@ class Construction:
         else:
             self.xyz[:, HEIGHT] = self._carried_heights().absolute()
 
-    def _plane(self, loose: bool, flat: bool = False) -> None:
+    def _plane(self, loose: bool, flat: bool = False, plumb: bool = True) -> None:
+        """With `plumb`, the points of a plumb line count as one."""
         missing = np.append(self._missing()[:, :HEIGHT].any(axis=1), False)
         if not missing.any():
             return
+        stands_for = plumb_lines(self._observations, ~missing[:-1]) if plumb else np.arange(len(self.xyz))
         # Only the new points' observations matter, and those that orient the stations which see them.
         every = self._observations
         rows = missing[every.ends].any(axis=1)
@@ -132,7 +139,7 @@ class Construction:
         rise = np.full(len(observations), np.nan)
         if _has_slopes(observations):
             rise = self._carried_heights().between(observations.station, observations.target)
-        observed = plane_observations(observations, self._frame, len(self.xyz), rise, flat)
+        observed = plane_observations(observations, self._frame, rise, flat, stands_for)
         reached = (observed.ties > 0)[:, None]
         known, hints = (np.where(reached, xyz[:, :HEIGHT], np.nan) for xyz in (self.xyz, self._hints))
         hints[~missing[:-1]] = np.nan
@@ -142,7 +149,9 @@ class Construction:
         points, places = list(plane.places), np.array(list(plane.places.values()), complex)
         for axis, values in ((EAST, places.imag), (NORTH, places.real)):
             self.xyz[points, axis] = np.where(np.isnan(self.xyz[points, axis]), values, self.xyz[points, axis])
+        self.xyz[:, :HEIGHT] = np.where(np.isnan(self.xyz), self.xyz[stands_for], self.xyz)[:, :HEIGHT]
         self.local[list(plane.local)] = True
+        self.local |= self.local[stands_for]
         self.ambiguities += plane.ambiguities
 
 

@@ -1,11 +1,14 @@
 """Reduce the observations to lengths and rays in the plane, and to rises between marks."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
+from ...arrays import Bools, Floats, Ints, least_of_each
 from ...model import HEIGHT, Frame, Observations
 from ...model.kinds import AZIMUTH, SLOPE_DISTANCE, VECTOR_EAST, VECTOR_NORTH, ZENITH_ANGLE
-from ...model.slopes import Reduced, horizontal_from, partners, reduce_slopes, rise_from
+from ...model.slopes import PLUMB, Reduced, horizontal_from, partners, reduce_slopes, rise_from
+from .graphs import components
 from .plane.bundles import AZIMUTHS, Rays, bundle
 from .plane.observations import Lengths, PlaneObservations
 
@@ -19,10 +22,17 @@ _SIGMA_OF_HEIGHTS = 0.002
 
 
 def plane_observations(
-    observations: Observations, frame: Frame, points: int, rise: Floats, flat: bool
+    observations: Observations, frame: Frame, rise: Floats, flat: bool, stands_for: Ints
 ) -> PlaneObservations:
-    """`rise` is that of each row's line, where known. With `flat`, other slope distances count as horizontal."""
+    """`rise` is that of each row's line, where known. With `flat`, other slope distances count as horizontal.
+
+    `stands_for` gives for each point the one that takes its observations: itself, or one on the same plumb line.
+    """
     horizontal = _horizontal(observations, frame, rise, flat) * frame.scale
+    station, target, back = np.append(stands_for, -1)[observations.ends].T
+    apart = (station != target) & (station != back)
+    observations = replace(observations, station=station, target=target, back=back).take(apart)
+    horizontal = horizontal[apart]
     measured = np.flatnonzero(horizontal > 0)
     sigma = np.where(observations.angular, _SIGMA_BY_RISE * horizontal, observations.sigma)
     east, north = _vectors(observations)
@@ -49,7 +59,7 @@ def plane_observations(
         np.concatenate([own.value, bearing, bearing + np.pi]),
         np.concatenate([own.sigma, sigma, sigma]),
     )
-    return PlaneObservations(points, lengths, rays)
+    return PlaneObservations(len(stands_for), lengths, rays)
 
 
 def rises(observations: Observations, frame: Frame, xyz: Floats) -> tuple[Floats, Floats]:
@@ -57,13 +67,25 @@ def rises(observations: Observations, frame: Frame, xyz: Floats) -> tuple[Floats
     reduced = reduce_slopes(observations, frame)
     # A slope distance only repeats the rise of its partner.
     rise, sigma = np.where(observations.is_distance, np.nan, reduced.rise), reduced.rise_sigma.copy()
-    by_slope = (reduced.partner >= 0) & observations.of(SLOPE_DISTANCE)[reduced.partner]
-    rows = np.flatnonzero(observations.of(ZENITH_ANGLE) & ~by_slope)
+    # A zenith angle with no measured distance takes that between the points, once they are placed.
+    rows = np.flatnonzero(observations.of(ZENITH_ANGLE) & np.isnan(rise))
     zenith, span = observations.value[rows], xyz[observations.target[rows]] - xyz[observations.station[rows]]
     horizontal = np.where(abs(np.sin(zenith)) > _LEAST_TILT, np.hypot(*span.T[:HEIGHT]) / frame.scale, np.nan)
     rise[rows] = rise_from(horizontal, zenith, observations.lift[rows], frame.bend)
     sigma[rows] = observations.sigma[rows] * horizontal / abs(np.sin(zenith))
     return rise, sigma + _SIGMA_OF_HEIGHTS * observations.angular
+
+
+def is_plumb(observations: Observations) -> Bools:
+    """The zenith angles of 0 or half a turn, which put one mark straight above another."""
+    return observations.of(ZENITH_ANGLE) & (abs(np.sin(observations.value)) <= PLUMB)
+
+
+def plumb_lines(observations: Observations, placed: Bools) -> Ints:
+    """The point that stands for each: itself if it is `placed`, else one on its plumb line, placed if possible."""
+    plumb = is_plumb(observations)
+    line = components(observations.station[plumb], observations.target[plumb], len(placed))
+    return np.where(placed, np.arange(len(placed)), least_of_each(line, np.where(placed, 0.0, 1.0))[line])
 
 
 def unreduced(observations: Observations, reduced: Reduced) -> Bools:

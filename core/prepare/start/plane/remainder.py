@@ -172,7 +172,8 @@ class Remainder:
         anchors = {end for point in cluster.points for end in observed.neighbours[point] if end in placed}
         lines = [(point, end) for point in anchors or cluster.points for end in observed.neighbours[point]]
         attached = any(end in placed for _, end in lines)
-        lines = [line for line in lines if line[1] not in placed and (observed.ties[line[1]] > 2 or not attached)]
+        own = set(cluster.points) - placed.keys()
+        lines = [line for line in lines if line[1] in own and (observed.ties[line[1]] > 2 or not attached)]
         if len(anchors) > 1 or not lines:
             return None
         lengths = observed.length_of(np.sort(lines, axis=1))

@@ -52,14 +52,14 @@ def test_three_slope_distances_leave_two_places_and_take_the_upper():
     assert start.xyz[4] == pytest.approx(xyz[4], abs=0.1) and "P4" in start.notices[0].text
 
 
-def test_a_free_network_of_slope_distances_closes():
+def test_a_free_controlof_slope_distances_closes():
     measured, _ = figure(PLACES[:5], "", slopes="01 02 03 04 12 13 14 23 24 34")
     start = start_coordinates(measured)
     assert start.local.all() and abs(misfit(measured.observations, start.xyz, measured.frame)).max() < 0.05
 
 
 @pytest.mark.parametrize("fixed", [[], [0, 1, 2, 3]])
-def test_a_large_network_of_slope_distances_closes(fixed):
+def test_a_large_controlof_slope_distances_closes(fixed):
     rng = np.random.default_rng(1)
     xyz = rng.uniform(0, [1000, 1000, 400], (40, 3))
     lines = np.c_[np.arange(40).repeat(12), cKDTree(xyz).query(xyz, 13)[1][:, 1:].ravel()]
@@ -100,3 +100,65 @@ def test_observed_coordinates_are_control(trust_given):
     far_off = with_points(replace(measured, observations=observed), xyz=xyz + np.array([[500], [np.nan], [np.nan]]))
     start = start_coordinates(far_off, trust_given)
     assert error(start, xyz) < 0.1 and not start.local.any()
+
+
+@pytest.mark.parametrize("sense", [1, -1])
+@pytest.mark.parametrize("shape", ["spatial", "levelling", "vectors"])
+def test_instrument_errors_and_heights_are_taken_off(shape, sense):
+    measured, xyz = network(shape, 12, 0, approximate=False, noise=False), truth(shape, 12, 0)
+    observations, rng = measured.observations, np.random.default_rng(0)
+    observations = observations.changed(
+        slice(None),
+        instrument_height=rng.uniform(1, 2, len(observations)),
+        target_height=rng.uniform(0, 3, len(observations)),
+        instrument_error=rng.choice([-0.01, 0.01], len(observations)) * observations.angular,
+        sense=np.where(observations.is_horizontal_angle, sense, 1),
+    )
+    value = observations.sense * evaluate(observations, xyz, measured.frame) + observations.instrument_error
+    assert error(start_coordinates(replace(measured, observations=replace(observations, value=value))), xyz) < 1e-3
+
+
+@pytest.mark.parametrize("fixed", ["0", "05", ""])
+@pytest.mark.parametrize(
+    "lines",
+    [
+        {"slopes": "10 12 32 34 45", "zeniths": "10 12 32 34 45"},
+        {"slopes": "01 12 23 34 45 50", "zeniths": "10 21 32 43 54 05"},
+        {"distances": "01 12 23 34 45", "zeniths": "01 12 32 34 45"},
+        {"slopes": "01 12 20 23 34 42", "zeniths": "01 12 20 23 34 42", "levels": "45"},
+    ],
+    ids=["leap-frog", "ring", "horizontal distances", "hinge"],
+)
+def test_heights_need_no_positions(lines, fixed):
+    measured, xyz = figure(PLACES, fixed, **lines)
+    benchmarks = measured.points.fixed & [False, False, True]
+    for control in (measured, with_points(measured, xyz=np.where(benchmarks, xyz, np.nan), fixed=benchmarks)):
+        offsets = start_coordinates(control).xyz[:, 2] - xyz[:, 2]
+        assert offsets == pytest.approx(0 if fixed else offsets[0], abs=0.05)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        {"sights": "01 02", "distances": "02", "slopes": "23", "zeniths": "23", "levels": "02"},
+        {"sights": "01 02", "distances": "02", "slopes": "32", "zeniths": "32", "levels": "02"},
+        {"sights": "01 03", "distances": "03", "zeniths": "23", "levels": "02 03"},
+        {"sights": "01 02 10 13", "slopes": "23", "zeniths": "23 02"},
+    ],
+    ids=["down", "up", "optical plummet", "a ray to each end"],
+)
+def test_a_plumb_line_has_one_position(lines):
+    measured, xyz = figure([(0, 0, 100), (90, 10, 110), (40, 70, 105), (40, 70, 75)], "01", **lines)
+    observations = measured.observations
+    plumb = observations.angular & (observations.station + observations.target == 5)
+    exact = observations.changed(plumb, value=evaluate(observations, xyz, measured.frame)[plumb])
+    start = start_coordinates(replace(measured, observations=exact))
+    assert start.xyz[2:] == pytest.approx(xyz[2:], abs=0.02) and not start.local.any() and not start.notices
+    assert np.array_equal(start.xyz[2, :2], start.xyz[3, :2])
+
+
+def test_each_point_with_an_arbitrary_position_is_local():
+    measured, xyz = figure(PLACES[:5], "012", slopes="03 34 14 24", zeniths="03 34 14 24")
+    benchmarks = measured.points.fixed & [False, False, True]
+    start = start_coordinates(with_points(measured, xyz=np.where(benchmarks, xyz, np.nan), fixed=benchmarks))
+    assert np.isfinite(start.xyz).all() and start.local.all()
