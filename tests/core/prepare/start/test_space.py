@@ -158,7 +158,8 @@ def test_a_plumb_line_has_one_position(lines):
 
 
 def test_each_point_with_an_arbitrary_position_is_local():
-    measured, xyz = figure(PLACES[:5], "012", slopes="03 34 14 24", zeniths="03 34 14 24")
+    places = [(0, 0, 50), (200, 0, 52), (100, -130, 49), (40, 110, 48), (100, 20, 55)]
+    measured, xyz = figure(places, "012", slopes="03 34 14 24", zeniths="03 34 14 24")
     benchmarks = measured.points.fixed & [False, False, True]
     start = start_coordinates(with_points(measured, xyz=np.where(benchmarks, xyz, np.nan), fixed=benchmarks))
     assert np.isfinite(start.xyz).all() and start.local.all()
