@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .api.adjusting import Adjustment as Adjustment
     from .api.adjusting import adjust as adjust
-    from .api.adjusting import write as write
     from .api.building import GivenPoint as GivenPoint
     from .api.building import Measurement as Measurement
     from .api.building import build as build
@@ -24,6 +23,7 @@ if TYPE_CHECKING:
     from .api.records import Point as Point
     from .api.records import Traverse as Traverse
     from .api.survey import Survey as Survey
+    from .api.writing import write as write
     from .errors import AdjustmentError as AdjustmentError
     from .errors import InputError as InputError
     from .errors import MiscloseError as MiscloseError
@@ -31,12 +31,13 @@ if TYPE_CHECKING:
     from .units import quantity as quantity
 
 _HOMES = {
-    "api.adjusting": ("Adjustment", "adjust", "write"),
+    "api.adjusting": ("Adjustment", "adjust"),
     "api.building": ("GivenPoint", "Measurement", "build"),
     "api.checking": ("Check", "check"),
     "api.reading": ("read",),
     "api.records": ("Condition", "Ellipse", "Misclosure", "Notice", "Observation", "Point", "Traverse"),
     "api.survey": ("Survey",),
+    "api.writing": ("write",),
     "errors": ("AdjustmentError", "InputError", "MiscloseError", "Problem"),
     "units": ("quantity",),
 }

@@ -11,7 +11,7 @@ import numpy as np
 from .arrays import Floats
 from .characters import plain as plain
 from .characters import to_ascii as to_ascii
-from .settings import AngleUnit, LengthUnit
+from .unit_names import AngleUnit, LengthUnit
 from .units import Dimension
 
 _PER_RADIAN = {"gon": 200 / math.pi, "deg": 180 / math.pi, "dms": 180 / math.pi}

@@ -13,13 +13,12 @@ from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from .errors import InputError, Problem
+from .unit_names import AngleUnit, LengthUnit
 
 if TYPE_CHECKING:
     from .display import Display
     from .units import Accuracy, Dimension
 
-AngleUnit = Literal["gon", "deg", "dms"]
-LengthUnit = Literal["m", "ft", "usft"]
 Method = Literal["conditions", "coordinates", "graphic"]
 Grouping = Literal["single", "two-group", "by-kind", "by-area"]
 ConditionStyle = Literal["figures", "virtual-work"]

@@ -6,12 +6,6 @@ from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-TOLERATED = {
-    "core/api/adjusting.py": {"core/api/checking.py"},
-    "core/display.py": {"core/settings.py"},
-    "core/methods/graphic/__init__.py": {"core/methods/adjust.py"},
-}
-"""Imports that still close a circle. Take each out once it is gone, and add none."""
 
 
 def imports(root, path):
@@ -29,7 +23,7 @@ def imports(root, path):
 
 def circle(root, *packages):
     files = [path.relative_to(root).as_posix() for package in packages for path in (root / package).rglob("*.py")]
-    graph = {file: set(imports(root, root / file)) - TOLERATED.get(file, set()) for file in files}
+    graph = {file: set(imports(root, root / file)) for file in files}
     try:
         TopologicalSorter(graph).prepare()
     except CycleError as error:

@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
-from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
-from .. import progress, reports
-from ..errors import InputError, Problem
-from ..files import write_atomically
+from .. import progress
 from ..methods import adjust as methods
 from ..reports import columns, text
 from ..reports.report import Report, pick
 from ..reports.wording import verdict
-from ..settings import READING, ConditionStyle, Grouping, LengthUnit, Method, Options
+from ..settings import READING, ConditionStyle, Grouping, Method, Options
+from ..unit_names import LengthUnit
 from . import records
 from .survey import Survey
 
@@ -25,7 +22,6 @@ if TYPE_CHECKING:
     from ..analysis.papers import ArcSection, Line, PolygonArea, Quadrilateral, TriangleArea
     from ..methods.result import Result
     from ..model import Network
-    from .checking import Check
 
 
 def options_for(survey: Survey, **given: Any) -> Options:
@@ -49,35 +45,9 @@ def adjust(
 def for_output(network: Network, length_unit: LengthUnit | None, point_columns: str | None = None) -> Network:
     """The network with the settings of one output, which come before those that it was read with."""
     unit, settings = READING["length_unit"].parse(length_unit), network.settings
-    letters = settings.point_columns if point_columns is None else point_columns
+    letters = READING["point_columns"].parse(point_columns) or settings.point_columns
     settings = replace(settings, length_unit=unit or settings.length_unit, point_columns=letters)
     return replace(network, length_unit=unit or network.length_unit, settings=settings)
-
-
-def write(
-    outcome: Adjustment | Check,
-    path: str | os.PathLike[str],
-    *,
-    ascii: bool = False,
-    length_unit: LengthUnit | None = None,
-    point_columns: str | None = None,
-) -> None:
-    """Write the output that the file's extension names, atomically and never over an input. Raises `InputError`.
-
-    A `Check` is written as `.txt` or `.json`. `length_unit` and `point_columns` come before those given to `read`.
-    """
-    project = outcome.survey._project
-    if isinstance(outcome, Adjustment):
-        result = outcome._shown(length_unit, point_columns)
-        reports.write(result, path, edits=project.log, ascii=ascii, protect=project.inputs)
-        return
-    extension = Path(path).suffix.lower()
-    if extension not in (".txt", ".json"):
-        raise InputError(Problem("a check is written as text or JSON", "End the name with .txt or .json", str(path)))
-    reports.check_target(path, project.network, project.inputs)
-    write_atomically(
-        path, outcome.json() if extension == ".json" else outcome.text(ascii=ascii, length_unit=length_unit)
-    )
 
 
 class Adjustment:

@@ -12,7 +12,8 @@ from ..errors import InputError, Problem
 from ..fieldbook.draft import Draft
 from ..model import Source
 from ..model.edits.base import kind_named
-from ..settings import AngleUnit, LengthUnit, read_options
+from ..settings import read_options
+from ..unit_names import AngleUnit, LengthUnit
 from ..values import Value, size
 from ..work import Project
 from .survey import Survey

@@ -12,7 +12,8 @@ from ..errors import InputError, Problem
 from ..methods.check import misclosures
 from ..reports import check as report
 from ..reports import columns
-from ..settings import ConditionStyle, LengthUnit
+from ..settings import ConditionStyle
+from ..unit_names import LengthUnit
 from ..values import Value, finite, if_any, positive, with_unit
 from . import records
 from .adjusting import for_output, options_for

@@ -10,7 +10,8 @@ from ..arrays import Bools, Floats, Ints
 from ..display import Display
 from ..model import Frame, Kind, Network, Observations, Points, Source
 from ..model.setups import with_setups
-from ..settings import AngleUnit, LengthUnit, ReadOptions
+from ..settings import ReadOptions
+from ..unit_names import AngleUnit, LengthUnit
 from . import checks, limits
 from .correlations import Correlations
 from .defaults import frame_problems, with_defaults

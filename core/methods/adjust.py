@@ -43,7 +43,7 @@ def adjust(network: Network, options: Options | None = None, previous: Result | 
         if options.method == "graphic":
             from .graphic import adjust_graphically
 
-            return adjust_graphically(result)
+            return adjust_graphically(result, adjust)
         return result
 
 

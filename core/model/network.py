@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from ..arrays import Bools, Floats, Ints, Sparse, distinct
 from ..display import Display
 from ..notices import Notice, texts
-from ..settings import AngleUnit, LengthUnit, ReadOptions
+from ..settings import ReadOptions
+from ..unit_names import AngleUnit, LengthUnit
 from ..units import Dimension
 from .frame import Frame
 from .kinds import KINDS, Kind, traits

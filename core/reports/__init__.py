@@ -57,15 +57,11 @@ def write(
 
 
 def check_target(path: AnyPath, network: Network, protect: Iterable[AnyPath] = ()) -> None:
-    """Refuse an output of no known format or columns, and one that would replace an input."""
+    """Refuse an output of no known format, and one that would replace an input."""
     inputs = [*protect, *(source.path for source in network.sources)]
     if any(same_file(path, other) for other in inputs) or _holds_source(Path(path), network):
         raise InputError(Problem("this is an input, which is never replaced", "Choose another name", os.fspath(path)))
     _module_for(path)
-    if network.settings.point_columns is not None:
-        from .cad_points import column_letters
-
-        column_letters(network.settings.point_columns)
 
 
 def _holds_source(path: Path, network: Network) -> bool:

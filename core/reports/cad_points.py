@@ -17,18 +17,9 @@ _AXES = {"N": NORTH, "E": EAST, "Z": HEIGHT}
 _FORMULA = re.compile(r"(?:^|;)\s*[=+\-@＝＋－＠]")
 
 
-def column_letters(given: str) -> str:
-    """The user's choice of columns, in capitals. Raises `InputError`."""
-    letters = str(given).upper()
-    if not letters or not set(letters) <= {"P", "D", *_AXES} or len(set(letters)) < len(letters):
-        remedy = "Give P (point), N (north), E (east), Z (height) and D (description), each at most once, like PNEZD"
-        raise InputError(Problem(f"'{given}' does not name the columns of points", remedy))
-    return letters
-
-
 def left_out(report: Report) -> Ints:
     """The points that lack a position which the columns ask for. CAD would draw them at the origin."""
-    letters = column_letters(report.network.settings.point_columns or "P")
+    letters = report.network.settings.point_columns or ""
     position = [_AXES[letter] for letter in letters if letter in "NE"]
     return report.listed[np.isnan(report.xyz[report.listed][:, position]).any(axis=1)]
 
@@ -41,7 +32,7 @@ def render(report: Report) -> str:
         raise InputError(Problem("no point has an east and a north", "For heights alone, give --point-columns PZD"))
     cells = {letter: display.values(report.xyz[rows, axis], "length", extra=1) for letter, axis in _AXES.items()}
     cells |= {"P": list(map(_text, pick(points.ids, rows))), "D": list(map(_text, pick(points.codes, rows)))}
-    letters = column_letters(report.network.settings.point_columns or "")
+    letters = report.network.settings.point_columns or ""
     stream = io.StringIO()
     csv.writer(stream, lineterminator="\n").writerows(zip(*(cells[letter] for letter in letters), strict=True))
     return stream.getvalue()

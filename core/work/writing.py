@@ -14,7 +14,7 @@ from ..model import AXES, Network
 from ..model.edits import Edit
 from ..model.kinds import KINDS
 from ..notices import Notice
-from ..settings import AngleUnit
+from ..unit_names import AngleUnit
 from .changes import edit_record, rows_text, settings_record
 from .columns import OBSERVATION_COLUMNS, POINT_COLUMNS
 from .project import Project

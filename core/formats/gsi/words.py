@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ...fieldbook.draft import Draft
 from ...progress import advance
-from ...settings import AngleUnit
+from ...unit_names import AngleUnit
 
 _FOOT = 0.3048
 _LENGTH_UNITS = {"0": 1e-3, ".": 1e-3, "6": 1e-4, "8": 1e-5, "1": _FOOT / 1e3, "7": _FOOT / 1e4}

@@ -10,7 +10,7 @@ import numpy as np
 from ...arrays import Floats
 from ...fieldbook.draft import Draft
 from ...model.rules import LARGEST
-from ...settings import AngleUnit
+from ...unit_names import AngleUnit
 from ...units import (
     NUMBER,
     Accuracy,

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...arrays import Ints
 from ...fieldbook.draft import Draft
-from ...settings import AngleUnit, LengthUnit
+from ...unit_names import AngleUnit, LengthUnit
 from ...units import parse_number
 from .rows import Rows
 from .vocabulary import flag, key

@@ -5,6 +5,7 @@ without regard to where the points lie. Nothing here starts from the rigorous co
 says which points the rays determine, gives the precision, and is what the outcome is compared with.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -30,11 +31,11 @@ _GROSS_MISS = 0.01
 """Points whose rays miss them by this many radians may have come to rest at a wrong place."""
 
 
-def adjust_graphically(rigorous: Result) -> Result:
-    """The graphic adjustment of the network of a complete rigorous result."""
+def adjust_graphically(rigorous: Result, adjust: Callable[[Network, Options, Result], Result]) -> Result:
+    """The graphic adjustment of the network of a complete rigorous result. `adjust` makes such results."""
     network, observations = rigorous.network, rigorous.network.observations
     rays = rigorous.used & observations.is_horizontal_angle & ~observations.fixed
-    by_rays, notices = _of_rays_alone(rigorous, rays), left_out(network, rigorous.used & ~rays)
+    by_rays, notices = _of_rays_alone(rigorous, rays, adjust), left_out(network, rigorous.used & ~rays)
     if network.correlation is not None:
         correlated = by_rays.used & (np.diff(network.correlation.indptr) > 0)
         if correlated.any():
@@ -80,10 +81,8 @@ def adjust_graphically(rigorous: Result) -> Result:
     )
 
 
-def _of_rays_alone(rigorous: Result, rays: Bools) -> Result:
+def _of_rays_alone(rigorous: Result, rays: Bools, adjust: Callable[[Network, Options, Result], Result]) -> Result:
     """The rigorous result of the rays, once it is clear that the method applies to them."""
-    from ..adjust import adjust  # which calls this package
-
     network, result = rigorous.network, rigorous
     if not rays.any():
         raise AdjustmentError(f"The graphic method needs directions, angles or azimuths that are not fixed. {_INSTEAD}")

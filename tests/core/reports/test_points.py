@@ -124,5 +124,5 @@ def test_a_point_with_no_position_is_not_sent_to_cad_but_named(tmp_path):
 
 @pytest.mark.parametrize("letters", ["", "PXYZ", "PNNE", "P,N,E"])
 def test_columns_that_are_no_letters_of_pnezd_are_refused(plain, tmp_path, letters):
-    with pytest.raises(InputError, match="like PNEZD"):
+    with pytest.raises(InputError, match="as in PNEZD"):
         write(plain, tmp_path / "cad.csv", point_columns=letters)
