@@ -57,7 +57,7 @@ def test_rays_between_known_points_and_new_ones_give_the_rigorous_result(measure
 def test_a_triangulation_lands_within_three_sigmas_and_says_how_far(points, seeds):
     for seed in range(seeds):
         rigorous = adjust(synthetic.network("sights", points, seed, approximate=bool(seed % 2)), RIGOROUS)
-        result = adjust_graphically(rigorous)
+        result = adjust_graphically(rigorous, adjust)
         apart = sigmas_apart(result, rigorous)
         assert 0.01 < apart < 3
         assert result.weighted_squares > rigorous.weighted_squares
@@ -66,8 +66,8 @@ def test_a_triangulation_lands_within_three_sigmas_and_says_how_far(points, seed
 
 def test_the_answer_does_not_come_from_the_rigorous_coordinates_or_the_start():
     rigorous = adjust(synthetic.network("sights", 25, 1), RIGOROUS)
-    expected = adjust_graphically(rigorous).xyz[:, :2]
-    misled = adjust_graphically(replace(rigorous, xyz=rigorous.xyz + 5))
+    expected = adjust_graphically(rigorous, adjust).xyz[:, :2]
+    misled = adjust_graphically(replace(rigorous, xyz=rigorous.xyz + 5), adjust)
     assert misled.xyz[:, :2] == approx(expected, abs=1e-9)
     assert (misled.notices[-1].code, misled.notices[-1].points) == ("graphic_far", rigorous.network.points.ids)
 
