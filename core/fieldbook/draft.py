@@ -211,7 +211,7 @@ class Draft:
             raise self.faults.error()
         observations, turned = in_first_face(with_heights_filled(observations, faults), faults)
         observations = with_setups(observations)
-        observations = with_instrument_errors(observations, turned, self.options.sigma_angle, faults, self.display)
+        observations = with_instrument_errors(observations, turned, faults, self.display)
         observations = with_heights_settled(observations, frame, faults)
         network = Network(
             points,

@@ -19,8 +19,12 @@ from .faults import RowFaults
 FACE_TOLERANCE = 0.5 * np.pi / 200
 """Readings within this of each other, or of half a turn apart, are to one target. No usable instrument errs by more."""
 UNSURE_ORDER = (
-    "with no zenith angles, the first reading to each target was taken as face I. If it was face II, the target is "
-    "half a turn off: put its face I first"
+    "with no zenith angle, the order of the readings had to show which is face I, and it leaves doubt. If it misled, "
+    "the target is half a turn off: read every target in face I first"
+)
+LONE_READING = (
+    "a target with no zenith angle was read once, after a reading in face II, and was taken as face I. If the "
+    "telescope was not turned back, the target is half a turn off: state its face, or move it before those in face II"
 )
 
 
@@ -74,11 +78,13 @@ def _to_turn(read: Observations, has_zenith: Bools, zenith_over: Bools, faults: 
     in_file = grouped(read.source, read.kind)
     sets = grouped(in_file, read.set)
     series = grouped(sets, read.station, read.back, read.target)
+    reversed_first, unclear = _order_of_faces(read, has_zenith, series, sets)
     # Of each series, the reading that is most surely in face I.
-    model = least_of_each(series, np.where(second, 2.0, ~has_zenith))[series]
+    model = least_of_each(series, np.select([second, has_zenith, reversed_first], [3.0, 0.0, 2.0], 1.0))[series]
     apart = _half_turn(read.value - read.value[model])
     paired = in_set & ~second & (apart == 1)
-    faults.warn("face_order", _out_of_order(read, paired & ~has_zenith[model], model, sets), UNSURE_ORDER)
+    faults.warn("face_order", unclear & paired & ~has_zenith[model], UNSURE_ORDER)
+    faults.warn("face_order", _lone_after_second(read, has_zenith, paired, series, sets), LONE_READING)
 
     # Whether a reading in face II needs turning: by its own sight, or else by its set, or else by its file.
     own = np.where(second & ~second[model], apart, np.nan)
@@ -105,13 +111,33 @@ def _by_other_sets(read: Observations, value: Floats, sets: Ints) -> Floats:
     return np.where(mixed & ~mixed[model], _half_turn(angle - angle[model]), np.nan)
 
 
-def _out_of_order(read: Observations, paired: Bools, model: Ints, sets: Ints) -> Bools:
-    """The pairs of each set in which the order does not show which reading is face I.
+def _order_of_faces(read: Observations, has_zenith: Bools, series: Ints, sets: Ints) -> tuple[Bools, Bools]:
+    """The readings that their place shows to be in face II, and the sets whose order leaves doubt.
 
-    It does where the set opens with a pair's first reading, and the second readings all follow the first ones.
+    A pair opens in the face in which the pairs of its set with known faces open, or else in face I. That is sure if
+    two of those agree and none differs, or if the set opens with the first readings of all its pairs.
     """
-    count, row = len(read), np.arange(len(read))
-    first_model, first_second = (-largest(sets, np.where(paired, -each, np.nan), count) for each in (model, row))
-    last_model = largest(sets, np.where(paired, model, np.nan), count)
-    unclear: Bools = (last_model > first_second)[sets] | (first_model[sets] > firsts(sets)[sets])
-    return paired & unclear
+    count, row, first = len(read), np.arange(len(read)), firsts(series)[series]
+    other_face = (_half_turn(read.value - read.value[first]) == 1) | (read.face != read.face[first])
+    opens = np.isin(row, first[other_face])
+    known = opens & (has_zenith | (read.face < 0))
+    known_pairs, second_first = (np.bincount(sets, each)[sets] for each in (known, known & (read.face < 0)))
+
+    earliest_open, earliest_other = (
+        -largest(sets, np.where(each, -row, np.nan), count) for each in (opens, other_face)
+    )
+    latest_open = largest(sets, np.where(opens, row, np.nan), count)
+    in_halves = (latest_open < earliest_other)[sets] & (earliest_open[sets] == firsts(sets)[sets])
+    agree = (second_first == 0) | (second_first == known_pairs)
+    return (2 * second_first > known_pairs) & ~other_face, ~(agree & (in_halves | (known_pairs > 1)))
+
+
+def _lone_after_second(read: Observations, has_zenith: Bools, paired: Bools, series: Ints, sets: Ints) -> Bools:
+    """The directions of unknown face that follow one in face II, in a set that does not state its faces."""
+    second = read.face < 0
+    known = np.bincount(series, has_zenith | second | paired)[series] > 0
+    order = np.argsort(sets, kind="stable")
+    before = np.empty_like(order)
+    before[order] = order[np.maximum.accumulate(np.where(known[order], np.arange(len(read)), 0))]
+    stated = np.bincount(sets, second & ~has_zenith)[sets] > 0
+    return np.asarray((read.set >= 0) & ~known & ~stated & (sets[before] == sets) & (second | paired)[before])

@@ -20,7 +20,8 @@ from .faults import RowFaults
 SIGMA_PER_MEDIAN = 1.4826
 """The sigma of normal errors over the median of their sizes."""
 _USUAL_SIGMA = 1e-3 * np.pi / 200
-"""Of a pointing whose sigma nobody gave. It only serves to tell which pairs agree."""
+"""Of a pointing whose file gives no sigma, to tell which pairs agree. It is not the user's default sigma, since that
+can change after the file is read."""
 _OUTLIER = 3
 """A pair so many sigmas from the median is left out, so that a blunder stays in its own residual."""
 _DIFFERENT = 5
@@ -32,14 +33,14 @@ _STEEPEST = 0.01
 
 
 def with_instrument_errors(
-    observations: Observations, turned: Bools, sigma: float | None, faults: RowFaults, display: Display
+    observations: Observations, turned: Bools, faults: RowFaults, display: Display
 ) -> Observations:
-    """The observations, in face I, each with its `instrument_error`. `sigma` is for angles that have none."""
+    """The observations, in face I, each with its `instrument_error`."""
     as_read, error = np.isnan(observations.instrument_error), np.nan_to_num(observations.instrument_error)
     if not (as_read & (observations.face < 0)).any():
         return replace(observations, instrument_error=error)
     zenith, effect = observations.of(ZENITH_ANGLE), _effects(observations, turned)
-    stated = np.where(observations.sigma > 0, observations.sigma, sigma or _USUAL_SIGMA)
+    stated = np.where(observations.sigma > 0, observations.sigma, _USUAL_SIGMA)
     for name, of_kind in (("collimation error", observations.is_horizontal_angle), ("index error", zenith)):
         rows = np.flatnonzero(of_kind & as_read & ~observations.fixed)
         read = replace(observations, sigma=stated).take(rows)

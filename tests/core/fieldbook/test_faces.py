@@ -118,6 +118,31 @@ def test_without_zenith_angles_a_pair_shows_face_two(files, order, unsure, raw):
     assert bool(notice(network, "face_order")) == unsure
 
 
+@pytest.mark.parametrize(
+    ("order", "unsure"), [("mbnNBM", False), ("BNMbnm", False), ("bBnNmM", False), ("BbMmNn", False), ("BbnNMm", True)]
+)
+def test_a_mark_without_zenith_angles_takes_its_faces_from_the_other_pairs(files, order, unsure):
+    rows = {"B": "10,99", "N": "70,98", "M": "130,", "b": "210,301", "n": "270,302", "m": "330,"}
+    network = files.read("station,target,Hz [gon],V [gon]\n" + "".join(f"A,{to.upper()},{rows[to]}\n" for to in order))
+    directions = network.observations.value[network.observations.of(DIRECTION)] / GON
+    assert directions == pytest.approx([{"B": 10, "N": 70, "M": 130}[to.upper()] for to in order])
+    assert bool(notice(network, "face_order")) == unsure
+
+
+@pytest.mark.parametrize(("order", "unsure"), [("BNnbP", True), ("BNPnb", False), ("BNnbBP", False)])
+def test_a_single_reading_after_face_two_is_doubted(files, order, unsure):
+    values = {"B": 10, "N": 70, "P": 130, "b": 210, "n": 270}
+    network = files.read("station,target,Hz [gon]\n" + "".join(f"A,{to.upper()},{values[to]}\n" for to in order))
+    assert network.observations.value[order.index("P")] / GON == pytest.approx(130)
+    assert bool(notice(network, "face_order")) == unsure
+
+
+def test_the_default_sigma_does_not_change_the_instrument_errors(files):
+    text = "station,target,Hz [gon]\nA,B,10.004\nA,N,70.001\nA,N,269.999\nA,B,209.996\n"
+    errors = [files.read(text, sigma_angle=cc * 1e-4 * GON).observations.instrument_error for cc in (1, 100)]
+    assert errors[0] == pytest.approx(errors[1])
+
+
 def test_a_column_may_name_the_face(files):
     network = files.read("station,target,Hz [gon],face\nA,B,210,II\nA,B,10,I\nA,N,70,I\nA,N,270,II\n")
     assert network.observations.value / GON == pytest.approx([10, 10, 70, 70])
