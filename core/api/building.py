@@ -10,11 +10,11 @@ from dataclasses import KW_ONLY, dataclass, replace
 from ..display import plain
 from ..errors import InputError, Problem
 from ..fieldbook.draft import Draft
-from ..model import Source
+from ..model import Kind, Source
 from ..model.edits.base import kind_named
 from ..settings import read_options
 from ..unit_names import AngleUnit, LengthUnit
-from ..values import Value, size
+from ..values import Value, accuracy, size
 from ..work import Project
 from .survey import Survey
 
@@ -60,9 +60,12 @@ def build(
     *,
     angle_unit: AngleUnit = "gon",
     length_unit: LengthUnit = "m",
+    scale: float | None = None,
+    refraction: float | None = None,
 ) -> Survey:
     """A survey that is checked as a file is. In an `InputError`, the line is the place in its list, from 1."""
-    draft = Draft(read_options({"angle_unit": angle_unit, "length_unit": length_unit}))
+    given = {"angle_unit": angle_unit, "length_unit": length_unit, "scale": scale, "refraction": refraction}
+    draft = Draft(read_options(given))
     draft.begin(Source("points", ""))
     for line, point in enumerate(points, 1):
         with _noting(draft, line):
@@ -79,12 +82,13 @@ def build(
         with _noting(draft, line):
             _add(draft, line, measurement, sets)
     network = draft.network()
-    given, measured = network.points.changed(..., source=-1), network.observations.changed(..., source=-1)
-    return Survey(Project(replace(network, points=given, observations=measured, sources=())))
+    listed, measured = network.points.changed(..., source=-1), network.observations.changed(..., source=-1)
+    return Survey(Project(replace(network, points=listed, observations=measured, sources=())))
 
 
 def _add(draft: Draft, line: int, given: Measurement, sets: dict[tuple[str, int | str | None], int]) -> None:
     kind = kind_named(given.kind)
+    value = size(given.value, kind.dimension, "the value")
     if kind.in_set and (given.station, given.set) not in sets:
         sets[given.station, given.set] = draft.new_set()
     draft.observation(
@@ -92,8 +96,8 @@ def _add(draft: Draft, line: int, given: Measurement, sets: dict[tuple[str, int 
         line,
         _id(given.station),
         None if given.target is None else _id(given.target),
-        size(given.value, kind.dimension, "the value"),
-        size(given.sigma, kind.dimension, "the sigma"),
+        value,
+        _sigma(given, kind, value),
         back=None if given.back is None else _id(given.back),
         set=sets[given.station, given.set] if kind.in_set else -1,
         fixed=given.fixed,
@@ -101,6 +105,19 @@ def _add(draft: Draft, line: int, given: Measurement, sets: dict[tuple[str, int 
         target_height=_length(given.target_height),
         length=_length(given.length),
     )
+
+
+def _sigma(given: Measurement, kind: Kind, value: float) -> float:
+    """As text it may grow with the length of a distance or of a levelled line: `2mm+2ppm`."""
+    if not (isinstance(given.sigma, str) and "ppm" in given.sigma.lower()):
+        return size(given.sigma, kind.dimension, "the sigma")
+    sigma, length = (
+        accuracy(given.sigma, kind.dimension, "the sigma"),
+        value if kind.is_distance else _length(given.length),
+    )
+    if math.isnan(length):
+        raise InputError(Problem(f"the {kind.words} has no length for the ppm to refer to", "Give a sigma without ppm"))
+    return sigma.constant + sigma.proportional * abs(length)
 
 
 @contextmanager

@@ -37,6 +37,7 @@ EDITS: dict[str, type[edits.Edit]] = {
     "rename-point": edits.RenamePoint,
     "set-station": edits.SetStation,
     "set-height": edits.SetHeight,
+    "add-setup-centring": edits.AddSetupCentring,
 }
 _NAMES = {kind: name for name, kind in EDITS.items()}
 _RUN = re.compile(r"([0-9]{1,9})(?:-([0-9]{1,9}))?")
@@ -66,7 +67,7 @@ _FIELDS: dict[str, Reader] = {
     **dict.fromkeys(["fixed", "used", "free"], flag),
     **dict.fromkeys(["kind", "point", "id", "old", "new"], text),
     **dict.fromkeys(["kinds", "points", "ids"], many(text)),
-    **dict.fromkeys(["values", "factors", "added"], many(number)),
+    **dict.fromkeys(["values", "factors", "added", *edits.AddSetupCentring.per_row], many(number)),
     **dict.fromkeys(["constant", "proportional", "factor", "instrument", "target", "value", "sigma"], number),
     **dict.fromkeys(["instrument_height", "target_height", "height"], number),
 }

@@ -66,6 +66,23 @@ def corrected(network: Network, notes: list[str]) -> Network:
     return replace(network, observations=observations.changed(linear, instrument_height=0, target_height=0))
 
 
+def with_sets_apart(network: Network, notes: list[str]) -> Network:
+    """Without the correlations that centring errors give a set-up of several sets. Gama holds each set apart."""
+    if network.correlation is None:
+        return network
+    observations, pairs = network.observations, network.correlation.tocoo(copy=True)
+    setups, sets = np.unique([observations.setup, observations.set], axis=1)
+    counted, counts = np.unique(setups[(sets >= 0) & (setups >= 0)], return_counts=True)
+    setup = np.where(np.isin(observations.setup, counted[counts > 1]), observations.setup, -1)
+    lost = (setup[pairs.row] >= 0) & (setup[pairs.row] == setup[pairs.col])
+    if not (lost & (observations.set[pairs.row] != observations.set[pairs.col])).any():
+        return network
+    notes.append("The correlations within set-ups of several sets are left out, so Gama's results will differ.")
+    pairs.data[lost] = 0
+    pairs.eliminate_zeros()
+    return replace(network, correlation=pairs.tocsr() if pairs.nnz else None)
+
+
 def in_flat_frame(network: Network, xyz: Floats, notes: list[str]) -> Network:
     """Gama knows no scale factor and no refraction, so they go into the values."""
     observations, frame = network.observations, network.frame

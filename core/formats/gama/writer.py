@@ -30,7 +30,7 @@ def document(network: Network, xyz: Floats | None) -> str:
     points = network.points
     start = points.xyz if xyz is None else np.where(np.isnan(xyz) | points.fixed, points.xyz, xyz)
     network = expressible.in_flat_frame(expressible.corrected(network, notes), start, notes)
-    network = expressible.with_gama_ids(network, notes)
+    network = expressible.with_gama_ids(expressible.with_sets_apart(network, notes), notes)
     network, clockwise = expressible.in_one_sense(network, notes)
     observations = network.observations
     if count := (observations.fixed & observations.used).sum():

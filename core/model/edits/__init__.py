@@ -2,6 +2,7 @@
 
 from .base import Edit, RowEdit
 from .booking import RenamePoint, SetHeight, SetStation, SetTarget
+from .centring import AddCentring, AddSetupCentring
 from .observations import AddObservation, DeleteObservations, FixObservations, SetValues, UseObservations
 from .points import AddPoint, DeletePoints, FixPoints, FreePoints, MovePoint
 from .typed import (
@@ -20,7 +21,7 @@ from .typed import (
     toggle_points,
     toggle_used,
 )
-from .weights import AddCentring, ScaleKinds, ScaleSigmas, SetSigmas
+from .weights import ScaleKinds, ScaleSigmas, SetSigmas
 
 __all__ = [
     "OBSERVATION_HINT",
@@ -29,6 +30,7 @@ __all__ = [
     "AddCentring",
     "AddObservation",
     "AddPoint",
+    "AddSetupCentring",
     "DeleteObservations",
     "DeletePoints",
     "Edit",

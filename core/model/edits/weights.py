@@ -1,6 +1,6 @@
-"""Edits of the sigmas. Correlation coefficients stay, except where an independent error is added."""
+"""Edits of the sigmas. Correlation coefficients stay."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -26,7 +26,7 @@ class SetSigmas(RowEdit):
     def apply(self, network: Network) -> Network:
         rows = self.checked_rows(network)
         lengths = _lengths(network, rows) if self.proportional else np.zeros(len(rows))
-        edited = _with_sigmas(network, rows, Accuracy(self.constant, self.proportional).at(lengths))
+        edited = with_sigmas(network, rows, Accuracy(self.constant, self.proportional).at(lengths))
         edited = with_observations(edited, rows, default_sigma=False)
         return with_observations(edited, rows, fixed=False) if self.free else edited
 
@@ -46,7 +46,7 @@ class ScaleSigmas(RowEdit):
 
     def apply(self, network: Network) -> Network:
         rows = self.checked_rows(network)
-        return _with_sigmas(network, rows, network.observations.sigma[rows] * _bounded(self.factor))
+        return with_sigmas(network, rows, network.observations.sigma[rows] * _bounded(self.factor))
 
     def describe(self, network: Network) -> str:
         return f"multiply σ of {self.subject(network)} by {self.factor:g}"
@@ -65,7 +65,7 @@ class ScaleKinds(Edit):
         factors = np.ones(len(KINDS))
         factors[[kind_named(label) for label in self.kinds]] = [_bounded(factor) for factor in self.factors]
         observations = network.observations
-        return _with_sigmas(network, np.arange(len(observations)), observations.sigma * factors[observations.kind])
+        return with_sigmas(network, np.arange(len(observations)), observations.sigma * factors[observations.kind])
 
     def describe(self, network: Network) -> str:
         pairs = zip(self.kinds, self.factors, strict=True)
@@ -74,37 +74,13 @@ class ScaleKinds(Edit):
         )
 
 
-@dataclass(frozen=True)
-class AddCentring(RowEdit):
-    """Centring errors, added in quadrature. `review.centring` works out what they add to each row."""
-
-    instrument: float
-    target: float
-    added: Numbers
-    per_row = ("added",)
-
-    def apply(self, network: Network) -> Network:
-        rows, old = self.checked_rows(network), network.observations.sigma
-        edited = _with_sigmas(network, rows, np.hypot(old[rows], self.added))
-        if network.correlation is None:
-            return edited
-        # The covariances stay as they were, so their share of the larger variances shrinks.
-        shrink, correlation = old / edited.observations.sigma, network.correlation.tocoo(copy=True)
-        correlation.data *= shrink[correlation.row] * shrink[correlation.col]
-        return replace(edited, correlation=correlation.tocsr())
-
-    def describe(self, network: Network) -> str:
-        instrument, target = (small_text(network, error, "length") for error in (self.instrument, self.target))
-        return f"add centring errors of {instrument} (instrument) and {target} (target) to σ of {self.subject(network)}"
-
-
 def _bounded(factor: float) -> float:
     if not 1 / LARGEST <= factor <= LARGEST:
         refuse(f"a sigma cannot be multiplied by {factor:g}", "Give a factor above 0")
     return factor
 
 
-def _with_sigmas(network: Network, rows: Ints, sigmas: Floats) -> Network:
+def with_sigmas(network: Network, rows: Ints, sigmas: Floats) -> Network:
     if len(wrong := rows[~((sigmas >= 1 / LARGEST) & (sigmas <= LARGEST))]):
         refuse(f"the sigma of {network.describe(int(wrong[0]))} would be out of range", "Give a sigma above 0")
     return with_observations(network, rows, sigma=sigmas)

@@ -122,3 +122,13 @@ def test_rinners_geometry_is_at_hand():
     assert result.line_between("B", "D").distance.m_as("m") == pytest.approx(1574.323 - 0.00947, abs=1e-5)
     halves = result.polygon_area(*"ABC").area + result.polygon_area(*"ACD").area
     assert result.polygon_area(*"ABCD").area.m == pytest.approx(halves.m)
+
+
+def test_build_takes_the_frame_and_a_sigma_that_grows_with_the_length():
+    sight = [("slope_distance", "2000 m", "2mm+2ppm"), ("zenith_angle", "100 gon", "3 cc")]
+    rows = [core.Measurement(kind, "A", "B", value, sigma) for kind, value, sigma in sight]
+    adjusted = core.adjust(core.build(rows, [core.GivenPoint("A", height="0 m", fixed=True)], refraction=0.13))
+    assert adjusted.observations[0].sigma.m_as("mm") == pytest.approx(6)
+    assert adjusted.points["B"].height.magnitude == pytest.approx(0.87 * 2000**2 / (2 * 6_371_000), abs=1e-5)
+    with pytest.raises(core.InputError, match="no length for the ppm"):
+        core.build([core.Measurement("height_difference", "A", "B", "1 m", "1mm+1ppm")])
