@@ -74,9 +74,11 @@ def positive(value: Value, dimension: Dimension, what: str) -> float:
     return number
 
 
-def sigma_text(display: Display, dimension: Dimension, constant: float, proportional: float = 0.0) -> str:
-    """A sigma with the digits that it was given with: `3 mm + 2 ppm`."""
-    text = f"{constant * display.small_factor(dimension):g} {display.small_unit(dimension)}".replace(' "', '"')
+def sigma_text(
+    display: Display, dimension: Dimension, constant: float, proportional: float = 0.0, digits: int = 6
+) -> str:
+    """A sigma with the digits that it was given with, up to so many: `3 mm + 2 ppm`."""
+    text = f"{constant * display.small_factor(dimension):.{digits}g} {display.small_unit(dimension)}".replace(' "', '"')
     return text + (f" + {proportional * display.small_factor('ratio'):g} ppm" if proportional else "")
 
 

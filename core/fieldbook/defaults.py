@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Bools, Floats
-from ..errors import InputError, Problem
+from ..errors import InputError, Problem, listing
 from ..model import Network, Observations
 from ..model.frame import EARTH_RADIUS
 from ..model.kinds import HEIGHT_DIFFERENCE, ZENITH_ANGLE
@@ -25,6 +26,8 @@ DEFAULT_SIGMAS: Mapping[str, Any] = {
 """By setting: those of an ordinary total station, with 10 cc for angles, and of an ordinary level over 1 km."""
 _POSITION = 0.01
 """Metres: the sigma of a vector's component or of an observed coordinate, as RTK gives it."""
+_DIGITS = 3
+"""Of a default sigma in a notice. In feet it is no round number."""
 _KILOMETRE = 1000.0
 _WIDE = 10_000
 """Metres across the control. Over such a stretch the scale of a map grid changes by tens of ppm."""
@@ -117,26 +120,27 @@ def _assumed_sigmas(network: Network) -> Iterator[Notice]:
     observations, display = network.observations, network.display
     if not (absent := observations.default_sigma & ~observations.fixed).any():
         return
-    sentences, assumed, other = [], absent.copy(), absent.copy()
-    for (name, rows), what, per in zip(
-        rows_by_setting(observations).items(),
-        ("distances", "angles", "height differences"),
-        ("", "", "·√km"),
-        strict=True,
-    ):
+    distance, angle, levelling = DEFAULT_SIGMAS.values()
+    text_of = partial(sigma_text, display, digits=_DIGITS)
+    words = (
+        f"{text_of('length', distance.constant, distance.proportional)} for distances",
+        f"{text_of('angle', angle)} for angles",
+        f"{text_of('length', levelling)}·√km for height differences",
+    )
+    sigmas, flags, assumed, other = [], [], absent.copy(), absent.copy()
+    for (name, rows), sigma in zip(rows_by_setting(observations).items(), words, strict=True):
         other &= ~rows
         if getattr(network.settings, name) is not None:
             assumed &= ~rows
-        elif (rows := rows & absent).any():
-            sigma = READING[name].text(DEFAULT_SIGMAS[name], display) + per
-            sentences.append(
-                f"{_place(network, rows)}: {what} without a sigma got {sigma}. Set it with {READING[name].flag}"
-            )
+        elif (rows & absent).any():
+            sigmas.append(sigma)
+            flags.append(READING[name].flag)
     if other.any():
-        sigma = sigma_text(display, "length", _POSITION)
-        sentences.append(f"{_place(network, other)}: vectors and observed coordinates without a sigma got {sigma}")
-    if sentences:
-        yield warning("default_sigma", ". ".join(sentences), rows=np.flatnonzero(assumed))
+        sigmas.append(f"{text_of('length', _POSITION)} for vectors and observed coordinates")
+    if sigmas:
+        text = f"{_place(network, assumed)}: observations without a sigma got {listing(sigmas)}"
+        text += f". Set your own with {listing(flags)}" if flags else ""
+        yield warning("default_sigma", text, rows=np.flatnonzero(assumed))
     level = absent & observations.of(HEIGHT_DIFFERENCE)
     if (bare := level & ~(observations.length > 0)).any() and (level & ~bare).any():
         text = f"{_place(network, bare)}: a levelled line without a length is weighted as one of 1 km"

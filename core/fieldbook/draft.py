@@ -112,11 +112,11 @@ class Draft:
         datum: Sequence[bool] = _NO_AXES,
     ) -> None:
         """Give a point coordinates (east, north, height; NaN for none) and marks."""
-        self.roster.state(self.number(name, line), self._part, line, xyz, fixed, datum)
+        self.roster.state(self.number(name, line), self._part, line, xyz, fixed, datum, self.display)
 
     def points(self, number: Ints, line: Ints, xyz: Floats, fixed: Bools, datum: Bools) -> None:
         """Like `point` for many, which `number` has numbered."""
-        differs = self.roster.state_many(number, self._part, line, xyz, fixed, datum)
+        differs = self.roster.state_many(number, self._part, line, xyz, fixed, datum, self.display)
         names = [self.roster.ids[point] for point in number[differs]]
         text = "other coordinates stand above for {}. Fixed ones hold, or else the last"
         self.row_faults(line).warn("other_coordinates", differs, text, names, names)
@@ -255,4 +255,4 @@ class Draft:
             self.faults.tell("listed_points", "warning", part, 0, text, names, names)
         for number, part, lines, xyz in self._listed:
             fixed = ~np.isnan(xyz) & (choice == "fixed")
-            self.roster.state_many(number, part, lines, xyz, fixed, np.zeros_like(fixed))
+            self.roster.state_many(number, part, lines, xyz, fixed, np.zeros_like(fixed), self.display)

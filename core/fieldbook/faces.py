@@ -18,6 +18,8 @@ from .faults import RowFaults
 
 FACE_TOLERANCE = 0.5 * np.pi / 200
 """Readings within this of each other, or of half a turn apart, are to one target. No usable instrument errs by more."""
+_NADIR = np.pi + 1e-12
+"""Half a turn, and what its conversion to radians may add. A sight straight down is in face I."""
 UNSURE_ORDER = (
     "with no zenith angle, the order of the readings had to show which is face I, and it leaves doubt. If it misled, "
     "the target is half a turn off: read every target in face I first"
@@ -34,7 +36,7 @@ def in_first_face(observations: Observations, faults: RowFaults) -> tuple[Observ
     A row that has its `instrument_error` was reduced already.
     """
     zenith = observations.of(ZENITH_ANGLE)
-    over = zenith & (observations.value > np.pi)
+    over = zenith & (observations.value > _NADIR)
     value, face = np.where(over, TURN - observations.value, observations.value), np.where(over, -1, observations.face)
     as_read, turned = np.isnan(observations.instrument_error), np.zeros(len(observations), bool)
     if ((face < 0) & as_read).any() or half_turn_pairs(observations).any():

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
+from ..display import Display
 from ..model import Points
 from . import limits
 from .faults import Faults
@@ -54,7 +55,14 @@ class Roster:
         return number
 
     def state(
-        self, number: int, part: int, line: int, xyz: Sequence[float], fixed: Sequence[bool], datum: Sequence[bool]
+        self,
+        number: int,
+        part: int,
+        line: int,
+        xyz: Sequence[float],
+        fixed: Sequence[bool],
+        datum: Sequence[bool],
+        display: Display,
     ) -> None:
         """Later coordinates replace earlier ones, unless those are fixed. Marks add up."""
         given = [(3 * number + axis, axis) for axis in range(3) if not math.isnan(xyz[axis])]
@@ -62,7 +70,9 @@ class Roster:
         gap = math.hypot(*(xyz[axis] - self._xyz[at] for at, axis in held if fixed[axis])) if held else 0
         if gap > _SAME_PLACE:
             other = self._faults.place(*self._places[2 * number : 2 * number + 2])
-            cause = f"point {self.ids[number]} is fixed at two places, {gap:.4f} m apart: here and in {other}"
+            cause = (
+                f"point {self.ids[number]} is fixed at two places, {display.length(gap, 4)} apart: here and in {other}"
+            )
             self._faults.problem(part, line, cause, "Remove one, or rename it")
             return
         if len(given) > len(held) or not self._stated[number]:
@@ -74,7 +84,9 @@ class Roster:
             self._fixed[3 * number + axis] |= bool(fixed[axis])
             self._datum[3 * number + axis] |= bool(datum[axis])
 
-    def state_many(self, number: Ints, part: int, line: Ints, xyz: Floats, fixed: Bools, datum: Bools) -> Bools:
+    def state_many(
+        self, number: Ints, part: int, line: Ints, xyz: Floats, fixed: Bools, datum: Bools, display: Display
+    ) -> Bools:
         """Like `state` for each row. Returns the rows that differ from an earlier row of the same part."""
         first = np.zeros(len(number), bool)
         first[np.unique(number, return_index=True)[1]] = True
@@ -92,7 +104,7 @@ class Roster:
             point, place = int(number[row]), xyz[row].tolist()
             moved = any(abs(place[axis] - self._xyz[3 * point + axis]) > _SAME_PLACE for axis in range(3))
             differs[row] = moved and self._places[2 * point] == part
-            self.state(point, part, int(line[row]), place, fixed[row].tolist(), datum[row].tolist())
+            self.state(point, part, int(line[row]), place, fixed[row].tolist(), datum[row].tolist(), display)
         return differs
 
     def code(self, number: int, part: int, line: int, code: str, own: bool) -> None:

@@ -157,8 +157,8 @@ class Result:
     def side_shot_rows(self) -> Bools:
         """The used observations whose target is a side shot.
 
-        Most have a residual of 0 and no test value. But where a shot was repeated, as in both faces, its rows check
-        each other: those have a `quality.test`, may be suspects, and belong in a table of residuals.
+        Reports list them in the table of side shots. Those of a repeated shot check each other, so they have a
+        `quality.test`, and a suspect among them is listed with the other observations too.
         """
         return self.used & rows_to(self.network, find_side_shots(self.network))
 

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import AdjustmentError, listing
+from ..errors import AdjustmentError
 from ..model import Network
 from ..notices import Notice
 from ..prepare.datum_words import describe_datum
+from ..prepare.determined import not_observed
 from ..prepare.polar import PolarPoints, polar_points
 from ..prepare.side_shots import rows_to, separable_shots
 from ..settings import Options
@@ -83,7 +84,5 @@ def _described(result: Result, polar: PolarPoints) -> Result:
         if notice.code != "not_observed":
             notices.append(notice)
         elif names := tuple(name for name in notice.points if name not in shots):
-            notices.append(
-                replace(notice, text=notice.text.replace(listing(notice.points), listing(names)), points=names)
-            )
+            notices.append(not_observed(names))
     return replace(result, datum=tuple(datum), notices=tuple(notices))

@@ -82,11 +82,12 @@ class Equations:
         """The parameters at `xyz`, with the other blocks taken from the given rows; NaN where those do not tell."""
         parameters = np.full(len(self.blocks), np.nan)
         parameters[self.blocks[POSITIONS]] = xyz.ravel()
-        self._orient_sets(parameters, measured, rows)
+        corrected = measured - self._instrument_error
+        self._orient_sets(parameters, corrected, rows)
         if self.open_lines:
-            self._measure_lines(self.open_lines, parameters, measured, rows)
+            self._measure_lines(self.open_lines, parameters, corrected, rows)
             while self._aim_rays(self.open_lines, parameters, measured, rows):
-                self._orient_sets(parameters, measured, rows)
+                self._orient_sets(parameters, corrected, rows)
         return parameters
 
     def misfit(self, parameters: Floats, measured: Floats) -> Floats:

@@ -3,11 +3,13 @@
 import numpy as np
 
 from ..arrays import Bools, Ints
+from ..display import count
 from ..errors import listing
 from ..model import Network
 from ..notices import Notice, warning
 from .datum import RANK_TOLERANCE, SCALING, SHIFTS, STRETCHING, TILTS, TURNING, FreePart
 from .fit import Fit
+from .side_shots import find_side_shots
 
 _AXES = ("east", "north", "in height")
 
@@ -40,13 +42,21 @@ def describe_datum(
         if in_local_frame:
             hold = "No given coordinates settle that, so the datum is a local one"
         else:
-            which = "its points" if len(holders) == len(points) else listing(network.names(holders), 6)
+            which = "its points" if len(holders) == len(points) else _named(network, holders, 6)
             hold = f"It is held by the smallest shift of the coordinates of {which}"
-        subject = "The network" if whole else f"The part with {listing(network.names(points))}"
+        subject = "The network" if whole else f"The part with {_named(network, points, 12)}"
         lines.append(f"{subject} can {_motions(network, part, anchors)} (defect {part.defect}). {hold}.")
         if controlled or not whole or (in_local_frame and np.isfinite(network.points.xyz).any()):
             warnings.append(warning("open_datum", lines[-1], network.names(points)))
     return lines, warnings
+
+
+def _named(network: Network, points: Ints, most: int) -> str:
+    """Some points by their ids, but the side shots among them only by their number."""
+    shots = find_side_shots(network)[points]
+    if not shots.any() or shots.all():
+        return listing(network.names(points), most)
+    return f"{listing(network.names(points[~shots]), most)} (and {count(int(shots.sum()), 'side shot')})"
 
 
 def _motions(network: Network, part: FreePart, anchors: Ints) -> str:

@@ -1,6 +1,6 @@
 """What the observations determine. A point's position and its height are each determined or not."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from enum import Enum
 
 import numpy as np
@@ -24,6 +24,10 @@ class Reason(Enum):
     NOT_TIED = "nothing ties them to the control, and nothing checks them"
     NOT_CONVERGED = "the iteration does not converge there, for a weak geometry or a gross error"
     LEFT_OUT = "only undetermined points see them"
+
+
+def not_observed(names: Sequence[str]) -> Notice:
+    return warning("not_observed", f"Not determined, since no used observation reaches them: {listing(names)}.", names)
 
 
 class Determined:
@@ -98,8 +102,7 @@ class Determined:
                 yield warning(reason.name.lower(), " ".join(said), network.names(points), np.flatnonzero(rows))
 
         if names := network.names(np.flatnonzero(~(self._wanted | network.points.fixed).any(axis=1))):
-            text = f"Not determined, since no used observation reaches them: {listing(names)}."
-            yield warning("not_observed", text, names)
+            yield not_observed(names)
 
     @property
     def _gone(self) -> Bools:

@@ -19,15 +19,15 @@ _CONTAINERS = _COMPONENTS | {HEIGHT_DIFFERENCE: "height-differences"}
 
 
 @dataclass
-class Group:
+class Cluster:
     container: str
     elements: list[list[int]]
     """The rows of each element: one, or the components of a vector or point, east first."""
     tied: bool
-    """Whether a set of directions or a covariance matrix holds the group together."""
+    """Whether a set of directions or a covariance matrix holds the cluster together."""
 
 
-def groups(network: Network) -> Iterator[Group]:
+def clusters(network: Network) -> Iterator[Cluster]:
     """The used observations. Neighbours that nothing ties share a container."""
     members: dict[int, list[list[int]]] = defaultdict(list)
     elements, kinds = _elements(network), network.observations.kind.tolist()
@@ -47,7 +47,7 @@ def groups(network: Network) -> Iterator[Group]:
             continue
         if last:
             yield last
-        last = Group(container, found, tied)
+        last = Cluster(container, found, tied)
     if last:
         yield last
 

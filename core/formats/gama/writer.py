@@ -16,7 +16,7 @@ from ...model import Frame, Network
 from ...model.equations import Equations
 from ...model.kinds import ANGLE, DIRECTION, HEIGHT_DIFFERENCE, KINDS
 from . import expressible
-from .grouping import Group, groups
+from .grouping import Cluster, clusters
 from .schema import ARCSECOND, CC, FIXED, GON, KIND_OF_TAG, MM
 
 _TAGS = {kind: tag for tag, kind in KIND_OF_TAG.items()}
@@ -55,7 +55,7 @@ def document(network: Network, xyz: Floats | None) -> str:
         f'<parameters sigma-apr="10" sigma-act="{precision}" tol-abs="1000000000"/>',
         "<points-observations>",
         *writer.points(),
-        *(line for group in groups(network) for line in writer.group(group)),
+        *(line for cluster in clusters(network) for line in writer.cluster(cluster)),
         *map(writer.comment, np.flatnonzero(~observations.used).tolist()),
         "</points-observations>",
         "</network>",
@@ -101,21 +101,21 @@ class _Writer:
             adj = "".join(letters.upper() if marked[axis] else letters for letters, axis in parts if free[axis])
             yield f'<point id="{name}"{text}' + (f' fix="{fix}"' if fix else "") + (f' adj="{adj}"/>' if adj else "/>")
 
-    def group(self, group: Group) -> Iterator[str]:
-        observations, elements = self.observations, group.elements
-        if group.container in ("vectors", "coordinates"):
+    def cluster(self, cluster: Cluster) -> Iterator[str]:
+        observations, elements = self.observations, cluster.elements
+        if cluster.container in ("vectors", "coordinates"):
             elements = [sorted(rows, key=lambda row: self.axes.index(self._axis(row))) for rows in elements]
             lines = [self._components(rows) for rows in elements]
         else:
             lines = [self._scalar(row) for (row,) in elements]
         rows = [row for element in elements for row in element]
-        directions = [row for row in rows if observations.kind[row] == DIRECTION] if group.tied else []
+        directions = [row for row in rows if observations.kind[row] == DIRECTION] if cluster.tied else []
         station = f' from="{self.ids[observations.station[directions[0]]]}"' if directions else ""
-        yield f"<{group.container}{station}>"
+        yield f"<{cluster.container}{station}>"
         yield from (f"  {line}" for line in lines)
-        if group.tied and (group.container in ("vectors", "coordinates") or self.correlated[rows].any()):
+        if cluster.tied and (cluster.container in ("vectors", "coordinates") or self.correlated[rows].any()):
             yield from self._matrix(rows)
-        yield f"</{group.container}>"
+        yield f"</{cluster.container}>"
 
     def comment(self, row: int) -> str:
         element = self._scalar(row) if self.observations.kind[row] in _TAGS else self._components([row])

@@ -114,6 +114,15 @@ def test_default_sigmas_are_stated():
     assert all(says in notice.text for says in ("3 mm + 2 ppm", "10 cc", "2 mm·√km"))
 
 
+def test_messages_are_in_the_feet_of_the_job():
+    (notice,) = without_sigmas(length_unit="usft").notices
+    assert "0.00984 usft + 2 ppm" in notice.text and notice.text.count("line") == 1
+    draft = begun(length_unit="ft")
+    for line, east in enumerate([0, 0.3048], 1):
+        draft.point("A", line, (east, 0, 0), (True, True, True))
+    assert "1.0000 ft apart" in draft.problems[0].cause
+
+
 def test_options_fill_only_the_sigmas_that_are_missing():
     network = without_sigmas(sigma_distance=Accuracy(0.001, 1e-6), sigma_angle=1e-5, sigma_levelling=0.0005)
     assert network.observations.sigma == pytest.approx([0.002, 1e-5, 0.001, 0.007])

@@ -7,6 +7,7 @@ from misclose import core as api
 from misclose.core import GivenPoint, Measurement, build
 from misclose.core.formats import gama, native
 from misclose.core.methods.adjust import adjust
+from misclose.core.model.equations import misfit
 from misclose.core.model.kinds import DIRECTION, ZENITH_ANGLE
 from misclose.core.model.setups import summarise
 from misclose.core.settings import Options
@@ -180,3 +181,19 @@ def test_a_half_turn_that_was_typed_survives_the_native_file(files):
     network = files.read("station,target,Hz [gon]\nA,B,10\nA,B,10\n")
     edited = type(network)(network.points, network.observations.changed(1, value=210 * GON))
     assert_same(files.read(native.write(edited)), edited)
+
+
+def test_a_sight_straight_down_is_in_face_one(files):
+    assert (files.read("station,target,V [gon],SD\nA,B,200,25\n").observations.face > 0).all()
+
+
+def test_sets_are_oriented_without_the_collimation_error(files):
+    network = files.read(book(pointings()))
+    xyz = np.array([SITE[name] for name in network.points.ids], float)
+    assert misfit(network.observations, xyz, network.frame) == pytest.approx(0, abs=1e-8)
+
+
+def test_a_free_part_names_its_stations_and_counts_its_side_shots(files):
+    shots = "".join(f"{at},{at}{number},{30 * number},20\n" for at in "AB" for number in range(3))
+    datum = adjust(files.read("station,target,Hz [gon],distance\n" + shots)).datum
+    assert [line.split(" can ")[0] for line in datum] == [f"The part with {at} (and 3 side shots)" for at in "AB"]
