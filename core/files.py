@@ -1,8 +1,10 @@
-"""Writing a file so that it holds either all of the old content or all of the new."""
+"""The names of files, and writing a file so that it holds either all of the old content or all of the new."""
 
 import errno
+import glob
 import os
 import stat
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -13,6 +15,7 @@ _REMEDIES = {
     errno.ENOSPC: _FULL,
     errno.EDQUOT: _FULL,
     errno.EFBIG: _FULL,
+    errno.EBUSY: "Close it there, or choose another name",
     errno.ENOENT: "Make the folder first, or choose another",
     errno.EISDIR: "Name a file, not a folder",
     errno.ENAMETOOLONG: "Choose a shorter name",
@@ -33,6 +36,16 @@ def same_file(first: str | os.PathLike[str], second: str | os.PathLike[str]) -> 
         return os.path.samefile(first, second)
     except (OSError, ValueError):
         return False
+
+
+def expanded(names: Iterable[str]) -> list[str]:
+    """Each name with `*` or `?` as the files that it matches, if any. The shells of Windows leave this to us."""
+    paths = []
+    for name in names:
+        is_pattern = ("*" in name or "?" in name) and not os.path.lexists(name)
+        matches = glob.glob(name.replace("[", "[[]")) if is_pattern and "\0" not in name else []
+        paths += sorted(filter(os.path.isfile, matches)) or [name]
+    return paths
 
 
 def write_atomically(path: str | os.PathLike[str], content: bytes | str) -> None:
@@ -68,7 +81,13 @@ def _replace(path: Path, data: bytes, old: os.stat_result | None) -> None:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        os.replace(draft, path)
+        try:
+            os.replace(draft, path)
+        except PermissionError as error:
+            # Windows denies access to a file that is open. The folder has just taken the draft, so it is not at fault.
+            if old is not None and hasattr(error, "winerror"):
+                raise OSError(errno.EBUSY, "It is open in another program") from error
+            raise
     finally:
         with suppress(OSError):
             draft.unlink()

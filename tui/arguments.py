@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import Any, NoReturn
 
 from ..core.errors import InputError, Problem
+from ..core.files import expanded
 from ..core.settings import ADJUSTING, READING, Setting, in_millimetres, parse_number
 from . import console
 
@@ -63,6 +64,8 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
         raise InputError(Problem(f"{batch[0]} is not for the workbench", f"Use `misclose adjust FILE... {batch[0]}`"))
     if unknown:
         parser.error(f"'{unknown[0]}' is not known here")
+    if "files" in arguments:
+        arguments.files = expanded(arguments.files)
     return arguments
 
 

@@ -33,6 +33,7 @@ def main() -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports and reports make many objects and no garbage, and the last collection would only delay the exit.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    console.redirect_as_utf8()
     status = run(sys.argv[1:])
     gc.freeze()
     return status

@@ -1,5 +1,6 @@
 """Standard output and standard error for the one-shot commands, whatever they are connected to."""
 
+import io
 import locale
 import os
 import sys
@@ -21,6 +22,14 @@ _SIGNS = "σ′″…√ᵀ"
 
 def is_terminal(stream: TextIO | None) -> bool:
     return stream is not None and not stream.closed and stream.isatty()
+
+
+def redirect_as_utf8() -> None:
+    """On Windows, Python writes to a file or a pipe in the system's code page, which lacks σ and many ids."""
+    if os.name == "nt" and not os.environ.get("PYTHONIOENCODING"):
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper) and not is_terminal(stream):
+                stream.reconfigure(encoding="utf-8")
 
 
 def shows_signs(stream: TextIO | None) -> bool:

@@ -3,7 +3,7 @@ import os
 
 import pytest
 
-from misclose.core.files import WriteError, same_file, write_atomically
+from misclose.core.files import WriteError, expanded, same_file, write_atomically
 
 
 def test_a_link_and_the_permissions_outlive_the_write(tmp_path):
@@ -45,3 +45,23 @@ def test_a_read_only_file_or_folder_stays_as_it_is(tmp_path, locked):
         write_atomically(tmp_path / "file", "new")
     (tmp_path / locked).chmod(0o700)
     assert (tmp_path / "file").read_text() == "old"
+
+
+def test_a_file_that_is_open_on_windows_gets_the_advice_to_close_it(tmp_path, monkeypatch):
+    def denied(*_):
+        error = PermissionError(errno.EACCES, "Access is denied")
+        error.winerror = 5
+        raise error
+
+    (tmp_path / "points.csv").write_text("old")
+    monkeypatch.setattr(os, "replace", denied)
+    with pytest.raises(WriteError, match=r"open in another program\. Close it"):
+        write_atomically(tmp_path / "points.csv", "new")
+
+
+def test_patterns_are_expanded_unless_they_name_a_file_or_nothing(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "day[1]/folder.csv").mkdir(parents=True)
+    for name in ("day[1]/b.csv", "day[1]/a.csv", "day[1]/a.txt", "?", "x"):
+        (tmp_path / name).touch()
+    assert expanded(["day[1]/*.csv", "?", "*.gsi"]) == ["day[1]/a.csv", "day[1]/b.csv", "?", "*.gsi"]

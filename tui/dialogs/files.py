@@ -5,8 +5,11 @@ import shlex
 from collections.abc import Callable, Sequence
 from functools import partial
 
+from ...core.files import expanded
 from .field import Field
 from .menu import Choice, Search
+
+_SEPARATORS = ("/", os.sep)
 
 
 class FileChooser(Search):
@@ -34,40 +37,41 @@ class FileChooser(Search):
         try:
             with os.scandir(os.path.expanduser(folder) or ".") as entries:
                 names = [
-                    entry.name + "/" * entry.is_dir()
+                    entry.name + os.sep * entry.is_dir()
                     for entry in entries
                     if entry.name.lower().startswith(start.lower())
                 ]
         except (OSError, ValueError):
             names = []
-        names = [name for name in names if start or not name.startswith(".")] + ["../"] * (not start)
-        names.sort(key=lambda name: (name != start, name.endswith("/"), name.lower()))
+        names = [name for name in names if start or not name.startswith(".")] + [os.pardir + os.sep] * (not start)
+        names.sort(key=lambda name: (name != start, name.endswith(os.sep), name.lower()))
         choices = [Choice(name, partial(self._take, folder + name)) for name in names]
         return choices if choices or not text.strip() else [Choice(text, partial(self._open, _paths(text)), "as typed")]
 
     @staticmethod
     def _folder(text: str) -> str:
-        return text[: text.rfind("/") + 1]
+        return text.removesuffix(os.path.basename(text))
 
     def _take(self, path: str) -> None:
-        if path.endswith("/"):
+        if path.endswith(_SEPARATORS):
             self._enter(path)
         else:
             self._open([path])
 
     def _enter(self, path: str) -> None:
-        self.field = Field(os.path.normpath(path).rstrip("/") + "/" if path.endswith("/") else path)
+        self.field = Field(os.path.join(os.path.normpath(path), "") if path.endswith(_SEPARATORS) else path)
         self.refill()
 
     def _open(self, paths: list[str]) -> None:
         self.closed = True
-        self._accept(tuple(map(os.path.expanduser, paths)))
+        self._accept(tuple(expanded(map(os.path.expanduser, paths))))
 
 
 def _paths(text: str) -> list[str]:
     """Several files if the words all are files; else one, which may have spaces in its name."""
     try:
-        words = shlex.split(text)
+        # On Windows a backslash parts folders and escapes nothing. Explorer copies a path in quotes.
+        words = shlex.split(text.replace("\\", "\\\\") if os.sep == "\\" else text)
     except ValueError:
         words = []
-    return words if words and all(os.path.isfile(os.path.expanduser(word)) for word in words) else [text.strip()]
+    return words if words and all(map(os.path.isfile, expanded(map(os.path.expanduser, words)))) else [text.strip()]
