@@ -12,12 +12,14 @@ from .fit import Fit
 from .side_shots import find_side_shots
 
 _AXES = ("east", "north", "in height")
+_MOST_PARTS = 2
+"""A warning describes so many parts: enough for a plan and its heights. The report's datum has them all."""
 
 
 def describe_datum(
     network: Network, used: Bools, fit: Fit, chosen: Bools, local: Bools
 ) -> tuple[list[str], list[Notice]]:
-    """The datum in words, and those of its lines that deserve a warning.
+    """The datum in words, and a warning of those of its lines that deserve one.
 
     `chosen` are the unknowns whose smallest shift holds the free parts, and `local` the points that lie in a frame
     of our own. Only a network that is free as a whole, on given coordinates, is so by plain intent.
@@ -25,7 +27,8 @@ def describe_datum(
     observations, unknowns = network.observations, fit.unknowns
     fixed = network.points.fixed & unknowns.equations.needed(used)
     observed = np.unique(observations.station[used & (observations.is_coordinate)])
-    lines, warnings = [], []
+    lines: list[str] = []
+    doubtful: dict[str, Ints] = {}
     if fixed.any():
         lines.append(f"Fixed: {listing(network.names(np.unique(fixed.nonzero()[0])))}.")
     if len(observed):
@@ -47,8 +50,16 @@ def describe_datum(
         subject = "The network" if whole else f"The part with {_named(network, points, 12)}"
         lines.append(f"{subject} can {_motions(network, part, anchors)} (defect {part.defect}). {hold}.")
         if controlled or not whole or (in_local_frame and np.isfinite(network.points.xyz).any()):
-            warnings.append(warning("open_datum", lines[-1], network.names(points)))
-    return lines, warnings
+            doubtful[lines[-1]] = points
+    return lines, [_open_datum(network, doubtful)] if doubtful else []
+
+
+def _open_datum(network: Network, parts: dict[str, Ints]) -> Notice:
+    """One warning for all parts. Each comes with its sentence and its points."""
+    text = " ".join(list(parts)[:_MOST_PARTS])
+    if len(parts) > _MOST_PARTS:
+        text += f" The datum is also open in {count(len(parts) - _MOST_PARTS, 'other part')}."
+    return warning("open_datum", text, network.names(np.unique(np.concatenate(list(parts.values())))))
 
 
 def _named(network: Network, points: Ints, most: int) -> str:

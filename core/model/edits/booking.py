@@ -5,12 +5,13 @@ from typing import Literal
 
 import numpy as np
 
-from ...arrays import Bools, Ints
+from ...arrays import Bools, Ints, owners
 from ...errors import listing
 from ...notices import warning
 from ..axes import EAST, HEIGHT, NORTH
 from ..network import Network, Points
 from ..rules import LARGEST
+from ..setups import summarise
 from .base import Edit, RowEdit, checked_id, point_numbers, refuse, value_text, with_notices_moved, with_observations
 from .observations import checked
 from .points import AddPoint, DeletePoints
@@ -29,11 +30,12 @@ class SetHeight(RowEdit):
     def apply(self, network: Network) -> Network:
         if not abs(self.height) <= LARGEST:
             refuse(f"the {self.of} height is out of range", "Check its digits and its unit")
-        return with_observations(network, self._affected(network), **{f"{self.of}_height": self.height})
+        rows = self._affected(network)
+        return with_observations(_along_sights(network, rows), rows, **{f"{self.of}_height": self.height})
 
     def describe(self, network: Network) -> str:
         rows = self._affected(network)
-        heights = np.unique(getattr(network.observations, f"{self.of}_height")[rows])
+        heights = np.unique(getattr(_along_sights(network, rows).observations, f"{self.of}_height")[rows])
         old = f" from {value_text(network, heights[0], 'length')}" if len(heights) == 1 else ""
         subject, new = replace(self, rows=rows).subject(network), value_text(network, self.height, "length")
         return f"change the {self.of} height of {subject}{old} to {new}"
@@ -111,6 +113,22 @@ class RenamePoint(Edit):
         rows = np.flatnonzero(_naming_both(network, index[self.old], index[self.new])).tolist()
         excluded = f", and exclude {listing(map(network.describe, rows), 3)}" if rows else ""
         return f"merge point {self.old} into {self.new}{excluded}"
+
+
+def _along_sights(network: Network, rows: Ints) -> Network:
+    """Those of the rows that a total station reduced to the marks, with the heights of their sights again.
+
+    The instrument used the heights as they were booked, so a correction changes such a row only by the difference.
+    """
+    old = network.observations
+    bare = old.trait(lambda kind: kind.linear) & (old.instrument_height == 0) & (old.target_height == 0)
+    if not len(rows := rows[bare[rows] & (old.setup[rows] >= 0)]):
+        return network
+    sights, sight_of = summarise(old)[1], np.full(len(old), -1)
+    sight_of[sights.members] = owners(sights.starts)
+    instrument, target = np.nan_to_num([sights.instrument_height, sights.target_height])[:, sight_of[rows]]
+    value = old.value[rows] + target - instrument
+    return with_observations(network, rows, value=value, instrument_height=instrument, target_height=target)
 
 
 def _merged(network: Network, old: int, new: int) -> Network:

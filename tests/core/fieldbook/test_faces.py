@@ -195,5 +195,8 @@ def test_sets_are_oriented_without_the_collimation_error(files):
 
 def test_a_free_part_names_its_stations_and_counts_its_side_shots(files):
     shots = "".join(f"{at},{at}{number},{30 * number},20\n" for at in "AB" for number in range(3))
-    datum = adjust(files.read("station,target,Hz [gon],distance\n" + shots)).datum
-    assert [line.split(" can ")[0] for line in datum] == [f"The part with {at} (and 3 side shots)" for at in "AB"]
+    result = adjust(files.read("station,target,Hz [gon],distance\n" + shots))
+    assert [len(each.points) for each in result.notices if each.code == "open_datum"] == [8]
+    assert [line.split(" can ")[0] for line in result.datum] == [
+        f"The part with {at} (and 3 side shots)" for at in "AB"
+    ]

@@ -8,6 +8,7 @@ import pytest
 from misclose.core import adjust, read
 from misclose.core.errors import InputError
 from misclose.core.model import edits
+from misclose.core.model.equations import misfit
 from misclose.core.model.selection import old_and_new
 from misclose.core.notices import note
 from misclose.core.work import load
@@ -127,3 +128,14 @@ def test_an_added_observation_joins_the_last_set_up_of_its_station():
     ends = tuple(SPATIAL.names(old.ends[-1, :2]))
     added = edits.AddObservation("distance", ends, 50.0, 0.002).apply(SPATIAL)
     assert added.observations.setup[-1] == old.setup[-1] >= 0
+
+
+@pytest.mark.parametrize(("of", "height", "rise"), [("instrument", 1.55, -0.25), ("target", 2.0, -0.5)])
+def test_a_height_difference_between_the_marks_changes_only_by_the_correction(tmp_path, of, height, rise):
+    (path := tmp_path / "book.csv").write_text(
+        "point,east,north,height,fixed\nA,0,0,10,yes\n\nstation,target,azimuth [gon],V [gon],SD,dh,hi,ht\n"
+        "A,C,0,100,50,-0.3,1.5,1.8\n"
+    )
+    network = edits.SetHeight([0, 1, 2, 3], of, height).apply(load(path).network)
+    xyz = np.array([[0, 0, 10], [0, 50, 10 + rise]])
+    assert misfit(network.observations, xyz, network.frame) == pytest.approx(0, abs=1e-9)
