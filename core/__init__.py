@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from .api.records import Misclosure as Misclosure
     from .api.records import Notice as Notice
     from .api.records import Observation as Observation
+    from .api.records import Parameter as Parameter
     from .api.records import Point as Point
     from .api.records import Traverse as Traverse
     from .api.survey import Survey as Survey
@@ -35,7 +36,7 @@ _HOMES = {
     "api.building": ("GivenPoint", "Measurement", "build"),
     "api.checking": ("Check", "check"),
     "api.reading": ("read",),
-    "api.records": ("Condition", "Ellipse", "Misclosure", "Notice", "Observation", "Point", "Traverse"),
+    "api.records": ("Condition", "Ellipse", "Misclosure", "Notice", "Observation", "Parameter", "Point", "Traverse"),
     "api.survey": ("Survey",),
     "api.writing": ("write",),
     "errors": ("AdjustmentError", "InputError", "MiscloseError", "Problem"),

@@ -9,7 +9,7 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from .errors import InputError, Problem
@@ -22,7 +22,8 @@ if TYPE_CHECKING:
 Method = Literal["conditions", "coordinates", "graphic"]
 Grouping = Literal["single", "two-group", "by-kind", "by-area"]
 ConditionStyle = Literal["figures", "virtual-work"]
-Form = Literal["choice", "switch", "number", "text", "columns", "accuracy", "angle", "length"]
+Estimable = Literal["prism-constant", "scale", "refraction"]
+Form = Literal["choice", "choices", "switch", "number", "text", "columns", "accuracy", "angle", "length"]
 """What a value looks like. `accuracy` is a sigma like 2mm+2ppm; `angle` and `length` are sigmas above 0."""
 _SIGMAS: dict[Form, Dimension] = {"accuracy": "length", "length": "length", "angle": "angle"}
 _SWITCHES = {"on": True, "yes": True, "off": False, "no": False}
@@ -81,6 +82,9 @@ class Setting:
         """A parsed value, once it is known to be possible. Raises `InputError`."""
         if value is None:
             return None
+        if self.form == "choices":
+            names = re.findall(r"[^\s,]+", value.lower()) if isinstance(value, str) else value
+            return tuple(dict.fromkeys(map(replace(self, form="choice").checked, names)))
         if self.form == "choice" and value not in self.choices:
             raise InputError(
                 Problem(f"'{value}' is no choice for {self.name}", f"Choose from {', '.join(self.choices)}")
@@ -107,6 +111,8 @@ class Setting:
             return sigma_text(display, _SIGMAS[self.form], *parts)
         if self.form == "switch":
             return "on" if value else "off"
+        if self.form == "choices":
+            return ", ".join(value) or "nothing"
         return f"{value:.12g}" if self.form == "number" else str(value)
 
 
@@ -211,6 +217,9 @@ class Options:
         "Conditions", "default: figures, which takes named figures first", "figures", choices=get_args(ConditionStyle)
     )
     robust: bool = _adjusting("Robust", "down-weight blunders and flag them", False, form="switch")
+    estimate: tuple[Estimable, ...] = _adjusting(
+        "Estimate", "solve for this too; repeatable", (), form="choices", choices=get_args(Estimable)
+    )
     groups: tuple[tuple[str, int], ...] = ()
     """Conditions that the user moved: each one's `Conditions.key`, and its group from 1."""
     cuts: tuple[tuple[str, int], ...] = ()
@@ -218,7 +227,7 @@ class Options:
 
     def __post_init__(self) -> None:
         for name, setting in ADJUSTING.items():
-            setting.checked(getattr(self, name))
+            object.__setattr__(self, name, setting.checked(getattr(self, name)))
 
 
 @dataclass(frozen=True)

@@ -129,7 +129,14 @@ def _add_settings(parser: _Parser, settings: Mapping[str, Setting], note: str | 
                 action: Any = argparse.BooleanOptionalAction if setting.live else "store_true"
                 add(setting.flag, action=action, default=None, help=setting.help)
             else:
-                add(setting.flag, choices=setting.choices or None, metavar=setting.placeholder, help=setting.help)
+                action = "append" if setting.form == "choices" else "store"
+                add(
+                    setting.flag,
+                    action=action,
+                    choices=setting.choices or None,
+                    metavar=setting.placeholder,
+                    help=setting.help,
+                )
 
 
 def _add_survey(parser: _Parser) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from types import MappingProxyType
@@ -13,7 +13,7 @@ from ..methods import adjust as methods
 from ..reports import columns, text
 from ..reports.report import Report, pick
 from ..reports.wording import verdict
-from ..settings import READING, ConditionStyle, Grouping, Method, Options
+from ..settings import READING, ConditionStyle, Estimable, Grouping, Method, Options
 from ..unit_names import LengthUnit
 from . import records
 from .survey import Survey
@@ -36,9 +36,12 @@ def adjust(
     grouping: Grouping | None = None,
     conditions: ConditionStyle | None = None,
     robust: bool | None = None,
+    estimate: Estimable | Sequence[Estimable] | None = None,
 ) -> Adjustment:
     """Adjust by least squares. The options are the command line's. Raises `AdjustmentError` where that fails."""
-    options = options_for(survey, method=method, grouping=grouping, conditions=conditions, robust=robust)
+    options = options_for(
+        survey, method=method, grouping=grouping, conditions=conditions, robust=robust, estimate=estimate
+    )
     return Adjustment(survey, methods.adjust(survey._project.network, options))
 
 
@@ -88,6 +91,11 @@ class Adjustment:
     @property
     def notices(self) -> tuple[records.Notice, ...]:
         return records.notices(self._result.notices)
+
+    @property
+    def parameters(self) -> tuple[records.Parameter, ...]:
+        """What `estimate` asked for, as far as the observations determine it."""
+        return tuple(records.parameter(**vars(estimate)) for estimate in self._result.estimates)
 
     @cached_property
     def points(self) -> Mapping[str, records.Point]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .. import notices as internal
+from ..model.estimates import ESTIMABLE
 from ..model.kinds import by_label
 from ..units import Dimension
 from ..values import Quantity, finite, if_any, with_unit
@@ -69,6 +70,15 @@ class Observation:
     flagged: bool
     fixed: bool
     used: bool
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """An estimate. A measured distance is (1 + scale) times the true one, plus the prism constant."""
+
+    name: str
+    value: Quantity
+    sigma: Quantity
 
 
 @dataclass(frozen=True)
@@ -170,6 +180,10 @@ def observation(number: int, row: Row) -> Observation:
         fixed=row["fixed"],
         used=row["used"],
     )
+
+
+def parameter(name: str, value: float, sigma: float) -> Parameter:
+    return Parameter(name, *(with_unit(size, ESTIMABLE[name].dimension) for size in (value, sigma)))
 
 
 def condition(row: Row, dimensions: list[Dimension]) -> Condition:

@@ -13,6 +13,7 @@ from ..notices import Notice, warning
 from ..settings import Options
 from ..solve.threads import one_thread
 from .conditions import by_conditions
+from .estimate import adjust_with_estimates
 from .grid_scale import scale_warnings
 from .result import Result
 from .robust import adjust_robustly, with_exact_suspects
@@ -29,6 +30,8 @@ def adjust(network: Network, options: Options | None = None, previous: Result | 
     """Raises `AdjustmentError` where that cannot be done. `previous`, the result before an edit, only saves time."""
     options = options or Options()
     with one_thread():
+        if options.estimate:
+            return adjust_with_estimates(network, options, adjust)
         if options.robust:
             return adjust_robustly(network, options, adjust)
         # The graphic method uses no distances, and so it has no side shots.

@@ -34,6 +34,15 @@ class Iteration:
     weighted_squares: float
 
 
+@dataclass(frozen=True)
+class Estimate:
+    """An unknown that many observations share, such as the prism constant."""
+
+    name: str
+    value: float
+    sigma: float
+
+
 @dataclass(frozen=True, eq=False)
 class WarmStart:
     """What an adjustment starts from, and the next one can use again."""
@@ -161,6 +170,16 @@ class Result:
         `quality.test`, and a suspect among them is listed with the other observations too.
         """
         return self.used & rows_to(self.network, find_side_shots(self.network))
+
+    @property
+    def estimates(self) -> tuple[Estimate, ...]:
+        """Their sigmas are scaled like those of the coordinates."""
+        if not self.network.estimated:
+            return ()
+        unknowns, scale = self.fit.unknowns, self.quality.scale if self.quality else math.nan
+        shared = unknowns.equations.blocks.shared
+        sigmas = scale * np.sqrt(self.fit.cofactors_at(unknowns.column_of[shared], unknowns.column_of[shared]))
+        return tuple(map(Estimate, self.network.estimated, self.parameters[shared].tolist(), sigmas.tolist()))
 
     @property
     def sigma0(self) -> float | None:

@@ -71,7 +71,7 @@ def same_layout(one: Network, other: Network) -> bool:
     pairs = [(getattr(one.observations, name), getattr(other.observations, name)) for name in _LAYOUT]
     return (
         one.points is other.points
-        and one.frame == other.frame
+        and (one.frame, one.estimated) == (other.frame, other.estimated)
         and one.correlation is other.correlation
         and all(first is second or np.array_equal(first, second) for first, second in pairs)
     )

@@ -16,6 +16,8 @@ class Block:
     dimension: Dimension
     turns: bool = False
     """Whether it is a bearing, and so changes when the whole network is turned."""
+    shared: bool = False
+    """Whether observations all over the network depend on it. It is counted to the first point."""
 
 
 POSITIONS = Block("coordinates", "length")
@@ -33,18 +35,23 @@ class Blocks:
 
     def __init__(self, points: dict[Block, Ints]) -> None:
         """`points` gives, for each block in turn, the point that each of its parameters belongs to."""
+        self._points = points
         starts = starts_of(np.array([len(own) for own in points.values()])).tolist()
         self._spans = {block: slice(*starts[place : place + 2]) for place, block in enumerate(points)}
         self.point: Ints = np.concatenate(list(points.values()))
         self.is_coordinate = self.marks(POSITIONS)
         self.is_length = self.marks(*(block for block in points if block.dimension == "length"))
         self.turns = self.marks(*(block for block in points if block.turns))
+        self.shared = self.marks(*(block for block in points if block.shared))
 
     def __len__(self) -> int:
         return len(self.point)
 
     def __getitem__(self, block: Block) -> slice:
         return self._spans[block]
+
+    def extended(self, points: dict[Block, Ints]) -> "Blocks":
+        return Blocks(self._points | points)
 
     def marks(self, *blocks: Block) -> Bools:
         """The parameters of the given blocks."""

@@ -216,6 +216,8 @@ class Network:
     """Like `angle_unit`, it is only how values are shown and typed."""
     settings: ReadOptions = field(default_factory=ReadOptions)
     """What the user set, as apart from what the files say. The units, frame and sigmas above follow it already."""
+    estimated: tuple[str, ...] = ()
+    """The shared unknowns of `estimates.ESTIMABLE` that its equations have. Only an adjustment sets them."""
 
     @property
     def display(self) -> Display:

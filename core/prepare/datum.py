@@ -61,6 +61,10 @@ class FreePart:
 
 def free_parts(unknowns: Unknowns, design: Sparse, used: Bools, xyz: Floats) -> list[FreePart]:
     """Try shifts, turns, scales and tilts on each connected part of more than one point."""
+    if (shared := unknowns.equations.blocks.shared[unknowns.free]).any():
+        # No motion changes these, and they would join parts that nothing else joins. They are the last columns.
+        design = design[:, ~shared]
+        design.resize(len(used), len(unknowns))
     rows = np.flatnonzero(used & (np.diff(design.indptr) > 0))
     design = design[rows]
     # East and north of a point are one node; its height is another, and so is each orientation.

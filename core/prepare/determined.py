@@ -10,6 +10,7 @@ from ..errors import listing
 from ..model import EAST, HEIGHT, NORTH, Network
 from ..model.blocks import POSITIONS
 from ..model.equations import Equations
+from ..model.estimates import equations_of
 from ..model.open_lines import OpenLines, replaced_zeniths
 from ..notices import Notice, note, warning
 
@@ -132,6 +133,6 @@ class Determined:
         for known in self._known:
             if known.open_lines == open_lines:
                 return known
-        made = Equations(self.network.observations, len(self.network.points), self.network.frame, open_lines)
+        made = equations_of(self.network, open_lines)
         self._known[1:] = [made]
         return made

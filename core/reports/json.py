@@ -46,6 +46,7 @@ def render(report: Report) -> bytes:
             "robust": result.options.robust,
             "datum": texts(result.datum),
             **notice_members(result.notices),
+            "parameters": [asdict(estimate) for estimate in result.estimates],
             "suspects": [
                 {
                     "index": suspect.row,

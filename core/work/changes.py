@@ -73,6 +73,7 @@ _FIELDS: dict[str, Reader] = {
 }
 _FORMS: dict[Form, Reader] = {
     "switch": flag,
+    "choices": many(text),
     "accuracy": lambda value: Accuracy(*each(number, number)(value)),
     **dict.fromkeys(("number", "angle", "length"), number),
 }

@@ -88,6 +88,16 @@ class SettingsDialog(Menu):
 
         if setting.form == "switch":
             change(not row.value)
+        elif setting.form == "choices":
+            toggled = {
+                each: [name for name in setting.choices if (name in row.value) != (name == each)]
+                for each in setting.choices
+            }
+            choices = [
+                Choice(each, partial(change, tuple(names)), "on" if each in row.value else "off", str(n))
+                for n, (each, names) in enumerate(toggled.items(), 1)
+            ]
+            self._show(Menu(setting.title, choices, _help(row)))
         elif setting.choices:
             values = [*setting.choices, *[None] * (setting.default is None)]
             choices = [Choice(each or row.unset, partial(change, each), key=str(n)) for n, each in enumerate(values, 1)]
