@@ -1,7 +1,8 @@
 """Where things were read, and what was wrong, doubtful or assumed there."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +17,10 @@ _LISTED = 10
 """A notice spells out so many items, or places, and counts the others."""
 _PART = 2**32
 """A place is its part times this, plus its line."""
+_PARTICULARS = re.compile(r"'.*'|(?<=point )\S+|\S*\d\S*")
+"""What differs between the causes of one fault in several lines: quoted text, ids and numbers."""
+_FEW = 3
+"""So many faults that are alike, but not the same, are each shown in full."""
 
 
 @dataclass
@@ -49,7 +54,7 @@ class Faults:
         cause = plain(cause[:1].upper() + cause[1:])
         self.problems.append(Problem(cause, remedy, self.parts[part], int(line), option, choices))
         if len(self.problems) >= limits.PROBLEMS:
-            raise self.error(Problem(f"Reading stopped after {limits.PROBLEMS} faults", "Correct these first"))
+            raise self.error(Problem(f"Reading stopped after {limits.PROBLEMS:,} faults", "Correct these first"))
 
     def tell(
         self,
@@ -100,43 +105,25 @@ class Faults:
         return f"{self.place(*divmod(int(distinct[0]), _PART))}{more}: {plain(text)}"
 
     def error(self, *last: Problem) -> InputError:
-        """Every problem so far, in the order of files and lines."""
+        """Every problem so far, in the order of files and lines. One that repeats stands once, with a count."""
         files = {name: rank for rank, name in enumerate(dict.fromkeys(self.parts))}
-        unique = dict.fromkeys(self.problems)
-        return InputError(*sorted(unique, key=lambda each: (files.get(each.file, -1), each.line)), *last)
+
+        def place(problem: Problem) -> tuple[int, int]:
+            return files.get(problem.file, -1), problem.line
+
+        alike: dict[tuple[str, str, str], list[Problem]] = {}
+        for each in sorted(dict.fromkeys(self.problems), key=place):
+            alike.setdefault((each.file, _PARTICULARS.sub("", each.cause), each.remedy), []).append(each)
+        shown = sorted((problem for same in alike.values() for problem in _once(same)), key=place)
+        if more := len(shown[limits.PROBLEMS_SHOWN :]):
+            shown[limits.PROBLEMS_SHOWN :] = [Problem(f"There are {more:,} more faults", "Correct these first")]
+        return InputError(*shown, *last)
 
 
-class RowFaults:
-    """Problems and notices about the rows of an array, each of which knows its part and line."""
-
-    def __init__(self, faults: Faults, part: Ints, line: Ints, observations: Ints | None = None) -> None:
-        """`observations` has the number of each row, where the rows are observations."""
-        self._faults, self._part, self._line, self._observations = faults, part, line, observations
-
-    def of(self, rows: Ints) -> "RowFaults":
-        """For some of the rows."""
-        numbers = None if self._observations is None else self._observations[rows]
-        return RowFaults(self._faults, self._part[rows], self._line[rows], numbers)
-
-    def file(self, row: int) -> str:
-        return self._faults.place(self._part[row], 0)
-
-    def refuse(self, rows: Bools, cause: Callable[[int], str], remedy: str) -> None:
-        """One problem for each row."""
-        for row in np.flatnonzero(rows):
-            self._faults.problem(self._part[row], self._line[row], cause(int(row)), remedy)
-
-    def warn(self, code: str, rows: Bools, text: str, items: Iterable[str] = (), points: Iterable[str] = ()) -> None:
-        """Something that the user must look at, if it holds of any row. See `Faults.tell`."""
-        self._tell(code, "warning", rows, text, items, points)
-
-    def note(self, code: str, rows: Bools, text: str, items: Iterable[str] = (), points: Iterable[str] = ()) -> None:
-        """Like `warn`, for what was done as expected."""
-        self._tell(code, "note", rows, text, items, points)
-
-    def _tell(
-        self, code: str, level: Level, rows: Bools, text: str, items: Iterable[str], points: Iterable[str]
-    ) -> None:
-        found = np.flatnonzero(rows)
-        own = None if self._observations is None else self._observations[found]
-        self._faults.tell(code, level, self._part[found], self._line[found], text, items, points, own)
+def _once(alike: list[Problem]) -> list[Problem]:
+    """The first of some faults that are alike, with the lines of the others."""
+    first, lines = alike[0], dict.fromkeys(each.line for each in alike)
+    if len(lines) == 1 or (len(lines) <= _FEW and any(each.cause != first.cause for each in alike)):
+        return alike
+    count = f"The same fault is in {len(lines):,} lines: {listing(lines, _LISTED)}"
+    return [replace(first, cause=f"{first.cause}. {count}")]

@@ -23,8 +23,13 @@ POINTS = 1_000_000
 OBSERVATIONS = 3_000_000
 CORRELATED = 3_000
 """Observations in one covariance block."""
-PROBLEMS = 200
+INCLUDE_DEPTH = 10
+"""Of files that include one another."""
+INCLUDES = 1_000
+PROBLEMS = 10_000
 """Reading stops after this many faults."""
+PROBLEMS_SHOWN = 200
+"""Different faults in one error."""
 LENGTH = 1e9
 """Metres, of any coordinate, length or sigma."""
 
@@ -32,3 +37,15 @@ LENGTH = 1e9
 def refuse(file: str, line: int, cause: str) -> NoReturn:
     """Stop at once: input past a limit is not read further."""
     raise InputError(Problem(cause, "Check that this is the right file, or split it", file, line))
+
+
+def check_points(file: str, count: int, line: int = 0) -> None:
+    """Refuse too many points. A reader that can count them at a glance calls this before it parses."""
+    if count > POINTS:
+        refuse(file, line, f"There are more than {POINTS:,} points")
+
+
+def check_observations(file: str, count: int, line: int = 0) -> None:
+    """Like `check_points`."""
+    if count > OBSERVATIONS:
+        refuse(file, line, f"There are more than {OBSERVATIONS:,} observations")

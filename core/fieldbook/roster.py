@@ -39,8 +39,7 @@ class Roster:
         self.index[name] = number
         if number < len(self.ids):
             return number
-        if number >= limits.POINTS:
-            limits.refuse(self._faults.parts[part], line, f"There are more than {limits.POINTS:,} points")
+        limits.check_points(self._faults.parts[part], number + 1, line)
         self.ids.append(usual)
         self._xyz.extend(_NOWHERE)
         self._fixed.frombytes(bytes(3))

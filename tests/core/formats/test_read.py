@@ -160,10 +160,17 @@ def test_limits_of_counts(files, monkeypatch, limit):
     assert f"more than 5 {limit.lower()}" in files.problem(HEADER + rows).cause
 
 
-def test_reading_stops_after_many_faults(files):
-    problems = files.problems(HEADER + "distance,A,B,far,3\n" * 1000)
-    assert len(problems) == limits.PROBLEMS + 1
-    assert "stopped" in problems[-1].cause
+def test_a_fault_that_repeats_is_reported_once_with_a_count(files):
+    rows = "".join(f"distance,A,B,{number}x,3\n" for number in range(500)) + "distance,A,A,5.5,3\n" * 2
+    first, second = files.problems(HEADER + rows.replace("x", ".5.5"))
+    assert first.line == 2 and "'0.5.5'" in first.cause and "in 500 lines: 2, 3, 4" in first.cause
+    assert "in 2 lines: 502 and 503" in second.cause
+
+
+def test_reading_stops_after_many_faults(files, monkeypatch):
+    monkeypatch.setattr(limits, "PROBLEMS", 20)
+    repeated, last = files.problems(HEADER + "distance,A,B,far,3\n" * 100)
+    assert "in 20 lines" in repeated.cause and "stopped" in last.cause
 
 
 def test_a_long_table_can_be_cancelled(files):
