@@ -2,8 +2,9 @@
 
 import codecs
 import re
+from collections.abc import Sequence
 from itertools import islice
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 from ..errors import InputError, Problem
 from ..fieldbook import limits
@@ -29,6 +30,17 @@ _CONTROL = re.compile("[\x01-\x08\x0e-\x19\x1c-\x1f]")
 _HOLE = re.compile(r"(?<=[\d.])\0+[\d.]")
 _STRAY = re.compile("[\udc80-\udcff]")
 _REMEDY = "Give a table (CSV or xlsx), GNU Gama XML, STAR*NET or Leica GSI"
+UNCALCULATED = "#FORMULA!"
+"""Stands in a sheet's lines for a formula that has no value yet."""
+
+
+class Sheet(NamedTuple):
+    """The lines of a sheet of a workbook, or of a text file, which has no name."""
+
+    name: str
+    lines: list[str]
+    hidden: Sequence[int] = ()
+    """The numbers of the lines that a spreadsheet does not show."""
 
 
 def preview(data: bytes) -> str:

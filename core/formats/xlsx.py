@@ -5,16 +5,32 @@ import io
 import re
 import warnings
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import Any
 
 from ..errors import InputError, Problem
 from ..fieldbook import limits
 from ..fieldbook.draft import Draft
 from ..progress import Cancelled, advance
+from .number_formats import shown
+from .text import UNCALCULATED, Sheet
 
 _SAVE_AS = "Save it as .xlsx or CSV"
 _SMALL = 4 * 2**20
 """Bytes. A workbook that unpacks to less does no harm, however tightly it is packed."""
+_STRICT = "http://purl.oclc.org/ooxml/"
+_TRUE = ("1", "true")
+
+
+@dataclass
+class _Contents:
+    """What openpyxl does not tell in its read-only mode. The keys are the names of the sheets' parts."""
+
+    formulas: bool = False
+    asks_for_calculation: bool = False
+    """A program that cannot calculate stores 0 for each formula, and asks the spreadsheet to do it on loading."""
+    merged: dict[str, list[str]] = field(default_factory=dict)
+    hidden: dict[str, list[int]] = field(default_factory=dict)
 
 
 def recognises(data: bytes) -> bool:
@@ -40,12 +56,13 @@ def read(data: bytes, draft: Draft) -> None:
     read_sheets(sheets, draft)
 
 
-def _sheets(data: bytes, draft: Draft) -> list[tuple[str, list[str]]]:
+def _sheets(data: bytes, draft: Draft) -> list[Sheet]:
     import openpyxl
 
     # A program that writes formulas stores no values for them, and such a cell must not pass as empty.
-    formulas, merged = _inspect(data, draft)
-    views = [True, False] if formulas else [True]
+    contents = _inspect(data, draft)
+    views = [True, False] if contents.formulas else [True]
+    no_value = (None, 0) if contents.asks_for_calculation else (None,)
     books = [
         openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=view, keep_links=False) for view in views
     ]
@@ -55,8 +72,8 @@ def _sheets(data: bytes, draft: Draft) -> list[tuple[str, list[str]]]:
             draft.warn("hidden_sheet", 0, "the hidden sheet {} was left out", [same[0].title])
             continue
         lines: list[str] = []
-        # In read-only mode openpyxl reads no merged ranges, and has no public name for a sheet's part.
-        merges = _Merges(merged.get(same[0]._worksheet_path, []))
+        part = same[0]._worksheet_path  # openpyxl has no public name for it.
+        merges = _Merges(contents.merged.get(part, []))
         for row, written in _rows(same):
             cells += len(row) + 1
             if len(lines) >= limits.LINES or cells > limits.CELLS:
@@ -64,7 +81,9 @@ def _sheets(data: bytes, draft: Draft) -> list[tuple[str, list[str]]]:
                     draft.file, 0, f"The workbook has more than {limits.LINES:,} rows or {limits.CELLS:,} cells"
                 )
             texts = [
-                _text(formula if cell.value is None and cell.data_type == "n" else cell)
+                UNCALCULATED
+                if formula.data_type == "f" and cell.data_type == "n" and cell.value in no_value
+                else _text(cell)
                 for cell, formula in zip(row, written, strict=True)
             ]
             lines.append(",".join(merges.filled(len(lines) + 1, texts)).rstrip(","))
@@ -72,7 +91,8 @@ def _sheets(data: bytes, draft: Draft) -> list[tuple[str, list[str]]]:
                 limits.refuse(draft.file, len(lines), f"The row is longer than {limits.LINE_BYTES:,} characters")
             if len(lines) % 1000 == 0:
                 advance(None)
-        sheets.append((str(same[0].title), [*lines, ""]))
+        hidden = [row for row in contents.hidden.get(part, []) if any(lines[row - 1 : row])]
+        sheets.append(Sheet(str(same[0].title), [*lines, ""], hidden))
     return sheets
 
 
@@ -111,8 +131,8 @@ class _Merges:
         return texts
 
 
-def _inspect(data: bytes, draft: Draft) -> tuple[bool, dict[str, list[str]]]:
-    """Refuse what would unpack or nest without bounds. Return whether there are formulas, and each part's merges."""
+def _inspect(data: bytes, draft: Draft) -> _Contents:
+    """Refuse what would unpack or nest without bounds, and the Strict variant."""
     import zipfile
     from xml.parsers import expat
 
@@ -125,15 +145,27 @@ def _inspect(data: bytes, draft: Draft) -> tuple[bool, dict[str, list[str]]]:
         n.endswith("workbook.xml") for n in archive.namelist()
     ):
         raise InputError(Problem("This is a zip archive, but not an Excel workbook", _SAVE_AS, draft.file))
-    depth, formulas = 0, False
-    merged: dict[str, list[str]] = {}
+    depth, row, contents = 0, 0, _Contents()
 
     def opened(name: str, attributes: dict[str, str]) -> None:
-        nonlocal depth, formulas
+        nonlocal depth, row
         depth += 1
-        if name.endswith("mergeCell"):
-            merged.setdefault(member.filename, []).append(attributes["ref"])
-        formulas = formulas or name == "f" or name.endswith(":f")
+        match name.rpartition(":")[2]:
+            case "f":
+                contents.formulas = True
+            case "row":
+                row = int(attributes.get("r", row + 1))
+                if attributes.get("hidden") in _TRUE:
+                    contents.hidden.setdefault(member.filename, []).append(row)
+            case "sheetData":
+                row = 0
+            case "mergeCell":
+                contents.merged.setdefault(member.filename, []).append(attributes["ref"])
+            case "calcPr":
+                contents.asks_for_calculation = attributes.get("fullCalcOnLoad") in _TRUE
+            case "workbook" if any(value.startswith(_STRICT) for value in attributes.values()):
+                cause = "This is a Strict Open XML workbook, which is not read"
+                raise InputError(Problem(cause, "Save it as an ordinary Excel workbook, or as CSV", draft.file))
         if depth > limits.NESTING:
             limits.refuse(draft.file, 0, f"The workbook's XML is nested more than {limits.NESTING} deep")
 
@@ -153,7 +185,7 @@ def _inspect(data: bytes, draft: Draft) -> tuple[bool, dict[str, list[str]]]:
                 while piece := stream.read(2**20):
                     parser.Parse(piece)
                     advance(None)
-    return formulas, merged
+    return contents
 
 
 def _rows(views: tuple[Any, ...]) -> Iterator[tuple[Any, Any]]:
@@ -171,7 +203,7 @@ def _text(cell: Any) -> str:
     if value is None or isinstance(value, bool):
         return {None: "", True: "yes", False: "no"}[value]
     if isinstance(value, int | float):
-        return _number(value, cell.number_format or "")
+        return shown(value, cell.number_format or "General")
     if isinstance(value, datetime.time):
         value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
     if isinstance(value, datetime.timedelta):
@@ -182,13 +214,3 @@ def _text(cell: Any) -> str:
         return "#DATE!"
     text = " ".join(str(value).splitlines())
     return '"' + text.replace('"', '""') + '"' if "," in text or '"' in text else text
-
-
-def _number(value: float, pattern: str) -> str:
-    """All its digits. A format that only adds zeros is kept, as 001 and 1.10 may be ids."""
-    if zeros := re.fullmatch(r"(0+)(?:\.(0+))?", pattern):
-        decimals = len(zeros[2] or "")
-        shown = f"{value:0{len(pattern)}.{decimals}f}"
-        if float(shown) == value and (len(zeros[1]) > 1 or not float(value).is_integer()):
-            return shown
-    return str(value) if isinstance(value, int) else f"{value:.15g}"

@@ -1,7 +1,5 @@
 """Tables of points and observations: the native CSV, and tables as people save them."""
 
-from collections.abc import Iterable
-
 from ...fieldbook.draft import Draft
 from .. import text
 from .numbers import Numbers
@@ -22,19 +20,21 @@ def read(data: bytes, draft: Draft) -> None:
         cause = "this looks like XML, HTML or JSON, but is not an input of GNU Gama"
         draft.problem(0, cause, "Save the table as CSV or xlsx; open a .misclose project on its own")
     else:
-        read_sheets([("", text.lines(data, draft))], draft)
+        read_sheets([text.Sheet("", text.lines(data, draft))], draft)
 
 
-def read_sheets(sheets: Iterable[tuple[str, list[str]]], draft: Draft) -> None:
+def read_sheets(sheets: list[text.Sheet], draft: Draft) -> None:
     """Read the lines of a file, or of each named sheet of a workbook."""
     points, observations, before = PointTables(), ObservationTables(), draft.count
     without_table, found = [], False
-    for name, lines in sheets:
+    for name, lines, hidden in sheets:
         if name:
             draft.begin_part(f"sheet {name}")
         scanner = Scanner(lines, draft)
         _read_sheet(scanner, len(lines), points, observations, draft)
         found |= scanner.found
+        if scanner.found:
+            draft.warn("hidden_rows", hidden, "a hidden row was read like the others. To leave it out, delete it")
         if not scanner.found and any(line.strip() for line in lines):
             without_table.append(len(draft.faults.parts) - 1)
     if not found:

@@ -22,6 +22,7 @@ from ...units import (
     parse_packed,
     parse_value,
 )
+from ..text import UNCALCULATED
 from .titles import PACKED
 from .vocabulary import EMPTY, SPREADSHEET_ERROR
 
@@ -35,6 +36,10 @@ _LONGEST = 100
 """Characters of a number with its unit."""
 _TELLING = 12
 """Of decimal degrees only 36% could be read as minutes and seconds, so this many in a row are no chance."""
+NOT_CALCULATED = (
+    "the cell holds a formula that was never calculated",
+    "Open the file in a spreadsheet, recalculate it and save it, so that its formulas get values",
+)
 _Read = TypeVar("_Read")
 
 
@@ -106,14 +111,19 @@ class Numbers:
         self, texts: list[str], lines: list[int], read: Callable[[str, int], _Read], empty: _Read, faulty: _Read
     ) -> list[_Read]:
         known: dict[str, _Read] = dict.fromkeys(EMPTY, empty)
+        faults: dict[str, str] = {}
         for text, line in zip(texts, lines, strict=True):
-            if text not in known:
+            if text not in known and text not in faults:
                 try:
                     if len(text) > _LONGEST:
                         raise ValueError(f"'{text[:20]}...' is too long for a number")
+                    if text == UNCALCULATED:
+                        raise ValueError(NOT_CALCULATED[0])
                     known[text] = read(text.translate(_NARROW).split(" #")[0].lstrip("'").strip(), line)
                 except ValueError as error:
-                    self._draft.problem(line, str(error), _remedy(text))
+                    faults[text] = str(error)
+            if text in faults:
+                self._draft.problem(line, faults[text], _remedy(text))
         return [known.get(text, faulty) for text in texts]
 
     def _length(self, text: str, unit: str) -> float:
@@ -125,12 +135,12 @@ class Numbers:
         return parse_value(text, "length", unit)
 
     def _angle(self, text: str, line: int, unit: str) -> float:
+        if unit == PACKED and _is_number(text.rstrip("°º")):
+            return parse_packed(text.rstrip("°º"))
         if not _is_number(text):
             if unit and unit.lower() not in _DEGREES and parse_dms(text) is not None and not re.search("[°ºd]", text):
                 raise ValueError(f"'{text}' looks like degrees, minutes and seconds, but the unit is {unit}")
             return parse_value(text, "angle", "deg" if unit == PACKED else unit)
-        if unit == PACKED:
-            return parse_packed(text)
         if not unit:
             self._ask_unit(line, f"the angle {text}")
             return 1.0
@@ -195,8 +205,8 @@ def _is_number(text: str) -> bool:
 
 
 def _remedy(text: str) -> str:
+    if text == UNCALCULATED or text.startswith("="):
+        return NOT_CALCULATED[1]
     if SPREADSHEET_ERROR.match(text):
         return "Correct the cell in the spreadsheet"
-    if text.startswith("="):
-        return "Open the file in a spreadsheet and save it, so that its formulas get values"
     return "Correct the number or its unit"

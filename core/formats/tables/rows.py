@@ -13,9 +13,10 @@ from ...arrays import Bools, Floats, Ints
 from ...fieldbook.draft import Draft
 from ...fieldbook.faults import RowFaults
 from ...units import Dimension, factor
+from ..text import UNCALCULATED
 from .guard import unguard
 from .header import Column
-from .numbers import Numbers
+from .numbers import NOT_CALCULATED, Numbers
 from .scan import Block
 from .titles import PACKED, dimension_of
 from .vocabulary import EMPTY, SPREADSHEET_ERROR, flag
@@ -68,7 +69,9 @@ class Rows:
         texts = self.texts(role)
         joined = "".join(texts)
         if "#" in joined:
-            broken = np.array([bool(SPREADSHEET_ERROR.fullmatch(text)) for text in texts])
+            formula = np.array([text == UNCALCULATED for text in texts])
+            self.faults.refuse(formula, lambda _: NOT_CALCULATED[0], NOT_CALCULATED[1])
+            broken = np.array([bool(SPREADSHEET_ERROR.fullmatch(text)) for text in texts]) & ~formula
             remedy = "Format the column as text in the spreadsheet, and type the id again"
             self.faults.refuse(broken, lambda row: f"'{texts[row]}' is a spreadsheet's error, not an id", remedy)
             commented = np.array([" # " in text for text in texts])

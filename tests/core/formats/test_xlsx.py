@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from misclose import datasets
 from misclose.core.formats import read
 from tests.mutation import assert_read_or_refused, mutations, seeded
-from tests.reading import assert_same
+from tests.reading import assert_same, notice
 
 HEADER = ["kind", "from", "to", "value [m/dms]", "sigma [mm/arcsec]"]
 ROW = ["distance", "A", "B", 1.234, 3]
@@ -82,6 +82,7 @@ def test_cells_are_read_as_they_are_shown(files):
     def formats(book):
         book["S"]["B2"].number_format, book["S"]["C2"].number_format = "000", "0.00"
         book["S"]["D2"].number_format = "0.0"
+        book["S"]["C3"].data_type = "s"
 
     rows = [["distance", 1, 1.1, 12.3456, 3], ["azimuth", 1.0, "=1+1", datetime.timedelta(hours=133, minutes=48), 2]]
     rows.append(["azimuth", 1, "B", datetime.time(12, 30, 36), 2])
@@ -95,6 +96,48 @@ def test_a_formula_gives_its_stored_value_and_never_an_empty_cell(files):
     assert "formulas get values" in files.problem(data).remedy
     computed = repacked(data, SHEET, lambda xml: xml.replace(b"<v />", b"<v>3</v>").replace(b"<v></v>", b"<v>3</v>"))
     assert files.read(computed).observations.sigma[0] == 0.003
+
+
+@pytest.mark.parametrize("row", [["dh", "A", "B", "=2.5-0.5", 3], ["dh", "=C1", "B", 2.5, 3]])
+def test_the_zero_that_a_program_stores_for_a_formula_is_no_value(files, row):
+    def zeros(xml):
+        return xml.replace(b"<v />", b"<v>0</v>").replace(b"<v></v>", b"<v>0</v>")
+
+    data = repacked(workbook(S=[HEADER, row]), SHEET, zeros)
+    assert "never calculated" in files.problem(data).cause
+    saved = repacked(data, "xl/workbook.xml", lambda xml: xml.replace(b'fullCalcOnLoad="1"', b""))
+    assert len(files.read(saved).observations) == 1
+
+
+def test_hidden_rows_are_read_and_pointed_out(files):
+    def hide(book):
+        book["S"].row_dimensions[3].hidden = book["S"].row_dimensions[9].hidden = True
+
+    network = files.read(workbook(hide, S=[HEADER, ROW, ROW, ROW]))
+    assert notice(network, "hidden_rows").observations == (1,)
+    assert "sheet S, line 3: " in notice(network, "hidden_rows").text
+
+
+@pytest.mark.parametrize(
+    ("value", "pattern", "degrees"),
+    [
+        (123036.18, '0"°"00"\'"00.0\\"', 12.51005),
+        (123000, "000\\°\\ 00\\'\\ 00\\\";[Red]0", 12.5),
+        (-3036, "0\\-00\\-00", -0.51),
+        (1230.6, '0"°"00.0"\'"', 12.51),
+        (12.3036, '0"°".00"\'"00', 12.51),
+        (12.51, '0.00"°"', 12.51),
+        (50, '0.0000" gon"', 45),
+    ],
+)
+def test_an_angle_is_read_as_its_number_format_shows_it(files, value, pattern, degrees):
+    def formats(book):
+        book["S"]["C2"].number_format = pattern
+
+    network = files.read(workbook(formats, S=[["from", "to", "azimuth"], ["A", "B", value]]))
+    assert math.remainder(network.observations.value[0] - math.radians(degrees), math.tau) == pytest.approx(
+        0, abs=1e-12
+    )
 
 
 def test_an_id_that_became_a_date_is_refused(files):
