@@ -1,7 +1,8 @@
 """A network while it is being read. Every reader fills a draft; several files fill the same one."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -43,7 +44,10 @@ class Draft:
         self.roster = Roster(self.faults)
         self.count = 0
         """The observations so far."""
-        self._part = -1
+        self.part = -1
+        """The file, or the sheet, that is being read."""
+        self.included: list[str] = []
+        """The checksum of each file that another one included."""
         self._source_of_part: list[int] = []
         self._store = Store()
         self._correlations = Correlations(self.faults)
@@ -59,12 +63,28 @@ class Draft:
         """What follows comes from a part of the file that counts its own lines, such as `sheet Points`."""
         self.faults.parts.append(", ".join(filter(None, [self.sources[-1].path, name])))
         self._source_of_part.append(len(self.sources) - 1)
-        self._part += 1
+        self.part = len(self.faults.parts) - 1
+
+    def has_read(self, source: Source) -> Source | None:
+        """The earlier file with the same content."""
+        return next((other for other in self.sources if other.sha256 == source.sha256), None)
+
+    @contextmanager
+    def including(self, source: Source) -> Iterator[None]:
+        """Within this, what is added comes from a file that the present one includes."""
+        parent = self.part
+        self.included.append(source.sha256)
+        if twin := self.has_read(source):
+            self.part = self._source_of_part.index(self.sources.index(twin))
+        else:
+            self.begin(source)
+        yield
+        self.part = parent
 
     @property
     def file(self) -> str:
         """The file being read, for a message."""
-        return self.faults.parts[-1]
+        return self.faults.parts[self.part]
 
     @property
     def display(self) -> Display:
@@ -74,7 +94,7 @@ class Draft:
 
     def problem(self, line: int, cause: str, remedy: str, option: str = "", choices: tuple[str, ...] = ()) -> None:
         """Note a fault and read on, so that all of a file's faults are reported together."""
-        self.faults.problem(self._part, line, cause, remedy, option, choices)
+        self.faults.problem(self.part, line, cause, remedy, option, choices)
 
     def warn(
         self,
@@ -86,22 +106,22 @@ class Draft:
         rows: ArrayLike | None = None,
     ) -> None:
         """Something that the user must look at. All of one code become one notice: see `Faults.tell`."""
-        self.faults.tell(code, "warning", self._part, line, text, items, points, rows)
+        self.faults.tell(code, "warning", self.part, line, text, items, points, rows)
 
     def note(
         self, code: str, line: ArrayLike, text: str, items: Iterable[str] = (), points: Iterable[str] = ()
     ) -> None:
         """Like `warn`, for what was done as expected."""
-        self.faults.tell(code, "note", self._part, line, text, items, points)
+        self.faults.tell(code, "note", self.part, line, text, items, points)
 
     def row_faults(self, line: Ints) -> RowFaults:
         """For faults in many rows of the file being read, which stand in these lines."""
-        return RowFaults(self.faults, np.full(len(line), self._part), line)
+        return RowFaults(self.faults, np.full(len(line), self.part), line)
 
     def number(self, name: str, line: int) -> int:
         """The number of a point, which exists from now on."""
         number = self.roster.index.get(name)
-        return self.roster.add(name, self._part, line) if number is None else number
+        return self.roster.add(name, self.part, line) if number is None else number
 
     def point(
         self,
@@ -112,11 +132,11 @@ class Draft:
         datum: Sequence[bool] = _NO_AXES,
     ) -> None:
         """Give a point coordinates (east, north, height; NaN for none) and marks."""
-        self.roster.state(self.number(name, line), self._part, line, xyz, fixed, datum, self.display)
+        self.roster.state(self.number(name, line), self.part, line, xyz, fixed, datum, self.display)
 
     def points(self, number: Ints, line: Ints, xyz: Floats, fixed: Bools, datum: Bools) -> None:
         """Like `point` for many, which `number` has numbered."""
-        differs = self.roster.state_many(number, self._part, line, xyz, fixed, datum, self.display)
+        differs = self.roster.state_many(number, self.part, line, xyz, fixed, datum, self.display)
         names = [self.roster.ids[point] for point in number[differs]]
         text = "other coordinates stand above for {}. Fixed ones hold, or else the last"
         self.row_faults(line).warn("other_coordinates", differs, text, names, names)
@@ -124,7 +144,7 @@ class Draft:
     def code(self, number: int, line: int, code: str, own: bool = False) -> None:
         """A point's feature code or description, if it is not empty. `own` is for the point's own record."""
         if code:
-            self.roster.code(number, self._part, line, code, own)
+            self.roster.code(number, self.part, line, code, own)
 
     def saw_length_unit(self, metres: float) -> None:
         """The size of a unit that coordinates or lengths are stated in. The first one chooses that of the display."""
@@ -133,7 +153,7 @@ class Draft:
 
     def listed(self, number: Ints, line: Ints, xyz: Floats) -> None:
         """Points of a file that only lists coordinates. Whether they are control depends on the other files."""
-        self._listed.append((number, self._part, line, xyz))
+        self._listed.append((number, self.part, line, xyz))
 
     def new_set(self, count: int = 1) -> int:
         """A number for directions that share one orientation, or the first of `count` such numbers."""
@@ -166,27 +186,27 @@ class Draft:
         behind = -1 if back is None else self.number(back, line)
         to = -1 if target is None else self.number(target, line)
         columns.update(kind=kind, station=at, back=behind, target=to, value=value, sigma=sigma)
-        self._store.add(columns | {"line": line, "part": self._part})
+        self._store.add(columns | {"line": line, "part": self.part})
         return self._counted([line])
 
     def observations(self, line: Sequence[int] | Ints, **columns: ArrayLike) -> int:
         """Add many, with points by `number`, and return the first row. A column is a sequence or one value for all."""
-        self._store.add_many(len(line), columns | {"line": line, "part": self._part})
+        self._store.add_many(len(line), columns | {"line": line, "part": self.part})
         return self._counted(line)
 
     def _counted(self, line: Sequence[int] | Ints) -> int:
         self.count += len(line)
-        if self.count > limits.OBSERVATIONS:
-            limits.refuse(self.file, int(line[-1]), f"There are more than {limits.OBSERVATIONS:,} observations")
+        if len(line):
+            limits.check_observations(self.file, self.count, int(line[-1]))
         return self.count - len(line)
 
     def covariance(self, line: int, rows: Sequence[int], matrix: Floats) -> None:
         """The full covariance of some observations. It replaces their sigmas."""
-        self._correlations.add_block(self._part, line, rows, matrix)
+        self._correlations.add_block(self.part, line, rows, matrix)
 
     def correlate(self, line: Ints, first: Ints, second: Ints, coefficient: Floats) -> None:
         """Correlation coefficients between pairs of observations, by their rows."""
-        self._correlations.add_pairs(np.full(len(line), self._part), line, first, second, coefficient)
+        self._correlations.add_pairs(np.full(len(line), self.part), line, first, second, coefficient)
 
     def network(self) -> Network:
         """The finished network. Raises `InputError` with every problem found."""

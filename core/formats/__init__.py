@@ -1,18 +1,15 @@
 """One module per file format, and `read`, which knows each by its content."""
 
-import hashlib
 import os
 from importlib import import_module
-from pathlib import Path
 
-from ... import datasets
-from ..errors import InputError, Problem, listing
+from ..errors import InputError, Problem
 from ..fieldbook import limits
 from ..fieldbook.draft import Draft
-from ..model import Network, Source
+from ..model import Network
 from ..progress import stage
 from ..settings import ReadOptions
-from . import text
+from .loading import load
 
 # Each has `recognises(data)` and `read(data, draft)`. They are imported and asked in this order.
 _FORMATS = [
@@ -49,9 +46,11 @@ def read(*paths: str | os.PathLike[str], options: ReadOptions | None = None) -> 
 
 
 def _read_file(path: str, draft: Draft) -> None:
-    data = _load(path)
-    source = Source(path, hashlib.sha256(data).hexdigest())
-    if twin := next((other for other in draft.sources if other.sha256 == source.sha256), None):
+    source, data = load(path)
+    if source.sha256 in draft.included:
+        draft.note("included_file", 0, "{} is included by another file, and was read only there", [path])
+        return
+    if twin := draft.has_read(source):
         cause = f"The file is the same as {twin.path}, and its observations would count twice"
         raise InputError(Problem(cause, "Name it once", path))
     draft.begin(source)
@@ -61,24 +60,3 @@ def _read_file(path: str, draft: Draft) -> None:
     if scale not in (1, draft.scale) and draft.options.scale is None:
         cause = f"the scale factor {draft.scale} differs from {scale} of an earlier file"
         draft.problem(0, cause, "Make them agree, or give --scale")
-
-
-def _load(path: str) -> bytes:
-    file = Path(path) if os.path.isfile(path) or path not in datasets.names() else datasets.path(path)
-    try:
-        if file.is_dir():
-            raise InputError(Problem("This is a folder, not a file", "Name the files in it", path))
-        with file.open("rb") as stream:
-            # A pipe states no size, so what is read is measured too.
-            data = b"" if (size := file.stat().st_size) > limits.FILE_BYTES else stream.read(limits.FILE_BYTES + 1)
-    except FileNotFoundError:
-        remedy = f"Check the path, or name an example: {listing(datasets.names(), 20)}"
-        raise InputError(Problem("There is no such file", remedy, path)) from None
-    except (OSError, ValueError) as error:
-        cause = f"The file cannot be read: {getattr(error, 'strerror', None) or error}"
-        raise InputError(Problem(cause, "Check its path and its permissions", path)) from None
-    if max(size, len(data)) > limits.FILE_BYTES:
-        limits.refuse(path, 0, f"The file is larger than {limits.FILE_BYTES // 2**20} MB")
-    if len(data) < 4096 and not text.preview(data).strip():
-        raise InputError(Problem("The file is empty", "Export or copy it again", path, 1))
-    return data

@@ -3,7 +3,7 @@
 import re
 
 from ...fieldbook.draft import Draft
-from ..text import lines, preview
+from ..text import preview
 
 # Stricter than the reader, since a bare list of points called A, B, C and D also starts its lines with codes.
 _TELLING = re.compile(
@@ -15,7 +15,14 @@ _TELLING = re.compile(
       | (?:TB|TE|DB|DE|DN|DM|T)(?:[\s,]|$)""",
     re.VERBOSE | re.IGNORECASE,
 )
-_OPTION = re.compile(r"\.(?:units?|order|[23]d)(?:\s|$)", re.IGNORECASE)
+_OPTION = re.compile(r"\.(?:units?|order|[23]d|include)(?:\s|$)", re.IGNORECASE)
+# A list of points may start its lines with C1 or T2 as well, so a joined code tells only beside an angle or marks.
+_JOINED = re.compile(
+    r"""(?:T|TE|DN|DM|(?:[ABM]|BM|SS)(?=\d\S*-))\d\S*\s+[NS]?\d+-\d+-\d
+      | (?:C\d\S*(?:\s+[-+]?[\d.]+){2,3}\s*!|E\d\S*\s+[-+]?[\d.]+)\s*!""",
+    re.VERBOSE | re.IGNORECASE,
+)
+_CODE = re.compile(r"^([A-Za-z]{1,2})(?=\d)")
 _LINES, _RECORDS, _WIDTH = 2000, 200, 200
 """A file is known by the start of its first records, which may follow many lines of comment."""
 
@@ -23,10 +30,12 @@ _LINES, _RECORDS, _WIDTH = 2000, 200, 200
 def recognises(data: bytes) -> bool:
     stripped = (line.strip()[:_WIDTH] for line in preview(data).split("\n", _LINES)[:_LINES])
     records = [line for line in stripped if line and not line.startswith("#")][:_RECORDS]
+    if any(map(_JOINED.match, records)):
+        records = [_CODE.sub(r"\1 ", line) for line in records]
     return any(map(_OPTION.match, records)) or 2 * sum(bool(_TELLING.match(line)) for line in records) > len(records)
 
 
 def read(data: bytes, draft: Draft) -> None:
     from .records import Reader
 
-    Reader(draft).read(lines(data, draft))
+    Reader(draft).read(data)

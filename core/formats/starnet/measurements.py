@@ -28,6 +28,7 @@ class Measurement:
 
 @dataclass(frozen=True, slots=True)
 class Sight:
+    part: int
     line: int
     measurement: Measurement
     station: str
@@ -65,7 +66,21 @@ def measurements(settings: Settings, fields: tuple[str, ...], words: list[str]) 
         if kind == HEIGHT_DIFFERENCE and not math.isnan(heights[0]):
             value, lifted = value + (heights[0] - heights[1]), (0.0, 0.0)
         found.append(Measurement(kind, value, sigma, mark, lifted, scale=settings.scale))
-    return found
+    return _reduced(found) if settings.reducing and "level" not in fields else found
+
+
+def _reduced(found: list[Measurement]) -> list[Measurement]:
+    """A line under .3REDUCE keeps its angle and its horizontal distance."""
+    zenith = next((each.value for each in found if each.kind == ZENITH_ANGLE), None)
+    kept = []
+    for each in found:
+        if each.kind == SLOPE_DISTANCE:
+            if zenith is None:
+                raise Fault("Under .3REDUCE the slope distance needs its zenith angle", "Write both on one DV line")
+            each = replace(each, kind=DISTANCE, value=each.value * abs(math.sin(zenith)))
+        if each.kind not in (ZENITH_ANGLE, HEIGHT_DIFFERENCE):
+            kept.append(replace(each, heights=(0.0, 0.0)))
+    return kept
 
 
 def _kinds(settings: Settings, field: str) -> list[Kind]:
@@ -86,13 +101,14 @@ def store(sights: list[Sight], draft: Draft) -> None:
     distances = [sight for sight in sights if sight.measurement.kind.is_distance]
     scaled = [sight for sight in distances if sight.measurement.scale is not None]
     if scaled and draft.options.scale is not None:
-        draft.note("scale_replaced", scaled[0].line, "--scale replaces the file's .SCALE")
+        text = "--scale replaces the file's .SCALE"
+        draft.faults.tell("scale_replaced", "note", scaled[0].part, scaled[0].line, text)
     elif scaled and draft.scale == 1:
         draft.scale = scaled[0].measurement.scale or 1.0
         draft.note("file_scale", 0, f"the scale factor {draft.scale:.10g} of .SCALE is that of the whole network")
-    converted = []
+    converted, own_part = [], draft.part
     for sight in sights:
-        each, ratio = sight.measurement, 1.0
+        each, ratio, draft.part = sight.measurement, 1.0, sight.part
         if scaled and draft.options.scale is None and each.kind.is_distance:
             ratio = (each.scale or 1.0) / draft.scale
         if ratio != 1:
@@ -112,10 +128,13 @@ def store(sights: list[Sight], draft: Draft) -> None:
             target_height=each.heights[1],
             length=each.length,
         )
-    sloped = [sight.line for sight in converted if sight.measurement.kind == SLOPE_DISTANCE]
+    draft.part = own_part
+    sloped = [sight for sight in converted if sight.measurement.kind == SLOPE_DISTANCE]
     if sloped:
         cause = f"The slope distance is not under the network's scale factor, {draft.scale:.10g}"
-        draft.problem(sloped[0], cause, "Write one .SCALE before all distances, or give --scale")
+        remedy = "Write one .SCALE before all distances, or give --scale"
+        draft.faults.problem(sloped[0].part, sloped[0].line, cause, remedy)
     elif converted:
         text = f"distances under another .SCALE were converted to {draft.scale:.10g}"
-        draft.warn("scale_converted", [sight.line for sight in converted], text)
+        parts, lines = [sight.part for sight in converted], [sight.line for sight in converted]
+        draft.faults.tell("scale_converted", "warning", parts, lines, text)

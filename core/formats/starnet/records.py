@@ -7,12 +7,15 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
 
+from ...fieldbook import limits
 from ...fieldbook.draft import Draft
-from ...model import HEIGHT
+from ...model import HEIGHT, Source
 from ...model.kinds import ANGLE, COORDINATES, DIRECTION
 from ...progress import advance
+from ..text import lines as lines_of
+from .including import included
 from .measurements import Measurement, Sight, measurements, store
-from .settings import Fault, Settings, number
+from .settings import Fault, Settings, number, option_named
 
 _END = re.compile("[#'‘’]")
 # A # starts a comment, but not that of `pin #5`.
@@ -24,6 +27,9 @@ _SPATIAL = re.compile(
     r"\s*(?:D?V\s|(?:[DMT]|BM|DM|SS)\s.*\s[-+]?[\d.]+/[-+]?[\d.]+\s*$|(?:[MT]|BM|DM|SS)(?:\s+\S+){3}\s+\d+-\d+-\d)",
     re.IGNORECASE,
 )
+_JOINED = re.compile(r"^\s*(D[BMNV]?|T[BE]?|BM?|SS|[ACELMV])(?=\d)", re.IGNORECASE)
+"""A code that touches a numeric id, as in `T31`."""
+_FIRST_WORDS = re.compile(r"^[ \t]*[A-Za-z]{1,2}[ \t,]+([^\s,]+)", re.MULTILINE)
 _ONE_STATION = ("C", "E", "DB", "DN", "DM", "TB", "T", "TE")
 _LARGEST_SIGMA = 1
 """In the unit of length. No control point is given with such a sigma."""
@@ -42,10 +48,14 @@ class _Traverse:
 class Reader:
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
-        self.settings = Settings(draft, False)
+        self.settings = Settings(draft)
+        self.restored: Settings | None = None
+        """The settings as they would be if those of an included file ended with it, where that makes a difference."""
+        self.files: list[Source] = []
+        """Those that are being read, the innermost last."""
         self.sights: list[Sight] = []
-        self.descriptions: list[tuple[str, int, str, bool]] = []
-        """The point, line and text of each, and whether the line is the point's own."""
+        self.descriptions: list[tuple[str, int, int, str, bool]] = []
+        """The point, part, line and text of each, and whether the line is the point's own."""
         self.traverse: _Traverse | None = None
         self.set: tuple[int, str, int] | None = None
         """The line, station and number of the open set of directions."""
@@ -70,9 +80,18 @@ class Reader:
             "TE": self._end_traverse,
         }
 
-    def read(self, lines: list[str]) -> None:
-        texts = [_END.split(line, 1)[0] for line in lines]
-        self.settings.looks_spatial = any(map(_SPATIAL.match, texts))
+    def read(self, data: bytes) -> None:
+        self._read_file(self.draft.sources[-1], data)
+        self._finish()
+
+    def _read_file(self, source: Source, data: bytes) -> None:
+        lines = lines_of(data, self.draft)
+        if len(lines) > limits.POINTS:
+            stations = self.settings.separator.join(_FIRST_WORDS.findall("\n".join(lines)))
+            limits.check_points(self.draft.file, len(set(stations.split(self.settings.separator))))
+        texts = [_JOINED.sub(r"\1 ", _END.split(line, 1)[0]) for line in lines]
+        self.settings.looks_spatial |= any(map(_SPATIAL.match, texts))
+        self.files.append(source)
         skipped: list[int] = []
         for line, text in enumerate(texts, 1):
             if line % 5000 == 0:
@@ -81,7 +100,7 @@ class Reader:
             code, *rest = words.split() or [""]
             try:
                 if code.startswith("."):
-                    self.settings.take(line, code, rest)
+                    self._option(line, code, rest, lines[line - 1])
                 elif code and not self.settings.reading:
                     skipped.append(line)
                 elif code:
@@ -90,7 +109,40 @@ class Reader:
                         self._describe(line, code.upper(), rest[0], found[1].strip())
             except Fault as fault:
                 self.draft.problem(line, *fault.args)
-        self._finish(skipped)
+        remedy = "Add it, and check that the file is not cut off"
+        if self.set:
+            self.draft.problem(self.set[0], "The set of directions that begins here has no DE", remedy)
+        if self.traverse:
+            self.draft.problem(self.traverse.line, "The traverse that begins here has no TE", remedy)
+        self.set = self.traverse = None
+        self.draft.note("data_off", skipped, "data lines under .DATA OFF were not read")
+        self.files.pop()
+
+    def _option(self, line: int, word: str, arguments: list[str], text: str) -> None:
+        if not self.settings.reading and not (len(word) > 2 and ".DATA".startswith(word.upper())):
+            return
+        if (name := option_named(word)) == "INCLUDE":
+            self._include(line, text)
+            return
+        self.settings.take(line, name, arguments)
+        if self.restored:
+            self.restored.take(line, name, arguments)
+
+    def _include(self, line: int, text: str) -> None:
+        if self.set or self.traverse:
+            raise Fault("The option .INCLUDE stands inside a set or a traverse", "Move it below the DE or TE")
+        source, data = included(text, line, self.files, self.draft)
+        again, before, count = self.draft.has_read(source), replace(self.restored or self.settings), len(self.sights)
+        with self.draft.including(source):
+            self._read_file(source, data)
+        restored = self.settings.before_included(before, source.path)
+        self.restored = None if restored == self.settings else restored
+        if not self.settings.reading:
+            self.settings.reading = True
+            raise Fault(f"The file {source.path} ends under .DATA OFF", "End it with .DATA ON")
+        if again and len(self.sights) > count:
+            remedy = "Include it once, and do not name it beside the file that includes it"
+            raise Fault(f"The file {source.path} was read already, and its observations would count twice", remedy)
 
     def _record(self, line: int, code: str, words: list[str]) -> None:
         if code not in self.records:
@@ -98,24 +150,26 @@ class Reader:
             raise Fault(f"The record '{code[:20]}' is not read", remedy)
         if not words and code not in ("DE", "TB"):
             raise Fault(f"The record {code} names no station", "Complete the line, or remove it")
-        self.records[code](line, words[:1] + _WORD.findall(" ".join(words[1:])))
+        if self.restored and self.restored != self.settings:
+            self.restored = None
+            cause = "An included file above changed an option, and it is not clear whether that holds here too"
+            raise Fault(cause, "State the option again after the .INCLUDE line")
+        values = _WORD.findall(" ".join(words[1:]))
+        if code == "TE" and len(words) > 2 and "&" in (foresight := words[2].rstrip("!*&")):
+            values = [words[1], foresight, *_WORD.findall(" ".join(words[2:])[len(foresight) :])]
+        self.records[code](line, words[:1] + values)
 
     def _describe(self, line: int, code: str, stations: str, text: str) -> None:
         """A description belongs to the last point that its line names, which is the target of a sight."""
         name = stations if code in _ONE_STATION else stations.split(self.settings.separator)[-1]
-        self.descriptions.append((name, line, text, code in ("C", "E")))
+        self.descriptions.append((name, self.draft.part, line, text, code in ("C", "E")))
 
-    def _finish(self, skipped: list[int]) -> None:
-        remedy = "Add it, and check that the file is not cut off"
-        if self.set:
-            self.draft.problem(self.set[0], "The set of directions that begins here has no DE", remedy)
-        if self.traverse:
-            self.draft.problem(self.traverse.line, "The traverse that begins here has no TE", remedy)
+    def _finish(self) -> None:
         store(self.sights, self.draft)
-        for name, line, text, own in self.descriptions:
-            if name in self.draft.roster.index:
-                self.draft.code(self.draft.roster.index[name], line, text, own)
-        self.draft.note("data_off", skipped, "data lines under .DATA OFF were not read")
+        roster = self.draft.roster
+        for name, part, line, text, own in self.descriptions:
+            if text and name in roster.index:
+                roster.code(roster.index[name], part, line, text, own)
         if self.settings.assumed:
             text = "STAR*NET's project file is not read, so the reader assumed {}"
             self.draft.warn("assumed_options", 0, text, self.settings.assumed)
@@ -131,7 +185,8 @@ class Reader:
             self.draft.number(name, line)
         for each in found:
             number = self.set[2] if self.set and each.kind == DIRECTION else -1
-            self.sights.append(Sight(line, each, station, target, back if each.kind == ANGLE else None, number))
+            behind = back if each.kind == ANGLE else None
+            self.sights.append(Sight(self.draft.part, line, each, station, target, behind, number))
 
     def _coordinates(self, line: int, words: list[str]) -> None:
         name, *values = words
@@ -213,7 +268,7 @@ class Reader:
 
     def _leg(self, line: int, words: list[str]) -> None:
         traverse = self._arrive(words[0])
-        found = measurements(self.settings, ("angle", "rest"), words[1:])
+        found = measurements(self.settings, ("bearing" if self.settings.map_mode else "angle", "rest"), words[1:])
         if traverse.back is None and any(each.kind == ANGLE for each in found):
             raise Fault("The angle has no backsight", "Name one after TB, or write ? for the angle")
         traverse.leg = (line, found)

@@ -6,6 +6,7 @@ STAR*NET keeps its defaults in a project file, so each default that a value depe
 import math
 import re
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 
 from ...errors import listing
 from ...fieldbook.draft import Draft
@@ -20,16 +21,18 @@ _LENGTHS = {
     "CENTIMETERS": "cm",
     "MILLIMETERS": "mm",
 }
-_READ = ("UNITS", "ORDER", "DELTA", "2D", "3D", "SCALE", "SEPARATOR", "PACKED", "DATA", "INSTRUMENT")
-_LISTING_ONLY = ("COPYINPUT", "ECHO", "LIST", "PTOLERANCE", "RELATIVE")
+_READ: tuple[str, ...] = ("UNITS", "ORDER", "DELTA", "2D", "3D", "3REDUCE", "SCALE", "SEPARATOR", "PACKED", "DATA")
+_READ += ("INSTRUMENT", "INCLUDE", "MULTIPLIER", "MAPMODE")
+_NO_EFFECT = ("COPYINPUT", "ECHO", "ELLIPSE", "LIST", "PTOLERANCE", "RELATIVE", "LONGITUDE")
 _REFUSED = {
-    "3REDUCE": "Write .3D and give --plane",
     "CURVE": "Remove it and give --refraction",
     "REFRACTION": "Remove it and give --refraction",
-    "INCLUDE": "Remove it and name both files",
-    "MULTIPLIER": "Write .UNITS in its place",
-    "MAPMODE": "Write the courses as BM records",
+    "ALIAS": "Remove it and give --rename for each id",
+    "PRISM": "Correct the distances below it, then remove it",
+    "LWEIGHT": "Remove it and give --sigma-levelling",
 }
+_PROJECT_DEFAULTS = ("length_unit", "gons", "north_first", "at_first", "three_dimensions", "delta")
+_SWITCHES = {"DELTA": "delta", "PACKED": "packed", "DATA": "reading", "MAPMODE": "map_mode"}
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _DECIMAL = re.compile(r"\d+\.\d*", re.ASCII)
 _QUADRANT = re.compile(r"([NS])(\d.*)([EW])", re.IGNORECASE)
@@ -54,42 +57,52 @@ def _keyword(word: str, keywords: Iterable[str], option: str) -> str:
     raise Fault(f"'{word[:40]}' is not known after .{option}", f"Write one of {', '.join(keywords)}")
 
 
+def option_named(word: str) -> str:
+    """The option that a word such as `.Un` abbreviates."""
+    names = [name for name in (*_READ, *_NO_EFFECT, *_REFUSED) if name.startswith(word[1:].upper())]
+    if len(names) > 1 and not set(names) <= set(_NO_EFFECT):
+        raise Fault(f"The option {word} may be any of {listing(names)}", "Write more of its name")
+    if not names or names[0] in _REFUSED:
+        remedy = _REFUSED[names[0]] if names else "Apply it to the values, then remove it"
+        raise Fault(f"The option {word[:40]} is not read, and could change the meaning of the data", remedy)
+    return names[0]
+
+
+@dataclass
 class Settings:
-    """None stands for what the file has not said."""
+    """None stands for what the file has not said. Equal settings read every line alike."""
 
-    def __init__(self, draft: Draft, looks_spatial: bool) -> None:
-        self.draft, self.looks_spatial = draft, looks_spatial
-        self.length_unit: str | None = None
-        self.gons: bool | None = None
-        self.north_first: bool | None = None
-        self.at_first: bool | None = None
-        self.three_dimensions: bool | None = None
-        self.delta: bool | None = None
-        self.scale: float | None = None
-        self.separator = "-"
-        self.packed = False
-        self.reading = True
-        self.assumed: dict[str, None] = {}
+    draft: Draft = field(compare=False)
+    looks_spatial: bool = field(default=False, compare=False)
+    assumed: dict[str, None] = field(default_factory=dict, compare=False)
+    length_unit: str | None = None
+    gons: bool | None = None
+    north_first: bool | None = None
+    at_first: bool | None = None
+    three_dimensions: bool | None = None
+    delta: bool | None = None
+    reducing: bool = False
+    scale: float | None = None
+    multiplier: float = 1.0
+    separator: str = "-"
+    packed: bool = False
+    map_mode: bool = False
+    reading: bool = True
 
-    def take(self, line: int, word: str, arguments: list[str]) -> None:
-        """Follow an option such as `.UNITS Meters GONS`."""
-        names = [name for name in (*_READ, *_LISTING_ONLY, *_REFUSED) if name.startswith(word[1:].upper())]
-        if not self.reading and names != ["DATA"]:
-            return
-        if len(names) > 1:
-            raise Fault(f"The option {word} may be any of {listing(names)}", "Write more of its name")
-        if not names or names[0] in _REFUSED:
-            remedy = _REFUSED[names[0]] if names else "Apply it to the values, then remove it"
-            raise Fault(f"The option {word[:40]} is not read, and could change the meaning of the data", remedy)
-        name = names[0]
+    def take(self, line: int, name: str, arguments: list[str]) -> None:
+        """Follow an option such as `.UNITS Meters GONS`, by its full name."""
         if name == "UNITS":
             self._units(line, arguments)
         elif name == "ORDER":
             self._order(arguments)
-        elif name in ("2D", "3D"):
+        elif name in ("2D", "3D", "3REDUCE"):
             if arguments:
                 raise Fault(f"'{arguments[0][:40]}' is not read after .{name}", "Remove it; --plane reduces 3D data")
-            self.three_dimensions = name == "3D"
+            self.three_dimensions, self.reducing = name != "2D", name == "3REDUCE"
+        elif name == "MULTIPLIER":
+            if (multiplier := number(" ".join(arguments), "a multiplier") if arguments else 1.0) <= 0:
+                raise Fault("The multiplier is not above 0", "Correct it")
+            self.multiplier = multiplier
         elif name == "SCALE":
             self.scale = number(" ".join(arguments), "a scale factor") if arguments else None
             if not 0.5 <= (1 if self.scale is None else self.scale) <= 2:
@@ -100,8 +113,8 @@ class Settings:
         elif name == "INSTRUMENT":
             text = "the sigmas of .INSTRUMENT {} are in STAR*NET's library, and are not applied"
             self.draft.warn("unused_instrument", line, text, [" ".join(arguments)[:40] or "(default)"])
-        elif name in _LISTING_ONLY:
-            self.draft.note("unused_option", line, "options of STAR*NET's listing have no effect: {}", [f".{name}"])
+        elif name in _NO_EFFECT:
+            self.draft.note("unused_option", line, "these options have no effect here: {}", [f".{name}"])
         else:
             self._switch(name, arguments)
 
@@ -130,9 +143,18 @@ class Settings:
 
     def _switch(self, name: str, arguments: list[str]) -> None:
         word = " ".join(arguments).upper()
+        if name == "MAPMODE" and word.startswith("ON A"):
+            raise Fault("The option .MAPMODE ON ANGLECALC is not read", "Write the angles that it would make")
         if word not in ("ON", "OF", "OFF"):
             raise Fault(f"The option .{name} says neither ON nor OFF", "Write one of them")
-        setattr(self, {"DELTA": "delta", "PACKED": "packed", "DATA": "reading"}[name], word == "ON")
+        setattr(self, _SWITCHES[name], word == "ON")
+
+    def before_included(self, before: "Settings", file: str) -> "Settings":
+        """The settings as they were before an included file, but with its choices where there were none."""
+        unsaid = [name for name in _PROJECT_DEFAULTS if getattr(before, name) is None]
+        if chosen := {name: getattr(self, name) for name in unsaid if getattr(self, name) is not None}:
+            self.assumed[f"that the options of {file} hold after it"] = None
+        return replace(before, **chosen)
 
     def _stated(self, setting: bool | None, default: bool, words: str) -> bool:
         if setting is None:
@@ -172,7 +194,7 @@ class Settings:
         size = factor(self.length_unit or "m", "length")
         if self.length_unit and self.draft.length_unit is None:
             self.draft.saw_length_unit(size)
-        return number(text, "a length") * size
+        return number(text, "a length") * self.multiplier * size
 
     def in_gons(self) -> bool:
         return self.draft.options.angle_unit == "gon" if self.gons is None else self.gons

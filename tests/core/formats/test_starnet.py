@@ -1,5 +1,6 @@
 import json
 import math
+import re
 from pathlib import Path
 
 import numpy as np
@@ -172,7 +173,9 @@ def test_separator_commas_and_data_off(files):
 
 def test_all_faults_are_reported_by_line(files):
     bad = {
-        ".MULTIPLIER 0.3048": "could change the meaning",
+        ".MULTIPLIER 0": "not above 0",
+        ".MAP ON ANG": "ANGLECALC is not read",
+        ".INCLUDE none.dat": "is not found",
         ".PRISM -30": "could change the meaning",
         ".D ON": "may be any of",
         ".UNITS Cubits": "not known",
@@ -210,6 +213,7 @@ SEED = TRAVERSE.read_bytes() + (
     b"TE 7 10-0-0 S5-0-0W\n.UNITS GONS\n.DELTA ON\nBM 7-8 N10.5E 20 1.5 ! & *\n"
 )
 WORDS = b".UNITS .SCALE .3D .DELTA .SEP .DATA .PACKED GONS ON OFF TB T TE DB DM DE C E L ? / 1/2 N1-2E 0-0-0".split()
+WORDS += b".INCLUDE a.dat .3REDUCE .MULTIPLIER .MAPMODE T1 &".split()
 
 
 def test_the_seed_is_sound(tmp_path):
@@ -225,3 +229,27 @@ def test_a_damaged_file_is_read_or_refused(tmp_path, data, options):
 def test_a_height_with_one_mark_is_not_taken_for_a_sigma(files):
     assert files.problem(STATED + "C A 100 200 50.5 !\nD A-B 10\n").line == 4
     assert len(files.read(STATED + "C A 100 200 0.01 !\nD A-B 10\n").observations) == 2
+
+
+def test_codes_may_touch_numeric_ids_in_a_file_without_options(files):
+    text = "C 1 0 0 ! !\nC 2 9 9 ! !\nD 1-3 5\nA 1-2-3 10-00-00\nDB 3\nDN 1 0-0-0\nDM 2 5-0-0 7 'nail\nDE\n"
+    joined = files.read(re.sub(r"(?m)^([A-Z]+) ", r"\1", text))
+    assert_same(joined, files.read(text))
+    assert joined.points.codes[1] == "nail"
+    assert files.read("C1 10 20\nT2 30 40\n", "from,to,distance\nC1,N,5\n", axes="en").points.ids[:2] == ("C1", "T2")
+
+
+def test_a_multiplier_applies_to_every_length_until_it_is_reset(files):
+    text = ".3D\n{}C 1 {} 0 0 !!!\nDV 1-2 {} 80-0-0 {} 2 {}/0\n.MULT\nD 1-2 7 0/0\n"
+    assert_same(files.read(text.format(".MULT 0.5\n", 8, 100, 0.02, 3)), files.read(text.format("", 4, 50, 0.01, 1.5)))
+
+
+def test_reduced_lines_keep_their_angles_and_horizontal_distances(files):
+    text = ".3R\nM 1-2-3 10-0-0 50 53-07-48.368475 1.5/1.7\nDV 1-2 20 210-0-0\n.DELTA ON\nDV 1-4 7 2\n"
+    assert_same(files.read(text), files.read(".2D\nM 1-2-3 10-0-0 40\nD 1-2 10\nD 1-4 7\n"))
+    assert "needs its zenith angle" in files.problem(".UNITS M\n.3REDUCE\nD 1-2 20\n").cause
+
+
+def test_a_traverse_from_a_map_has_bearings(files):
+    text = ".MAP ON\nTB\nT 1 N10-00-00E 50\nT 2 S20-00-00E 60 ! &\nTE 3\n.MAP OFF\n"
+    assert_same(files.read(STATED + text), files.read(STATED + "BM 1-2 10-0-0 50\nBM 2-3 160-0-0 60 ! &\n"))
