@@ -127,3 +127,39 @@ def _once(alike: list[Problem]) -> list[Problem]:
         return alike
     count = f"The same fault is in {len(lines):,} lines: {listing(lines, _LISTED)}"
     return [replace(first, cause=f"{first.cause}. {count}")]
+
+
+class RowFaults:
+    """Problems and notices about the rows of an array, each of which knows its part and line."""
+
+    def __init__(self, faults: Faults, part: Ints, line: Ints, observations: Ints | None = None) -> None:
+        """`observations` has the number of each row, where the rows are observations."""
+        self._faults, self._part, self._line, self._observations = faults, part, line, observations
+
+    def of(self, rows: Ints) -> "RowFaults":
+        """For some of the rows."""
+        numbers = None if self._observations is None else self._observations[rows]
+        return RowFaults(self._faults, self._part[rows], self._line[rows], numbers)
+
+    def file(self, row: int) -> str:
+        return self._faults.place(self._part[row], 0)
+
+    def refuse(self, rows: Bools, cause: Callable[[int], str], remedy: str) -> None:
+        """One problem for each row."""
+        for row in np.flatnonzero(rows):
+            self._faults.problem(self._part[row], self._line[row], cause(int(row)), remedy)
+
+    def warn(self, code: str, rows: Bools, text: str, items: Iterable[str] = (), points: Iterable[str] = ()) -> None:
+        """Something that the user must look at, if it holds of any row. See `Faults.tell`."""
+        self._tell(code, "warning", rows, text, items, points)
+
+    def note(self, code: str, rows: Bools, text: str, items: Iterable[str] = (), points: Iterable[str] = ()) -> None:
+        """Like `warn`, for what was done as expected."""
+        self._tell(code, "note", rows, text, items, points)
+
+    def _tell(
+        self, code: str, level: Level, rows: Bools, text: str, items: Iterable[str], points: Iterable[str]
+    ) -> None:
+        found = np.flatnonzero(rows)
+        own = None if self._observations is None else self._observations[found]
+        self._faults.tell(code, level, self._part[found], self._line[found], text, items, points, own)
