@@ -12,7 +12,7 @@ import numpy as np
 from ..display import count
 from ..errors import InputError, listing
 from ..model import Network
-from ..model.edits import AddCentring, Edit, RenamePoint, RowEdit, SetValues
+from ..model.edits import Centring, Edit, RenamePoint, RowEdit, SetValues
 from .found import FoundJournal
 from .journal import Entry, gives_new_id
 from .marks import find_marked
@@ -128,7 +128,7 @@ def carried_over(project: Project, entries: Iterable[Entry], version: int) -> Re
     recovery = Recovery(project, version == 1)
     for entry in entries:
         # The command line may have made these already, and a second time would fail or count twice.
-        if not (isinstance(entry.change, RenamePoint | AddCentring) and is_among(entry.change, project.edits)):
+        if not (isinstance(entry.change, RenamePoint | Centring) and is_among(entry.change, project.edits)):
             recovery.carry(entry)
     return recovery
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from ..model import Network
-from ..model.edits import AddCentring, Edit, FixObservations, RenamePoint, UseObservations
+from ..model.edits import Centring, Edit, FixObservations, RenamePoint, UseObservations
 from ..model.selection import old_and_new, select
 from ..settings import EditRequests
 from .project import Project
@@ -28,8 +28,8 @@ def with_missing_requests(restored: Project, opened: Project, requests: EditRequ
 
 def is_among(edit: Edit, made: Iterable[Edit]) -> bool:
     """Centring is known by its two errors, since what it adds to each sigma depends a little on the settings."""
-    if isinstance(edit, AddCentring):
-        errors = ((each.instrument, each.target) for each in made if isinstance(each, AddCentring))
+    if isinstance(edit, Centring):
+        errors = ((each.instrument, each.target) for each in made if isinstance(each, Centring))
         return (edit.instrument, edit.target) in errors
     return edit in made
 

@@ -2,7 +2,7 @@
 
 from .base import Edit, RowEdit
 from .booking import RenamePoint, SetHeight, SetStation, SetTarget
-from .centring import AddCentring, AddSetupCentring
+from .centring import AddCentring, AddSetupCentring, Centring
 from .observations import AddObservation, DeleteObservations, FixObservations, SetValues, UseObservations
 from .points import AddPoint, DeletePoints, FixPoints, FreePoints, MovePoint
 from .typed import (
@@ -31,6 +31,7 @@ __all__ = [
     "AddObservation",
     "AddPoint",
     "AddSetupCentring",
+    "Centring",
     "DeleteObservations",
     "DeletePoints",
     "Edit",

@@ -15,7 +15,7 @@ _UNCORRELATED = 1e-9
 
 
 @dataclass(frozen=True)
-class _Centring(RowEdit):
+class Centring(RowEdit):
     instrument: float
     target: float
 
@@ -25,7 +25,7 @@ class _Centring(RowEdit):
 
 
 @dataclass(frozen=True)
-class AddCentring(_Centring):
+class AddCentring(Centring):
     """Centring errors that are independent from row to row, as older projects hold them."""
 
     added: Numbers
@@ -39,7 +39,7 @@ class AddCentring(_Centring):
 
 
 @dataclass(frozen=True)
-class AddSetupCentring(_Centring):
+class AddSetupCentring(Centring):
     """The instrument of each set-up is off its mark by one random offset, and each of its targets by another.
 
     `review.centring` works out the fields. The first four are each row's derivatives by its target and its backsight.
