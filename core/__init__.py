@@ -14,6 +14,9 @@ if TYPE_CHECKING:
     from .api.building import build as build
     from .api.checking import Check as Check
     from .api.checking import check as check
+    from .api.closures import Balanced as Balanced
+    from .api.closures import Levelling as Levelling
+    from .api.closures import Traverse as Traverse
     from .api.reading import read as read
     from .api.records import Condition as Condition
     from .api.records import Ellipse as Ellipse
@@ -22,7 +25,6 @@ if TYPE_CHECKING:
     from .api.records import Observation as Observation
     from .api.records import Parameter as Parameter
     from .api.records import Point as Point
-    from .api.records import Traverse as Traverse
     from .api.survey import Survey as Survey
     from .api.writing import write as write
     from .errors import AdjustmentError as AdjustmentError
@@ -35,8 +37,9 @@ _HOMES = {
     "api.adjusting": ("Adjustment", "adjust"),
     "api.building": ("GivenPoint", "Measurement", "build"),
     "api.checking": ("Check", "check"),
+    "api.closures": ("Balanced", "Levelling", "Traverse"),
     "api.reading": ("read",),
-    "api.records": ("Condition", "Ellipse", "Misclosure", "Notice", "Observation", "Parameter", "Point", "Traverse"),
+    "api.records": ("Condition", "Ellipse", "Misclosure", "Notice", "Observation", "Parameter", "Point"),
     "api.survey": ("Survey",),
     "api.writing": ("write",),
     "errors": ("AdjustmentError", "InputError", "MiscloseError", "Problem"),

@@ -33,7 +33,9 @@ _ADJUST_ENDING = """\
 Exit 0: adjusted, perhaps with warnings. 1: not adjustable, or not converged.
 2: bad usage, or a file that cannot be read or written."""
 
-_CHECK_ENDING = "Exit 0: every misclosure is within its tolerance. 1: one is over. 2: bad usage\nor an unreadable file."
+_CHECK_ENDING = """\
+Exit 0: every misclosure is within its tolerance. 1: one is over, or a station
+or a tie to control was left out. 2: bad usage or an unreadable file."""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -89,7 +91,7 @@ def _adjust() -> _Parser:
 
 
 def _check() -> _Parser:
-    about = "Compare each misclosure with its tolerance, worst first, before any adjustment."
+    about = "Compare each misclosure with its tolerance, traverses and levelling first."
     parser = _Parser("check", "FILE... [OPTION...]", about, _CHECK_ENDING)
     _add_files(parser, "+")
     add = parser.add_argument
@@ -100,7 +102,8 @@ def _check() -> _Parser:
         metavar="SIGMAS",
         help="default: as many as let 95%% of clean networks pass whole",
     )
-    add("--level-tolerance", type=in_millimetres, metavar="MM", help="for a levelling loop, times the root of its km")
+    add("--level-tolerance", type=in_millimetres, metavar="MM", help="for levelling, times the root of the km")
+    add("--route", action="append", default=[], metavar="A,B,C", help="also close this route; repeatable")
     add("-o", "--output", action="append", default=[], metavar="OUT", help="also write OUT, .txt or .json; repeatable")
     _add_settings(parser, ADJUSTING, "Of these, only --conditions changes the misclosures.")
     _add_survey(parser)

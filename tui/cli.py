@@ -82,7 +82,7 @@ def _adjust(arguments: Namespace) -> int:
 def _check(arguments: Namespace) -> int:
     with console.showing_progress():
         options = {name: getattr(arguments, name) for name in ("tolerance", "level_tolerance", "conditions")}
-        check = core.check(core.Survey(_project(arguments)), **options)
+        check = core.check(core.Survey(_project(arguments)), routes=arguments.route, **options)
         for path in arguments.output:
             core.write(check, path, ascii=arguments.ascii)
         answer = _answer(check, arguments)

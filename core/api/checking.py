@@ -1,21 +1,22 @@
-"""Checking a survey's misclosures, before any adjustment."""
+"""Checking a survey's misclosures, as it was measured."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
 from .. import progress
-from ..analysis.closures import Judgement, judge
-from ..errors import InputError, Problem
-from ..methods.check import misclosures
+from ..analysis.closures import Judgement, judge, route_ids
+from ..errors import AdjustmentError, InputError, Problem
+from ..methods.check import misclosures, without_conditions
 from ..reports import check as report
-from ..reports import columns
+from ..reports import closure_records, columns
 from ..settings import ConditionStyle
 from ..unit_names import LengthUnit
-from ..values import Value, finite, if_any, positive, with_unit
-from . import records
+from ..values import Value, positive
+from . import closures, records
 from .adjusting import for_output, options_for
 from .survey import Survey
 
@@ -26,17 +27,26 @@ def check(
     tolerance: float | None = None,
     level_tolerance: Value | None = None,
     conditions: ConditionStyle | None = None,
+    routes: Iterable[str | Sequence[str]] = (),
 ) -> Check:
     """Compare each misclosure with its tolerance.
 
     `tolerance` counts sigmas; by default it lets 95% of clean networks pass whole. `level_tolerance` is that of a
-    levelling loop of one kilometre, and grows with the root of the length.
+    levelling loop of one kilometre, and grows with the root of the length. Each of `routes` names the points of a
+    traverse or a levelling line in walking order: `["A", "T1", "B"]`, or `"A,T1,B"`.
     """
     if tolerance is not None and not 0 < tolerance < math.inf:
         raise InputError(Problem(f"{tolerance} is no tolerance", "Give a number of sigmas above 0, like 3"))
     level = None if level_tolerance is None else positive(level_tolerance, "length", "the levelling tolerance")
-    found = misclosures(survey._project.network, options_for(survey, conditions=conditions))
-    return Check(survey, judge(found, tolerance, level))
+    network = survey._project.network
+    named = [route_ids(route) for route in ([routes] if isinstance(routes, str) else routes)]
+    try:
+        judged = judge(misclosures(network, options_for(survey, conditions=conditions)), tolerance, level, named)
+    except AdjustmentError as error:
+        judged = judge(without_conditions(network, error), tolerance, level, named)
+        if not judged.closures:
+            raise
+    return Check(survey, judged)
 
 
 class Check:
@@ -51,7 +61,7 @@ class Check:
 
     @property
     def passed(self) -> bool:
-        """Whether no misclosure is over its tolerance."""
+        """Whether no misclosure is over its tolerance, and no station or tie to control is left out."""
         return self._judged.passed
 
     @property
@@ -70,14 +80,27 @@ class Check:
         return tuple(records.misclosure(rows[row]) for row in self._judged.order.tolist())
 
     @cached_property
-    def traverses(self) -> tuple[records.Traverse, ...]:
-        """Worst first."""
-        return tuple(
-            records.Traverse(
-                each.points, with_unit(each.length, "length"), if_any(each.linear, "length"), finite(each.ratio)
-            )
-            for each in self._judged.traverses
-        )
+    def traverses(self) -> tuple[closures.Traverse, ...]:
+        """The named routes, and then the others, worst first."""
+        network, found = self._judged.network, self._judged.closures
+        return tuple(closures.traverse(closure_records.traverse(network, each)) for each in found.traverses)
+
+    @cached_property
+    def level_lines(self) -> tuple[closures.Levelling, ...]:
+        """Lines between benchmarks and loops, from the means. In the order of `traverses`."""
+        network, found = self._judged.network, self._judged.closures
+        return tuple(closures.levelling(closure_records.levelling(network, each)) for each in found.lines)
+
+    @cached_property
+    def level_sections(self) -> tuple[closures.Levelling, ...]:
+        """Forward against back, worst first."""
+        network, found = self._judged.network, self._judged.closures
+        return tuple(closures.levelling(closure_records.levelling(network, each)) for each in found.sections)
+
+    @property
+    def left_out(self) -> tuple[str, ...]:
+        """The stations and control points that could not be checked."""
+        return self._judged.left_out
 
     def text(self, *, ascii: bool = False, length_unit: LengthUnit | None = None) -> str:
         """What `misclose check` prints."""

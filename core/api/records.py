@@ -112,16 +112,6 @@ class Misclosure:
 
 
 @dataclass(frozen=True)
-class Traverse:
-    points: tuple[str, ...]
-    length: Quantity
-    linear_misclosure: Quantity | None
-    """None where the traverse has a condition for only one of east and north."""
-    ratio: float | None
-    """The N of 1:N; None also where the traverse closes exactly."""
-
-
-@dataclass(frozen=True)
 class Notice:
     """Something that the program has to tell. Test its `code`, since its `text` may change."""
 

@@ -8,23 +8,19 @@ from ..analysis.closures import Judgement
 from ..display import Display, count, first_letters, numbers, plain
 from ..errors import listing
 from ..methods.grid_scale import is_on_grid
-from . import columns
-from .document import Column, Content, Equation, Item, Section, Table, remarks, small, words
+from . import closure_records, columns
+from .document import Column, Content, Equation, Item, Section, Table, remarks, words
 from .report import pick, shown_ids, title_of
-from .sections.conditions import point_lists, small_units
+from .sections import closures as closure_sections
+from .sections.conditions import is_repeat, point_lists, repeats_in_sum, small_units
 from .sections.summary import notice_list
 from .text import lay_out
-from .wording import condition_points, equation, figure_points, sizes
+from .wording import condition_points, equation, sizes
 
 _MOST_EQUATIONS = 10
 """One blunder spoils a few conditions. More equations than this would push the verdict off the screen."""
 _MOST_COMMON = 8
 """A longer list of the observations that all failing conditions share no longer says what to measure again."""
-_MOST_ROUTE_POINTS = 6
-"""A longer route shows only its ends, so that its row fits 80 columns."""
-_FEET_A_MILE = 5280
-_EXACT_RATIO = 1e9
-"""From 1:N with this N, a micrometre in a kilometre, the misclosure is only rounding."""
 
 
 def text(judged: Judgement, edits: tuple[str, ...], ascii: bool) -> str:
@@ -33,13 +29,13 @@ def text(judged: Judgement, edits: tuple[str, ...], ascii: bool) -> str:
     sections = [
         Section("", [bar, *_meaning(judged)]),
         Section("", [f"{title_of(network)}   {sizes(network, judged.conditions)}"]),
+        closure_sections.overview(network, judged.closures),
         notice_list(judged.notices, "warning"),
         Section("Edits", [Item(plain(edit)) for edit in edits]),
         notice_list(judged.notices, "note"),
-        _traverses(judged, display),
-        _loops(judged, display),
+        closure_sections.by_station(network, judged.closures),
         _misclosures(judged, display),
-        Section("", [bar] if len(judged.conditions) else []),
+        Section("", [bar] if len(judged.conditions) or not judged.passed else []),
     ]
     return lay_out([section for section in sections if section.contents], ascii)
 
@@ -47,6 +43,7 @@ def text(judged: Judgement, edits: tuple[str, ...], ascii: bool) -> str:
 def json(judged: Judgement, edits: tuple[str, ...]) -> bytes:
     from .json import document, notice_members, sources, texts
 
+    network, closures = judged.network, judged.closures
     rows = columns.records(misclosures(judged))
     place = np.argsort(judged.order).tolist()
     return document(
@@ -57,17 +54,13 @@ def json(judged: Judgement, edits: tuple[str, ...]) -> bytes:
             **notice_members(judged.notices),
             "conditions": [rows[row] for row in judged.order.tolist()],
             "traverses": [
-                {
-                    "points": traverse.points,
-                    "conditions": [place[row] for row in traverse.rows],
-                    "length": traverse.length,
-                    "east": traverse.east,
-                    "north": traverse.north,
-                    "linear_misclosure": traverse.linear,
-                    "ratio": traverse.ratio,
-                }
-                for traverse in judged.traverses
+                closure_records.traverse(network, each)
+                | {"conditions": [place[row] for row in judged.conditions_along(each)]}
+                for each in closures.traverses
             ],
+            "level_lines": [closure_records.levelling(network, each) for each in closures.lines],
+            "level_sections": [closure_records.levelling(network, each) for each in closures.sections],
+            "left_out": judged.left_out,
             "edits": texts(edits),
             "sources": sources(judged.network),
         }
@@ -83,49 +76,62 @@ def misclosures(judged: Judgement) -> columns.Columns:
 
 
 def _verdict(judged: Judgement) -> str:
-    total = len(judged.conditions)
-    if not total:
+    total, closures = len(judged.conditions), judged.closures
+    if judged.passed and not (total or closures):
         return "UNCHECKED  no redundancy  nothing is checked"
-    over = int(judged.over.sum())
-    return f"{'FAIL' if over else 'PASS'}  {over:,} of {count(total, 'misclosure')} over tolerance"
+    over = {
+        "route": sum(each.over for each in closures.routes),
+        "section": sum(each.closure.over for each in closures.sections),
+    }
+    parts = [
+        "PASS" if judged.passed else "FAIL",
+        f"{int(judged.over.sum()):,} of {count(total, 'misclosure')} over tolerance"
+        if judged.complete
+        else "no conditions",
+        *(f"{count(many, name)} over" for name, many in over.items() if many),
+        f"{plain(listing(judged.left_out, 2))} left out" * bool(judged.left_out),
+    ]
+    return "  ".join(filter(None, parts))
 
 
 def _meaning(judged: Judgement) -> list[str]:
-    if not len(judged.conditions):
+    if judged.passed and not (len(judged.conditions) or judged.closures):
         return ["The observations meet in no condition, so a wrong one would not show. Measure more."]
     said = [f"The tolerance is {judged.sigmas:.2f} times a misclosure's sigma."]
     if judged.level_tolerance is not None:
-        said.append(f"For a levelling loop it is {_level_tolerance(judged.level_tolerance, judged.network.display)}.")
+        said.append(f"For levelling it is {_level_tolerance(judged.level_tolerance, judged.network.display)}.")
     if 0 < len(common := judged.common()) <= _MOST_COMMON:
         names = listing(plain(judged.network.describe(row)) for row in common.tolist())
         said.append(f"Every misclosure that is over holds the {names}.")
-    if not judged.passed:
+    if judged.left_out:
+        said.append(
+            f"What was measured at or to {plain(listing(judged.left_out))} could not be computed or checked. "
+            "With a station or a tie to control left out, the job cannot pass. "
+            "Look for a wrong id or a missing sight there, or exclude those observations."
+        )
+    if judged.over.any() or judged.closures.over:
         said.append("To find the error, run `misclose adjust --robust`.")
         if judged.network.frame.scale == 1 and is_on_grid(judged.network):
             said.append("The control looks like grid coordinates: distances measured on the ground need --scale.")
     return said
 
 
-def _route_unit(display: Display) -> tuple[str, float]:
-    """The unit of a levelled route, and its metres: the kilometre, or with feet the mile."""
-    return ("km", 1000.0) if display.length_unit == "m" else ("mi", _FEET_A_MILE / display.factor("length"))
-
-
 def _level_tolerance(of_kilometre: float, display: Display) -> str:
     """For a kilometre, as it was given, and with feet for a mile too."""
-    name, metres = _route_unit(display)
+    name, metres = closure_sections.route_unit(display)
     size, unit = of_kilometre * display.small_factor("length"), display.small_unit("length")
     given = f"{size:.4g} {unit}·√km"
     return given if name == "km" else f"{given}, which is {size * math.sqrt(metres / 1000):.4g} {unit}·√{name}"
 
 
 def _misclosures(judged: Judgement, display: Display) -> Section:
-    conditions, rows = judged.conditions, judged.order
+    conditions, quiet = judged.conditions, is_repeat(judged.conditions) & ~judged.over
+    rows, summed = judged.order[~quiet[judged.order]], repeats_in_sum(judged.share[quiet])
     if not len(rows):
-        return Section("Misclosures", [])
+        return Section("Misclosures", summed)
     dimensions = [conditions.dimension[row] for row in rows.tolist()]
     table = [
-        words("", pick(first_letters(len(rows)), rows)),
+        words("", pick(first_letters(len(conditions)), rows)),
         words("figure", pick(conditions.figure, rows)),
         words("points", pick(point_lists(conditions, shown_ids(judged.network)), rows)),
         Column("misclosure", display.smalls(conditions.misclosure[rows], dimensions, signed=True)),
@@ -134,7 +140,7 @@ def _misclosures(judged: Judgement, display: Display) -> Section:
         Column("ratio", numbers(judged.share[rows], 2)),
         remarks({"OVER": judged.over[rows]}),
     ]
-    contents: list[Content] = [Table(table)]
+    contents: list[Content] = [Table(table), *summed]
     if failing := rows[judged.over[rows]][:_MOST_EQUATIONS].tolist():
         contents.append("The worst as equations, in which v7 stands for the residual of observation 7:")
         contents += [Equation(equation(judged.network, conditions, row, display)) for row in failing]
@@ -151,53 +157,3 @@ def _routes(judged: Judgement, rows: list[int]) -> list[Content]:
         if (whole := condition_points(network, conditions, row, None)) != condition_points(network, conditions, row)
     ]
     return ["Their points in full:", *routes] if routes else []
-
-
-def _traverses(judged: Judgement, display: Display) -> Section:
-    found = judged.traverses
-    if not found:
-        return Section("Traverses", [])
-    length, east, north, linear = np.array([(each.length, each.east, each.north, each.linear) for each in found]).T
-    table = [
-        words("points", [plain(figure_points("traverse", each.points, _MOST_ROUTE_POINTS)) for each in found]),
-        Column("length", numbers(length * display.factor("length"), 1), display.unit("length")),
-        small("east", east, "length", display, signed=True),
-        small("north", north, "length", display, signed=True),
-        small("linear", linear, "length", display),
-        Column("1:N", [_one_in(each.ratio) for each in found]),
-        remarks({"OVER": np.array([judged.over[list(each.rows)].any() for each in found])}),
-    ]
-    half = ["Where east or north is empty, other conditions already hold that direction."]
-    return Section("Traverses", [Table(table), *(half if np.isnan(linear).any() else [])])
-
-
-def _one_in(ratio: float) -> str:
-    return f"1:{math.floor(ratio):,}" if ratio < _EXACT_RATIO else "closes" if ratio > 0 else ""
-
-
-def _loops(judged: Judgement, display: Display) -> Section:
-    conditions = judged.conditions
-    rows = judged.order[
-        (np.array(conditions.figure, str) == "level_loop")[judged.order] & (judged.length > 0)[judged.order]
-    ]
-    if not len(rows):
-        return Section("Levelling loops", [])
-    route_unit, metres = _route_unit(display)
-    root, ids = np.sqrt(judged.length[rows] / metres), shown_ids(judged.network)
-    per_root = f"{display.small_unit('length')}·√{route_unit}"
-    table = [
-        words(
-            "points",
-            [
-                figure_points("level_loop", pick(ids, conditions.points(row)), _MOST_ROUTE_POINTS)
-                for row in rows.tolist()
-            ],
-        ),
-        Column("length", numbers(root**2, 3), route_unit),
-        small("misclosure", conditions.misclosure[rows], "length", display, signed=True),
-        small("tolerance", judged.tolerance[rows], "length", display),
-        Column("misclosure", display.smalls(abs(conditions.misclosure[rows]) / root, "length"), per_root),
-        Column("tolerance", display.smalls(judged.tolerance[rows] / root, "length"), per_root),
-        remarks({"OVER": judged.over[rows]}),
-    ]
-    return Section("Levelling loops", [Table(table)])

@@ -1,25 +1,24 @@
 """The detail of a condition: the view of the paper that treats its figure, or else its terms."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 from rich.text import Text
 
-from ...core.analysis.closures import judge
+from ...core.analysis.closures import closures_of
 from ...core.analysis.papers.quadrilaterals import quadrilateral_among
 from ...core.analysis.papers.sides import conditions_of
 from ...core.display import Display, number
 from ...core.errors import InputError
-from ...core.methods.check import Misclosures
 from ...core.methods.result import Result
 from ...core.reports.document import Column
+from ...core.reports.sections.closures import closure_lines, extent, title
 from ...core.reports.wording import condition_points, shown_terms
 from . import danial, hubeny, rinner
 from .columns import figures, observation_names, small_of_rows
 from .typeset import Typeset
 
-_EXACT_RATIO = 1e9
-"""A traverse that closes better than this closes exactly, but for rounding."""
 _MEANINGS = {
     "triangle": "The angles of the triangle must sum to half a turn.",
     "horizon": "The angles round the station must close.",
@@ -70,7 +69,7 @@ def _terms(page: Typeset, result: Result, row: int, display: Display) -> None:
     if figure == "pole":
         page.say(f"In the logarithm tables' unit, 1e-6 lg, that is {number(misclosure * 1e6 / math.log(10), 2, True)}.")
     if figure in ("traverse_east", "traverse_north", "level_loop"):
-        _along_the_route(page, result, row, display)
+        _along_the_route(page, result, row)
 
     rows, coefficients = conditions.terms(row)
     sigmas, residuals = np.where(observations.fixed, 0, observations.sigma)[rows], result.residual[rows]
@@ -91,19 +90,11 @@ def _terms(page: Typeset, result: Result, row: int, display: Display) -> None:
     page.say(f"The terms b·v sum to {display.small_with_unit(total, dimension, True)}, against w.")
 
 
-def _along_the_route(page: Typeset, result: Result, row: int, display: Display) -> None:
-    """The misclosure against the length, as `misclose check` gives it."""
-    conditions, points = conditions_of(result), conditions_of(result).points(row)
-    alike = np.flatnonzero(conditions.point_numbers[conditions.point_starts[:-1]] == points[0])
-    rows = np.array([other for other in alike.tolist() if np.array_equal(conditions.points(other), points)])
-    judged, place = judge(Misclosures(result.network, conditions.take(rows), result.xyz, ())), rows.tolist().index(row)
-    if not (length := judged.length[place]) > 0:
-        return
-    traverse = next((traverse for traverse in judged.traverses if place in traverse.rows), None)
-    if traverse is None:
-        per_root = display.small_with_unit(abs(conditions.misclosure[row]) / math.sqrt(length / 1000), "length")
-        page.say(f"Length {display.length(length, 0)}, so w is {per_root}·√km.")
-    elif len(traverse.rows) == 2:
-        ratio = f", 1:{math.floor(traverse.ratio):,}" if traverse.ratio < _EXACT_RATIO else ""
-        linear = display.small_with_unit(traverse.linear, "length")
-        page.say(f"Length {display.length(length, 1)}; linear misclosure of east and north {linear}{ratio}.")
+def _along_the_route(page: Typeset, result: Result, row: int) -> None:
+    """The closures of the condition's route, as `misclose check` gives them."""
+    network = result.network
+    with suppress(InputError):
+        for route in closures_of(result, [network.names(conditions_of(result).points(row))]).named:
+            page.say(f"{title(network, route)}: {extent(network, route)}.")
+            for line in closure_lines(route, network.display):
+                page.say(line)

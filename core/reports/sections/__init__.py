@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from ..document import Section
 from ..report import Report
-from . import conditions, observations, points, summary
+from . import closures, conditions, observations, points, summary
 
 
 def findings(report: Report) -> list[Section]:
@@ -16,6 +16,7 @@ def tables(report: Report) -> list[Section]:
         report,
         points.coordinates,
         observations.residuals,
+        closures.of_adjustment,
         conditions.misclosures,
         conditions.groups,
         points.precision,

@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...analysis.quality.statistics import critical_value
+from ...arrays import Bools, Floats
 from ...conditions.table import Conditions
 from ...display import Display, count, first_letters, numbers
 from ..document import Column, Content, Equation, Section, Table, remarks, small, words
@@ -15,6 +16,7 @@ from .observations import by_dimension
 # Beyond these the equations and the parts of v would fill pages that nobody reads.
 _MOST_EQUATIONS = 100
 _MOST_PARTS = 6
+_REPEATS = ("repeat", "reciprocal_distance", "reciprocal_height")
 _PARTS = ("v′", "v″", "v‴")
 
 
@@ -30,16 +32,32 @@ def small_units(conditions: Conditions, display: Display) -> list[str]:
     return [units[dimension] for dimension in conditions.dimension]
 
 
+def is_repeat(conditions: Conditions) -> Bools:
+    """The conditions that only compare a line or an angle with itself, measured again or from the other end."""
+    return np.isin(np.array(conditions.figure, str), _REPEATS)
+
+
+def repeats_in_sum(shares: Floats) -> list[Content]:
+    """A sentence on repeats that take these shares of their tolerances, if there are any."""
+    if not len(shares):
+        return []
+    worst = f"The worst takes {shares.max():.0%} of its tolerance."
+    return [f"Within tolerance and not listed: {count(len(shares), 'repeat')}. {worst}"]
+
+
 def misclosures(report: Report) -> Section:
-    """The conditions of the network. One between the repeats of a side shot is listed only if it is over."""
+    """The conditions of the network. A repeat, or a condition of a side shot, is listed only if it is over."""
     solution, display = report.result.by_conditions, report.display
     if solution is None or not len(every := solution.conditions):
         return Section("Conditions", [])
     ratio = every.misclosure / every.sigma
-    over = abs(ratio) > critical_value(len(every))
-    rows = np.flatnonzero(over | (abs(every.coefficients) @ report.result.side_shot_rows.astype(float) == 0))
-    repeats = count(len(every) - len(rows), "condition")
-    omitted = [f"Within tolerance and not listed: {repeats} of side shots."] * (len(rows) < len(every))
+    share = abs(ratio) / critical_value(len(every))
+    over = share > 1
+    of_shots = ~over & (abs(every.coefficients) @ report.result.side_shot_rows.astype(float) > 0)
+    repeats = ~over & ~of_shots & is_repeat(every)
+    rows, omitted = np.flatnonzero(~of_shots & ~repeats), repeats_in_sum(share[repeats])
+    if of_shots.any():
+        omitted.append(f"Within tolerance and not listed: {count(int(of_shots.sum()), 'condition')} of side shots.")
     if not len(rows):
         return Section("Conditions", omitted)
     conditions = every.take(rows)

@@ -66,17 +66,13 @@ def test_a_traverse_has_its_length_linear_misclosure_and_ratio(tmp_path):
         "traverse_east",
         "traverse_north",
     }
-    assert re.search(r" 400\.1 .* 50\.0 +1:8,001  OVER", section(checked.text(), "Traverses"))
+    assert re.search(r"Linear misclosure 50\.0 mm, 1:8,001 \(.*\)  OVER", section(checked.text(), "Closures"))
     assert checked.traverses[0].linear_misclosure.m_as("mm") == pytest.approx(50, abs=1e-3)
 
 
-def test_half_a_traverse_has_no_linear_misclosure(tmp_path):
-    found = misclosures(read(saved(tmp_path, SQUARE))._project.network)
-    rest = np.flatnonzero(np.array(found.conditions.figure) != "traverse_north")
-    (traverse,) = judge(replace(found, conditions=found.conditions.take(rest))).traverses
-    assert abs(traverse.east) == pytest.approx(0.03, abs=1e-5)
-    assert math.isnan(traverse.linear)
-    assert math.isnan(traverse.ratio)
+def test_a_traverse_closes_whatever_conditions_were_chosen(tmp_path):
+    survey = read(saved(tmp_path, SQUARE))
+    assert check(survey, conditions="virtual-work").traverses == check(survey).traverses
 
 
 def test_a_gross_error_in_a_traverse_is_its_misclosure(tmp_path):
@@ -91,7 +87,9 @@ def test_a_levelling_tolerance_grows_with_the_root_of_the_length(allowed, passed
     (only,) = checked.misclosures
     assert (only.length.m_as("km"), only.tolerance.m_as("mm")) == pytest.approx((4, 2 * allowed))
     assert checked.passed == passed
-    assert re.search(rf" 4\.000 +[-+]9\.0 +{2 * allowed} +4\.5 +{allowed}", section(checked.text(), "Levelling loops"))
+    said = section(checked.text(), "Closures")
+    assert "Levelling loop from BM via B: 3 sections, 4.000 km" in said
+    assert f"Misclosure +9.0 mm, 4.5 mm·√km (σ 5.2, tolerance {2 * allowed})" in said
 
 
 def test_a_loop_of_unknown_length_keeps_the_tolerance_from_its_sigmas():

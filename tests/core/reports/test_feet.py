@@ -90,7 +90,8 @@ def test_equations_in_feet_hold_as_printed(tmp_path):
 def test_a_check_in_feet(tmp_path):
     text = check(read(saved(tmp_path, SQUARE))).text(length_unit="ft")
     assert not METRIC.search(text)
-    assert re.search(rf" {400.07 / 0.3048:.1f} .* {0.05 / 0.3048:.4f} +1:8,001", section(text, "Traverses"))
+    assert f"4 legs, {400.07 / 0.3048:.1f} ft" in text
+    assert f"Linear misclosure {0.05 / 0.3048:.4f} ft, 1:8,001" in text
 
 
 def test_a_levelling_loop_in_feet_is_judged_by_the_mile():
@@ -98,4 +99,4 @@ def test_a_levelling_loop_in_feet_is_judged_by_the_mile():
     loop = build([Measurement("height_difference", *line, "3 mm", length="7040 ft") for line in lines])
     text = check(loop, level_tolerance="0.01 ft").text(length_unit="ft")
     assert "0.01 ft·√km, which is 0.01269 ft·√mi" in text
-    assert re.search(r" 4\.000 +[-+]0\.0400 +0\.0254 +0\.0200 +0\.0127", section(text, "Levelling loops"))
+    assert re.search(r" 4\.000 mi\n.* \+0\.0400 ft, 0\.0200 ft·√mi .* tolerance 0\.0254", section(text, "Closures"))

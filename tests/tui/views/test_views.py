@@ -1,9 +1,9 @@
 import re
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
+from misclose.core.analysis.closures import closures_of
 from misclose.core.display import Display
 from misclose.core.errors import InputError
 from misclose.core.formats import read
@@ -59,10 +59,10 @@ def test_a_pole_has_its_misclosure_in_the_papers_unit_and_its_terms_cancel_it():
 def test_a_traverse_has_its_length_and_linear_misclosure():
     result = adjust(synthetic.network("ring", 10, 1))
     conditions, legs = result.by_conditions.conditions, result.network.observations.value[-10:]
-    east, north = (conditions.figure.index(f"traverse_{axis}") for axis in ("east", "north"))
-    text = text_of(condition_detail(result, east, GON, 76), 76)
-    assert f"{np.hypot(*conditions.misclosure[[east, north]]) * 1e3:.1f} mm, 1:" in text
-    assert f"Length {legs[1:].sum():.1f} m" in text
+    text = text_of(condition_detail(result, conditions.figure.index("traverse_east"), GON, 76), 76)
+    (traverse,) = closures_of(result).traverses
+    assert f"Linear misclosure {traverse.linear.misclosure * 1e3:.1f} mm, 1:" in text
+    assert f"9 legs, {legs[1:].sum():.1f} m" in text
 
 
 @pytest.mark.parametrize("conditions", ["figures", "virtual-work"])
