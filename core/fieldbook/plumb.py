@@ -11,7 +11,8 @@ import numpy as np
 from ..arrays import Bools, Ints
 from ..errors import listing
 from ..model import Network, Observations
-from ..model.kinds import SLOPE_DISTANCE, VECTOR_EAST, VECTOR_NORTH
+from ..model.groups import grouped
+from ..model.kinds import SLOPE_DISTANCE, VECTOR_EAST, VECTOR_HEIGHT, VECTOR_NORTH
 from ..model.open_lines import is_plumb
 from ..notices import note
 
@@ -53,6 +54,13 @@ def with_plumb_lines(network: Network) -> Network:
         correlation.resize(rows.stop, rows.stop)
     notices = (*network.notices, notice)
     return replace(network, observations=observations.joined(added), correlation=correlation, notices=notices)
+
+
+def added_for_plumb_lines(observations: Observations) -> Bools:
+    """The rows that `with_plumb_lines` added: an east and a north of 0 along a plumb sight, with no height."""
+    line = grouped(*np.sort(observations.ends[:, :2], axis=1).T)
+    plumb = np.isin(line, line[is_plumb(observations)]) & ~np.isin(line, line[observations.of(VECTOR_HEIGHT)])
+    return np.asarray(plumb & observations.of(VECTOR_EAST, VECTOR_NORTH) & (observations.value == 0))
 
 
 def _first_of_each(line: Ints, wanted: Bools) -> Ints:
