@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 import math
+import os
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -23,8 +24,11 @@ Method = Literal["conditions", "coordinates", "graphic"]
 Grouping = Literal["single", "two-group", "by-kind", "by-area"]
 ConditionStyle = Literal["figures", "virtual-work"]
 Estimable = Literal["prism-constant", "scale", "refraction"]
-Form = Literal["choice", "choices", "switch", "number", "text", "columns", "accuracy", "angle", "length"]
-"""What a value looks like. `accuracy` is a sigma like 2mm+2ppm; `angle` and `length` are sigmas above 0."""
+Form = Literal[
+    "choice", "choices", "switch", "number", "text", "columns", "accuracy", "angle", "length", "height", "geoid"
+]
+"""What a value looks like. `accuracy` is a sigma like 2mm+2ppm; `angle` and `length` are sigmas above 0. A `height` is
+in metres unless it has a unit, and a `geoid` is that or the path of a file."""
 _SIGMAS: dict[Form, Dimension] = {"accuracy": "length", "length": "length", "angle": "angle"}
 _SWITCHES = {"on": True, "yes": True, "off": False, "no": False}
 
@@ -63,6 +67,8 @@ class Setting:
             from .values import accuracy, positive
 
             given = (accuracy if self.form == "accuracy" else positive)(given, _SIGMAS[self.form], self.words)
+        if given is not None and self.form in ("height", "geoid"):
+            given = _height(given, self.words, self.form == "geoid")
         return self.checked(given)
 
     def parse_typed(self, text: str, display: Display) -> Any:
@@ -72,6 +78,8 @@ class Setting:
         if self.form in _SIGMAS:
             unit = display.small_unit(_SIGMAS[self.form])
             return self.parse(re.sub(r"^(\+?[\d.,]+)\s*(?=\+|$)", rf"\1{unit}", text.lstrip("± ")))
+        if self.form in ("height", "geoid") and _is_bare(text):
+            return self.parse(f"{text} {display.length_unit}")
         if self.form == "switch":
             if text.lower() not in _SWITCHES:
                 raise InputError(Problem(f"'{text}' is neither on nor off", "Type one of the two"))
@@ -98,6 +106,8 @@ class Setting:
                 raise InputError(Problem(f"{self.words} is negative or not finite", "Give a size above 0"))
         if self.form == "columns":
             return _point_columns(value)
+        if self.form == "text":
+            return str(value).strip()
         return parse_number(value, self.words) if self.form == "number" else value
 
     def text(self, value: Any, display: Display) -> str:
@@ -111,6 +121,8 @@ class Setting:
             return sigma_text(display, _SIGMAS[self.form], *parts)
         if self.form == "switch":
             return "on" if value else "off"
+        if self.form in ("height", "geoid") and not isinstance(value, str):
+            return f"{value * display.factor('length'):.10g} {display.length_unit}"
         if self.form == "choices":
             return ", ".join(value) or "nothing"
         return f"{value:.12g}" if self.form == "number" else str(value)
@@ -132,9 +144,27 @@ def parse_number(given: Any, what: str) -> float:
     raise InputError(Problem(f"{what}: '{given}' is not a number", "Give one like 0.9996"))
 
 
+def _height(given: Any, what: str, or_file: bool) -> float | str:
+    """Metres. A file's path is made absolute, so that a project finds it from any folder."""
+    from .values import size
+
+    if isinstance(given, int | float) or (isinstance(given, str) and _is_bare(given)):
+        return parse_number(given, what)
+    try:
+        return size(given, "length", what)
+    except InputError:
+        if or_file and isinstance(given, str | os.PathLike):
+            return os.path.abspath(os.path.expanduser(given))
+        raise
+
+
+def _is_bare(text: str) -> bool:
+    return bool(re.fullmatch(r"[-+\d.,]+", text))
+
+
 def in_millimetres(text: str) -> str:
     """A length with its unit, where a bare number is in millimetres."""
-    return f"{text}mm" if re.fullmatch(r"[-+\d.,]+", text) else text
+    return f"{text}mm" if _is_bare(text) else text
 
 
 def _option(title: str, help: str, default: object = None, **traits: Any) -> Any:
@@ -147,6 +177,10 @@ def _sigma(title: str, help: str, form: Form) -> Any:
 
 def _factor(title: str, help: str, placeholder: str) -> Any:
     return _option(title, help, form="number", placeholder=placeholder, live=True)
+
+
+def _grid(title: str, help: str, form: Form, placeholder: str) -> Any:
+    return _option(title, help, form=form, placeholder=placeholder, group="on a map grid", live=True)
 
 
 def _display(title: str, help: str, **traits: Any) -> Any:
@@ -183,6 +217,9 @@ class ReadOptions:
     )
     scale: float | None = _factor("Scale factor", "grid distance over ground distance, like 0.9996", "FACTOR")
     refraction: float | None = _factor("Refraction", "correct for curvature and for refraction; K is usually 0.13", "K")
+    crs: str | None = _grid("Coordinate system", "a projected one, like EPSG:32613", "text", "SYSTEM")
+    geoid: float | str | None = _grid("Geoid", "its separation N, or a GTX or GeoTIFF file; default: 0", "geoid", "N")
+    project_height: float | None = _grid("Project height", "of every point that has no height", "height", "H")
     axes: Literal["en", "ne"] | None = _unclear(
         "Order of axes", "x and y are east and north, or north and east", choices=("en", "ne")
     )

@@ -41,7 +41,7 @@ def _gap(geometry: Geometry, rows: Ints, cut: int) -> float | None:
     points, ends = np.unique(np.append(bars.ends, -1), return_inverse=True)
     station, target, back = ends[:-1].reshape(-1, 3).T - 1
     bars, points = bars.changed(slice(None), station=station, target=target, back=back), points[1:]
-    equations, truss = Equations(bars, len(points), geometry.network.frame), rows != cut
+    equations, truss = Equations(bars, len(points), geometry.network.frame.of_points(points)), rows != cut
     parameters = equations.oriented(geometry.xyz[points], bars.value, truss)
     free = equations.touched(truss) > 0
     free[equations.blocks[POSITIONS]] &= ~geometry.network.points.fixed[points].ravel()

@@ -9,14 +9,16 @@ import numpy as np
 
 from ..arrays import Bools, Floats
 from ..errors import InputError, Problem, listing
-from ..model import Network, Observations
-from ..model.frame import EARTH_RADIUS
-from ..model.kinds import HEIGHT_DIFFERENCE, ZENITH_ANGLE
+from ..model import Frame, Network, Observations
+from ..model.grid import Grid
+from ..model.kinds import HEIGHT_DIFFERENCE
 from ..model.rules import LARGEST
 from ..notices import Notice, warning
 from ..settings import READING, ReadOptions
 from ..units import Accuracy
 from ..values import sigma_text
+from .flat import FLAT_NOTICES, flat_notices
+from .on_grid import GRID_NOTICES, grid_notices, on_grid, refuse_without_grid
 
 DEFAULT_SIGMAS: Mapping[str, Any] = {
     "sigma_distance": Accuracy(0.003, 2e-6),
@@ -29,17 +31,16 @@ _POSITION = 0.01
 _DIGITS = 3
 """Of a default sigma in a notice. In feet it is no round number."""
 _KILOMETRE = 1000.0
-_WIDE = 10_000
-"""Metres across the control. Over such a stretch the scale of a map grid changes by tens of ppm."""
 _SCALES = (0.5, 2)
 """No grid is further from the ground. A factor outside these is a slip, such as ppm for a factor."""
 _STRONGEST_REFRACTION = 100
 """Even just above hot ground, the coefficient stays within about ±20."""
 SIGMA_NOTICES = ("default_sigma", "no_length")
-FRAME_NOTICES = ("no_curvature", "no_scale")
+FRAME_NOTICES = (*FLAT_NOTICES, *GRID_NOTICES)
+GRID_SETTINGS = ("crs", "geoid", "project_height")
 
 
-def with_defaults(network: Network, options: ReadOptions) -> Network:
+def with_defaults(network: Network, options: ReadOptions, grid_settings: Mapping[str, Any]) -> Network:
     """A network as the readers leave it, with a sigma for each that is NaN or 0, and under the user's settings."""
     old, notices = network.observations, network.notices
     if not (old.sigma > 0).all():
@@ -51,19 +52,22 @@ def with_defaults(network: Network, options: ReadOptions) -> Network:
         sigma = np.where(zero, default_sigmas(old, ReadOptions()), old.sigma)
         new = replace(old, sigma=sigma, fixed=old.fixed | zero, default_sigma=np.isnan(old.sigma))
         network = replace(network, observations=new, notices=notices)
-    return with_settings(network, options, units_and_frame(network))
+    return with_settings(network, options, units_and_frame(network) | dict(grid_settings))
 
 
 def units_and_frame(network: Network) -> dict[str, Any]:
     """The values in force of the settings that a file can state too."""
     units = {"angle_unit": network.angle_unit, "length_unit": network.length_unit}
-    return units | {"scale": network.frame.scale, "refraction": network.frame.refraction}
+    frame, grid = network.frame, network.frame.grid
+    on_earth = {"scale": grid.file_scale if grid else frame.scale, "refraction": frame.refraction}
+    return units | on_earth | {name: getattr(grid, name, None) for name in GRID_SETTINGS}
 
 
 def with_settings(network: Network, settings: ReadOptions, stated: Mapping[str, Any]) -> Network:
     """An unedited network under other settings. `stated` has the files' own `units_and_frame`. Raises `InputError`."""
     chosen = {name: own if (given := getattr(settings, name)) is None else given for name, own in stated.items()}
     scale, refraction = chosen.pop("scale"), chosen.pop("refraction")
+    grid = {name: chosen.pop(name) for name in GRID_SETTINGS}
     if problems := list(frame_problems(scale, refraction)):
         raise InputError(*problems)
     observations = network.observations
@@ -75,9 +79,13 @@ def with_settings(network: Network, settings: ReadOptions, stated: Mapping[str, 
             observations = observations.changed(rows, sigma=sigma)
     # What a reader said of the file's own scale factor holds only while the user's is set, or only while it is not.
     network = _renewed(network, ("scale_replaced" if settings.scale is None else "file_scale",), ())
-    frame = replace(network.frame, scale=scale, refraction=refraction)
+    frame = Frame(scale, refraction)
     network = with_sigma_notices(replace(network, observations=observations, frame=frame, settings=settings, **chosen))
-    return _renewed(network, FRAME_NOTICES, (*_missing_curvature(network), *_missing_scale(network)))
+    if grid["crs"] is None:
+        refuse_without_grid(network)
+    else:
+        network = on_grid(network, Grid(**grid, file_scale=scale))
+    return _renewed(network, FRAME_NOTICES, (*flat_notices(network), *grid_notices(network)))
 
 
 def frame_problems(scale: float, refraction: float | None) -> Iterator[Problem]:
@@ -145,40 +153,3 @@ def _assumed_sigmas(network: Network) -> Iterator[Notice]:
     if (bare := level & ~(observations.length > 0)).any() and (level & ~bare).any():
         text = f"{_place(network, bare)}: a levelled line without a length is weighted as one of 1 km"
         yield warning("no_length", text, rows=np.flatnonzero(bare))
-
-
-def _missing_curvature(network: Network) -> Iterator[Notice]:
-    """A warning where the earth's curvature turns a zenith angle by more than its sigma."""
-    observations, display = network.observations, network.display
-    zenith = np.flatnonzero(observations.of(ZENITH_ANGLE) & observations.used)
-    if not len(zenith) or network.frame.refraction is not None or network.settings.plane:
-        return
-    xyz, station, target = network.points.xyz, observations.station, observations.target
-    line = np.unique(np.minimum(station, target) * len(xyz) + np.maximum(station, target), return_inverse=True)[1]
-    # A sight is as long as a distance measured along its line, or else as the given coordinates make it.
-    length = np.zeros(len(line))
-    length[line[zenith]] = np.nan_to_num(np.hypot(*(xyz[station[zenith], :2] - xyz[target[zenith], :2]).T))
-    length[line[observations.is_distance]] = observations.value[observations.is_distance]
-    sight = length[line[zenith]]
-    if (matters := sight / (2 * EARTH_RADIUS) > observations.sigma[zenith]).any():
-        longest = sight[matters].max()
-        yield warning(
-            "no_curvature",
-            f"The earth's curvature is {display.small_with_unit(longest**2 / (2 * EARTH_RADIUS), 'length')} on a sight "
-            f"of {longest * display.factor('length'):,.0f} {display.length_unit}, more than the sigma of its zenith "
-            "angle, and is not corrected. Give --refraction 0.13 to correct for curvature and refraction.",
-        )
-
-
-def _missing_scale(network: Network) -> Iterator[Notice]:
-    """A warning where the control is so wide that its grid cannot be true to scale."""
-    observations = network.observations
-    control = network.points.xyz[network.points.fixed[:, :2].all(axis=1), :2]
-    across = float(np.hypot(*np.ptp(control, axis=0))) if len(control) else 0
-    unscaled = network.settings.scale is None and network.frame.scale == 1
-    if unscaled and across > _WIDE and (observations.is_distance & observations.used).any():
-        yield warning(
-            "no_scale",
-            f"The control spans {across / _KILOMETRE:,.0f} km, so distances need reducing to its grid. "
-            "Give --scale, or --scale 1 if they are reduced already.",
-        )

@@ -3,19 +3,20 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Bools, Floats, Ints
 from ..display import Display
-from ..model import Frame, Kind, Network, Observations, Points, Source
+from ..model import HEIGHT, Frame, Kind, Network, Observations, Points, Source
 from ..model.setups import with_setups
 from ..settings import ReadOptions
 from ..unit_names import AngleUnit, LengthUnit
 from . import checks, limits
 from .correlations import Correlations
-from .defaults import frame_problems, with_defaults
+from .defaults import GRID_SETTINGS, frame_problems, with_defaults
 from .faces import in_first_face
 from .faults import Faults, RowFaults
 from .heights import with_heights_filled, with_heights_settled
@@ -38,6 +39,11 @@ class Draft:
         self.a_priori = False
         self.scale = 1.0
         self.refraction: float | None = None
+        self.grid_settings: dict[str, Any] = dict.fromkeys(GRID_SETTINGS)
+        """What the files state of the map grid."""
+        self.separations: dict[int, float] = {}
+        """The geoid's N at the points that have their own."""
+        self._without_system: list[tuple[int, int]] = []
         self.sources: list[Source] = []
         self.faults = Faults()
         self.problems = self.faults.problems
@@ -91,6 +97,14 @@ class Draft:
         """The units for a message, as far as they are known by now."""
         options = self.options
         return Display(options.angle_unit or self.angle_unit or "gon", options.length_unit or self.length_unit or "m")
+
+    def grid_setting(self, name: str) -> Any:
+        """The user's, or else that of the files so far."""
+        return self.grid_settings[name] if (given := getattr(self.options, name)) is None else given
+
+    def lacks_system(self, line: int) -> None:
+        """This line has a position or a height that only a coordinate system can put on the grid."""
+        self._without_system.append((self.part, line))
 
     def problem(self, line: int, cause: str, remedy: str, option: str = "", choices: tuple[str, ...] = ()) -> None:
         """Note a fault and read on, so that all of a file's faults are reported together."""
@@ -219,9 +233,12 @@ class Draft:
         part = columns.pop("part")
         columns["sigma"], correlation = self._correlations.finish(columns["sigma"])
         observations = Observations(**columns, source=source_of_part[part])
+        if self._without_system:
+            self._ask_for_system(observations)
         if self._listed:
             self._settle_listed(self.roster.points(source_of_part)[0], observations)
         points, part_of_point = self.roster.points(source_of_part)
+        points = points.changed(list(self.separations), geoid=list(self.separations.values()))
 
         faults = RowFaults(self.faults, part, observations.line, np.arange(self.count))
         checks.check_points(points, RowFaults(self.faults, part_of_point, points.line))
@@ -244,7 +261,17 @@ class Draft:
             sources=tuple(self.sources),
             notices=tuple(self.faults.notices(part, observations.line)),
         )
-        return with_plumb_lines(with_defaults(network, self.options))
+        return with_plumb_lines(with_defaults(network, self.options, self.grid_settings))
+
+    def _ask_for_system(self, observations: Observations) -> None:
+        """A job of levelling alone can do without the positions."""
+        cause = "geographic or geocentric coordinates and ellipsoid heights need a coordinate system"
+        remedy = "Give the job's with --crs, such as --crs EPSG:32613"
+        if observations.trait(lambda kind: kind.axes == (HEIGHT,)).all():
+            self.faults.tell("unused_position", "warning", *self._without_system[0], f"{cause}, and are not used")
+        else:
+            self.faults.problem(*self._without_system[0], cause, remedy, "crs")
+            raise self.faults.error()
 
     def _frame(self) -> Frame:
         scale = self.scale if self.options.scale is None else self.options.scale

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, Problem, listing
 from ..model import HEIGHT, Network
-from ..model.kinds import DISTANCE, KINDS, SLOPE_DISTANCE
+from ..model.kinds import BASELINES, DISTANCE, KINDS, SLOPE_DISTANCE
 from ..model.slopes import horizontal_from, reduce_slopes
 from ..notices import Notice, note, warning
 
@@ -24,6 +24,9 @@ def to_plane(network: Network) -> Network:
     if not kept.any():
         remedy = "Leave out --plane"
         raise InputError(Problem("All observations concern heights, so nothing is left in the plane", remedy))
+    if len(baselines := np.flatnonzero(observations.of(*BASELINES))):
+        cause = f"{network.place(baselines[0])}: a baseline cannot be reduced to the plane without heights"
+        raise InputError(Problem(cause, "Leave out --plane"))
     slopes = np.flatnonzero(observations.of(SLOPE_DISTANCE))
     horizontal, sigma, by_start_heights = _horizontal(network, slopes)
     done = horizontal >= _SHORTEST
@@ -42,9 +45,11 @@ def to_plane(network: Network) -> Network:
             places = listing(map(network.place, rows), _MOST_PLACES)
             notices.append(warning(code, f"The slope distances of {places} {text}.", rows=rows))
     correlation = None if network.correlation is None else network.correlation[kept][:, kept]
+    # On a map grid the given heights stay, for reducing the distances to the ellipsoid.
+    heights = points.xyz[:, HEIGHT] if network.frame.grid else np.nan
     return replace(
         network,
-        points=points.changed(np.s_[:, HEIGHT], xyz=np.nan, fixed=False, datum=False),
+        points=points.changed(np.s_[:, HEIGHT], xyz=heights, fixed=False, datum=False),
         observations=reduced.take(kept),
         correlation=correlation if correlation is not None and correlation.nnz else None,
         notices=_renumbered(notices, kept),

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats
 from ..display import Display, dms
+from ..fieldbook.defaults import GRID_SETTINGS
 from ..fieldbook.faces import half_turn_pairs
 from ..model import AXES, Network, Observations
 from ..model.groups import grouped
@@ -36,7 +37,10 @@ def _settings(network: Network) -> _Table:
     settings: dict[str, object] = {"format": FORMAT, "angle_unit": network.angle_unit}
     if network.length_unit != "m":
         settings["length_unit"] = network.length_unit
-    if network.frame.scale != 1:
+    if grid := network.frame.grid:
+        settings |= {name: value for name in GRID_SETTINGS if (value := getattr(grid, name)) is not None}
+        settings["crs"] = guard_id(" ".join(grid.crs.split()))
+    elif network.frame.scale != 1:
         settings["scale"] = network.frame.scale
     if network.frame.refraction is not None:
         settings["refraction"] = network.frame.refraction
@@ -50,6 +54,8 @@ def _points(network: Network, ids: list[str]) -> _Table:
     given = ~np.isnan(points.xyz)
     table: _Table = {"point": ids}
     table |= {f"{axis} [m]": _numbers(points.xyz[:, at]) for at, axis in enumerate(AXES) if given[:, at].any()}
+    if np.isfinite(points.geoid).any():
+        table["geoid [m]"] = _numbers(points.geoid)
     table["fixed"] = _marks(points.fixed, given)
     if points.datum.any():
         table["datum"] = _marks(points.datum, given)

@@ -5,6 +5,7 @@ from scipy import sparse
 
 from ..arrays import Bools, Floats, Ints, Sparse, least_of_each, starts_of, wrap
 from .axes import EAST, HEIGHT, NORTH
+from .baselines import whole_baselines
 from .blocks import BEARINGS, LENGTHS, ORIENTATIONS, POSITIONS, Blocks
 from .frame import Frame
 from .kinds import DISTANCE, KINDS, SLOPE_DISTANCE, ZENITH_ANGLE, Kind
@@ -30,6 +31,7 @@ class Equations:
         self.angular, self.sense = observations.angular, observations.sense
         self._ends, self._lift = observations.ends, observations.lift
         self._instrument_error = observations.instrument_error
+        self._heights = observations.instrument_height, observations.target_height
         self._kinds = [
             (KINDS[kind], np.flatnonzero(observations.kind == kind))
             for kind in np.flatnonzero(np.bincount(observations.kind)).tolist()
@@ -73,9 +75,16 @@ class Equations:
 
     def clockwise(self, parameters: Floats) -> Floats:
         """Each value, counted clockwise; for a direction, its bearing."""
-        values = np.empty(len(self._ends))
+        values, parameters = np.empty(len(self._ends)), parameters.ravel()
+        sites = self.frame.grid.sites(self.xyz(parameters)) if self.frame.grid else None
         for kind, rows in self._kinds:
-            values[rows], _ = self.frame.measure(kind, self._sights(kind, rows, parameters.ravel()))
+            sights = self._sights(kind, rows, parameters)
+            if sites and kind.on_earth:
+                is_open = np.array(self._own(kind, rows) or np.full((len(sights), len(rows)), -1)) >= 0
+                heights = np.array([height[rows] * kind.heights for height in self._heights])
+                values[rows] = self.frame.measure_on_earth(kind, sights, is_open, sites, self._ends[rows].T, heights)
+            else:
+                values[rows], _ = self.frame.measure(kind, sights)
         return values
 
     def oriented(self, xyz: Floats, measured: Floats, rows: Bools) -> Floats:
@@ -165,6 +174,9 @@ class Equations:
         """The derivative in each slot of some rows. Moving the station moves the start of each ordinary sight."""
         sights = self._sights(kind, rows, parameters)
         _, derivatives = self.frame.measure(kind, sights)
+        if kind.geocentric is not None and self.frame.grid:
+            by_grid = self.frame.ecef_by_grid(self.frame.grid.sites(self.xyz(parameters)), *self._ends[rows, :2].T)
+            derivatives = list(by_grid[:, kind.geocentric].T)
         if kind.ends == 1:
             return derivatives
         by_ends = np.reshape(derivatives, (len(sights), len(kind.axes), len(rows)))
@@ -220,8 +232,17 @@ def evaluate(observations: Observations, xyz: Floats, frame: Frame) -> Floats:
 
 
 def reduction(observations: Observations, xyz: Floats, frame: Frame) -> Floats:
-    """What to add to each measured value, so that it holds in the plane model at these coordinates."""
-    return evaluate(observations, xyz, Frame()) - evaluate(observations, xyz, frame)
+    """What to add to each measured value, so that it holds in the plane model at these coordinates.
+
+    Like `evaluate`, it counts clockwise. The X, Y and Z of a whole baseline become a vector's east, north and height.
+    """
+    in_frame = evaluate(observations, xyz, frame)
+    change = evaluate(observations, xyz, Frame()) - in_frame
+    if frame.grid and len(rows := whole_baselines(observations, np.ones(len(observations), bool))):
+        excess = observations.value[rows] - in_frame[rows]
+        by_grid = frame.ecef_by_grid(frame.grid.sites(xyz), *observations.ends[rows[:, 0], :2].T)
+        change[rows] += np.linalg.solve(by_grid, excess[..., None])[..., 0] - excess
+    return np.where(observations.angular, wrap(change), change)
 
 
 def misfit(observations: Observations, xyz: Floats, frame: Frame) -> Floats:

@@ -15,6 +15,7 @@ from ..notices import Notice, texts
 from ..settings import ReadOptions
 from ..unit_names import AngleUnit, LengthUnit
 from ..units import Dimension
+from .axes import HEIGHT
 from .frame import Frame
 from .kinds import KINDS, Kind, traits
 
@@ -82,6 +83,8 @@ class Points(_Columns):
     line: Ints = _usually(0)
     codes: tuple[str, ...] = _usually("")
     """The feature code or description that each was booked with."""
+    geoid: Floats = _usually(np.nan)
+    """A point's own separation N of the geoid; NaN where that of the job holds."""
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -218,6 +221,11 @@ class Network:
     """What the user set, as apart from what the files say. The units, frame and sigmas above follow it already."""
     estimated: tuple[str, ...] = ()
     """The shared unknowns of `estimates.ESTIMABLE` that its equations have. Only an adjustment sets them."""
+
+    def __post_init__(self) -> None:
+        if grid := self.frame.grid:
+            grid = replace(grid, heights=self.points.xyz[:, HEIGHT], separations=self.points.geoid)
+            object.__setattr__(self, "frame", replace(self.frame, grid=grid))
 
     @property
     def display(self) -> Display:

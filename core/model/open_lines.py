@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from ..arrays import Bools, Ints, distinct, lookup
-from .kinds import ANGLE, AZIMUTH, DIRECTION, VECTOR_EAST, ZENITH_ANGLE
+from .kinds import AZIMUTH, VECTOR_EAST, ZENITH_ANGLE
 from .network import Observations
 
 
@@ -81,7 +81,7 @@ def _rays(observations: Observations, used: Bools, unplaced: Bools) -> tuple[Int
     A ray to an unplaced point is kept where it ties two others together. Rays that only repeat a tie between two sets
     are not: a far target that is sighted in every round stays a point that is not determined.
     """
-    count, turned = len(unplaced), observations.of(DIRECTION, ANGLE, AZIMUTH)
+    count, turned = len(unplaced), observations.is_horizontal_angle
     # An azimuth from a mark is one to the mark, but for a half turn.
     reverse = observations.of(AZIMUTH) & unplaced[observations.station]
     station = np.where(reverse, observations.target, observations.station)

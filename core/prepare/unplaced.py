@@ -9,6 +9,7 @@ from ..model import EAST, HEIGHT, Network, Observations
 from ..model.equations import MARK_DISTANCE
 from ..model.kinds import AZIMUTH, DISTANCE, VECTOR_EAST, VECTOR_NORTH, ZENITH_ANGLE
 from ..model.open_lines import OpenLines, sloped_lines
+from .on_grid import start_on_grid
 from .start import Start, start_coordinates
 
 _MOST_LINES = 2
@@ -19,6 +20,8 @@ _OFF_PLUMB = 1e-3
 
 def start_of(network: Network, trust_given: bool) -> Start:
     """`start_coordinates` of any network. Azimuth marks and points of trigonometric levelling get no position."""
+    if network.frame.grid:
+        return start_on_grid(network, lambda local: start_of(local, trust_given))
     observations, rays = network.observations, _rays_to_marks(network)
     upright = observations.of(VECTOR_EAST, VECTOR_NORTH) & (observations.value == 0)
     if upright.any():

@@ -112,7 +112,9 @@ def _meaning(judged: Judgement) -> list[str]:
     if judged.over.any() or judged.closures.over:
         said.append("To find the error, run `misclose adjust --robust`.")
         if judged.network.frame.scale == 1 and is_on_grid(judged.network):
-            said.append("The control looks like grid coordinates: distances measured on the ground need --scale.")
+            said.append(
+                "The control looks like grid coordinates: distances measured on the ground need --crs or --scale."
+            )
     return said
 
 

@@ -12,6 +12,7 @@ from ..analysis.quality.assessment import Ellipses
 from ..arrays import Ints
 from ..conditions.table import Conditions
 from ..model import AXES, Network
+from . import reductions
 from .report import Report, pick
 
 Columns = dict[str, list[Any]]
@@ -36,6 +37,7 @@ def points(report: Report) -> Columns:
         "unchecked": report.unchecked[rows].tolist(),
         "code": [code or None for code in pick(report.network.points.codes, rows)],
         "side_shot": report.result.side_shot[rows].tolist(),
+        **{name: column.tolist() for name, column in reductions.of_points(report, rows).items()},
     }
 
 
@@ -77,6 +79,7 @@ def observations(report: Report) -> Columns:
         "sigma_adjusted": report.of_used(quality.sigma_adjusted).tolist(),
         "detectable": report.of_used(quality.detectable).tolist(),
         "effect": report.of_used(quality.effect).tolist(),
+        **{name: column.tolist() for name, column in reductions.of_observations(report).items()},
     }
 
 

@@ -13,6 +13,7 @@ from ..display import Display, plain
 from ..errors import InputError, Problem, listing
 from ..methods.result import Result
 from ..model import Network
+from ..model.grid import Sites
 
 
 def title_of(network: Network) -> str:
@@ -74,6 +75,12 @@ class Report:
         """The coordinates that are adjusted or fixed; NaN for the others, which were at most a first guess."""
         points = self.network.points
         return np.where(self.result.adjusted, self.result.xyz, np.where(points.fixed, points.xyz, np.nan))
+
+    @cached_property
+    def sites(self) -> Sites | None:
+        """Where `xyz` lies on the earth; None without a map grid."""
+        grid = self.network.frame.grid
+        return grid.sites(self.xyz) if grid else None
 
     @cached_property
     def listed(self) -> Ints:

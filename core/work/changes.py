@@ -16,7 +16,7 @@ from ..model.edits.base import runs
 from ..settings import SETTINGS, Form, Setting
 from ..units import Accuracy
 from .project import PLACINGS, Settings
-from .records import Reader, each, fields_of, flag, many, number, one_of, optional, text, whole
+from .records import Reader, each, fields_of, flag, many, number, number_or_text, one_of, optional, text, whole
 
 EDITS: dict[str, type[edits.Edit]] = {
     "fix": edits.FixObservations,
@@ -75,7 +75,8 @@ _FORMS: dict[Form, Reader] = {
     "switch": flag,
     "choices": many(text),
     "accuracy": lambda value: Accuracy(*each(number, number)(value)),
-    **dict.fromkeys(("number", "angle", "length"), number),
+    **dict.fromkeys(("number", "angle", "length", "height"), number),
+    "geoid": number_or_text,
 }
 _PLACING = many(each(text, whole))
 

@@ -33,7 +33,7 @@ def load(*paths: AnyPath, read_options: ReadOptions | None = None) -> Project:
         return Project.of(network, options, inputs=inputs) if options.plane else Project(network, inputs=inputs)
     if len(names) > 1:
         raise InputError(Problem("a project file cannot be joined with other files", "Open it alone", projects[0]))
-    return _with_read_options(_load_project(names[0]), options, names[0])
+    return _with_read_options(_load_project(names[0], options), options, names[0])
 
 
 def load_for_editing(*paths: AnyPath, read_options: ReadOptions) -> Project:
@@ -76,14 +76,14 @@ def _holds_project(name: str) -> bool:
         return False
 
 
-def _load_project(name: str) -> Project:
+def _load_project(name: str, options: ReadOptions) -> Project:
     stage("reading")
     try:
         with open(name, "rb") as file:
             data = file.read(MOST_BYTES + 1)
     except OSError as error:
         raise InputError(Problem(f"The file cannot be read: {error.strerror}", "Check the path", name)) from None
-    project, path = read_project(data, name), locate(name)
+    project, path = read_project(data, name, options.geoid), locate(name)
     # The sources' paths are as they were typed once, perhaps in the project's folder.
     sources = (path.parent / source.path for source in project.original.sources)
     return replace(project, inputs=(path, *sources), checksum=hashlib.sha256(data).hexdigest())

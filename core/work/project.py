@@ -126,6 +126,10 @@ class Project:
         if settings.scale != network.settings.scale and _notice(network, "scale_converted"):
             cause = "reading converted some distances from another .SCALE, so the scale factor cannot change"
             raise InputError(Problem(cause, "Open the field files with --scale"))
+        for name, code in (("crs", "converted_positions"), ("geoid", "converted_heights")):
+            if getattr(settings, name) != getattr(network.settings, name) and _notice(network, code):
+                cause = f"Reading converted some control with {READING[name].words}, so that cannot change"
+                raise InputError(Problem(cause, f"Open the field files with {READING[name].flag}", option=name))
         if plumb := _notice(network, "plumb_line"):
             # The rows that stand for plumb lines take their sigmas from zenith angles, so they are made anew.
             network = replace(network, notices=tuple(each for each in network.notices if each is not plumb))

@@ -26,7 +26,7 @@ from .changes import read_edit, read_rows, read_settings
 from .columns import OBSERVATION_COLUMNS, POINT_COLUMNS
 from .migration import from_format_1
 from .project import PLACINGS, Project
-from .records import QUOTED, each, fields_of, flag, many, number, one_of, optional, parse, text, whole
+from .records import QUOTED, each, fields_of, flag, many, number, number_or_text, one_of, optional, parse, text, whole
 from .writing import SIGNATURE, VERSION
 
 _MEND = "Mend the line, or go back to an earlier copy of the file"
@@ -50,6 +50,7 @@ _POINT = {"id": text, **dict.fromkeys(AXES, number), "fixed": _axes, "datum": _a
 _OBSERVATION = {**dict.fromkeys(["kind", "from", "back", "to", "value", "sigma"], text), **OBSERVATION_COLUMNS.readers}
 _FRAME = {"scale": number, "refraction": optional(number), "a_priori": flag}
 _FRAME |= {name: one_of(*READING[name].choices) for name in ("angle_unit", "length_unit")}
+_GRID = {"crs": optional(text), "geoid": optional(number_or_text), "project_height": optional(number)}
 _NOTICE = {"code": text, "level": one_of(*get_args(Level)), "text": text, "points": many(text)}
 _NOTICE |= {"observations": lambda value: tuple(read_rows(value).tolist())}
 _CORRELATION = each(whole, whole, number)
@@ -60,9 +61,9 @@ def is_project(start: bytes) -> bool:
     return start.removeprefix(codecs.BOM_UTF8).startswith(SIGNATURE.encode())
 
 
-def read_project(data: bytes, file: str) -> Project:
-    """Raises `InputError` with the line of the first fault."""
-    return _Reading(file).project(data)
+def read_project(data: bytes, file: str, geoid: float | str | None = None) -> Project:
+    """Raises `InputError` with the line of the first fault. `geoid` takes the place of the saved one."""
+    return _Reading(file).project(data, geoid)
 
 
 class _Reading:
@@ -87,16 +88,21 @@ class _Reading:
     def refuse(self, cause: str, remedy: str = _MEND) -> NoReturn:
         raise InputError(Problem(plain(cause[:_LONGEST_CAUSE]), remedy, self.file, self.line))
 
-    def project(self, data: bytes) -> Project:
+    def project(self, data: bytes, geoid: float | str | None) -> Project:
         self.read_records(self.lines(data))
         network, settings = self.network(), self.once.get("settings", {})
         if self.version == 1:
             network, settings = from_format_1(network, settings, [edit for _, edit in self.edits])
         self.line = self.once_lines.get("settings", self.line)
+        stated = {name: self.once.get("frame", {}).get(name) for name in _GRID}
+        # The geoid file may have moved, and then only the user's own opens the project.
+        settings = settings if geoid is None else settings | {"geoid": geoid}
+        chosen = {name: settings[name] for name in READING if name in settings}
         try:
-            project = Project.of(network, ReadOptions(**{name: settings[name] for name in READING if name in settings}))
+            project = Project.of(network, ReadOptions(**chosen), replaced=stated)
         except InputError as error:
-            self.refuse(f"settings: {error.problems[0].cause}")
+            problem = error.problems[0]
+            self.refuse(f"settings: {problem.cause}", problem.remedy if problem.option else _MEND)
         project = project.begun_with({name: settings[name] for name in ADJUSTING if name in settings})
         for self.line, edit in self.edits:  # noqa: B020
             try:
@@ -156,7 +162,7 @@ class _Reading:
         self.once_lines[name] = self.line
 
     def take_frame(self, record: Any) -> None:
-        self.take_once("frame", frame := fields_of(record, _FRAME))
+        self.take_once("frame", frame := fields_of(record, _FRAME | _GRID))
         if frame.get("scale", 1) <= 0:
             raise ValueError("the scale must be above 0")
 
@@ -222,7 +228,7 @@ class _Reading:
             self.refuse(f"observation: {cause}")
         xyz, fixed, datum = (np.array([point[name] for point in self.points]) for name in ("xyz", "fixed", "datum"))
         points = Points(tuple(self.index), xyz, fixed, datum, **POINT_COLUMNS.read(self.points))
-        stated = dict(self.once.get("frame", {}))
+        stated = {name: value for name, value in self.once.get("frame", {}).items() if name not in _GRID}
         frame = Frame(**{name: stated.pop(name) for name in ("scale", "refraction") if name in stated})
         network = Network(points, observations, self.correlation(), frame, **stated)
         return replace(network, sources=tuple(self.sources), notices=tuple(self.notices))

@@ -85,6 +85,10 @@ def one_of(*choices: str) -> Reader:
     return read
 
 
+def number_or_text(value: Any) -> float | str:
+    return text(value) if type(value) is str else number(value)
+
+
 def optional(reader: Reader) -> Reader:
     return lambda value: None if value is None else reader(value)
 

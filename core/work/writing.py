@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Bools
 from ..display import dms, plain
-from ..fieldbook.defaults import FRAME_NOTICES, SIGMA_NOTICES
+from ..fieldbook.defaults import FRAME_NOTICES, GRID_SETTINGS, SIGMA_NOTICES
 from ..model import AXES, Network
 from ..model.edits import Edit
 from ..model.kinds import KINDS
@@ -29,6 +29,7 @@ _GON = math.pi / 200
 def project_bytes(project: Project) -> bytes:
     """The network as it was read, the edits in their order, and the present settings."""
     network, stated = project.as_read, project.stated
+    stated = {name: value for name, value in stated.items() if value is not None or name not in GRID_SETTINGS}
     settings = {name: value for name, value in project.all_settings.items() if value is not None}
     # The notices that depend on the settings are made anew when the project is opened.
     notices = [notice for notice in network.notices if notice.code not in (*SIGMA_NOTICES, *FRAME_NOTICES)]

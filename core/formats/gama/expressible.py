@@ -20,6 +20,8 @@ def refuse(cause: str, remedy: str = "Write CSV instead, which keeps everything"
 
 def check_kinds(network: Network) -> None:
     observations = network.observations
+    if network.frame.grid:
+        raise refuse("Gama's local networks know no map grid, so it would take the observations unreduced")
     if len(foreign := np.flatnonzero(~observations.of(*KIND_OF_TAG.values(), *VECTORS, *COORDINATES))):
         words = KINDS[observations.kind[foreign[0]]].words
         raise refuse(f"Gama has no observation of the kind '{words}', such as the {network.describe(foreign[0])}")

@@ -3,12 +3,17 @@
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints
+from ...model import AXES
+from ...model.kinds import BASELINES, VECTORS
 from .rows import Rows
+
+AXIS_OF = {kind.label: axis for kinds in (VECTORS, BASELINES) for kind, axis in zip(kinds, AXES, strict=True)}
+"""The name that a component has in the titles of covariances."""
 
 
 def sigmas_of(rows: Rows, role: str, values: Floats, angular: Bools | bool = False) -> Floats:
     """The sigmas of a column of values, from a column of variances if there is one."""
-    axis = role.removeprefix("vector_")
+    axis = AXIS_OF.get(role, role)
     column = rows.header.pairs.get((axis, axis))
     if column is None or column.title.role != "covariance":
         return rows.sigmas(role, values, angular)

@@ -7,12 +7,12 @@ from ...fieldbook.draft import Draft
 from ...model.kinds import by_label
 from .heading import Heading, Shape
 from .titles import Title, dimension_of
-from .vocabulary import kind_words
+from .vocabulary import STAND_INS, kind_words
 
 _LINE = {"station", "back", "target", "set", "fixed", "used", "sense", "face", "instrument_height", "target_height"}
 _UNITS = {"unit", "sigma_unit"}
 _ROLES: dict[Shape, set[str]] = {
-    "points": {"point", "east", "north", "height", "fixed", "datum", *_UNITS},
+    "points": {"point", "east", "north", "height", "fixed", "datum", "geoid", *STAND_INS, *_UNITS},
     "observations": {*_LINE, *_UNITS, "kind", "value", "length", "id"},
     "book": {*_LINE, *_UNITS, "length"},
     "settings": {"setting", "value"},
@@ -22,6 +22,7 @@ _ROLES: dict[Shape, set[str]] = {
 _REDUCED = {"setup", "instrument_error", "pointings", "face_difference", "spread"}
 """The native file's columns for readings that are reduced. They count only beside `instrument_error`."""
 _AXES = {"east", "north", "height"}
+_VECTORS = {"dx", "vector_east", "baseline_x"}
 
 
 @dataclass(frozen=True)
@@ -62,13 +63,13 @@ def interpret(found: Heading, line: int, draft: Draft) -> Header:
     taken = _ROLES[shape] | set(by_label() if shape == "book" else ())
     taken |= _REDUCED if shape == "observations" and "instrument_error" in found.roles else set()
     for index, each in enumerate(found.titles):
-        role, of = names.get(each.role, each.role), tuple(names.get(part, part) for part in each.of)
+        role, of = names.get(each.role, each.role), tuple((names | STAND_INS).get(part, part) for part in each.of)
         column = Column(index, replace(each, role=role, of=of))
         if role == "sigma":
             sigmas.append(column)
         elif role == "code":
             header.codes.append(column)
-        elif len(of) == 2 and set(of) <= _AXES and (shape == "points" or found.roles & {"dx", "vector_east"}):
+        elif len(of) == 2 and set(of) <= _AXES and (shape == "points" or found.roles & _VECTORS):
             header.pairs[of] = column
         elif role in header.columns:
             cause = f"the columns '{header.columns[role].title.text}' and '{each.text}' mean the same"
@@ -77,6 +78,8 @@ def interpret(found: Heading, line: int, draft: Draft) -> Header:
             header.columns[role] = column
         elif each.text and role not in ("remark", "id"):
             unused.append(each.text)
+    for role in [role for role in STAND_INS if role in header.columns]:
+        header.columns.setdefault(STAND_INS[role], header.columns[role])
     unused += [column.title.text for column in sigmas if not _attach(column, len(sigmas) == 1, header, draft)]
     if unused:
         draft.warn("unused_column", line, "no use is made of the column {}", map(repr, unused))
@@ -104,6 +107,7 @@ def _axes(found: Heading, line: int, draft: Draft) -> dict[str, str]:
         named = any(each.text for each in found.titles if each.role in used)
         cause = "the columns x and y may be" if named else "the list has no header, and its coordinates may be"
         remedy = "Name the columns east and north, or give --axes en or --axes ne"
+        remedy += ". GNSS baselines in ECEF need a column 'kind' that says baseline" * (found.shape == "book")
         draft.problem(line, f"{cause} east and north, or north and east", remedy, "axes", ("en", "ne"))
     x, y = ("north", "east") if draft.options.axes == "ne" else ("east", "north")
     return {"x": x, "y": y, "dx": f"vector_{x}", "dy": f"vector_{y}"}
@@ -119,7 +123,7 @@ def _line_names(found: Heading, line: int, draft: Draft) -> dict[str, str]:
     measured = roles & kind_words().measured - {"sd"}
     names = {"origin": "back" if "station" in roles else "station", "sd": "sigma"}
     if "target" not in roles:
-        names["point"] = "target"
+        names["point"] = "target" if roles & {"station", "origin"} else "station"
     if found.shape != "book":
         return names | ({"dist": "length"} if "value" in roles else dict.fromkeys(measured, "value"))
     if not measured and "sd" not in roles:

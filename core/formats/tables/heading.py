@@ -7,7 +7,7 @@ from typing import Literal
 from ...model import AXES
 from . import cells
 from .titles import Title, title, unit_named
-from .vocabulary import FREE_TEXT, is_flag, is_kind, key, kind_words
+from .vocabulary import FREE_TEXT, STAND_INS, is_flag, is_kind, key, kind_words
 
 Shape = Literal["points", "observations", "book", "settings", "correlations", "broken"]
 """`observations` has a row for each; a field `book` has a column for each kind."""
@@ -39,6 +39,9 @@ class Heading:
             if "value" in roles:
                 return "observations" if "kind" in roles else "broken"
             return "observations" if "kind" in roles and len(roles & measured - {"sd"}) == 1 else "book"
+        known = all(each.role or not each.text for each in self.titles)
+        if known and roles & {"station", "origin", "point"} and roles >= {"kind", "value"}:
+            return "observations"  # Observed coordinates have no target.
         if roles & {"target", "value", "back", *measured} and not roles & {"east", "x", "height"}:
             return "broken"
         named = roles & {"point", "name", "station", "id"}
@@ -85,7 +88,7 @@ def heading(line: str) -> Heading | None:
         return best if enough and len(best.roles) >= (3 if best.spans else 2) and 2 * known >= filled else None
     if best.roles == {"point"} and filled == 1:
         return best if best.titles[0].text.lower() == "point" else None
-    if best.shape == "points" and not best.roles & {*AXES, "x", "y", "fixed", "datum"}:
+    if best.shape == "points" and not best.roles & {*AXES, *STAND_INS, "x", "y", "fixed", "datum"}:
         return best if "point" in best.roles and known == filled and not best.spans else None
     return best
 

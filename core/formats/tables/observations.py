@@ -5,9 +5,8 @@ import numpy as np
 from ...arrays import TURN, Bools, Floats, Ints
 from ...errors import listing
 from ...fieldbook import limits
-from ...model import AXES
 from ...model.kinds import HEIGHT_DIFFERENCE, KINDS, by_label, traits
-from .components import correlate, sigmas_of
+from .components import AXIS_OF, correlate, sigmas_of
 from .header import Header
 from .rows import Rows, coded, filled
 from .vocabulary import EMPTY, FACES, SENSES, TOTALS, is_kind, key, kind_words
@@ -47,11 +46,16 @@ class ObservationTables:
                 if (kind < 0).all():
                     return
                 rows, kind = rows.only(kind[:, 0] >= 0), kind[kind[:, 0] >= 0]
+        if "target" not in rows.header.columns and traits(kind, lambda each: each.ends > 1).any():
+            rows.draft.problem(rows.header.line, "the header has no column 'to'", "Add it")
+            return
         angular = traits(kind, lambda each: each.dimension == "angle")
         value = np.column_stack([rows.values(role, angular[:, at]) for at, role in enumerate(roles)])
         sigma = np.column_stack([sigmas_of(rows, role, value[:, at], angular[:, at]) for at, role in enumerate(roles)])
         present = ~np.isnan(value)
         if book:
+            in_baseline = present[:, traits(kind[0], lambda each: each.geocentric is not None)].sum(axis=1)
+            rows.faults.refuse(in_baseline % 3 > 0, lambda _: "the baseline lacks a component", "Give dX, dY and dZ")
             rows.faults.warn(
                 "no_value", ~present.any(axis=1) & filled(rows.texts("target")), "a row without a value was left out"
             )
@@ -99,7 +103,7 @@ class ObservationTables:
         if "id" in rows.header.columns:
             self.labels.append((rows.texts("id"), place[:, 0]))
         roles = rows.header.values
-        vector = {axis: roles.index(f"vector_{axis}") for axis in AXES if f"vector_{axis}" in roles}
+        vector = {AXIS_OF[role]: at for at, role in enumerate(roles) if role in AXIS_OF}
         places = {axis: place[:, at] for axis, at in vector.items()}
         correlate(rows, places, {axis: sigma[:, at] for axis, at in vector.items()})
 

@@ -8,6 +8,7 @@ import numpy as np
 from ...arrays import Bools, Floats, Ints
 from ...model import AXES
 from ...model.kinds import COORDINATES
+from . import geographic
 from .components import correlate, sigmas_of
 from .rows import Rows, filled
 from .vocabulary import flag, is_flag, key
@@ -31,7 +32,8 @@ class PointTables:
             return
         rows = rows if named.all() else rows.only(named)
         ids = rows.ids("point")
-        xyz = np.column_stack([rows.values(axis) for axis in AXES])
+        number, line = rows.points(ids)[0], np.array(rows.lines)
+        xyz = geographic.coordinates(rows, number)
         given = ~np.isnan(xyz)
         fixed, by_axis = _marks(rows, "fixed", given)
         datum = _marks(rows, "datum", given)[0]
@@ -42,10 +44,12 @@ class PointTables:
         names = list(compress(ids, half & ~held))
         rows.faults.warn("half_position", half & ~held, cause, names, names)
 
-        number, line, placed = rows.points(ids)[0], np.array(rows.lines), np.any(given, axis=1)
+        placed = np.any(given, axis=1)
         rows.draft.points(number, line, xyz, fixed, datum)
         rows.give_codes(number, own=True)
-        if rows.header.sigmas or rows.header.pairs:
+        if geographic.has_ecef_sigmas(rows):
+            geographic.observe_ecef(rows, number, np.where(fixed, np.nan, xyz))
+        elif rows.header.sigmas or rows.header.pairs:
             _observe(rows, number, xyz, fixed)
         elif placed.any() and not {"fixed", "datum"} & rows.header.columns.keys():
             self.unmarked.append((number[placed], line[placed], xyz[placed]))

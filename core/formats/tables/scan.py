@@ -8,6 +8,7 @@ from ...fieldbook import limits
 from ...fieldbook.draft import Draft
 from ...progress import advance
 from . import cells
+from .baselines import runs_by_heading
 from .columns import columns
 from .header import Header, interpret
 from .heading import NUMBER, Heading, heading, list_heading
@@ -53,7 +54,7 @@ class Scanner:
         """The lines that start like an id, `#3`, each with its first cell."""
         self._lines, self._draft = lines, draft
         self._heading: Heading | None = None
-        self._header: Header | None = None
+        self._headers: dict[Heading, Header] = {}
         self._heading_line = 0
         self._rows: list[str] = []
         self._numbers: list[int] = []
@@ -77,7 +78,7 @@ class Scanner:
                 number, line = start + 1, self._lines[start]
                 start += 1
                 self._check_width(number, line)
-                if (not self._rows and self._header is None and self._takes_units(line)) or self._is_void(number, line):
+                if (not self._rows and not self._headers and self._takes_units(line)) or self._is_void(number, line):
                     continue
                 if '"' in line:
                     line = self._completed(number, line)
@@ -87,7 +88,7 @@ class Scanner:
                     # A header that only repeats, as on each page of a listing, starts no new table.
                     if found != self._heading:
                         yield from self._flush()
-                        self._heading, self._heading_line, self._header = found, number, None
+                        self._heading, self._heading_line, self._headers = found, number, {}
                 else:
                     yield from self._add([line], number)
         yield from self._flush()
@@ -230,11 +231,11 @@ class Scanner:
         rows, numbers, self._rows, self._numbers = self._rows, self._numbers, [], []
         if not rows:
             return
-        self._header = self._header or interpret(self._heading, self._heading_line, self._draft)
-        if self._header.shape == "broken":
-            return
         # Wide tables come in smaller pieces, as short rows are filled up with empty cells.
         step = max(1, 20 * _BATCH // len(self._heading.titles))
-        for start in range(0, len(rows), step):
-            some, lines = rows[start : start + step], numbers[start : start + step]
-            yield Block(self._header, lines, columns(self._heading, some, lines, self._draft))
+        for own, first, stop in runs_by_heading(self._heading, rows):
+            if own not in self._headers:
+                self._headers[own] = interpret(own, self._heading_line, self._draft)
+            for start in range(first, stop, step) if self._headers[own].shape != "broken" else ():
+                some, lines = rows[start : min(start + step, stop)], numbers[start : min(start + step, stop)]
+                yield Block(self._headers[own], lines, columns(self._heading, some, lines, self._draft))

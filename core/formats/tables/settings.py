@@ -3,13 +3,17 @@
 import numpy as np
 
 from ...arrays import Ints
+from ...errors import InputError
 from ...fieldbook.draft import Draft
+from ...settings import READING
 from ...unit_names import AngleUnit, LengthUnit
 from ...units import parse_number
+from .guard import unguard
 from .rows import Rows
 from .vocabulary import flag, key
 
 FORMAT = 1
+_NAMES = "format, scale, refraction, crs, geoid, project_height, a_priori, angle_unit and length_unit"
 _ANGLE_UNITS: dict[str, AngleUnit] = {"gon": "gon", "deg": "deg", "dms": "dms"}
 _LENGTH_UNITS: dict[str, LengthUnit] = {"m": "m", "ft": "ft", "usft": "usft"}
 
@@ -19,8 +23,7 @@ def read_settings(rows: Rows) -> None:
         try:
             _apply(rows.draft, name, text)
         except ValueError as error:
-            remedy = "The settings are format, scale, refraction, a_priori, angle_unit and length_unit"
-            rows.draft.problem(line, str(error), remedy)
+            rows.draft.problem(line, str(error), f"The settings are {_NAMES}")
 
 
 def _apply(draft: Draft, name: str, text: str) -> None:
@@ -32,6 +35,8 @@ def _apply(draft: Draft, name: str, text: str) -> None:
             draft.scale = parse_number(text)
         case "refraction":
             draft.refraction = parse_number(text)
+        case "crs" | "geoid" | "projectheight":
+            _set_grid(draft, "project_height" if key(name) == "projectheight" else key(name), unguard(text))
         case "apriori":
             draft.a_priori = bool(flag(text))
         case "angleunit":
@@ -44,6 +49,16 @@ def _apply(draft: Draft, name: str, text: str) -> None:
             draft.length_unit = _LENGTH_UNITS[key(text)]
         case _:
             raise ValueError(f"'{name}' is not a setting")
+
+
+def _set_grid(draft: Draft, name: str, text: str) -> None:
+    try:
+        value = READING[name].parse(text)
+    except InputError as error:
+        raise ValueError(error.problems[0].cause) from None
+    if draft.grid_settings[name] not in (None, value) and getattr(draft.options, name) is None:
+        raise ValueError(f"{READING[name].words} differs from that of an earlier file")
+    draft.grid_settings[name] = value
 
 
 def read_correlations(tables: list[Rows], labels: list[tuple[list[str], Ints]]) -> None:

@@ -56,6 +56,13 @@ COLUMNS = _meanings(
     east="e easting eastings rechtswert ost",
     north="n northing northings hochwert nord",
     height="h z elevation elev altitude rl reducedlevel höhe",
+    latitude="lat breite",
+    longitude="lon long lng",
+    x_ecef="ecefx",
+    y_ecef="ecefy",
+    z_ecef="ecefz",
+    ellipsoid_height="ellipsoidalheight ellipsoidheight ellheight ellht hell",
+    geoid="geoidheight geoidseparation undulation",
     x="xcoord xcoordinate",
     y="ycoord ycoordinate",
     dx="deltax",
@@ -94,6 +101,9 @@ COLUMNS = _meanings(
     remark="remarks comment comments note notes date time observer bemerkung",
 )
 del COLUMNS["origin"]
+STAND_INS = {"longitude": "east", "latitude": "north", "ellipsoid_height": "height"}
+STAND_INS |= {"x_ecef": "east", "y_ecef": "north", "z_ecef": "height"}
+"""The columns of points that may take the place of a grid coordinate, and so get its sigma."""
 FREE_TEXT = ("", "remark", "code")
 """The roles of columns that may hold any text. The first is that of a title that is not known."""
 AXIS_LETTERS = {"e": "east", "n": "north", "h": "height", "u": "height", "z": "height", "x": "x", "y": "y"}

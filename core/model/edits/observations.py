@@ -92,6 +92,8 @@ class AddObservation(Edit):
         ends = point_numbers(network, self.points).tolist()
         if len(ends) > 3:
             refuse("an observation has three points at most")
+        if kind.needs_grid and not network.frame.grid:
+            refuse(f"a {kind.words} needs a coordinate system", "Set one first")
         number, sense = _set_and_sense(old, kind, ends[0])
         row = {
             "kind": kind,

@@ -8,7 +8,7 @@ from ...arrays import Floats, Ints
 from ...errors import listing
 from ...units import Accuracy
 from ...values import sigma_text
-from ..kinds import KINDS, VECTORS
+from ..kinds import BASELINES, KINDS, VECTORS
 from ..network import Network
 from ..rules import LARGEST
 from .base import Edit, Numbers, RowEdit, kind_named, refuse, small_text, with_observations
@@ -90,7 +90,7 @@ def _lengths(network: Network, rows: Ints) -> Floats:
     """What `ppm` refers to: a distance itself, a levelled line's length, or a whole vector's."""
     observations = network.observations
     lengths = np.where(observations.is_distance, observations.value, observations.length)
-    if len(parts := np.flatnonzero(observations.of(*VECTORS))):
+    if len(parts := np.flatnonzero(observations.of(*VECTORS, *BASELINES))):
         # A vector that was measured again shares its ends, so each component is averaged first.
         ends = observations.station[parts] * len(network.points) + observations.target[parts]
         line = np.unique(ends, return_inverse=True)[1]

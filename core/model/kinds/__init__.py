@@ -7,9 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import Ints
+from .baseline import BASELINES as BASELINES
 from .bearing import ANGLE as ANGLE
 from .bearing import AZIMUTH as AZIMUTH
 from .bearing import DIRECTION as DIRECTION
+from .bearing import GEODETIC_AZIMUTH as GEODETIC_AZIMUTH
 from .distance import DISTANCE as DISTANCE
 from .kind import Kind as Kind
 from .linear import COORDINATE_EAST as COORDINATE_EAST
@@ -45,3 +47,4 @@ def traits(numbers: Ints, of_kind: Callable[[Kind], object]) -> NDArray[Any]:
 
 
 register(DISTANCE, DIRECTION, ANGLE, AZIMUTH, HEIGHT_DIFFERENCE, SLOPE_DISTANCE, ZENITH_ANGLE, *VECTORS, *COORDINATES)
+register(GEODETIC_AZIMUTH, *BASELINES)

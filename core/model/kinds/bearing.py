@@ -51,3 +51,14 @@ AZIMUTH = Kind(
     is_horizontal_angle=True,
     reversible=True,
 )
+GEODETIC_AZIMUTH = Kind(
+    13,
+    label="geodetic_azimuth",
+    short="gazim",
+    spellings="geodeticazimuths trueazimuth truebearing",
+    dimension="angle",
+    axes=(EAST, NORTH),
+    measure=_bearing,
+    is_horizontal_angle=True,
+    true_north=True,
+)

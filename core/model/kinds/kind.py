@@ -53,6 +53,10 @@ class Kind(int):
     """Whether it is counted from the unknown zero of a set."""
     reversible: bool = False
     """Whether measuring from the other end gives the same quantity, but for a sign or a half turn."""
+    true_north: bool = False
+    """Whether it is counted from true north, not from that of the grid."""
+    geocentric: int | None = None
+    """The axis of ECEF that it lies along, if it is a component of a baseline."""
 
     def __new__(cls, number: int, **traits: object) -> Self:
         return super().__new__(cls, number)
@@ -61,6 +65,21 @@ class Kind(int):
     def words(self) -> str:
         """Its name in a sentence: `slope distance`."""
         return self.label.replace("_", " ")
+
+    @property
+    def is_azimuth(self) -> bool:
+        """Whether it is counted from north."""
+        return self.is_horizontal_angle and self.ends == 2 and not self.in_set
+
+    @property
+    def needs_grid(self) -> bool:
+        """Whether it has a meaning only on a map grid."""
+        return self.true_north or self.geocentric is not None
+
+    @property
+    def on_earth(self) -> bool:
+        """Whether a map grid must reduce it. A grid bearing, a height difference or a vector needs no reduction."""
+        return self.on_ground or self.needs_grid or (self.is_horizontal_angle and not self.is_azimuth)
 
     @property
     def gives_height(self) -> bool:

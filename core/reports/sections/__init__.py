@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from ..document import Section
 from ..report import Report
-from . import closures, conditions, observations, points, summary
+from . import closures, conditions, observations, points, reductions, summary
 
 
 def findings(report: Report) -> list[Section]:
@@ -15,7 +15,10 @@ def tables(report: Report) -> list[Section]:
     return _filled(
         report,
         points.coordinates,
+        reductions.positions,
         observations.residuals,
+        reductions.baselines,
+        reductions.distances,
         closures.of_adjustment,
         conditions.misclosures,
         conditions.groups,

@@ -10,6 +10,7 @@ from ...model.kinds import DISTANCE
 from ...notices import Level, Notice
 from ..document import Column, Content, Item, Section, Table, words
 from ..report import Report, pick
+from .reductions import system
 
 # An explanation costs time in proportion to the network, so a large one gets fewer, and a table of the rest.
 _EXPLAINING_ROWS = 60_000
@@ -85,7 +86,8 @@ def suspects(report: Report) -> Section:
 def datum(report: Report) -> Section:
     contents: list[Content] = [Item(plain(line)) for line in report.result.datum]
     frame = report.network.frame
-    if frame.scale != 1:
+    contents += system(report)
+    if frame.scale != 1 and not frame.grid:
         contents.append(Item(f"Distances are brought to the grid by the scale factor {frame.scale:.10g}."))
     if frame.refraction is not None:
         contents.append(Item(f"Sights are corrected for curvature, and for refraction with k = {frame.refraction:g}."))

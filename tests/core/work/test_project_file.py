@@ -36,7 +36,7 @@ def test_a_file_of_format_1_opens_without_its_sources():
     project = load(FIXTURE)
     network, observations = project.network, project.network.observations
     assert {type(edit) for edit in project.edits} >= set(list(EDITS.values())[:15])
-    assert set(observations.kind) == set(KINDS)
+    assert set(observations.kind) == {kind for kind in KINDS if not kind.needs_grid}
     assert network.points.ids == ("A", "B", "C", "Kříž", "E")
     assert (observations.value[0], observations.sigma[0]) == pytest.approx((500.002, np.hypot(0.003, 0.005)), rel=1e-6)
     assert (observations.fixed.nonzero()[0].tolist(), (~observations.used).nonzero()[0].tolist()) == ([1], [2])

@@ -38,6 +38,9 @@ TYPED = {
     "sigma_levelling": "0.5mm",
     "scale": "0.9999",
     "refraction": "0.13",
+    "crs": "+proj=tmerc +lat_0=50 +lon_0=10 +k=0.9996",
+    "geoid": "45.5",
+    "project_height": "1000ft",
     "point_columns": "penz",
 }
 VALUES = {name: READING[name].parse(text) for name, text in TYPED.items()}
@@ -104,7 +107,7 @@ def test_a_sigma_alone_is_unsaved_work_and_a_unit_is_not(job):
 
 
 def test_flags_hold_over_a_project_and_over_a_journal(job):
-    flags = ReadOptions(**VALUES)
+    flags = ReadOptions(**VALUES | {"crs": None})  # A system and a scale exclude each other.
     work = hung_up(job, {"sigma_angle": 1e-3, "scale": 1.1}, edits.UseObservations([0], False))
     expected = edits.UseObservations([0], False).apply(read(job, options=flags))
     assert_same(expected, Work.open(job, read_options=flags).network)
