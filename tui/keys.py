@@ -2,7 +2,19 @@
 
 from functools import partial
 
-from .commands import booking, editing, helping, inspecting, looking, methods, opening, reviewing, saving, settings
+from .commands import (
+    booking,
+    closing,
+    editing,
+    helping,
+    inspecting,
+    looking,
+    methods,
+    opening,
+    reviewing,
+    saving,
+    settings,
+)
 from .wording import SETTINGS_KEY
 from .workbench import Command
 
@@ -39,7 +51,9 @@ TABLE: dict[str, tuple[Command, ...]] = {
         Command("n", "Next suspect", reviewing.next_suspect, "go to it and explain it", "suspect", True),
         Command("N", "Previous suspect", partial(reviewing.next_suspect, step=-1), adjusted=True),
         Command("c", "Correct the suspect", reviewing.correct, "choose from the slips that fit", adjusted=True),
-        Command("enter", "Detail", inspecting.detail, "of the selected row", "detail", True),
+        Command("enter", "Detail", inspecting.detail, "of the selected row", "detail"),
+        Command("T", "Closures", closing.list_closures, "of traverses and levelling, station by station", "closures"),
+        Command("", "Close a route", closing.name_route, "name the points of a traverse or levelling line"),
         Command("F", "Error figure", inspecting.error_figure, "of the point; x excludes a ray", "figure", True),
         Command("", "Test the fixed points", reviewing.test_control, "free each, to find moved control", adjusted=True),
         Command("", "Variance components", reviewing.estimate_variances, "estimate and apply by kind", adjusted=True),

@@ -46,7 +46,8 @@ class Live:
             self._after_paint(painted.set)
 
         def work() -> Callable[[], None]:
-            # All three are loaded with the first adjustment, so that the first edit does not wait for them.
+            # All these are loaded with the first adjustment, so that the first edit does not wait for them.
+            from ..core.analysis.closures import closures_of
             from ..core.analysis.review import effect
             from ..core.methods.adjust import adjust
             from ..core.methods.preview import preview
@@ -64,8 +65,9 @@ class Live:
             advance(None)
             started = time.perf_counter()
             result = adjust(network, options, previous=complete)
+            closures = closures_of(result)
             self._seconds = time.perf_counter() - started
-            return partial(state.take, result, step, effect_on(result))
+            return partial(state.take, result, step, effect_on(result), closures)
 
         if older is not None:
             older.cancel()

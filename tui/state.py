@@ -15,6 +15,7 @@ from .setup_rows import SetupRows
 from .wording import reworded
 
 if TYPE_CHECKING:
+    from ..core.analysis.closures import Closures
     from ..core.analysis.quality.assessment import Quality, Suspect
     from ..core.methods.result import ConditionSolution, Result
     from ..core.model import Network
@@ -51,6 +52,10 @@ class State:
         """The last good result, which may be a preview."""
         self.complete: Result | None = None
         """The last result that is no preview."""
+        self.closures: Closures | None = None
+        """Those of `complete`."""
+        self.route = ""
+        """The route that the user named last, as it was typed."""
         self.pending = False
         self.stale = ""
         """Why the result does not belong to the network as it is now."""
@@ -119,18 +124,26 @@ class State:
         chosen = (each for each in (*own, *network.notices) if each.level == level)
         return [replace(each, text=reworded(each.text, network)) for each in chosen]
 
+    def closures_with(self, *routes: tuple[str, ...]) -> Closures:
+        """Those of the network as it is now, with some named routes, whether or not it is adjusted."""
+        from ..core.analysis.closures import closures_of, unadjusted_closures
+
+        if self.complete and not (self.pending or self.stale):
+            return closures_of(self.complete, routes)
+        return unadjusted_closures(self.network, routes)
+
     def expect(self) -> None:
         """The network or the options changed, and a result will follow."""
         self.pending, self.stale, self.explained = True, "", -1
         self.sigma0_before = self.result.sigma0 if self.result else None
         self._changed()
 
-    def take(self, result: Result, step: LogEntry | None, effect: str) -> None:
+    def take(self, result: Result, step: LogEntry | None, effect: str, closures: Closures | None = None) -> None:
         earlier, self.result = self.complete, result
         if step is not None:
             step.effect = effect
         if result.quality is not None:
-            self.complete, self.pending = result, False
+            self.complete, self.closures, self.pending = result, closures, False
             known = set(map(_subject_of, earlier.notices if earlier else ()))
             self.news = tuple(each.text for each in self.notices("warning") if _subject_of(each) not in known)
             self._note_trial(earlier, result)

@@ -12,10 +12,20 @@ from ..lines import BAD, QUIET, STRONG, Line, equation_lines, from_rich, wrapped
 from ..panes.points import point_status
 from ..state import State
 from ..workbench import Workbench
-from . import editing, methods, reviewing, settings
+from . import closing, editing, methods, reviewing, settings
 
 
 def detail(bench: Workbench) -> None:
+    """A closure shows even where the network cannot be adjusted."""
+    if bench.state.pending:
+        bench.awaiting = partial(detail, bench)
+    elif bench.desk.active == "conditions" and (entry := bench.desk.conditions.selected_closure()):
+        closing.show(bench, entry)
+    else:
+        bench.when_adjusted(partial(_row, bench))
+
+
+def _row(bench: Workbench) -> None:
     if bench.state.lead == "conditions":
         _condition(bench)
     elif bench.state.lead == "points":

@@ -76,7 +76,8 @@ def choose_cut(bench: Workbench) -> None:
 
 
 def selected_condition(bench: Workbench) -> tuple[ConditionSolution, int]:
-    if bench.state.solution is None or bench.desk.conditions.cursor() is None:
+    pane = bench.desk.conditions
+    if bench.state.solution is None or pane.cursor() is None or (pane is bench.desk.pane and pane.selected_closure()):
         raise InputError(Problem("No condition is selected"))
     return bench.state.solution, bench.state.selected["conditions"]
 

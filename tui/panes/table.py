@@ -89,6 +89,10 @@ class TablePane(Pane):
         """A character that tells a row's condition, and the row's style."""
         raise NotImplementedError
 
+    def shows_cursor(self) -> bool:
+        """False while the cursor is on something else in the pane."""
+        return True
+
     def usual_order(self) -> Ints:
         """All rows, as they stand until the user sorts them."""
         return np.arange(self.count())
@@ -174,15 +178,16 @@ class TablePane(Pane):
         units = [aligned(column.unit, size, column.left) for column, size, _ in shown]
         lines = [[(margin + " ".join(titles), STRONG)], [(margin + " ".join(units), QUIET)]][: self.header]
         linked, selected = np.isin(rows, self.state.marks(self.SUBJECT)), int(order[place])
+        pointed = selected if self.shows_cursor() else -1
         for line, row in enumerate(rows):
             sign, style = self.sign(row)
             mark = "*" if row in self.marked else "•" if linked[line] else " "
             style = WARNING if row in self.marked else style or (ACCENT if linked[line] else "")
-            if row == selected:
+            if row == pointed:
                 style = f"{style.replace(QUIET, '')} {CURSOR if self.active else STRONG}"
             cells = " ".join(aligned(cells[line], size, column.left) for column, size, cells in shown)
             lines.append(
-                fitted([(f"{'>' if row == selected else ' '}{mark}{sign}{self.GAP}{cells}", style)], width, style)
+                fitted([(f"{'>' if row == pointed else ' '}{mark}{sign}{self.GAP}{cells}", style)], width, style)
             )
         room = height - len(lines)
         below = self.footer(selected, width, room) if footer else []

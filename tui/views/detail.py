@@ -15,6 +15,7 @@ from ...core.methods.result import Result
 from ...core.reports.document import Column
 from ...core.reports.sections.closures import closure_lines, extent, title
 from ...core.reports.wording import condition_points, shown_terms
+from ..lines import BAD
 from . import danial, hubeny, rinner
 from .columns import figures, observation_names, small_of_rows
 from .typeset import Typeset
@@ -96,5 +97,5 @@ def _along_the_route(page: Typeset, result: Result, row: int) -> None:
     with suppress(InputError):
         for route in closures_of(result, [network.names(conditions_of(result).points(row))]).named:
             page.say(f"{title(network, route)}: {extent(network, route)}.")
-            for line in closure_lines(route, network.display):
-                page.say(line)
+            for line, over in closure_lines(route, network.display):
+                page.say(line, BAD * over)

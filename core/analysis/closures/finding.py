@@ -13,6 +13,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import InputError, Problem
+from ...methods.check import rough_coordinates
 from ...model import HEIGHT, Network
 from ..quality.statistics import critical_value
 from .closure import Limits
@@ -57,6 +58,10 @@ class Closures:
 def closures_of(result: Result, routes: Iterable[Sequence[str]] = ()) -> Closures:
     """With the tolerances that `check` has by default."""
     return find_closures(result.network, result.xyz, Limits(critical_value(result.redundancy)), routes)
+
+
+def unadjusted_closures(network: Network, routes: Iterable[Sequence[str]] = ()) -> Closures:
+    return find_closures(network, rough_coordinates(network), Limits(UNCOUNTED_SIGMAS), routes)
 
 
 def find_closures(network: Network, xyz: Floats, limits: Limits, routes: Iterable[Sequence[str]] = ()) -> Closures:

@@ -28,7 +28,10 @@ def overview(network: Network, closures: Closures) -> Section:
     """One entry for each route, and the sections of levelling in sum."""
     listed, routes = _listed(closures), closures.routes
     contents: list[Content] = [
-        Item(f"{title(network, route)}: {extent(network, route)}", closure_lines(route, network.display))
+        Item(
+            f"{title(network, route)}: {extent(network, route)}",
+            [line for line, _ in closure_lines(route, network.display)],
+        )
         for route in listed
     ]
     if rest := routes[len(listed) :]:
@@ -39,7 +42,7 @@ def overview(network: Network, closures: Closures) -> Section:
     if closures.cut_short:
         contents.append(f"Only the first {MOST_ROUTES} routes were followed. The conditions check the others too.")
     if closures.sections:
-        contents.append(sections_in_sum(network, closures.sections))
+        contents.append(_sections_in_sum(network, closures.sections))
         if failing := [each for each in closures.sections if each.closure.over][:_MOST_LISTED]:
             contents.append(section_table(network, failing))
     return Section("Closures", [*contents, SIGNS] if contents else [])
@@ -76,26 +79,31 @@ def extent(network: Network, route: Route) -> str:
     return f"{count(steps, 'leg')}, {display.length(route.measured.length, 1)}{oriented}"
 
 
-def closure_lines(route: Route, display: Display) -> list[str]:
-    """A line for each of its closures."""
+def closure_lines(route: Route, display: Display) -> list[tuple[str, bool]]:
+    """A line for each of its closures, and whether that is over."""
+
+    def line(
+        name: str, closure: Closure, dimension: Dimension, more: str = "", signed: bool = True
+    ) -> tuple[str, bool]:
+        size = display.small_with_unit(closure.misclosure, dimension, signed)
+        return f"{name} {size}{more} {_limits(closure, dimension, display)}{'  OVER' * closure.over}", closure.over
+
     if isinstance(route, LevelLine):
         unit, metres = route_unit(display)
         size = abs(route.closure.misclosure) / math.sqrt(route.length / metres) if route.length > 0 else math.nan
         per_root = (shown := display.small_with_unit(size, "length")) and f", {shown}·√{unit}"
-        return [_judged("Misclosure", route.closure, "length", display, per_root)]
-    lines = ["No angular misclosure: no closing angle or second bearing checks the angles"]
+        return [line("Misclosure", route.closure, "length", per_root)]
+    lines = [("No angular misclosure: it has no closing angle and no second bearing", False)]
     if route.angular:
-        lines = [
-            _judged("Angular misclosure", route.angular, "angle", display, f" in {count(route.spread_over, 'angle')}")
-        ]
+        lines = [line("Angular misclosure", route.angular, "angle", f" in {count(route.spread_over, 'angle')}")]
     if route.linear:
         east, north = (
             display.small_with_unit(part, "length", True) for part in (route.balanced.east, route.balanced.north)
         )
-        lines.append(f"East {east}, north {north}{', with that spread equally' * bool(route.angular)}")
-        lines.append(_judged("Linear misclosure", route.linear, "length", display, f", {_one_in(route)}", signed=False))
+        lines.append((f"East {east}, north {north}{', with that spread equally' * bool(route.angular)}", False))
+        lines.append(line("Linear misclosure", route.linear, "length", f", {_one_in(route)}", signed=False))
     if route.height:
-        lines.append(_judged("Height misclosure", route.height, "length", display))
+        lines.append(line("Height misclosure", route.height, "length"))
     return lines
 
 
@@ -110,14 +118,6 @@ def brief(route: Route, display: Display) -> str:
         route.height and f"height {display.small_with_unit(route.height.misclosure, 'length', True)}",
     ]
     return " · ".join(part for part in parts if part)
-
-
-def sections_in_sum(network: Network, sections: Sequence[LevelSection]) -> str:
-    """`sections` are worst first."""
-    worst, over = sections[0], sum(each.closure.over for each in sections)
-    ends = " to ".join(plain(network.points.ids[point]) for point in worst.points)
-    missed = _judged(f"The worst is {ends}, by", worst.closure, "length", network.display).removesuffix("  OVER")
-    return f"Forward against back: {over:,} of {count(len(sections), 'section')} over tolerance. {missed}."
 
 
 def section_table(network: Network, sections: Sequence[LevelSection]) -> Table:
@@ -193,16 +193,23 @@ def _level_table(line: LevelLine, names: list[str], sections: Sequence[LevelSect
     return Table(columns, over)
 
 
+def _sections_in_sum(network: Network, sections: Sequence[LevelSection]) -> str:
+    """`sections` are worst first."""
+    worst, over, display = sections[0], sum(each.closure.over for each in sections), network.display
+    ends = " to ".join(plain(network.points.ids[point]) for point in worst.points)
+    size = display.small_with_unit(worst.closure.misclosure, "length", True)
+    return (
+        f"Forward against back: {over:,} of {count(len(sections), 'section')} over tolerance. "
+        f"The worst is {ends}, with {size} {_limits(worst.closure, 'length', display)}."
+    )
+
+
 def _listed(closures: Closures) -> list[Route]:
     return closures.routes[: len(closures.named) + _MOST_LISTED]
 
 
-def _judged(
-    name: str, closure: Closure, dimension: Dimension, display: Display, more: str = "", signed: bool = True
-) -> str:
-    sigma, tolerance = (display.small(value, dimension) for value in (closure.sigma, closure.tolerance))
-    size = display.small_with_unit(closure.misclosure, dimension, signed)
-    return f"{name} {size}{more} (σ {sigma}, tolerance {tolerance}){'  OVER' * closure.over}"
+def _limits(closure: Closure, dimension: Dimension, display: Display) -> str:
+    return f"(σ {display.small(closure.sigma, dimension)}, tolerance {display.small(closure.tolerance, dimension)})"
 
 
 def _one_in(traverse: Traverse) -> str:
