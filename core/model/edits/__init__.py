@@ -3,6 +3,7 @@
 from .base import Edit, RowEdit
 from .booking import RenamePoint, SetHeight, SetStation, SetTarget
 from .centring import AddCentring, AddSetupCentring, Centring
+from .mixups import SplitPoint, SwapTargets
 from .observations import AddObservation, DeleteObservations, FixObservations, SetValues, UseObservations
 from .points import AddPoint, DeletePoints, FixPoints, FreePoints, MovePoint
 from .typed import (
@@ -48,6 +49,8 @@ __all__ = [
     "SetStation",
     "SetTarget",
     "SetValues",
+    "SplitPoint",
+    "SwapTargets",
     "UseObservations",
     "add_observation",
     "add_point",
