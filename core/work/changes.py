@@ -36,6 +36,8 @@ EDITS: dict[str, type[edits.Edit]] = {
     "delete-points": edits.DeletePoints,
     "rename-point": edits.RenamePoint,
     "set-station": edits.SetStation,
+    "swap-targets": edits.SwapTargets,
+    "split-point": edits.SplitPoint,
     "set-height": edits.SetHeight,
     "add-setup-centring": edits.AddSetupCentring,
 }

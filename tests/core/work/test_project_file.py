@@ -88,6 +88,7 @@ def field_book():
     options = ReadOptions(sigma_distance=Accuracy(0.001, 1e-6), scale=0.9996, axes="ne", point_columns="PNEZD")
     rows = np.flatnonzero(network.observations.is_distance)[:1]
     made = [edits.SetHeight(rows, "target", 1.3), edits.SetStation(rows, "S"), edits.RenamePoint("P1", "Q")]
+    made += [edits.SwapTargets(rows, ("Q", "P2")), edits.SplitPoint(rows, "S", "S@2")]
     return Project.of(network, options).edited(made)
 
 
