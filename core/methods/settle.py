@@ -52,9 +52,9 @@ def settle(network: Network, options: Options, previous: Result | None = None) -
     return best
 
 
-def fresh_start(network: Network, trust_given: bool = True) -> WarmStart:
+def fresh_start(network: Network, trust_given: bool = True, quick: bool = False) -> WarmStart:
     progress.stage("computing start coordinates")
-    start = start_of(network, trust_given)
+    start = start_of(network, trust_given, quick)
     return WarmStart(np.where(network.points.fixed, network.points.xyz, start.xyz), start.local, start.notices)
 
 

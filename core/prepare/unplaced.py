@@ -18,10 +18,10 @@ _OFF_PLUMB = 1e-3
 """Metres. A plumb line has no bearing, so at the start it leans by this much."""
 
 
-def start_of(network: Network, trust_given: bool) -> Start:
+def start_of(network: Network, trust_given: bool, quick: bool = False) -> Start:
     """`start_coordinates` of any network. Azimuth marks and points of trigonometric levelling get no position."""
     if network.frame.grid:
-        return start_on_grid(network, lambda local: start_of(local, trust_given))
+        return start_on_grid(network, lambda local: start_of(local, trust_given, quick))
     observations, rays = network.observations, _rays_to_marks(network)
     upright = observations.of(VECTOR_EAST, VECTOR_NORTH) & (observations.value == 0)
     if upright.any():
@@ -32,7 +32,7 @@ def start_of(network: Network, trust_given: bool) -> Start:
         marks = Observations(np.full(count, DISTANCE), rays[:, 0], np.full(count, -1), rays[:, 1], *lengths)
         observations = observations.joined(marks)
         network = replace(network, points=network.points.changed(rays[:, 1], xyz=np.nan), correlation=None)
-    start = start_coordinates(replace(network, observations=observations), trust_given)
+    start = start_coordinates(replace(network, observations=observations), trust_given, quick)
 
     unplaced = _levelled_only(network)
     unplaced[rays[:, 1]] = True

@@ -27,11 +27,11 @@ class Start:
     notices: tuple[Notice, ...] = ()
 
 
-def start_coordinates(network: Network, trust_given: bool = True) -> Start:
+def start_coordinates(network: Network, trust_given: bool = True, quick: bool = False) -> Start:
     """Coordinates near enough for the adjustment to converge.
 
     Given coordinates that fit the observations are kept. Without `trust_given`, those that are not fixed or observed
-    only settle what the control leaves open.
+    only settle what the control leaves open. A `quick` start does not try other constructions where the first misfits.
     """
     observations, points = _corrected(network.observations), network.points
     check = FitCheck(observations, len(points), network.frame)
@@ -50,10 +50,10 @@ def start_coordinates(network: Network, trust_given: bool = True) -> Start:
             return Construction(check, known, given, given_error, thorough)
 
     known = given if trust_given else control
-    first = construct(known, given_error)
+    first = construct(known, given_error, thorough=not quick)
     xyz, local, ambiguities = first.xyz, first.local, first.ambiguities
     # First the points next to a misfit are computed afresh from the others, and if that fails, all from the control.
-    for afresh in (False, True) if trust_given else ():
+    for afresh in (False, True) if trust_given and not quick else ():
         misfits = check.misfits(xyz)
         wrong = misfits > GROSS if afresh else ~(misfits <= GROSS)
         fewer = control if afresh else np.where(check.coordinates_of(wrong) & ~points.fixed, np.nan, given)

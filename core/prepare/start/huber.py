@@ -14,15 +14,22 @@ _DAMPING = 1e-11
 """A part of each diagonal element: above rounding, and too little to slow what the observations determine."""
 
 
-def huber_step(design: Sparse, misfits: Floats) -> Floats:
+def huber_step(design: Sparse | Floats, misfits: Floats) -> Floats:
     """One step of reweighted least squares. Slight damping holds whatever the observations leave open."""
-    weighted = sparse.diags_array(HUBER / np.maximum(abs(misfits), HUBER)) @ design
+    weights = HUBER / np.maximum(abs(misfits), HUBER)
+    if isinstance(design, np.ndarray):
+        dense = design.T * weights @ design
+        return -np.linalg.solve(dense + np.diag(_damping(dense.diagonal())), misfits * weights @ design)
+    weighted = sparse.diags_array(weights) @ design
     normals = (design.T @ weighted).tocsc()
-    diagonal = normals.diagonal()
-    normals += sparse.diags_array(_DAMPING * (diagonal + 1e-4 * diagonal.max()) + 1e-30, format="csc")
+    normals += sparse.diags_array(_damping(normals.diagonal()), format="csc")
     factor = splu(normals, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
     step: Floats = -factor.solve(weighted.T @ misfits)
     return step
+
+
+def _damping(diagonal: Floats) -> Floats:
+    return np.asarray(_DAMPING * (diagonal + 1e-4 * diagonal.max()) + 1e-30)
 
 
 def huber_loss(misfits: Floats) -> float:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from .... import progress
-from ....arrays import Sparse
+from ....arrays import Floats, Sparse
 from ....model.kinds.kind import reciprocal
 from ..huber import HUBER, huber_loss, huber_step
 from .bundles import AZIMUTHS
@@ -16,6 +16,8 @@ from .piece import Piece
 
 _STEP_PARTS = (1.0, 0.5, 0.2, 0.05)
 """A step that fits worse is shortened to these parts in turn, since far from the solution it overshoots."""
+_DENSE = 30_000
+"""A design matrix of up to so many numbers is faster as a plain array."""
 
 
 def refine(piece: Piece, points: Sequence[int], steps: int = 12) -> None:
@@ -51,7 +53,7 @@ def refine(piece: Piece, points: Sequence[int], steps: int = 12) -> None:
     piece.correct(dict(zip(nearby.bundles, orientations.tolist(), strict=True)))
 
 
-def _design(nearby: Neighbourhood, places: Places) -> Sparse:
+def _design(nearby: Neighbourhood, places: Places) -> Sparse | Floats:
     """The derivatives of the misfits by every north, every east and every orientation."""
     start, end = np.concatenate([nearby.first, nearby.station]), np.concatenate([nearby.second, nearby.target])
     span, size, rays = places[end] - places[start], len(places), np.arange(len(nearby.first), len(nearby))
@@ -62,4 +64,9 @@ def _design(nearby: Neighbourhood, places: Places) -> Sparse:
     rows = [np.tile(np.arange(len(nearby)), 4), rays]
     columns = [end, size + end, start, size + start, 2 * size + nearby.bundle]
     entries = np.concatenate(data), (np.concatenate(rows), np.concatenate(columns))
-    return sparse.csc_array(entries, shape=(len(nearby), 2 * size + len(nearby.bundles)))
+    shape = len(nearby), 2 * size + len(nearby.bundles)
+    if shape[0] * shape[1] > _DENSE:
+        return sparse.csc_array(entries, shape=shape)
+    design = np.zeros(shape)
+    np.add.at(design, entries[1], entries[0])
+    return design
