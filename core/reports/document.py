@@ -42,7 +42,14 @@ class Equation:
     text: str
 
 
-Content = str | Item | Equation | Table
+@dataclass(frozen=True)
+class Picture:
+    """An `svg` element. Plain text leaves it out."""
+
+    svg: str
+
+
+Content = str | Item | Equation | Table | Picture
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """What a plan of the network shows, whatever it is drawn in."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -37,6 +37,33 @@ class Drawing:
     """The same for side shots: from one to the nearest other. Infinite with fewer than two."""
 
 
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """Lines and ellipses of one colour, in the coordinates of the plan."""
+
+    name: str
+    colour: str
+    """`grey`, `blue`, `green` or `red`."""
+    lines: Floats = field(default_factory=lambda: np.zeros((0, 2, 2)))
+    """The east and north of both ends of each."""
+    ellipses: Floats = field(default_factory=lambda: np.zeros((0, 5)))
+    """The east, north, major and minor semi-axis and azimuth of each."""
+    bold: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Overlay:
+    """What a plan shows in place of the error ellipses, such as the shifts between epochs."""
+
+    layers: list[Layer]
+    note: str
+    magnification: float
+
+    @property
+    def ends(self) -> Floats:
+        return np.concatenate([np.zeros((0, 2)), *(layer.lines.reshape(-1, 2) for layer in self.layers)])
+
+
 def round_down(value: float) -> float:
     """To 1, 2 or 5 times a power of ten."""
     power = 10.0 ** math.floor(math.log10(value))
@@ -55,7 +82,7 @@ def can_draw(report: Report) -> bool:
     return bool(np.isfinite(positions(report)).all(axis=1).any())
 
 
-def drawing_of(report: Report) -> Drawing:
+def drawing_of(report: Report, with_ellipses: bool = True) -> Drawing:
     if not can_draw(report):
         raise InputError(Problem("no point has an east and a north, so there is no plan to draw", "Write CSV instead"))
     xy = positions(report)
@@ -73,7 +100,7 @@ def drawing_of(report: Report) -> Drawing:
     line_length = _usual(np.linalg.norm(xy[pairs[:, 0]] - xy[pairs[:, 1]], axis=1), across / _LINES_ACROSS or 1.0)
     points, shots = (rows[drawn[rows]] for rows in (report.network_points, report.side_shots))
     major = report.quality.ellipses.major
-    ellipses = points[major[points] > 0]
+    ellipses = points[(major[points] > 0) & with_ellipses]
     large = float(np.percentile(major[ellipses], _LARGE_ELLIPSE)) if len(ellipses) else 1.0
     magnification = round_down(_ELLIPSE_SHARE * line_length / large)
     return Drawing(xy, points, shots, lines, ellipses, magnification, line_length, _spacing(xy[shots]))

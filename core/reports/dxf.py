@@ -9,14 +9,16 @@ from ezdxf.filemanagement import new
 from ezdxf.layouts.layout import Modelspace
 
 from ..arrays import Floats, Ints
+from ..display import plain
 from ..progress import advance
-from .drawing import Drawing, drawing_of
+from .drawing import Drawing, Overlay, drawing_of
 from .report import Report, pick
 
 # The colours are AutoCAD's indices.
 _LAYERS = {"FIXED": 7, "ADJUSTED": 7, "UNCHECKED": 30, "NAMES": 7, "CODES": 3}
 _LAYERS |= {"MEASURED": 8, "EXCLUDED": 2, "SUSPECT": 1, "ELLIPSES": 5, "NOTES": 7}
 _LAYERS |= {"SIDE_SHOTS": 8, "SIDE_SHOT_NAMES": 8, "SIDE_SHOT_CODES": 3}
+_COLOURS = {"grey": 8, "blue": 5, "green": 3, "red": 1}
 _UNITS = {
     "m": (InsertUnits.Meters, "metres"),
     "ft": (InsertUnits.Feet, "international feet"),
@@ -30,8 +32,8 @@ _LETTERS_A_SPACING = 6
 """The same between neighbouring side shots, which have no line to keep clear."""
 
 
-def render(report: Report) -> str:
-    drawing, display = drawing_of(report), report.exchange_display
+def render(report: Report, overlay: Overlay | None = None) -> str:
+    drawing, display = drawing_of(report, with_ellipses=overlay is None), report.exchange_display
     per_metre, (unit, unit_name) = display.factor("length"), _UNITS[display.length_unit]
     document = new("R2010", units=unit)
     for layer, colour in _LAYERS.items():
@@ -60,6 +62,9 @@ def render(report: Report) -> str:
     low, high = xyz[drawn, :2].min(axis=0), xyz[drawn, :2].max(axis=0)
     # Older CAD programs do not know the header's code for US survey feet, so the unit is spelt out too.
     notes = [f"Standard ellipses magnified {drawing.magnification:.10g} times"] * bool(len(drawing.ellipses))
+    if overlay:
+        _add_overlay(space, overlay, per_metre)
+        notes.append(_literal(plain(overlay.note)))
     for line, note in enumerate([*notes, f"Coordinates in {unit_name}"]):
         below = (low[0], low[1] - (4 + 2 * line) * letter)
         space.add_text(note, height=letter, dxfattribs={"layer": "NOTES", "insert": below})
@@ -81,10 +86,23 @@ def _add_labels(space: Modelspace, report: Report, points: Ints, xyz: Floats, le
 def _add_ellipses(space: Modelspace, report: Report, drawing: Drawing, xyz: Floats, per_metre: float) -> None:
     ellipses = report.quality.ellipses
     for point in drawing.ellipses.tolist():
-        major, azimuth = per_metre * ellipses.major[point] * drawing.magnification, ellipses.azimuth[point]
-        ratio = np.clip(ellipses.minor[point] / ellipses.major[point], _THINNEST, 1)
-        axis = (major * np.sin(azimuth), major * np.cos(azimuth), 0)
-        space.add_ellipse(xyz[point].tolist(), axis, float(ratio), dxfattribs={"layer": "ELLIPSES"})
+        major, minor = (per_metre * axis[point] * drawing.magnification for axis in (ellipses.major, ellipses.minor))
+        _add_ellipse(space, "ELLIPSES", xyz[point], major, minor, ellipses.azimuth[point])
+
+
+def _add_ellipse(space: Modelspace, layer: str, centre: Floats, major: float, minor: float, azimuth: float) -> None:
+    axis = (major * np.sin(azimuth), major * np.cos(azimuth), 0)
+    space.add_ellipse(centre.tolist(), axis, float(np.clip(minor / major, _THINNEST, 1)), dxfattribs={"layer": layer})
+
+
+def _add_overlay(space: Modelspace, overlay: Overlay, per_metre: float) -> None:
+    for layer in overlay.layers:
+        name = "SHIFTS_" + re.sub(r"\W+", "_", layer.name.upper())
+        space.doc.layers.add(name, color=_COLOURS[layer.colour])
+        for start, end in (per_metre * layer.lines).tolist():
+            space.add_line(start, end, {"layer": name})
+        for ring in layer.ellipses:
+            _add_ellipse(space, name, per_metre * ring[:2], per_metre * ring[2], per_metre * ring[3], ring[4])
 
 
 def _literal(text: str) -> str:

@@ -1,12 +1,12 @@
 """The report as one web page that needs no other file, runs no script and prints well."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from html import escape
 from importlib import metadata, resources
 from itertools import groupby
 
 from . import sections, svg
-from .document import Content, Equation, Item, Section, Table
+from .document import Content, Equation, Item, Picture, Section, Table
 from .drawing import can_draw
 from .report import Report, title_of
 from .sections.summary import meaning
@@ -14,27 +14,37 @@ from .wording import settings, sizes, verdict
 
 
 def render(report: Report) -> str:
-    title, bar = escape(title_of(report.network)), verdict(report.result)
-    findings, tables = sections.findings(report), sections.tables(report)
-    plan = ["Plan"] * can_draw(report)
-    titles = [*(section.title for section in findings), *plan, *(section.title for section in tables)]
+    bar = verdict(report.result)
     facts = [f"σ0 <b>{bar.sigma0}</b> {bar.bounds}"] * bool(bar.sigma0)
     facts += [f"redundancy <b>{report.result.redundancy:,}</b>", bar.suspects]
+    box = verdict_box(bar.word.lower(), bar.word, facts, " ".join(meaning(report)))
+    subject = f"{sizes(report.network, report.conditions)} · {settings(report.result.options, report.display)}"
+    plan = [Section("Plan", [Picture(svg.element(report))])] if can_draw(report) else []
+    parts = [*sections.findings(report), *plan, *sections.tables(report)]
+    return page("Adjustment report", title_of(report.network), subject, [box], parts)
+
+
+def verdict_box(tone: str, word: str, facts: Sequence[str], sentence: str) -> str:
+    """`tone` is `pass`, `fail` or `unchecked`. The `facts` are HTML already."""
+    spans = " ".join(f"<span>{fact}</span>" for fact in facts)
+    return (
+        f'<div class="verdict {tone}">\n<strong>{word}</strong>\n<div>\n'
+        f'<p class="facts">{spans}</p>\n<p>{escape(sentence)}</p>\n</div>\n</div>'
+    )
+
+
+def page(kind: str, title: str, subject: str, boxes: Sequence[str], parts: Sequence[Section]) -> str:
+    """A whole report of some `kind`. The `boxes` come from `verdict_box`."""
     lines = [
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">",
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f"<title>{title}: adjustment report</title>",
+        f"<title>{escape(title)}: {kind.lower()}</title>",
         f"<style>\n{resources.files(__package__).joinpath('report.css').read_text('utf-8')}</style>\n</head>\n<body>",
-        f'<header>\n<p class="kicker">Adjustment report</p>\n<h1>{title}</h1>',
-        f"<p>{sizes(report.network, report.conditions)} · {settings(report.result.options, report.display)}</p>",
-        f'</header>\n<div class="verdict {bar.word.lower()}">\n<strong>{bar.word}</strong>\n<div>',
-        f'<p class="facts">{" ".join(f"<span>{fact}</span>" for fact in facts)}</p>',
-        f"<p>{escape(' '.join(meaning(report)))}</p>\n</div>\n</div>",
-        "<nav>" + " ".join(f'<a href="#{_anchor(name)}">{name}</a>' for name in titles) + "</nav>\n<main>",
-        *map(_section, findings),
-        *(f'<section id="plan">\n<h2>{name}</h2>\n{svg.element(report)}\n</section>' for name in plan),
-        *map(_section, tables),
+        f'<header>\n<p class="kicker">{kind}</p>\n<h1>{escape(title)}</h1>\n<p>{escape(subject)}</p>\n</header>',
+        *boxes,
+        "<nav>" + " ".join(f'<a href="#{_anchor(part.title)}">{part.title}</a>' for part in parts) + "</nav>\n<main>",
+        *map(_section, parts),
         f"</main>\n<footer>Made by misclose {metadata.version('misclose')}</footer>\n</body>\n</html>\n",
     ]
     return "\n".join(lines)
@@ -53,6 +63,8 @@ def _section(section: Section) -> str:
 
 
 def _content(content: Content) -> str:
+    if isinstance(content, Picture):
+        return content.svg
     if isinstance(content, Table):
         return "\n".join(_table(content))
     if isinstance(content, Item):

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..display import Display
-from .drawing import Drawing, drawing_of, round_down
+from .drawing import Drawing, Layer, Overlay, drawing_of, round_down
 from .labels import CODE_CORNERS, NAME_CORNERS, Labels
 from .report import Report, pick, title_of
 
@@ -21,6 +21,7 @@ _SMALLEST_SHOT_FONT = 4
 _MOST_SHOT_NAMES = 3000
 """More labels of that size do not fit on the picture, so beyond this side shots get none."""
 _INK, _GREY, _BLUE, _GREEN, _RED = "#1c2733", "#5b6875", "#1668b8", "#1b6e3c", "#c62828"
+COLOURS = {"grey": _GREY, "blue": _BLUE, "green": _GREEN, "red": _RED}
 # Presentation attributes, not a style sheet: CAD and office programs ignore those.
 _LINES = {
     "excluded": 'stroke="#b08800" stroke-dasharray="5 4"',
@@ -41,22 +42,28 @@ _MARKS = {
 _MARK_SIZE = 3.0
 _ROOMY_LINE, _SMALLEST_SIZE = 45, 0.4
 """Where a usual line has fewer pixels than this, marks shrink with it, down to the share that a printer still shows."""
+_OVERLAY_REACH = 0.3
+"""The picture grows by at most this share for an overlay, so that one huge arrow does not shrink the network."""
 _LONGEST_BAR = 130
 """The scale bar's pixels, which leave room for the key beside it."""
 
 
-def render(report: Report) -> str:
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n{element(report)}\n'
+def render(report: Report, overlay: Overlay | None = None) -> str:
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{element(report, overlay)}\n'
 
 
-def element(report: Report) -> str:
+def element(report: Report, overlay: Overlay | None = None) -> str:
     """The `svg` element alone, as a web page embeds it."""
-    drawing = drawing_of(report)
+    drawing = drawing_of(report, with_ellipses=overlay is None)
     low, high = _extent(report, drawing)
+    if overlay:
+        ends = np.clip(overlay.ends, low - (reach := _OVERLAY_REACH * (high - low).max()), high + reach)
+        low, high = np.vstack([low, ends]).min(axis=0), np.vstack([high, ends]).max(axis=0)
     span = np.maximum(high - low, 1e-3 * drawing.line_length)
     scale = float(min((_WIDTH - 2 * _MARGIN) / span[0], _MOST_HEIGHT / span[1]))
     height = round(max(span[1] * scale, _LEAST_HEIGHT)) + _MARGIN
-    at = (drawing.xy - (low + high) / 2) * [scale, -scale] + [_WIDTH / 2, height / 2]
+    origin = np.array([_WIDTH / 2, height / 2]) - (low + high) / 2 * [scale, -scale]
+    at, foot = origin + drawing.xy * [scale, -scale], _KEY + _KEY // 2 * bool(overlay)
     size = float(np.clip(drawing.line_length * scale / _ROOMY_LINE, _SMALLEST_SIZE, 1))
     held = report.network.points.fixed[:, :2].any(axis=1) | report.fixed
     kinds = {"adjusted": ~held & ~report.unchecked, "unchecked": ~held & report.unchecked, "fixed": held}
@@ -64,18 +71,20 @@ def element(report: Report) -> str:
     shot_font = float(np.clip(drawing.shot_spacing * scale / 2, _SMALLEST_SHOT_FONT, _SMALLEST_FONT))
     marks = [name for name, members in {**points, "side-shots": drawing.side_shots}.items() if len(members)]
     parts = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {height + _KEY}" role="img"'
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {height + foot}" role="img"'
         f' font-family="Helvetica, Arial, sans-serif" font-size="{_FONT}" fill="{_INK}">',
         f"<title>{escape(title_of(report.network))}</title>",
         '<rect width="100%" height="100%" fill="#fff"/>',
-        f'<g stroke-width="{size:.2f}">',
+        f'<g stroke-width="{size / (1 + 2 * bool(overlay)):.2f}">',
         *([_marks("side-shots", at[drawing.side_shots], shot_font / _SMALLEST_FONT)] * ("side-shots" in marks)),
         *(_lines(name, at[pairs]) for name, pairs in drawing.lines.items() if len(pairs)),
         _ellipses(report, drawing, at, scale),
         *(_marks(name, at[members], size) for name, members in points.items() if len(members)),
         "</g>",
+        *(_layer(layer, origin, scale) for layer in (overlay.layers if overlay else ())),
         *_labels(report, drawing, points["fixed"], at, size, shot_font),
         *_key(drawing, report.display, marks, scale, height + _KEY / 2),
+        *(_overlay_key(overlay, height + _KEY + 12) if overlay else ()),
         "</svg>",
     ]
     return "\n".join(parts)
@@ -104,10 +113,36 @@ def _marks(name: str, at: Floats, size: float) -> str:
 def _ellipses(report: Report, drawing: Drawing, at: Floats, scale: float) -> str:
     ellipses, rows = report.quality.ellipses, drawing.ellipses
     axes = np.column_stack([ellipses.minor[rows], ellipses.major[rows]]) * drawing.magnification * scale
+    return f'<g class="ellipses" {_ELLIPSES}>\n{_ellipse_shapes(axes, at[rows], ellipses.azimuth[rows])}</g>'
+
+
+def _ellipse_shapes(axes: Floats, at: Floats, azimuth: Floats) -> str:
+    """`axes` has the minor and the major semi-axis of each."""
     # SVG draws nothing for an axis of 0, and its turns run clockwise like an azimuth.
-    values = np.column_stack([np.maximum(axes, 0.01), at[rows], np.degrees(ellipses.azimuth[rows])])
+    values = np.column_stack([np.maximum(axes, 0.01), at, np.degrees(azimuth)])
     shape = '<ellipse rx="%.2f" ry="%.2f" transform="translate(%.2f %.2f)rotate(%.1f)"/>\n'
-    return f'<g class="ellipses" {_ELLIPSES}>\n{shape * len(rows) % tuple(values.ravel().tolist())}</g>'
+    return shape * len(at) % tuple(values.ravel().tolist())
+
+
+def _layer(layer: Layer, origin: Floats, scale: float) -> str:
+    ends, rings = origin + layer.lines * [scale, -scale], layer.ellipses
+    path = "M%.2f %.2fL%.2f %.2f" * len(ends) % tuple(ends.ravel().tolist())
+    shapes = _ellipse_shapes(scale * rings[:, [3, 2]], origin + rings[:, :2] * [scale, -scale], rings[:, 4])
+    shapes += f'<path d="{path}"/>' * bool(path)
+    return f'<g class="{layer.name.replace(" ", "-")}" {_layer_style(layer)}>\n{shapes}</g>'
+
+
+def _layer_style(layer: Layer) -> str:
+    return f'fill="none" stroke="{COLOURS[layer.colour]}" stroke-width="{1 + layer.bold}" stroke-linecap="round"'
+
+
+def _overlay_key(overlay: Overlay, y: float) -> Iterator[str]:
+    yield f'<text x="16" y="20">{escape(overlay.note)}</text>'
+    x = 16
+    for layer in overlay.layers:
+        shape = f'ellipse cx="{x + 10}" cy="{y}" rx="9" ry="5"' if len(layer.ellipses) else f'path d="M{x} {y}h20"'
+        yield f'<{shape} {_layer_style(layer)}/><text x="{x + 26}" y="{y + 4}">{layer.name}</text>'
+        x += 50 + 6 * len(layer.name)
 
 
 def _labels(report: Report, drawing: Drawing, control: Ints, at: Floats, size: float, shot_font: float) -> list[str]:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 
 from ..characters import to_escaped_ascii
 from . import sections
-from .document import Column, Content, Equation, Item, Section, Table
+from .document import Column, Content, Equation, Item, Picture, Section, Table
 from .report import Report, title_of
 from .sections.summary import meaning
 from .wording import settings, sizes, verdict
@@ -42,6 +42,8 @@ def lay_out(parts: Sequence[Section], ascii: bool) -> str:
 
 
 def _content(content: Content, spell: _Spelling) -> list[str]:
+    if isinstance(content, Picture):
+        return []
     if isinstance(content, Table):
         return _table(content, spell)
     if isinstance(content, Item):

@@ -19,7 +19,7 @@ def point_ellipses(covariance: Covariance, scale: float) -> Ellipses:
     """NaN for points that are not adjusted in the plane."""
     points = np.arange(len(covariance.adjusted))
     adjusted = covariance.adjusted[:, :HEIGHT].any(axis=1)
-    return _ellipses(np.where(adjusted, _covariances(covariance, points, points), np.nan) * scale**2)
+    return ellipses_of(np.where(adjusted, _covariances(covariance, points, points), np.nan) * scale**2)
 
 
 def measured_lines(network: Network, used: Bools) -> Ints:
@@ -31,7 +31,7 @@ def relative_ellipses(covariance: Covariance, lines: Ints, scale: float) -> Elli
     first, second = lines.T
     points = np.arange(len(covariance.adjusted))
     own = _covariances(covariance, points, points)
-    return _ellipses((own[:, first] + own[:, second] - 2 * _covariances(covariance, first, second)) * scale**2)
+    return ellipses_of((own[:, first] + own[:, second] - 2 * _covariances(covariance, first, second)) * scale**2)
 
 
 def _covariances(covariance: Covariance, first: Ints, second: Ints) -> Floats:
@@ -44,7 +44,8 @@ def _covariances(covariance: Covariance, first: Ints, second: Ints) -> Floats:
     return np.array([between(EAST, EAST), between(NORTH, NORTH), mixed])
 
 
-def _ellipses(covariances: Floats) -> Ellipses:
+def ellipses_of(covariances: Floats) -> Ellipses:
+    """From rows of east-east, north-north and east-north."""
     east, north, mixed = covariances
     mean, radius = (east + north) / 2, np.hypot((north - east) / 2, mixed)
     major, minor = (np.sqrt(np.maximum(mean + sign * radius, 0)) for sign in (1, -1))
