@@ -9,6 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..analysis.epochs.movement import Series
 from ..arrays import Bools, Floats, owners
 from ..display import Display, first_letters, numbers, plain
 from ..errors import InputError, Problem
@@ -118,6 +119,29 @@ def conditions(report: Report) -> str:
             "terms": [" ".join(terms[start:stop]) for start, stop in pairwise(matrix.indptr.tolist())],
         }
     )
+
+
+def shifts(series: Series) -> str:
+    """A comparison of epochs: one row for each later epoch and point."""
+    report, parts = Report(series.results[0]), []
+    for name, movement in zip(series.names[1:], series.movements, strict=True):
+        rows, ellipses, factor = series.in_order(movement.listed), movement.ellipses, movement.factor(2)
+        lengths = {axis: movement.shift[:, number] for number, axis in enumerate(AXES)}
+        lengths |= {"ellipse_major_95": factor * ellipses.major, "ellipse_minor_95": factor * ellipses.minor}
+        lengths["height_95"] = movement.height_95
+        azimuth = numbers(report.display.factor("angle") * ellipses.azimuth[rows], 2)
+        parts.append(
+            {
+                "epoch": [guard(plain(name))] * len(rows),
+                "point": pick(_ids(report), rows),
+                **_smalls(report.exchange_display, **{title: values[rows] for title, values in lengths.items()}),
+                f"ellipse_azimuth [{_angle_unit(report)}]": azimuth,
+                "test_ratio": numbers(movement.test[rows], 3),
+                "moved": _yes(movement.moved[rows]),
+                "stable": _yes(movement.stable[rows]),
+            }
+        )
+    return _table({title: [cell for part in parts for cell in part[title]] for title in parts[0]})
 
 
 def native_file(report: Report) -> str:
