@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Ints, Sparse, ranges, starts_of, sums
+from ..arrays import Floats, Ints, Sparse, ranges, starts_of, sums, wrap
 from ..solve.structure import ones
 from ..units import Dimension
 from .formulas.linear import total
@@ -15,7 +15,7 @@ from .formulas.linear import total
 Formula = Callable[..., tuple[Floats, Floats]]
 """A function of `formulas/`."""
 Quantities = tuple[Sparse, Floats]
-"""Angles or sides: for each, its row of signed observations, and its value in the closed figure."""
+"""Angles or sides: for each, its row of signed observations, and their sum with its constant: see `Batch`."""
 
 _CANCELLED = 1e-11
 """A coefficient below this part of what was added up for it is the rounding of a long sum, and is taken as zero."""
@@ -45,11 +45,11 @@ class Runs:
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """Each quantity of a figure is a sum of observations with signs, plus a constant.
+    """Each quantity of a figure is a sum of reduced observations with signs, plus a constant of the figure.
 
-    The *closed* figure is the one that the coordinates of `Geometry` give, and an observation's *departure* is its
-    value less its value there. The constants (multiples of π, and what is known from fixed points) are not stored:
-    a quantity is its closed value plus the departures of its observations.
+    The constants are half turns, and what is known from fixed points. The sum is kept in two parts, so that small
+    residuals keep their digits: `closed`, at the values that should close the figure, and the *departures* of the
+    observations from those. Nothing makes a formula vanish at `closed`: that it does is the cross-check.
     """
 
     figure: str
@@ -64,6 +64,8 @@ class Batch:
     """Where each condition's rows of `closed` start."""
     folds: tuple[Floats, ...] | None
     """The further arguments of a chain's formula, which say how it folds; None if the figure is no chain."""
+    computed: tuple["Batch", ...] = ()
+    """Quantities that formulas give, such as a bearing from coordinates. Their columns follow the observations'."""
 
     @classmethod
     def of(
@@ -88,23 +90,33 @@ class Batch:
         return len(self.starts) - 1
 
     def misclosure(self, departure: Floats) -> Floats:
-        """The formula at these departures, less its value in the closed figure. NaN if sides form no triangle."""
-        return self._at(departure)[0] - self._when_closed[0]
+        """The formula at these departures. NaN if sides form no triangle."""
+        return self._at(self._with_computed(departure))[0]
 
     def evaluate(self, departure: Floats) -> tuple[Floats, Sparse]:
         """The misclosures and B at these departures."""
-        value, gradient = self._at(departure)
-        return value - self._when_closed[0], self._by_condition(gradient) @ self.terms
+        value, gradient = self._at(self._with_computed(departure))
+        inner = [batch.evaluate(departure)[1] for batch in self.computed]
+        return value, _chained(self._by_condition(gradient) @ self.terms, inner)
+
+    def moved(self, shift: Floats) -> "Batch":
+        """The same conditions, where the values that should close them have changed by `shift`."""
+        computed = tuple(batch.moved(shift) for batch in self.computed)
+        return replace(self, closed=self._quantities(self._with_computed(shift)), computed=computed)
+
+    @property
+    def closed_values(self) -> Floats:
+        return self._when_closed[0]
 
     @cached_property
     def coefficients(self) -> Sparse:
         """B in the closed figure, without the terms that cancel."""
-        gradient = self._when_closed[1]
-        coefficients = self._by_condition(gradient) @ self.terms
-        gross = self._by_condition(abs(gradient)) @ abs(self.terms)
+        gradient, inner = self._when_closed[1], [batch.coefficients for batch in self.computed]
+        coefficients = _chained(self._by_condition(gradient) @ self.terms, inner)
+        gross = _chained(self._by_condition(abs(gradient)) @ abs(self.terms), [abs(rows) for rows in inner])
         usual = sums(abs(gradient), self._term_starts) / np.diff(self._term_starts)
         gross.data += _SLIGHT * np.repeat(usual, np.diff(gross.indptr))
-        return coefficients.multiply(abs(coefficients) > _CANCELLED * gross).tocsr()
+        return uncancelled(coefficients, gross)
 
     def without_vanishing(self) -> "Batch":
         """Without the conditions whose coefficients all but vanish, as when only right angles were measured."""
@@ -114,7 +126,8 @@ class Batch:
     @property
     def pattern(self) -> Sparse:
         """Where B can have an entry, at any values."""
-        return self._by_condition(np.ones(self.closed.size)) @ ones(self.terms)
+        pattern = self._by_condition(np.ones(self.closed.size)) @ ones(self.terms)
+        return _chained(pattern, [batch.pattern for batch in self.computed])
 
     def take(self, conditions: Ints) -> "Batch":
         rows = Runs(self.starts, np.arange(len(self.closed))).take(conditions)
@@ -127,8 +140,12 @@ class Batch:
             folds=self.folds and tuple(fold[rows.items] for fold in self.folds),
         )
 
-    def quantities(self, departure: Floats) -> Floats:
-        """`closed`, changed by these departures."""
+    def _with_computed(self, departure: Floats) -> Floats:
+        """The departures of the observations, and then those of the computed quantities."""
+        changes = ((batch.misclosure(departure) - batch.closed_values, batch.dimension) for batch in self.computed)
+        return np.concatenate([departure, *(wrap(each) if unit == "angle" else each for each, unit in changes)])
+
+    def _quantities(self, departure: Floats) -> Floats:
         quantities: Floats = self.closed + (self.terms @ departure).reshape(self.closed.shape)
         return quantities
 
@@ -143,7 +160,7 @@ class Batch:
 
     def _at(self, departure: Floats) -> tuple[Floats, Floats]:
         with np.errstate(invalid="ignore", divide="ignore"):
-            return self._apply(self.quantities(departure))
+            return self._apply(self._quantities(departure))
 
     def _apply(self, quantities: Floats) -> tuple[Floats, Floats]:
         chain = () if self.folds is None else (*self.folds, self.starts)
@@ -156,6 +173,26 @@ class Batch:
         return sparse.csr_array(entries, shape=(len(self), len(gradient)))
 
 
-def linear(figure: str, dimension: Dimension, coefficients: Sparse, points: Runs) -> Batch:
+def linear(figure: str, dimension: Dimension, total_of: Quantities, points: Runs) -> Batch:
     """Conditions whose coefficients do not change. Their `terms` are these coefficients."""
-    return Batch.of(figure, dimension, total, points, (coefficients, np.zeros(len(points))))
+    return Batch.of(figure, dimension, total, points, total_of)
+
+
+def selector(rows: Ints, factors: Floats | float, observations: int) -> Sparse:
+    """A matrix with a row for each of `rows` that picks that observation, times a factor; empty for −1."""
+    there = rows >= 0
+    entries = (np.broadcast_to(factors, len(rows))[there], rows[there], starts_of(there.astype(np.int64)))
+    return sparse.csr_array(entries, shape=(len(rows), observations))
+
+
+def uncancelled(coefficients: Sparse, gross: Sparse) -> Sparse:
+    """Without the terms that are only the rounding of `gross`, which is what was added up for each."""
+    return coefficients.multiply(abs(coefficients) > _CANCELLED * gross).tocsr()
+
+
+def _chained(outer: Sparse, inner: list[Sparse]) -> Sparse:
+    """The chain rule: the last columns of `outer` are by quantities whose own derivatives are the rows of `inner`."""
+    if not inner:
+        return outer
+    observations = inner[0].shape[1]
+    return outer[:, :observations] + outer[:, observations:] @ sparse.vstack(inner, format="csr")

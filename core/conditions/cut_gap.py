@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats, Ints, Sparse
+from ..model import Frame
 from ..model.blocks import POSITIONS
 from ..model.equations import Equations
 from .geometry import Geometry
@@ -18,30 +19,34 @@ _ITERATIONS, _FITS = 10, 1e-8
 
 
 def exact_gaps(
-    geometry: Geometry, coefficients: Sparse, cut: Ints, departure: Floats, misclosure: Floats, sigma: Floats
+    geometry: Geometry, coefficients: Sparse, cut: Sparse, departure: Floats, misclosure: Floats, sigma: Floats
 ) -> Floats:
-    """The misclosures, with those by virtual work recomputed where the second order shows.
+    """The misclosures of conditions by virtual work, recomputed where the second order shows.
 
-    The truss is built from its bars as measured, and the gap is the cut bar's measured minus computed value.
+    The truss is built from its reduced bars as measured, and the gap is the cut bar's measured minus computed value.
+    `cut` has, for each condition, the part that its cut observation takes in each reduced one.
     """
-    observations = geometry.observations
-    curvature = np.where(observations.angular, 1.0, 1 / np.maximum(abs(geometry.values), 1.0))
-    second_order = abs(coefficients) @ np.where(geometry.used, curvature * departure**2, 0.0)
-    doubt = np.where((cut >= 0) & (np.diff(coefficients.indptr) <= _LONGEST), second_order / sigma, 0.0)
-    misclosure = misclosure.copy()
+    curvature = np.where(geometry.observations.angular, 1.0, 1 / np.maximum(abs(geometry.closed), 1.0))
+    second_order = abs(coefficients) @ np.where(geometry.active, curvature * departure**2, 0.0)
+    doubt = np.where(np.diff(coefficients.indptr) <= _LONGEST, np.nan_to_num(second_order / sigma), 0.0)
+    doubt[abs(coefficients) @ geometry.observations.trait(lambda kind: kind.needs_grid) > 0] = 0
+    misclosure, measured = misclosure.copy(), geometry.closed + departure
     for row in np.argsort(-doubt)[: min(_MOST, np.count_nonzero(doubt > _NEGLIGIBLE))]:
-        gap = _gap(geometry, coefficients.indices[coefficients.indptr[row] : coefficients.indptr[row + 1]], cut[row])
-        misclosure[row] = misclosure[row] if gap is None else gap
+        span = slice(*coefficients.indptr[row : row + 2])
+        rows, forces = coefficients.indices[span], coefficients.data[span]
+        bar = abs(forces * cut[[row]][:, rows].toarray()[0]).argmax()
+        gap = _gap(geometry, rows, measured[rows], rows[bar])
+        misclosure[row] = misclosure[row] if gap is None else forces[bar] * gap
     return misclosure
 
 
-def _gap(geometry: Geometry, rows: Ints, cut: int) -> float | None:
+def _gap(geometry: Geometry, rows: Ints, values: Floats, cut: int) -> float | None:
     """Measured minus computed for `cut`, once the points fit the other `rows` exactly; None if they cannot."""
-    bars = geometry.observations.take(rows)
+    bars = geometry.observations.take(rows).changed(slice(None), value=values, instrument_error=0)
     points, ends = np.unique(np.append(bars.ends, -1), return_inverse=True)
     station, target, back = ends[:-1].reshape(-1, 3).T - 1
     bars, points = bars.changed(slice(None), station=station, target=target, back=back), points[1:]
-    equations, truss = Equations(bars, len(points), geometry.network.frame.of_points(points)), rows != cut
+    equations, truss = Equations(bars, len(points), Frame()), rows != cut
     parameters = equations.oriented(geometry.xyz[points], bars.value, truss)
     free = equations.touched(truss) > 0
     free[equations.blocks[POSITIONS]] &= ~geometry.network.points.fixed[points].ravel()

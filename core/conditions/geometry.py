@@ -1,23 +1,26 @@
 """A network as the search for conditions sees it."""
 
+from copy import copy
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from ..arrays import Bools, Floats, Ints, Sparse, ranks, starts_of
-from ..model import EAST, NORTH, Kind, Network
-from ..model.kinds import DIRECTION, KINDS
+from ..model import EAST, NORTH, Kind, Network, Observations
+from ..model.kinds import DISTANCE
 from ..prepare.datum import row_norms
 from ..prepare.fit import Fit
-from .batch import Runs
+from .batch import Batch, Runs, selector
+from .reductions import Reductions
 
 _HUB = 40
 """A point with this many neighbours is swept first, so that its observations do not all arrive at once."""
 
 
 class Geometry:
-    """The used observations, at coordinates that give the network its shape.
+    """The used observations, reduced as `reductions.py` tells, at coordinates that give the network its shape.
 
     The coordinates tell how each figure folds, and which observations depend on which. The search takes the points
     in the order of `rank`, and an observation *arrives* with the last of its points: see `search/sweep.py`.
@@ -25,17 +28,17 @@ class Geometry:
 
     def __init__(self, network: Network, used: Bools, parameters: Floats, fit: Fit) -> None:
         equations = fit.unknowns.equations
-        xyz = equations.with_marks(parameters)
-        self.network, self.observations = network, network.observations
-        self.used, self.xyz, self.fit = used, xyz, fit
+        self.network, self.used, self.xyz, self.fit = network, used, equations.with_marks(parameters), fit
         self.count = len(network.points)
         self.known: Bools = network.points.fixed[:, EAST] & network.points.fixed[:, NORTH]
         """The points that are fixed in the plane."""
-        self.values = self.observations.value + equations.misfit(parameters, self.observations.value)
-        """What each observation would be if it were free of error at these coordinates."""
-        self.jacobian = equations.jacobian(parameters)
-        """The derivatives by every parameter, fixed ones too."""
-        self.jacobian.data[~np.repeat(used, np.diff(self.jacobian.indptr))] = 0
+        self.placed: Bools = np.isfinite(equations.xyz(parameters)[:, [EAST, NORTH]].sum(axis=1))
+        """The points that have a position. A mark has none, and `xyz` puts it anywhere on one of its rays."""
+        self.reductions = reductions = Reductions(network, used, parameters, fit)
+        self.observations, self.active, self.jacobian = reductions.observations, reductions.active, reductions.jacobian
+        self.values, self.closed = reductions.values, reductions.closed
+        self.computed: tuple[Batch, ...] = ()
+        """The formulas of the rows that `with_computed` has added."""
         self.norm = row_norms(self.jacobian, equations.blocks.is_length)
         """How much each observation changes when its points move by a metre. Dividing by it gives *metres of
         movement*, in which kinds can be compared whatever their units and weights."""
@@ -50,41 +53,37 @@ class Geometry:
         design.data /= np.where(turning, sums / np.maximum(counts, 1), 1.0)[design.indices]
         return design
 
-    @cached_property
-    def original(self) -> Ints:
-        """For each observation, the used one before it that measures the same quantity; −1 for the first."""
-        observations, rows = self.observations, np.flatnonzero(self.used)
-        kind, (station, target, back) = observations.kind[rows], observations.ends[rows].T
-        lift = observations.lift[rows]
-        swap = (station > target) & observations.trait(lambda kind: kind.reversible)[rows]
-        station, target = np.where(swap, target, station), np.where(swap, station, target)
-        ends = station * (self.count + 1) + np.maximum(target, back) + 1
-        third = np.where(kind == DIRECTION, observations.set[rows], np.minimum(target, back))
-        keys = np.array([np.where(swap, -lift, lift), third * len(KINDS) + kind, ends])
-        order = np.lexsort(keys)
-        again = (np.diff(keys[:, order]) == 0).all(axis=0)
-        original = np.full(len(observations), -1)
-        original[rows[order[1:][again]]] = rows[order[:-1][again]]
-        return original
-
-    @cached_property
-    def active(self) -> Bools:
-        """The observations that figures are built from: of a repeated quantity, only the first."""
-        active: Bools = self.used & (self.original < 0)
-        return active
-
     def rows(self, *kinds: Kind) -> Ints:
-        return np.flatnonzero(self.active & self.observations.of(*kinds) & ~self._shapeless)
+        """The active rows of some kinds. A distance to a point without a position is no side of any figure."""
+        rows = np.flatnonzero(self.active & self.observations.of(*kinds))
+        is_side = self.placed[self.observations.station[rows]] & self.placed[self.observations.target[rows]]
+        usable: Ints = rows[is_side | (self.observations.kind[rows] != DISTANCE)]
+        return usable
 
-    @cached_property
-    def _shapeless(self) -> Bools:
-        """The observations along open lines that no figure can be drawn with: all but those to a mark on one ray."""
-        lines = self.fit.unknowns.equations.open_lines
-        if lines is None:
-            return np.zeros_like(self.used)
-        marks = lines.rays[:, 1]
-        shared = np.append(np.bincount(marks)[marks] > 1, False)
-        return np.asarray((lines.line_of >= 0) | shared[lines.ray_of].any(axis=1))
+    def with_computed(self, kind: Kind, batch: Batch) -> "Geometry":
+        """For the figures' searches: a copy with the values of a formula as further observations of a kind.
+
+        The batch's points are the station, the target, and the backsight if the kind has one.
+        """
+        if not len(batch):
+            return self
+        station, target, *back = batch.points.items.reshape(len(batch), -1).T
+        none, values = np.full(len(batch), -1), batch.closed_values
+        rows = Observations(none * 0 + kind, station, back[0] if back else none, target, values, np.ones(len(batch)))
+        more = copy(self)
+        more.observations, more.computed = self.observations.joined(rows), (*self.computed, self.finished(batch))
+        more.active, more.closed = np.append(self.active, none < 0), np.append(self.closed, values)
+        more.rank, more.neighbours = self.rank, self.neighbours
+        vars(more).pop("arrival", None)
+        return more
+
+    def finished(self, batch: Batch) -> Batch:
+        """A batch of this geometry's searches, which knows the formulas of its computed rows if it uses any."""
+        if not self.computed or batch.computed or batch.terms.shape[1] == len(self.used):
+            return batch
+        if batch.terms.indices.max(initial=0) < len(self.used):
+            return replace(batch, terms=batch.terms[:, : len(self.used)])
+        return replace(batch, computed=self.computed)
 
     @cached_property
     def neighbours(self) -> Sparse:
@@ -138,11 +137,8 @@ class Geometry:
         bearings: Floats = np.arctan2(*self._span(first, second))
         return bearings
 
-    def selector(self, rows: Ints, factors: Floats) -> Sparse:
-        """A matrix with a row for each of `rows` that picks that observation, times a factor; empty for −1."""
-        there = rows >= 0
-        starts = starts_of(there.astype(np.int64))
-        return sparse.csr_array((factors[there], rows[there], starts), shape=(len(rows), len(self.used)))
+    def selector(self, rows: Ints, factors: Floats | float = 1.0) -> Sparse:
+        return selector(rows, factors, len(self.closed))
 
     def _span(self, first: Ints, second: Ints) -> tuple[Floats, Floats]:
         east, north = self.xyz[:, 0], self.xyz[:, 1]

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, Sparse, owners
+from ..arrays import Floats, Ints, owners
 from ..prepare.weights import block_pattern
 from ..solve.structure import ones
-from .geometry import Geometry
+from .system import ConditionSystem
 
 _AREA = 60
 """So many conditions make a neighbourhood. In smaller ones, most conditions would lie on a border."""
@@ -19,15 +19,19 @@ _NO_REACTION = 1e-7
 """Reactions at the fixed points below this part of a condition's forces are rounding."""
 
 
-def two_group(geometry: Geometry, coefficients: Sparse, triangle: Bools, positions: Floats) -> Ints:
+def two_group(system: ConditionSystem) -> Ints:
     """Dimow: group 1 is a large set of conditions that share no observation, triangle sums first.
 
     Two conditions are rivals if they share an observation. In each round, those join that have fewer rivals than any
     of their rivals has.
     """
-    pattern = ones(coefficients)
-    if geometry.network.correlation is not None:
-        pattern = ones(pattern @ block_pattern(geometry.network.correlation))
+    pattern, triangle, correlation = (
+        ones(system.closed),
+        system.figure == "triangle",
+        system.geometry.network.correlation,
+    )
+    if correlation is not None:
+        pattern = ones(pattern @ block_pattern(correlation))
     group, waiting = np.full(len(triangle), 2), np.arange(len(triangle))
     # Ties are broken at random: in file order, a long chain would take as many rounds as it has links.
     chance = np.random.default_rng(0).random(len(triangle))
@@ -43,8 +47,9 @@ def two_group(geometry: Geometry, coefficients: Sparse, triangle: Bools, positio
     return group
 
 
-def by_kind(geometry: Geometry, coefficients: Sparse, triangle: Bools, positions: Floats) -> Ints:
+def by_kind(system: ConditionSystem) -> Ints:
     """Angle conditions, then side conditions, then ties to control: those that a move of the control would upset."""
+    geometry, coefficients = system.geometry, system.reduced
     observations, starts = geometry.observations, coefficients.indptr[:-1]
     size = abs(coefficients.data)
     sums = np.logical_and.reduceat(observations.angular[coefficients.indices] & (abs(size - 1) < _ROUNDING), starts)
@@ -54,8 +59,9 @@ def by_kind(geometry: Geometry, coefficients: Sparse, triangle: Bools, positions
     return np.where(tied, 3, np.where(sums, 1, 2))
 
 
-def by_area(geometry: Geometry, coefficients: Sparse, triangle: Bools, positions: Floats) -> Ints:
+def by_area(system: ConditionSystem) -> Ints:
     """Group 1 is neighbourhoods that share no observation, and group 2 the conditions that join them."""
+    coefficients, positions = system.closed, system.positions
     areas = [np.arange(len(positions))]
     while len(areas) < max(2, min(len(positions) // _AREA, _AREAS)):
         areas = [half for area in areas for half in _halves(area, positions)]
@@ -78,11 +84,11 @@ def _halves(members: Ints, positions: Floats) -> list[Ints]:
     return np.array_split(members[np.argsort(along, kind="stable")], 2)
 
 
-def single(geometry: Geometry, coefficients: Sparse, triangle: Bools, positions: Floats) -> Ints:
-    return np.ones(len(triangle), np.int64)
+def single(system: ConditionSystem) -> Ints:
+    return np.ones(len(system.figure), np.int64)
 
 
-GROUPINGS: dict[str, Callable[[Geometry, Sparse, Bools, Floats], Ints]] = {
+GROUPINGS: dict[str, Callable[[ConditionSystem], Ints]] = {
     "single": single,
     "two-group": two_group,
     "by-kind": by_kind,

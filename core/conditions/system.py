@@ -1,5 +1,6 @@
 """All the conditions of a network as one system. It is kept through edits of values and weights."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -50,13 +51,20 @@ class ConditionSystem:
         return positions(self.geometry, self.batches)
 
     @cached_property
-    def closed(self) -> Sparse:
-        """B at the geometry's coordinates."""
+    def reduced(self) -> Sparse:
+        """B in the reduced observations, at the geometry's coordinates."""
         return self._stacked([batch.coefficients for batch in self.batches])
+
+    @cached_property
+    def closed(self) -> Sparse:
+        """B in the single observations, at the geometry's coordinates."""
+        closed = self.geometry.reductions.single(self.reduced)
+        closed.sort_indices()
+        return closed
 
     @property
     def pattern(self) -> Sparse:
-        return self._stacked([batch.pattern for batch in self.batches])
+        return self._stacked([batch.pattern for batch in self.batches], self.geometry.reductions.patterns)
 
     @cached_property
     def figure(self) -> np.ndarray[tuple[int], np.dtype[np.object_]]:
@@ -71,8 +79,11 @@ class ConditionSystem:
 
     def evaluate(self, departure: Floats) -> tuple[Floats, Sparse]:
         """The misclosures and B at these departures of the observations: see `Batch`."""
+        with np.errstate(invalid="ignore", divide="ignore"):
+            departure, steps = self.geometry.reductions.at(departure)
         parts = [batch.evaluate(departure) for batch in self.batches]
-        return np.concatenate([np.zeros(0), *(part[0] for part in parts)]), self._stacked([part[1] for part in parts])
+        misclosures = np.concatenate([np.zeros(0), *(part[0] for part in parts)])
+        return misclosures, self._stacked([part[1] for part in parts], steps)
 
     def table(self, departure: Floats, covariance: Sparse, cuts: dict[str, int]) -> tuple[Conditions, Floats]:
         """The conditions at the departures of the measured values, and the factor that gives each cut bar its +1."""
@@ -92,14 +103,21 @@ class ConditionSystem:
         factor = np.ones(len(cut))
         if len(rows):
             factor[rows] = 1 / coefficients[rows, cut[rows]]
-            dimension[rows] = np.where(geometry.observations.angular[cut[rows]], "angle", "length").astype(object)
+            dimension[rows] = np.where(geometry.network.observations.angular[cut[rows]], "angle", "length").astype(
+                object
+            )
             coefficients.data *= factor[owners(coefficients.indptr)]
 
         sigma = np.sqrt((coefficients @ covariance).multiply(coefficients).sum(axis=1))
-        misclosure = factor * np.concatenate([nothing[:0], *(batch.misclosure(departure) for batch in self.batches)])
+        with np.errstate(invalid="ignore", divide="ignore"):
+            reduced, _ = geometry.reductions.at(departure)
+        misclosure = np.concatenate([nothing[:0], *(batch.misclosure(reduced) for batch in self.batches)])
+        if len(rows):
+            cuts_of = geometry.reductions.single(sparse.eye_array(len(departure), format="csr")).T.tocsr()[cut[rows]]
+            gaps = (self.reduced[rows], cuts_of, reduced, misclosure[rows], sigma[rows] / abs(factor[rows]))
+            misclosure[rows] = exact_gaps(geometry, *gaps)
         # Sides that form no triangle have no misclosure by the formula, but still have one to the first order.
-        misclosure = np.where(np.isfinite(misclosure), misclosure, coefficients @ departure)
-        misclosure = exact_gaps(geometry, coefficients, cut, departure, misclosure, sigma)
+        misclosure = np.where(np.isfinite(misclosure), factor * misclosure, coefficients @ departure)
         misclosure = np.where(dimension == "angle", wrap(misclosure), misclosure)
         return replace(table, dimension=tuple(dimension), misclosure=misclosure, sigma=sigma), factor
 
@@ -107,28 +125,36 @@ class ConditionSystem:
     def _sizes(self) -> Ints:
         return np.array([len(batch) for batch in self.batches], np.int64)
 
-    def _stacked(self, parts: list[Sparse]) -> Sparse:
+    def _stacked(self, parts: list[Sparse], steps: Sequence[Sparse] = ()) -> Sparse:
+        """The parts one below another, times the derivatives of the `steps` of reduction."""
         stacked = sparse.vstack([sparse.csr_array((0, len(self.geometry.used))), *parts], format="csr")
+        for step in steps:
+            stacked = stacked @ step
         stacked.sort_indices()
         return stacked
 
     def _moved_to(self, geometry: Geometry) -> "ConditionSystem | None":
         """The same conditions at slightly other coordinates; None if they no longer serve."""
-        if not np.array_equal(self.geometry.used, geometry.used):
+        before = self.geometry
+        layouts = zip(*((each.used, each.active, each.observations.kind) for each in (before, geometry)), strict=True)
+        if not all(np.array_equal(*pair) for pair in layouts):
             return None
-        shift, angular = geometry.values - self.geometry.values, geometry.observations.angular
-        shift = np.where(geometry.used, np.where(angular, wrap(shift), shift), 0.0)
-        if (abs(shift) > _SAME_SHAPE * np.where(angular, 1, np.maximum(abs(geometry.values), _SHORTEST_SIGHT))).any():
+        shift, angular = geometry.closed - before.closed, geometry.observations.angular
+        shift = np.where(angular, wrap(shift), shift)
+        if (abs(shift) > _SAME_SHAPE * np.where(angular, 1, np.maximum(abs(geometry.closed), _SHORTEST_SIGHT))).any():
             return None
         batches = []
         for batch in self.batches:
-            if batch.figure != "virtual_work":
-                batches.append(replace(batch, closed=batch.quantities(shift)))
+            if batch.figure != "virtual_work" or not geometry.active[batch.terms.indices].all():
+                batches.append(batch.moved(shift))
             elif (terms := _rebalanced(geometry, batch.terms)) is not None:
                 batches.append(replace(batch, terms=terms))
             else:
                 return None
-        return ConditionSystem(geometry, self.figures, batches, self.layouts)
+        # Fixing one of some repeats takes the others out of their mean, and so changes the pattern of the normals.
+        patterns = zip(before.reductions.patterns, geometry.reductions.patterns, strict=True)
+        same = not any((old != new).nnz for old, new in patterns)
+        return ConditionSystem(geometry, self.figures, batches, self.layouts if same else {})
 
 
 def _rebalanced(geometry: Geometry, coefficients: Sparse) -> Sparse | None:

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from .. import progress
 from ..arrays import Floats, Ints, Sparse, starts_of
+from ..conditions.cross_check import faults
 from ..conditions.geometry import Geometry
 from ..conditions.grouping import GROUPINGS
 from ..conditions.search.finder import Incomplete
@@ -19,6 +20,7 @@ from ..prepare.weights import block_pattern
 from ..solve.blocks import BlockReduction
 from ..solve.normals import NormalsStructure
 from .result import ConditionSolution, Group, Iteration, Result
+from .settle import is_strained
 
 AGREEMENT = 1e-3
 """Residuals by the two methods that differ by more than this many sigmas deserve a warning."""
@@ -56,23 +58,24 @@ def by_conditions(settled: Result) -> Result:
     progress.stage("solving the conditions")
     departure = np.where(settled.used, -settled.discrepancy, 0.0)
     table, factor = system.table(departure, settled.fit.covariance, dict(options.cuts))
-    group = GROUPINGS[options.grouping](geometry, system.closed, system.figure == "triangle", system.positions)
+    group = GROUPINGS[options.grouping](system)
     for row, number in table.resolve(dict(options.groups)).items():
         group[row] = number
     group = np.unique(group, return_inverse=True)[1] + 1
     order = system.listing[np.argsort(group[system.listing], kind="stable")]
     solver = _Solver(system, settled, order, factor[order], starts_of(np.bincount(group)[1:]), departure)
 
-    run = solver.run(np.zeros_like(departure)) if len(order) <= _FROM_MEASURED else None
-    # With a gross error, the measured values may form no figure, or lead to another solution.
-    if run is None or solver.disagreement(run) > AGREEMENT:
-        run = solver.run(-departure)
-    if run is None:
-        return _declined(settled, "The conditions of this network are too ill-conditioned to solve")
-    agreement, conditions = solver.disagreement(run), table.take(order)
-    if agreement > AGREEMENT:
-        cause = f"The adjustments by conditions and by coordinates differ by up to {agreement:.3f} σ in a residual"
-        return _declined(replace(settled, agreement=agreement), cause)
+    run, log = solver.solve()
+    agreement, conditions = solver.disagreement(run) if run else None, table.take(order)
+    settled = replace(settled, agreement=agreement, log=(*settled.log, *log))
+    causes = list(faults(system, table, factor, departure, is_strained(settled)))
+    if agreement and agreement > AGREEMENT:
+        apart = f"The adjustments by conditions and by coordinates differ by up to {agreement:.3f} σ in a residual"
+        causes.insert(0, apart)
+    if causes or run is None:
+        return _declined(
+            settled, ". ".join(causes) or "The conditions of this network are too ill-conditioned to solve"
+        )
     solution = ConditionSolution(
         conditions=conditions,
         group=group[order],
@@ -88,7 +91,6 @@ def by_conditions(settled: Result) -> Result:
         weighted_squares=run.iterations[-1].weighted_squares,
         iterations=run.iterations,
         by_conditions=solution,
-        agreement=agreement,
         warm_start=replace(settled.warm_start, conditions=system),
     )
 
@@ -125,6 +127,18 @@ class _Solver:
     """The measured values less those of the closed figures."""
     seconds: float = 0.0
 
+    def solve(self) -> tuple[_Converged | None, list[str]]:
+        """The solution, and a line for the log if it took a second attempt."""
+        if len(self.order) > _FROM_MEASURED:
+            return self.run(-self.departure), []
+        # With a gross error, the measured values may form no figure, or lead to another solution.
+        run = self.run(np.zeros_like(self.departure))
+        if run and (apart := self.disagreement(run)) <= AGREEMENT:
+            return run, []
+        outcome = f"led to residuals {apart:.3g} σ from those by coordinates" if run else "did not converge"
+        retry = f"From the measured values the conditions {outcome}. They were solved again from the adjusted values."
+        return self.run(-self.departure), [retry]
+
     def run(self, residual: Floats) -> _Converged | None:
         """Iterate from the given residuals; None if that does not converge."""
         fit, sigma = self.settled.fit, self.settled.network.observations.sigma
@@ -151,7 +165,7 @@ class _Solver:
             self.seconds = self.seconds or time.thread_time() - began
             before, residual = residual, fit.covariance @ (coefficients.T @ correlate)
             step = abs(residual - before)
-            moved = float((step / self.system.geometry.norm).max())
+            moved = float((step / self.system.geometry.reductions.norm).max())
             iterations.append(Iteration(moved, float(residual @ (fit.weight @ residual))))
             size = float((step / sigma).max())
             if size < _CONVERGED or last / 2 < size < _STALLED:
@@ -179,7 +193,7 @@ class _Solver:
         return tuple(groups)
 
     def _has_changed(self, factored: Sparse, coefficients: Sparse) -> bool:
-        norm = self.system.geometry.norm
+        norm = self.system.geometry.reductions.norm
         return bool((abs(coefficients - factored) @ norm > _SAME_COEFFICIENTS * (abs(factored) @ norm)).any())
 
     def _structure(self, count: int) -> NormalsStructure:

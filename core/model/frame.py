@@ -5,7 +5,7 @@ the ellipsoid. Their derivatives stay those of the local frame that fits the job
 shifted and turned, and the plane figures still hold. That is the same as reducing each observation to the grid.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -38,12 +38,6 @@ class Frame:
     def local(self) -> "Frame":
         """The local frame that is nearest to this one. It holds at any coordinates, and for any points."""
         return Frame(self.scale, self.refraction or 0.0) if self.grid else self
-
-    def of_points(self, points: Ints) -> "Frame":
-        """The frame for some of the network's points, numbered anew."""
-        if not (grid := self.grid):
-            return self
-        return replace(self, grid=replace(grid, heights=grid.heights[points], separations=grid.separations[points]))
 
     def measure(self, kind: Kind, sights: list[Floats]) -> Measured:
         """Like `kind.measure`, but as an instrument on the ground would read it in the local frame."""

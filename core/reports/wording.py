@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from ..conditions.table import Conditions
     from ..methods.result import Result
 
-_CENTRED = ("pole", "central_system", "angle_sides")
+_CENTRED = ("pole", "central_system", "angle_sides", "resection")
 _MOST_DECIMALS = 8
 """A leg of one foot moves 0.00000157 ft for each cc. Only a smaller coefficient is written with an exponent."""
 
@@ -41,6 +41,8 @@ def figure_points(figure: str, names: Sequence[str], most: int | None = 4) -> st
     """A figure by its points: `P1 P2 Z`, or round a centre `Z: P1…P5`. A run of more than `most` shows its ends."""
     if figure == "horizon":
         return names[0]
+    if figure == "tie_distance":
+        return f"{names[0]}-{names[1]} from {' '.join(names[2:])}"
     centre, run = (f"{names[0]}: ", names[1:]) if figure in _CENTRED else ("", names)
     if most is None or len(run) <= most:
         return centre + " ".join(run)

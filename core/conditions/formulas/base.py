@@ -25,3 +25,18 @@ def misclosure(first: Floats, second: Floats, starts: Ints) -> tuple[Floats, Flo
     derivatives = np.column_stack([computed / np.tan(alpha), -computed / np.tan(beta)])
     derivatives[bases, 0], derivatives[bases, 1] = ratio, -1
     return b1 * ratio - b2, derivatives
+
+
+def direct(s: Floats, east: Floats, north: Floats) -> tuple[Floats, Floats]:
+    """w = s − √(Δe² + Δn²), in metres: a distance between points whose difference is known."""
+    length, derivatives = known_length(east, north)
+    return s - length, np.column_stack([np.ones_like(s), -derivatives])
+
+
+def known_length(east: Floats, north: Floats) -> tuple[Floats, Floats]:
+    length = np.hypot(east, north)
+    return length, np.column_stack([east, north]) / np.where(length > 0, length, 1.0)[:, None]
+
+
+def known_bearing(east: Floats, north: Floats) -> tuple[Floats, Floats]:
+    return np.arctan2(east, north), np.column_stack([north, -east]) / (east**2 + north**2)[:, None]

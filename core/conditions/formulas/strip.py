@@ -11,6 +11,14 @@ from . import traverse
 from .cosine_rule import angle_from_sides
 
 
+def misclosure(
+    entry: Floats, leaving: Floats, third: Floats, sign: Floats, is_leg: Floats, known: Floats, starts: Ints
+) -> tuple[Floats, Floats]:
+    """w = the span less the `known` length, which each triangle of a strip repeats."""
+    length, derivatives = span(entry, leaving, third, sign, is_leg, starts)
+    return length - known[starts[:-1]], derivatives
+
+
 def span(
     entry: Floats, leaving: Floats, third: Floats, sign: Floats, is_leg: Floats, starts: Ints
 ) -> tuple[Floats, Floats]:

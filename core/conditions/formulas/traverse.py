@@ -1,7 +1,8 @@
-"""How far a traverse leads, in metres. Its misclosure is that, less what its ends demand: 0 in a loop.
+"""How far a traverse leads, and by how much it misses its end, in metres.
 
 Each leg has a `turn`, which is its bearing t less that of the leg before, and a `length` s. The first leg's turn is
-its bearing.
+its bearing. A leg's `step` is the known difference from its end to the start of the next leg, and for the last leg
+back to the start of the first. So all steps are 0 in a loop, a link has only the last, and a vector is one in between.
 
 300 m to the east, and then a turn to the left and 400 m:
 
@@ -13,6 +14,28 @@ its bearing.
 import numpy as np
 
 from ...arrays import Floats, Ints, owners, sums
+from .base import known_length
+
+
+def east_misclosure(turn: Floats, length: Floats, step: Floats, starts: Ints) -> tuple[Floats, Floats]:
+    """w = Σ s sin t + Σ step."""
+    reached, derivatives = east(turn, length, starts)
+    return reached + sums(step, starts), np.column_stack([derivatives, np.ones_like(step)])
+
+
+def north_misclosure(turn: Floats, length: Floats, step: Floats, starts: Ints) -> tuple[Floats, Floats]:
+    """w = Σ s cos t + Σ step."""
+    reached, derivatives = north(turn, length, starts)
+    return reached + sums(step, starts), np.column_stack([derivatives, np.ones_like(step)])
+
+
+def span_misclosure(
+    turn: Floats, length: Floats, step_east: Floats, step_north: Floats, starts: Ints
+) -> tuple[Floats, Floats]:
+    """w = the span less the known distance of the ends, which is all that a link without a bearing can check."""
+    reached, derivatives = span(turn, length, starts)
+    known, by_step = known_length(sums(step_east, starts), sums(step_north, starts))
+    return reached - known, np.hstack([derivatives, -by_step[owners(starts)]])
 
 
 def east(turn: Floats, length: Floats, starts: Ints) -> tuple[Floats, Floats]:

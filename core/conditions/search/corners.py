@@ -1,18 +1,22 @@
 """The angles at a station, as sums of what was measured there."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import csgraph
 
-from ...arrays import Bools, Floats, Ints, distinct, least_of_each, lookup
+from ...arrays import Bools, Floats, Ints, Sparse, distinct, lookup
 from ...model.kinds import ANGLE, AZIMUTH, DIRECTION
 from ..batch import Quantities
 from ..geometry import Geometry
+from .forest import Forest
 
 NORTH_RAY = -1
 """Stands for north in place of a backsight."""
+
+_MOST_CARRIED = 200
+"""A bearing is carried through at most so many directions. More would make the normals of a large network dense."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +53,13 @@ class Corners:
         # An azimuth also tells the bearing back from its target.
         reverse = (rows[azimuth], target[azimuth], self.node(target[azimuth], station[azimuth]))
         edges = Turns(*(np.concatenate(pair) for pair in zip((rows, first, self.turns.second), reverse, strict=True)))
-        self._grow_forest(edges, np.concatenate([np.full(geometry.count, np.inf), np.zeros(len(self._rays)), sizes]))
+        # Each station's tree is rooted at north, or else at its largest set.
+        merit = np.concatenate([np.full(geometry.count, np.inf), np.zeros(len(self._rays)), sizes])
+        self.forest, self._edge_rows = Forest(edges.first, edges.second, merit), edges.rows
+        self._values = geometry.closed.copy()
+        """Each turn between its nodes, in the file's sense: less the known bearings of its rays."""
+        known = self._known_bearing(station, target) - self._known_bearing(station, back)
+        self._values[rows] -= observations.sense[rows] * known
 
         self._direction = np.full(len(self._rays) + 1, -1)
         """Each ray's direction in the largest set that has it."""
@@ -71,13 +81,14 @@ class Corners:
         return np.where(known, at, np.where(ray >= 0, self.geometry.count + ray, -1))
 
     def available(self, at: Ints, back: Ints, to: Ints) -> Bools:
-        return self._joined(self.node(at, back), self.node(at, to))
+        return self.forest.joined(self.node(at, back), self.node(at, to))
 
     def angles(self, at: Ints, back: Ints, to: Ints) -> Quantities:
-        """The terms and values of the clockwise angles from `back` to `to`; no terms where they are not available."""
-        geometry, observations = self.geometry, self.geometry.observations
+        """The clockwise angles from `back` to `to`. One that is not available has no terms, and the shape's value."""
+        observations = self.geometry.observations
         start, end = self.node(at, back), self.node(at, to)
-        open_ = self._joined(start, end) & (start != end)
+        available = self.forest.joined(start, end)
+        open_ = available & (start != end)
         found: list[tuple[Ints, Ints, Floats]] = []
 
         def note(which: Ints, rows: Ints, signs: Floats | float) -> None:
@@ -96,39 +107,63 @@ class Corners:
         note(which, zero[which], -1.0)
         open_[which] = False
 
-        # Otherwise add up the turns along the station's tree, climbing from the deeper end until the ends meet.
-        which = np.flatnonzero(open_)
-        start, end = start[which], end[which]
-        while len(which):
-            up = self._depth[end] >= self._depth[start]
-            node = np.where(up, end, start)
-            note(which, self._row[node], np.where(up, 1.0, -1.0) * self._sign[node])
-            start, end = np.where(up, start, self._parent[node]), np.where(up, self._parent[node], end)
-            which, start, end = (values[start != end] for values in (which, start, end))
-
         which, rows, signs = (np.concatenate(part) for part in zip(*found, strict=True))
         terms = sparse.csr_array((signs, (which, rows)), shape=(len(at), len(observations)))
-        return terms, geometry.bearing(at, to) - np.where(back == NORTH_RAY, 0.0, geometry.bearing(at, back))
+        if open_.any():  # Otherwise add up the turns along the station's tree.
+            terms += self.forest.paths(np.where(open_, start, -1), end) @ self.clockwise(self._edge_rows)
+        return self._turned(terms, available, (at, back), (at, to))
 
-    def _joined(self, start: Ints, end: Ints) -> Bools:
-        joined: Bools = (start >= 0) & (end >= 0) & (self._tree[start] == self._tree[end])
-        return joined
+    def carried(self, last_at: Ints, last_to: Ints, at: Ints, to: Ints) -> tuple[Quantities, Bools]:
+        """The bearing of each line less that of the last one, through angles at any stations; and where that works."""
+        start, end = (
+            self.line_nodes[np.maximum(self.node(*ray), self._reverse(*ray))] for ray in ((last_at, last_to), (at, to))
+        )
+        paths = self._across.paths(start, end)
+        found = self._across.joined(start, end) & (np.diff(paths.indptr) <= _MOST_CARRIED)
+        terms = sparse.diags_array(1.0 * found) @ paths @ self.clockwise(self.turns.rows)
+        return self._turned(terms, found, (last_at, last_to), (at, to)), found
+
+    @cached_property
+    def line_nodes(self) -> Ints:
+        """For each node, that of the graph across stations: one for both rays of a line, and 0 for every north."""
+        at, to = self.ray_ends
+        own, reverse, node = self.node(at, to), self.node(to, at), np.arange(self.count)
+        node[own] = np.where(reverse >= 0, np.minimum(own, reverse), own)
+        node[node < self.geometry.count] = 0
+        return node
+
+    def clockwise(self, rows: Ints) -> Sparse:
+        return self.geometry.selector(rows, self.geometry.observations.sense[rows].astype(float))
+
+    def total(self, terms: Sparse, near: Floats | float = 0.0) -> Floats:
+        """Sums of turns between their nodes, with as many half turns as bring them `near` a value."""
+        total = terms @ self._values
+        nearest: Floats = total + np.pi * np.round((near - total) / np.pi)
+        return nearest
+
+    @cached_property
+    def _across(self) -> Forest:
+        first, second = self.line_nodes[[self.turns.first, self.turns.second]]
+        return Forest(first, second, 1.0 * (np.arange(self.count) == 0))
+
+    def _reverse(self, at: Ints, to: Ints) -> Ints:
+        return np.where(to == NORTH_RAY, -1, self.node(np.maximum(to, 0), at))
+
+    def _turned(self, terms: Sparse, found: Bools, start: tuple[Ints, Ints], end: tuple[Ints, Ints]) -> Quantities:
+        """The angles between rays. The coordinates tell only how many half turns belong to each that was `found`."""
+        shape = self.geometry.bearing(*end) - np.where(start[1] == NORTH_RAY, 0.0, self.geometry.bearing(*start))
+        known = self._known_bearing(*end) - self._known_bearing(*start)
+        return terms, np.where(found, known + self.total(terms, shape - known), shape)
+
+    def _known_bearing(self, at: Ints, to: Ints) -> Floats:
+        """The bearing of each ray between fixed points; 0 for any other, and for north."""
+        geometry, bearings = self.geometry, np.zeros(len(at))
+        known = np.flatnonzero((to != NORTH_RAY) & geometry.known[at] & geometry.known[to])
+        bearings[known] = geometry.bearing(at[known], to[known])
+        return bearings
 
     def _key(self, at: Ints, to: Ints) -> Ints:
         return at * (self.geometry.count + 1) + to + 1
 
     def _pair(self, at: Ints, back: Ints, to: Ints) -> Ints:
         return self._key(at, np.minimum(back, to)) * (self.geometry.count + 1) + np.maximum(back, to)
-
-    def _grow_forest(self, edges: Turns, merit: Floats) -> None:
-        """A spanning tree of each station's references, rooted at north or else at the largest set."""
-        rows, first, second, count = edges.rows, edges.first, edges.second, len(merit)
-        graph = sparse.csr_array((np.ones(len(rows)), (first, second)), shape=(count, count))
-        _, self._tree = csgraph.connected_components(graph, directed=False)
-        roots = least_of_each(self._tree, -merit)
-        self._depth, parent, _ = csgraph.dijkstra(graph, False, roots, True, unweighted=True, min_only=True)
-        self._parent = parent.astype(np.int64)
-        self._row, self._sign = np.zeros(count, np.int64), np.zeros(count)
-        for child, other, sign in ((second, first, 1.0), (first, second, -1.0)):
-            used = np.flatnonzero(self._parent[child] == other)[::-1]
-            self._row[child[used]], self._sign[child[used]] = rows[used], sign

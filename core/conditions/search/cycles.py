@@ -28,10 +28,10 @@ class Cycles:
     def __len__(self) -> int:
         return len(self.starts) - 1
 
-    def sums(self, rows: Ints, factors: Floats, observations: int) -> Sparse:
-        """A row for each walk, adding up the observation `rows[edge]` times `factors[edge]`, with its direction."""
-        values = np.where(self.forward, 1.0, -1.0) * factors[self.edges]
-        return sparse.csr_array((values, (owners(self.starts), rows[self.edges])), shape=(len(self), observations))
+    def signs(self, edges: int) -> Sparse:
+        """A row for each walk and a column for each edge: +1 where it takes the edge forward, and −1 backward."""
+        entries = (np.where(self.forward, 1.0, -1.0), (owners(self.starts), self.edges))
+        return sparse.csr_array(entries, shape=(len(self), edges))
 
     def walks(self, first_known: Bools, second_known: Bools) -> Iterator[tuple[list[tuple[int, bool]], bool]]:
         """Each walk as its steps (edge, forward), and whether it passes a known node. If so, it starts there.

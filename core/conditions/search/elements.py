@@ -8,8 +8,10 @@ from scipy import sparse
 
 from ...arrays import Bools, Floats, Ints, distinct, lookup, owners, ranges, starts_of, wrap
 from ...model.kinds import ANGLE, AZIMUTH, DIRECTION, DISTANCE
-from ..batch import Quantities
+from ..batch import Batch, Quantities, Runs
+from ..formulas.base import known_bearing
 from ..geometry import Geometry
+from .control import Control
 from .corners import Corners
 
 FLAT = 0.005
@@ -24,7 +26,7 @@ _MANY_TARGETS = 4 * _NEAREST
 
 class Elements:
     def __init__(self, geometry: Geometry) -> None:
-        self.geometry = geometry
+        self.geometry = geometry = _with_control_bearings(geometry)
         rows = geometry.rows(DISTANCE)
         keys = geometry.line_key(geometry.observations.station[rows], geometry.observations.target[rows])
         self._side_keys, self._side_rows = np.sort(keys), np.append(rows[np.argsort(keys)], -1)
@@ -34,6 +36,10 @@ class Elements:
     @cached_property
     def corners(self) -> Corners:
         return Corners(self.geometry)
+
+    @cached_property
+    def control(self) -> Control:
+        return Control(self.geometry)
 
     def has_side(self, first: Ints, second: Ints) -> Bools:
         """Whether a length was measured, or is known from fixed points."""
@@ -46,7 +52,7 @@ class Elements:
         geometry = self.geometry
         rows = self._side_rows[lookup(self._side_keys, geometry.line_key(first, second))]
         rows[geometry.known[first] & geometry.known[second]] = -1
-        return geometry.selector(rows, np.full(len(rows), geometry.network.frame.scale)), geometry.length(first, second)
+        return geometry.selector(rows), np.where(rows < 0, geometry.length(first, second), geometry.closed[rows])
 
     def sides_round(self, at: Ints, back: Ints, to: Ints) -> list[Quantities]:
         """The two sides of a corner and the side opposite, in the order that the cosine rule takes."""
@@ -83,8 +89,9 @@ class Elements:
         terms, values = self.inner_angles(at, back, to)
         missing = ~self.corners.available(at, back, to)
         if missing.any():
-            others = self.inner_angles(back, at, to)[0] + self.inner_angles(to, at, back)[0]
-            terms = terms - sparse.diags_array(missing.astype(float)) @ others
+            (one, first), (other, second) = self.inner_angles(back, at, to), self.inner_angles(to, at, back)
+            terms = terms - sparse.diags_array(missing.astype(float)) @ (one + other)
+            values = np.where(missing, np.pi - first - second, values)
         return terms, values
 
     @cached_property
@@ -131,7 +138,8 @@ class Elements:
         """The lines that triangles are made of, in the order of their keys."""
         geometry = self.geometry
         first, second = geometry.observations.lines(geometry.rows(DISTANCE, DIRECTION, ANGLE, AZIMUTH)).T
-        at, to = np.concatenate([first, second]), np.concatenate([second, first])
+        placed = geometry.placed[first] & geometry.placed[second]
+        at, to = np.concatenate([first[placed], second[placed]]), np.concatenate([second[placed], first[placed]])
         keys = [self._nearest_lines(at, to), *self._lines_between_known(at, to)]
         return np.divmod(distinct(np.concatenate(keys)), geometry.count)
 
@@ -155,6 +163,16 @@ class Elements:
         for step in (1, 2):
             other = to[start + (np.arange(len(to)) - start + step) % size]
             yield geometry.line_key(to, other)[to != other]
+
+
+def _with_control_bearings(geometry: Geometry) -> Geometry:
+    """A sight along a vector, or between weighted points, has a bearing from their coordinates: like an azimuth."""
+    observations, control = geometry.observations, Control(geometry)
+    rows = geometry.rows(DIRECTION, ANGLE, AZIMUTH)
+    lines = observations.lines(rows[control.holds[observations.station[rows]]])
+    lines = lines[control.joins(*lines.T) & ~geometry.known[lines].all(axis=1) & (geometry.length(*lines.T) > 0)]
+    bearings = Batch.of("", "angle", known_bearing, Runs.of(lines), *control.between(*lines.T))
+    return geometry.with_computed(AZIMUTH, bearings)
 
 
 def corners_of(triangles: Ints) -> tuple[Ints, Ints, Ints]:

@@ -4,7 +4,7 @@ Candidates come in order of preference: the named figures, then virtual work amo
 conditions that reach far. While many are missing, the `Sweep` tests them; for the last few, the `Complement` does.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -17,7 +17,7 @@ from ..geometry import Geometry
 from . import long_range, virtual_work
 from .complement import WIDEST, Complement, new_ties
 from .elements import Elements
-from .figures import SEARCHES, repeat
+from .figures import SEARCHES
 from .sweep import Sweep
 
 _REACHES = (0, 14, 30, 70, 160)
@@ -46,17 +46,15 @@ def find_conditions(geometry: Geometry, redundancy: int, figures: bool = True) -
     """Exactly `redundancy` conditions. Without `figures`, all are by virtual work."""
     progress.stage("finding conditions")
     elements = Elements(geometry)
-    repeats = [batch for batch in repeat.repeats(geometry) if len(batch)]
-    if not figures:
-        repeats = [cut for batch in repeats for cut in virtual_work.as_virtual_work(geometry, batch.terms)]
-    # Each repeat has an observation that no other condition uses, so the search need not know of them.
+    repeats = [batch if figures else replace(batch, figure="virtual_work") for batch in geometry.reductions.repeats]
+    # Each repeat has a row that no other condition uses, so the search need not know of them.
     selection = _Selection(geometry, redundancy - sum(map(len, repeats)))
     if 0 < selection.missing <= WIDEST:
         selection.open_complement()
     for search in SEARCHES if figures else ():
         if selection.missing:
             progress.advance(None)
-            selection.offer(search(elements, selection.sweep.wanted))
+            selection.offer([elements.geometry.finished(batch) for batch in search(elements, selection.sweep.wanted)])
             selection.finish_with_ties()
     for reach in _REACHES:
         if 0 < selection.missing <= WIDEST and selection.complement is None:

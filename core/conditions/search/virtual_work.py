@@ -155,17 +155,18 @@ def as_virtual_work(geometry: Geometry, coefficients: Sparse) -> list[Batch]:
     ends = geometry.observations.ends[coefficients.indices]
     keys = distinct((owners(coefficients.indptr)[:, None] * geometry.count + geometry.name_rank[ends])[ends >= 0])
     points = Runs(starts_of(np.bincount(keys // geometry.count)), geometry.name_rank.argsort()[keys % geometry.count])
-    return [linear("virtual_work", "length", coefficients, points)]
+    # Such a condition has no constant of its own. It is taken to close at the coordinates.
+    return [linear("virtual_work", "length", (coefficients, np.zeros(len(points))), points)]
 
 
 def cut_bars(geometry: Geometry, coefficients: Sparse) -> Ints:
     """Where each condition is cut: at its longest bar if all are distances, else at the one of the largest force."""
-    observations, rows, condition = geometry.observations, coefficients.indices, owners(coefficients.indptr)
+    observations, rows, condition = geometry.network.observations, coefficients.indices, owners(coefficients.indptr)
     if not len(rows):
         return condition
     bars: Bools = observations.is_distance[rows]
     truss = np.logical_and.reduceat(bars, coefficients.indptr[:-1])[condition]
-    force = abs(coefficients.data) * geometry.norm[rows]
+    force = abs(coefficients.data) * geometry.reductions.norm[rows]
     force /= np.maximum.reduceat(force, coefficients.indptr[:-1])[condition]
     # Forces are rounded so that of equal ones the last is cut, whatever their last digits.
     merit = np.where(truss, observations.value[rows] * (force > _NO_FORCE), force.round(6))

@@ -5,20 +5,24 @@ from collections.abc import Callable
 from ....arrays import Bools
 from ...batch import Batch
 from ..elements import Elements
-from . import angle_sides, base, bearings, central_system, loops, pole, strip, traverse, triangle
+from . import angle_sides, base, bearings, central_system, loops, pole, resection, strip, ties, traverse, triangle
 
 SEARCHES: tuple[Callable[[Elements, Bools], list[Batch]], ...] = (
     base.measured,
     loops.find,
     bearings.at_stations,
     triangle.find,
+    ties.at_free_stations,
     angle_sides.find,
     bearings.across_stations,
     traverse.find,
+    ties.find,
     central_system.find,
     pole.find,
+    resection.find,
     base.chains,
     strip.find,
+    ties.across,
 )
 """In order of preference. Each is told the points that still lack conditions; candidates elsewhere only cost time."""
 
@@ -29,10 +33,13 @@ ORDER = (
     ("central_system",),
     ("quadrilateral",),
     ("angle_sides",),
+    ("tie_distance",),
+    ("resection",),
     ("base",),
     ("azimuth",),
     ("traverse_angle", "traverse_east", "traverse_north"),
     ("repeat",),
+    ("reciprocal_distance", "reciprocal_height"),
     ("level_loop",),
     ("vector_loop",),
     ("virtual_work",),

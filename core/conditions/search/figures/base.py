@@ -5,18 +5,18 @@ from scipy import sparse
 
 from ....arrays import Bools, joined, owners
 from ....model.kinds import DISTANCE
-from ...batch import Batch, Quantities, Runs, linear
+from ...batch import Batch, Quantities, Runs
 from ...formulas import base
 from ..cycles import short_cycles
 from ..elements import Elements, corners_of
 
 
 def measured(elements: Elements, wanted: Bools) -> list[Batch]:
-    """Distances that were measured between two fixed points."""
+    """Distances that were measured between two points of control, or along a vector."""
     geometry, rows = elements.geometry, elements.geometry.rows(DISTANCE)
-    rows = rows[geometry.known[geometry.observations.ends[rows, :2]].all(axis=1)]
-    points = Runs.of(geometry.observations.ends[rows, :2])
-    return [linear("base", "length", geometry.selector(rows, np.ones(len(rows))), points)]
+    rows = rows[elements.control.joins(*geometry.observations.ends[rows, :2].T)]
+    ends, sides = geometry.observations.ends[rows, :2], (geometry.selector(rows), geometry.closed[rows])
+    return [Batch.of("base", "length", base.direct, Runs.of(ends), sides, *elements.control.between(*ends.T))]
 
 
 def chains(elements: Elements, wanted: Bools) -> list[Batch]:

@@ -27,13 +27,7 @@ def at_stations(elements: Elements, wanted: Bools) -> list[Batch]:
 
 
 def across_stations(elements: Elements, wanted: Bools) -> list[Batch]:
-    geometry, corners = elements.geometry, elements.corners
-    at, to = corners.ray_ends
-    own, reverse = corners.node(at, to), corners.node(to, at)
-    node = np.arange(corners.count)
-    node[own] = np.where(reverse >= 0, np.minimum(own, reverse), own)  # one node for both rays of a line
-    node[node < geometry.count] = 0  # and one for north at every point
-    return _closures(elements, node, wanted)
+    return _closures(elements, elements.corners.line_nodes, wanted)
 
 
 def _closures(elements: Elements, node: Ints, wanted: Bools) -> list[Batch]:
@@ -43,9 +37,10 @@ def _closures(elements: Elements, node: Ints, wanted: Bools) -> list[Batch]:
     cycles = short_cycles(first, second, geometry.rank[arrival], wanted[arrival])
     if not len(cycles):
         return []
-    coefficients = cycles.sums(turns.rows, observations.sense[turns.rows].astype(float), len(observations))
+    coefficients = cycles.signs(len(turns.rows)) @ elements.corners.clockwise(turns.rows)
     # Written with its angles positive, a horizon reads Σα − 2π.
     coefficients = sparse.diags_array(np.where(coefficients.sum(axis=1) < 0, -1.0, 1.0)) @ coefficients
+    totals = elements.corners.total(coefficients)
 
     station, target, back = observations.ends[turns.rows].T
     stations, rays = station.tolist(), np.column_stack([back, target]).tolist()
@@ -62,7 +57,7 @@ def _closures(elements: Elements, node: Ints, wanted: Bools) -> list[Batch]:
             points = visited + list(dict.fromkeys(sighted))
         found[figure][number] = points
     return [
-        linear(figure, "angle", coefficients[list(walks)], Runs(*joined(list(walks.values()))))
+        linear(figure, "angle", (coefficients[list(walks)], totals[list(walks)]), Runs(*joined(list(walks.values()))))
         for figure, walks in found.items()
     ]
 

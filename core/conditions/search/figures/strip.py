@@ -10,9 +10,9 @@ from itertools import islice, pairwise
 
 import numpy as np
 
-from ....arrays import Bools, Ints, joined
+from ....arrays import Bools, Ints, joined, owners
 from ...batch import Batch, Runs
-from ...formulas.strip import span
+from ...formulas.strip import misclosure
 from ..elements import SLENDER, Elements
 from ..virtual_work import as_virtual_work
 from .traverse import LINKS
@@ -101,9 +101,10 @@ def _batch(elements: Elements, strips: list[list[Edge]]) -> Batch:
     starts, items = joined(steps)
     pivot, back, ahead, is_leg = items.reshape(-1, 4).T
     sign = np.sign(np.sin(elements.geometry.bearing(pivot, ahead) - elements.geometry.bearing(pivot, back)))
-    sides, folds = elements.sides_round(pivot, back, ahead), (sign, is_leg.astype(float))
+    known = elements.geometry.length(*np.array([(strip[0][0], strip[-1][1]) for strip in strips]).T)
+    sides, folds = elements.sides_round(pivot, back, ahead), (sign, is_leg.astype(float), known[owners(starts // 4)])
     # The two ends come first and last, and the strip's other points between them as it meets them.
     points = [
         [*dict.fromkeys(p for line in strip for p in line if p != strip[-1][1]), strip[-1][1]] for strip in strips
     ]
-    return Batch.of("base", "length", span, Runs(*joined(points)), *sides, starts=starts // 4, folds=folds)
+    return Batch.of("base", "length", misclosure, Runs(*joined(points)), *sides, starts=starts // 4, folds=folds)
