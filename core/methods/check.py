@@ -14,7 +14,6 @@ from ..conditions.table import Conditions
 from ..errors import AdjustmentError
 from ..model import HEIGHT, Frame, Network
 from ..model.equations import misfit
-from ..model.kinds import AZIMUTH
 from ..model.open_lines import replaced_zeniths
 from ..notices import Notice, warning
 from ..settings import Options
@@ -84,7 +83,7 @@ def _left_out(network: Network, shape: Result) -> tuple[str, ...]:
         return np.isin(np.arange(len(points)), ends)
 
     placed = (shape.adjusted | points.fixed)[:, :HEIGHT].all(axis=1)
-    stations = among(observations.station[dropped & observations.is_horizontal_angle & ~observations.of(AZIMUTH)])
+    stations = among(observations.station[dropped & observations.trait(lambda kind: kind.in_set or kind.ends == 3)])
     control = points.fixed.any(axis=1) | among(observations.station[observations.used & observations.is_coordinate])
     lines = observations.lines(dropped)
     leads_on = np.bincount(observations.lines(observations.used).ravel(), minlength=len(points)) > 1

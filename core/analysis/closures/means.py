@@ -13,14 +13,16 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Bools, Floats, starts_of
-from ...model import EAST, HEIGHT, NORTH, Frame, Network
+from ...model import EAST, HEIGHT, NORTH, Frame, Network, Observations
 from ...model.equations import reduction
-from ...model.kinds import AZIMUTH, COORDINATES, HEIGHT_DIFFERENCE, SLOPE_DISTANCE, ZENITH_ANGLE
+from ...model.kinds import COORDINATES, HEIGHT_DIFFERENCE, SLOPE_DISTANCE, ZENITH_ANGLE
 from ...model.slopes import reduce_slopes
 from .closure import Derived, combined
 
 _FIXED_WEIGHT = 1e12
 """Times its usual weight, so that a fixed value is the mean of all its repeats."""
+_SHORTEST_SIGHT = 1.0
+"""Metres. A plumb sight has no horizontal length, and would get all the weight."""
 
 Weighted = tuple[float, Derived]
 """A weight, and a value."""
@@ -32,6 +34,11 @@ def known_coordinates(network: Network) -> Bools:
     for axis, kind in enumerate(COORDINATES):
         known[observations.station[observations.used & (observations.kind == kind)], axis] = True
     return known
+
+
+def is_azimuth(observations: Observations) -> Bools:
+    """From grid north or from true north."""
+    return observations.trait(lambda kind: kind.is_horizontal_angle and kind.ends == 2 and not kind.in_set)
 
 
 def is_levelled(network: Network) -> Bools:
@@ -150,7 +157,9 @@ class Means:
     def _reduced(self, row: int, table: Floats) -> Weighted:
         value, by_own, partner, by_partner = table[row].tolist()
         terms = {row: by_own} if partner < 0 else {row: by_own, int(partner): by_partner}
-        return float(self._readings[row, 2]), Derived(value, terms)
+        # A zenith angle's sigma counts as the height that it makes at the end of the sight.
+        lever = max(abs(by_own), _SHORTEST_SIGHT) if self.network.observations.angular[row] else 1.0
+        return float(self._readings[row, 2]) / lever**2, Derived(value, terms)
 
     def _rows(self, what: str, station: int, target: int) -> list[int]:
         return self._station(station).rows.get((what, target), [])
@@ -174,7 +183,7 @@ class Means:
         """The rows in use, sorted by station, each with what it gives; and where those of each station start."""
         observations = self.network.observations
         gives = {
-            "azimuth": observations.kind == AZIMUTH,
+            "azimuth": is_azimuth(observations),
             "turned": observations.is_horizontal_angle,
             "distance": observations.is_distance & np.isfinite(self._slopes[0][:, 0]),
             "levelled": is_levelled(self.network),
@@ -200,7 +209,14 @@ class Means:
     def _reduction(self) -> Floats:
         """NaN where the coordinates do not tell."""
         observations, frame = self.network.observations, self.network.frame
-        return np.zeros(len(observations)) if frame == Frame() else reduction(observations, self.xyz, frame)
+        if frame == Frame():
+            return np.zeros(len(observations))
+        change = reduction(observations, self.xyz, frame)
+        if frame.grid:
+            # The convergence at the station turns an azimuth to a mark too, which has no coordinates.
+            to_mark = np.isnan(change) & observations.trait(lambda kind: kind.true_north)
+            change[to_mark] = -frame.convergence(frame.grid.sites(self.xyz))[observations.station[to_mark]]
+        return change
 
     @cached_property
     def _readings(self) -> Floats:

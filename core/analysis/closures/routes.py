@@ -16,8 +16,7 @@ from scipy.sparse import csgraph
 from ...arrays import Bools, Ints, distinct, lookup
 from ...model import EAST, HEIGHT, NORTH, Network
 from ...model.groups import firsts
-from ...model.kinds import AZIMUTH
-from .means import is_levelled
+from .means import is_azimuth, is_levelled
 
 _MOST_LEGS = 4
 """At a junction of traverses, as at a crossroads. A station with more belongs to a dense network."""
@@ -57,7 +56,7 @@ class Legs:
         observations, count = network.observations, len(network.points)
         self._known: Bools = known[:, EAST] & known[:, NORTH]
         turned = observations.used & observations.is_horizontal_angle
-        self._azimuths = observations.ends[turned & (observations.kind == AZIMUTH), :2]
+        self._azimuths = observations.ends[turned & is_azimuth(observations), :2]
         ends = observations.ends[turned]
         self._occupied = np.full(count, np.nan)
         """When the instrument first stood on each point; NaN if it never did."""
@@ -89,18 +88,21 @@ class Legs:
                 yield self._as_walked(route)
 
     def bearing_routes(self) -> Iterator[Route]:
-        """To each station with a measured azimuth, from the nearest one that was oriented before it."""
-        if not len(self._azimuths):
-            return
+        """From one known bearing to the next, where `routes` has none.
+
+        They end at a station with a measured azimuth, or pass a known point that has no orientation of its own.
+        """
         graph: _Graph = defaultdict(list)
-        for start, end in self._lines.tolist():
+        oriented = dict.fromkeys(self._oriented.tolist())
+        measured = dict.fromkeys(self._azimuths[:, 0].tolist())
+        for start, end in self._lines.tolist() if oriented or measured else ():
             _join(graph, start, end)
-        oriented = set(self._oriented.tolist())
-        for station in dict.fromkeys(self._azimuths[:, 0].tolist()):
-            oriented.discard(station)
-            route = _shortest(graph, station, oriented)
-            oriented.add(station)
-            if route and self._is_traverse(route):
+        ends = set(oriented)
+        for station in oriented | measured:
+            ends.discard(station)
+            route = _shortest(graph, station, ends)
+            ends.add(station)
+            if route and (station in measured or self._known[route[1:-1]].any()) and self._is_traverse(route):
                 yield self._as_walked(route)
 
     def _is_traverse(self, route: Route) -> bool:

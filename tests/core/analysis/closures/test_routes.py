@@ -10,6 +10,7 @@ from pytest import approx
 
 from misclose.core import AdjustmentError, adjust, check, read
 from misclose.core.analysis.closures import Limits, find_closures
+from misclose.tui.cli import run
 from tests import jobs, synthetic
 from tests.reporting import SQUARE, saved, section, survey_of, written
 
@@ -61,6 +62,26 @@ def test_ties_do_not_divert_a_traverse_and_a_branch_runs_through_its_junction(tm
     assert all(each.balanced.linear_misclosure.m_as("mm") < 20 for each in checked.traverses)
 
 
+def test_the_angles_close_across_a_known_point_that_has_no_orientation(tmp_path):
+    field = jobs.Field(1)
+    jobs.link(field)
+    field.control["T3"] = [*field.true["T3"][:2], None]
+    found = check(read(saved(tmp_path, field.csv()))).traverses
+    ends = sorted((each.points[0], each.points[-1], each.angular_misclosure is not None) for each in found)
+    assert ends == [("A", "B", True), ("A", "T3", False), ("T3", "B", False)]
+
+
+def test_routes_are_named_on_the_command_line(tmp_path, capsys):
+    assert (
+        run(["check", str(saved(tmp_path, SQUARE)), "--json", "--route", "A,D,C,B,A", "--route", "B, C, D, A, B"]) == 1
+    )
+    found = json.loads(capsys.readouterr().out)["traverses"]
+    assert [("".join(each["points"]), each["east"]) for each in found] == [
+        ("ADCBA", approx(-0.03)),
+        ("BCDAB", approx(0.03)),
+    ]
+
+
 def test_levelling_has_its_sections_and_its_line_from_the_means(tmp_path):
     checked = check(read(saved(tmp_path, DOUBLE_RUN)), level_tolerance="4.5 mm")
     sections = [
@@ -96,7 +117,7 @@ def test_lines_run_from_benchmark_to_benchmark_through_a_junction(tmp_path):
 
 
 def test_the_closures_show_where_the_network_cannot_be_adjusted(tmp_path):
-    # The fixed sides and angles contradict each other, while the heights close.
+    # The fixed sides and angles contradict each other.
     survey = read(saved(tmp_path, SQUARE.replace("10 mm", "0 mm").replace("10 cc", "0 cc")))
     with pytest.raises(AdjustmentError):
         adjust(survey)

@@ -3,12 +3,15 @@
 import csv
 import json
 import math
+import re
 from dataclasses import replace
 from itertools import pairwise
+from pathlib import Path
 from statistics import mean
 
 import numpy as np
 import pytest
+from pyproj import Geod, Transformer
 from pytest import approx
 
 from misclose.core import InputError, check, read
@@ -249,3 +252,18 @@ def test_a_traverse_that_is_over_fails_the_check_though_no_condition_is(tmp_path
     checked = check(survey_of(network))
     judged = replace(checked._judged, closures=find_closures(network, network.points.xyz, Limits(0.01)))
     assert (checked.passed, judged.over.any(), judged.passed) == (True, False, False)
+
+
+def test_on_a_map_grid_true_azimuths_to_marks_orient_as_the_control_does(tmp_path):
+    text = (Path(__file__).parents[3] / "cases" / "grid" / "utm-edge-traverse.csv").read_text()
+    options = {"crs": "EPSG:32613", "geoid": "-17.2", "project_height": "1600 m"}
+    geographic = Transformer.from_crs(32613, 4326, always_xy=True).transform
+    place = {id: geographic(east, north) for id, east, north in re.findall(r"(\w+),([\d.]+),([\d.]+),yes", text)}
+    marked = without(text, "R1", "R2") + "\nkind,from,to,value [deg],sigma [arcsec]\n"
+    for at, mark in (("A", "R1"), ("B", "R2")):
+        marked += f"geodetic_azimuth,{at},{mark},{Geod(ellps='WGS84').inv(*place[at], *place[mark])[0] % 360:.8f},1\n"
+    first, second = (check(read(saved(tmp_path, each), **options)).traverses[0] for each in (text, marked))
+    assert first.balanced.linear_misclosure.m_as("mm") < 10
+    # Without the mark's position there is no arc-to-chord correction, which is up to 0.7" here.
+    assert second.angular_misclosure.m_as("arcsec") == approx(first.angular_misclosure.m_as("arcsec"), abs=1.5)
+    assert second.balanced.linear_misclosure.m_as("mm") < 30
