@@ -28,6 +28,7 @@ _ADJUST_ENDING = """\
   .csv         the points; under a name that ends in observations.csv or
                conditions.csv, those; in .network.csv, the edited input
   .svg .dxf    the plan
+  .geojson     the plan on WGS 84, for viewing; so is .kml. They need --crs
   .gkf .xml    input for GNU Gama
 
 Exit 0: adjusted, perhaps with warnings. 1: not adjustable, or not converged.

@@ -62,10 +62,13 @@ def build(
     length_unit: LengthUnit = "m",
     scale: float | None = None,
     refraction: float | None = None,
+    crs: str | None = None,
+    geoid: Value | float | None = None,
+    project_height: Value | float | None = None,
 ) -> Survey:
     """A survey that is checked as a file is. In an `InputError`, the line is the place in its list, from 1."""
     given = {"angle_unit": angle_unit, "length_unit": length_unit, "scale": scale, "refraction": refraction}
-    draft = Draft(read_options(given))
+    draft = Draft(read_options(given | {"crs": crs, "geoid": geoid, "project_height": project_height}))
     draft.begin(Source("points", ""))
     for line, point in enumerate(points, 1):
         with _noting(draft, line):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -44,6 +45,18 @@ class Point:
     """The feature code or description that it was booked with."""
     side_shot: bool
     """Whether one station alone places the point, and nothing else rests on it."""
+    latitude: Quantity | None = None
+    """This and the following exist on a map grid, on whose own datum they are."""
+    longitude: Quantity | None = None
+    ellipsoid_height: Quantity | None = None
+    """Of a point without a height, it is the one that its distances were reduced with."""
+    geoid_separation: Quantity | None = None
+    convergence: Quantity | None = None
+    """The geodetic azimuth less the grid bearing."""
+    scale_factor: float | None = None
+    height_factor: float | None = None
+    combined_factor: float | None = None
+    """Grid over ground: the product of the two."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +83,15 @@ class Observation:
     flagged: bool
     fixed: bool
     used: bool
+    ground_distance: Quantity | None = None
+    """Of a distance on a map grid: horizontal, as measured. Times both factors it is `grid_distance`."""
+    height_factor: float | None = None
+    scale_factor: float | None = None
+    grid_distance: Quantity | None = None
+    residual_east: Quantity | None = None
+    """With the next two, the residual of the whole baseline that this is a component of."""
+    residual_north: Quantity | None = None
+    residual_up: Quantity | None = None
 
 
 @dataclass(frozen=True)
@@ -132,7 +154,11 @@ def notices(found: Iterable[internal.Notice]) -> tuple[Notice, ...]:
 
 
 def _sizes(row: Row, dimension: Dimension, *names: str) -> dict[str, Any]:
-    return {name: if_any(row[name], dimension) for name in names}
+    return {name: if_any(row[name], dimension) for name in names if name in row}
+
+
+def _factors(row: Row) -> dict[str, Any]:
+    return {name: finite(row[name]) for name in ("scale_factor", "height_factor", "combined_factor") if name in row}
 
 
 def point(id: str, row: Row) -> Point:
@@ -143,6 +169,8 @@ def point(id: str, row: Row) -> Point:
         }
         ellipse = Ellipse(azimuth=with_unit(row["ellipse_azimuth"], "angle"), **axes)
     sizes = _sizes(row, "length", "east", "north", "height", "sigma_east", "sigma_north", "sigma_height")
+    sizes |= _sizes(row, "length", "ellipsoid_height", "geoid_separation") | _sizes(row, "angle", "convergence")
+    sizes |= {name: if_any(math.radians(row[name]), "angle") for name in ("latitude", "longitude") if name in row}
     return Point(
         id,
         ellipse=ellipse,
@@ -151,6 +179,7 @@ def point(id: str, row: Row) -> Point:
         code=row["code"],
         side_shot=row["side_shot"],
         **sizes,
+        **_factors(row),
     )
 
 
@@ -169,6 +198,8 @@ def observation(number: int, row: Row) -> Observation:
         flagged=row["flagged"],
         fixed=row["fixed"],
         used=row["used"],
+        **_sizes(row, "length", "ground_distance", "grid_distance", "residual_east", "residual_north", "residual_up"),
+        **_factors(row),
     )
 
 

@@ -1,7 +1,7 @@
 """A network while it is being read. Every reader fills a draft; several files fill the same one."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -43,6 +43,8 @@ class Draft:
         """What the files state of the map grid."""
         self.separations: dict[int, float] = {}
         """The geoid's N at the points that have their own."""
+        self.after_all_files: list[Callable[[], None]] = []
+        """What a reader can do only once all control is known."""
         self._without_system: list[tuple[int, int]] = []
         self.sources: list[Source] = []
         self.faults = Faults()
@@ -228,6 +230,8 @@ class Draft:
             if not self.problems:
                 self.problem(0, "there are no observations", "Name the file that holds them as well")
             raise self.faults.error()
+        for finish in self.after_all_files:
+            finish()
         source_of_part = np.array(self._source_of_part)
         columns = self._store.columns()
         part = columns.pop("part")
@@ -241,7 +245,9 @@ class Draft:
         points = points.changed(list(self.separations), geoid=list(self.separations.values()))
 
         faults = RowFaults(self.faults, part, observations.line, np.arange(self.count))
-        checks.check_points(points, RowFaults(self.faults, part_of_point, points.line))
+        # Positions that could not be converted would count as missing.
+        if not (self._without_system and self.problems):
+            checks.check_points(points, RowFaults(self.faults, part_of_point, points.line))
         checks.check_observations(observations, points.ids, faults)
         frame = self._frame()
         if self.problems:
@@ -271,7 +277,6 @@ class Draft:
             self.faults.tell("unused_position", "warning", *self._without_system[0], f"{cause}, and are not used")
         else:
             self.faults.problem(*self._without_system[0], cause, remedy, "crs")
-            raise self.faults.error()
 
     def _frame(self) -> Frame:
         scale = self.scale if self.options.scale is None else self.options.scale

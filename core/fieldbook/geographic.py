@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from ..errors import InputError
 from ..model.geoid import separation
+from ..model.grid import horizon_at
 from ..model.projection import Projection, projection
 from .draft import Draft
 
@@ -14,11 +14,7 @@ def system_of(draft: Draft, line: int) -> Projection | None:
     if (crs := draft.grid_setting("crs")) is None:
         draft.lacks_system(line)
         return None
-    try:
-        return projection(crs)
-    except InputError as error:
-        draft.problems.extend(error.problems)
-        return None
+    return projection(crs)
 
 
 def positions(draft: Draft, system: Projection, line: Ints, latitude: Floats, longitude: Floats) -> Floats:
@@ -53,3 +49,11 @@ def heights(draft: Draft, line: Ints, place: tuple[Floats, Floats], above_ellips
         faults.warn("ellipsoid_heights", np.isnan(own), text)
     faults.note("converted_heights", np.isnan(own), "the geoid's separation was taken off ellipsoid heights")
     return np.asarray(above_ellipsoid - np.nan_to_num(geoids))
+
+
+def horizons(draft: Draft, system: Projection, points: list[int]) -> Floats:
+    """East, north and up in ECEF at some points. One that has no position yet takes those of the job's middle."""
+    place = np.array(system.to_globe(*draft.roster.coordinates()[:, :2].T)[:2])
+    known = system.covers(place[0], place[1], margin=True)
+    middle = np.median(place[:, known], axis=1, keepdims=True) if known.any() else 0.0
+    return horizon_at(*np.where(known, place, middle)[:, points])

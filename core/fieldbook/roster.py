@@ -116,12 +116,15 @@ class Roster:
             text = "a point with several codes keeps that of its own record, or else the first: {}"
             self._faults.tell("several_codes", "note", part, line, text, [f"{name} ({known}; {code})"], [name], ())
 
+    def coordinates(self) -> Floats:
+        """East, north and height as they are stated so far, one row a point."""
+        return np.array(self._xyz, np.float64).reshape(-1, 3)
+
     def points(self, source_of_part: Ints) -> tuple[Points, Ints]:
         """The points, and the part that each comes from."""
-        xyz = np.array(self._xyz, np.float64).reshape(-1, 3)
         fixed, datum = (np.array(marks, bool).reshape(-1, 3) for marks in (self._fixed, self._datum))
         part, line = np.array(self._places, np.int64).reshape(-1, 2).T.copy()
         codes = [""] * len(self.ids)
         for number, (code, _) in self._codes.items():
             codes[number] = code
-        return Points(tuple(self.ids), xyz, fixed, datum, source_of_part[part], line, tuple(codes)), part
+        return Points(tuple(self.ids), self.coordinates(), fixed, datum, source_of_part[part], line, tuple(codes)), part

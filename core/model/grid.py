@@ -11,6 +11,13 @@ from .geoid import separation
 from .projection import Projection, projection
 
 
+def horizon_at(latitude: Floats, longitude: Floats) -> Floats:
+    """For each point, true east, true north and up as three rows in ECEF."""
+    east = np.column_stack([-np.sin(longitude), np.cos(longitude), 0 * longitude])
+    up = np.column_stack([np.cos(latitude) * east[:, 1], -np.cos(latitude) * east[:, 0], np.sin(latitude)])
+    return np.stack([east, np.cross(up, east), up], axis=1)
+
+
 @dataclass(frozen=True, eq=False)
 class Sites:
     """Some points on the earth. All is NaN for one that has no position, or lies far outside the system's area."""
@@ -31,11 +38,7 @@ class Sites:
 
     @cached_property
     def horizon(self) -> Floats:
-        """For each, true east, true north and up as three rows in ECEF."""
-        east = np.column_stack([-np.sin(self.longitude), np.cos(self.longitude), 0 * self.longitude])
-        level = np.cos(self.latitude)
-        up = np.column_stack([level * east[:, 1], -level * east[:, 0], np.sin(self.latitude)])
-        return np.stack([east, np.cross(up, east), up], axis=1)
+        return horizon_at(self.latitude, self.longitude)
 
     @cached_property
     def stretch(self) -> Floats:

@@ -7,7 +7,7 @@ radians, north of the equator and east of Greenwich. pyproj takes 0.1 s to impor
 from __future__ import annotations
 
 import warnings
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -53,14 +53,19 @@ class Projection:
 
     def to_grid(self, latitude: Floats, longitude: Floats) -> Floats:
         """East and north as two rows; NaN where the projection has no value."""
-        own = np.linalg.inv(self._globe) @ np.array([wrap(longitude - self._meridian), latitude])
-        grid: Floats = self._plane @ self._transform(own, "FORWARD")
+        grid: Floats = self._plane @ transformed(self._transformer, self.own_angles(latitude, longitude))
         return grid
+
+    def own_angles(self, latitude: Floats, longitude: Floats) -> Floats:
+        """Two rows, in the order, the unit and from the meridian of the system's geographic one."""
+        own: Floats = np.linalg.inv(self._globe) @ np.array([wrap(longitude - self._meridian), latitude])
+        return own
 
     def to_globe(self, east: Floats, north: Floats) -> tuple[Floats, Floats, Floats]:
         """Latitude and longitude, and for each point the derivatives of east and north by longitude and latitude."""
         grid = np.array([east, north])
-        longitude, latitude = self._globe @ self._transform(np.linalg.inv(self._plane) @ grid, "INVERSE")
+        own = transformed(self._transformer, np.linalg.inv(self._plane) @ grid, direction="INVERSE")
+        longitude, latitude = self._globe @ own
         longitude += self._meridian
         ahead = self.to_grid(latitude, longitude + _STEP), self.to_grid(latitude + _STEP, longitude)
         behind = self.to_grid(latitude, longitude - _STEP), self.to_grid(latitude - _STEP, longitude)
@@ -103,9 +108,6 @@ class Projection:
         longitude, latitude, height = transformed(Transformer.from_pipeline(pipeline), ecef.T, radians=True)
         return latitude, longitude, height
 
-    def _transform(self, values: Floats, direction: Any) -> Floats:
-        return transformed(self._transformer, values, direction=direction)
-
 
 def transformed(transformer: Any, values: Floats, **options: Any) -> Floats:
     """Rows of coordinates through one of pyproj's transformers; NaN where it gives no value."""
@@ -118,6 +120,18 @@ def transformed(transformer: Any, values: Floats, **options: Any) -> Floats:
 def projection(given: str) -> Projection:
     """The system of a code such as `EPSG:32613`, or of whatever else pyproj takes. Raises `InputError`."""
     return Projection(given)
+
+
+@cache
+def projected_systems() -> list[tuple[str, str, str]]:
+    """The code, the name and the area of use of each of EPSG's projected systems that is not deprecated."""
+    from pyproj.database import query_crs_info
+    from pyproj.enums import PJType
+
+    found = sorted(query_crs_info("EPSG", PJType.PROJECTED_CRS), key=lambda each: int(each.code))
+    # A system that has several areas is listed for each.
+    areas = {(f"EPSG:{each.code}", each.name): each.area_of_use.name if each.area_of_use else "" for each in found}
+    return [(*system, area or "") for system, area in areas.items()]
 
 
 def _projected(given: str) -> CRS:

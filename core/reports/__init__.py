@@ -27,6 +27,8 @@ _OUTPUTS = {
     ".csv": ("csv", "points, or by name: *observations.csv, *conditions.csv, *.network.csv"),
     ".svg": ("svg", "plan"),
     ".dxf": ("dxf", "plan for CAD"),
+    ".geojson": ("geojson", "plan for a web map or a GIS; needs a coordinate system"),
+    ".kml": ("kml", "plan for a globe; needs a coordinate system"),
     ".gkf": ("gama", "input for GNU Gama"),
 }
 _OTHER_SPELLINGS = {".htm": ".html", ".xml": ".gkf"}

@@ -45,6 +45,7 @@ def render(report: Report) -> bytes:
             "agreement": result.agreement,
             "robust": result.options.robust,
             "datum": texts(result.datum),
+            "grid": _grid(network),
             **notice_members(result.notices),
             "parameters": [asdict(estimate) for estimate in result.estimates],
             "suspects": [
@@ -72,9 +73,13 @@ def render(report: Report) -> bytes:
 
 def document(members: dict[str, Any]) -> bytes:
     """One JSON object with the format's version first. A member that is `bytes` is JSON already."""
-    parts = [b'{\n"format": %d' % FORMAT]
+    return json_object({"format": FORMAT, **members})
+
+
+def json_object(members: dict[str, Any]) -> bytes:
+    parts: list[bytes] = []
     for name, value in members.items():
-        parts += [b',\n"%b": ' % name.encode(), *map(_in_ascii, _pieces(value))]
+        parts += [b'%b\n"%b": ' % (b"," if parts else b"{", name.encode()), *map(_in_ascii, _pieces(value))]
     return b"".join([*parts, b"\n}\n"])
 
 
@@ -91,6 +96,18 @@ def notice_members(notices: Sequence[Notice]) -> dict[str, Any]:
 
 def sources(network: Network) -> list[dict[str, str]]:
     return [{"path": plain(source.path), "sha256": source.sha256} for source in network.sources]
+
+
+def _grid(network: Network) -> dict[str, Any] | None:
+    if (grid := network.frame.grid) is None:
+        return None
+    geoid = plain(grid.geoid) if isinstance(grid.geoid, str) else grid.geoid or 0.0
+    return {
+        "crs": plain(grid.crs),
+        "name": grid.projection.title,
+        "geoid": geoid,
+        "project_height": grid.project_height,
+    }
 
 
 def _correlations(network: Network) -> list[tuple[int, int, float]]:

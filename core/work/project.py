@@ -19,6 +19,8 @@ Settings: TypeAlias = Mapping[str, Any]
 Change: TypeAlias = Edit | Settings
 PLACINGS = ("groups", "cuts")
 """The settings that name conditions by their observations' rows."""
+_CONVERSIONS = {"crs": "converted_positions", "geoid": "converted_heights"}
+"""By setting, the notice which says that reading converted some control with it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +91,10 @@ class Project:
         """Each edit in words."""
         return tuple(step.text for step in self.steps if isinstance(step.change, Edit))
 
+    def needs_reading(self, name: str) -> bool:
+        """Whether a setting can change only by reading the files again."""
+        return not SETTINGS[name].live or bool(_notice(self.as_read, _CONVERSIONS.get(name, "")))
+
     def unset_text(self, name: str) -> str:
         """What holds while a setting is None: `3 mm + 2 ppm (default)`, `0.9996 (as read)`."""
         setting, display = SETTINGS[name], self.network.display
@@ -126,8 +132,8 @@ class Project:
         if settings.scale != network.settings.scale and _notice(network, "scale_converted"):
             cause = "reading converted some distances from another .SCALE, so the scale factor cannot change"
             raise InputError(Problem(cause, "Open the field files with --scale"))
-        for name, code in (("crs", "converted_positions"), ("geoid", "converted_heights")):
-            if getattr(settings, name) != getattr(network.settings, name) and _notice(network, code):
+        for name in _CONVERSIONS:
+            if getattr(settings, name) != getattr(network.settings, name) and self.needs_reading(name):
                 cause = f"Reading converted some control with {READING[name].words}, so that cannot change"
                 raise InputError(Problem(cause, f"Open the field files with {READING[name].flag}", option=name))
         if plumb := _notice(network, "plumb_line"):

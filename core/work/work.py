@@ -89,6 +89,9 @@ class Work:
         """The value of each of `SETTINGS`, as `Setting.text` takes it. None is not set."""
         return self._project.all_settings
 
+    def needs_reading(self, name: str) -> bool:
+        return self._project.needs_reading(name)
+
     def unset_text(self, name: str) -> str:
         """What holds while a setting is None: `3 mm + 2 ppm (default)`."""
         return self._project.unset_text(name)

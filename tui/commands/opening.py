@@ -15,6 +15,7 @@ from ..dialogs.menu import Choice, Menu
 from ..dialogs.page import Page
 from ..dialogs.settings import SettingRow, SettingsDialog
 from ..dialogs.start import StartMenu
+from ..dialogs.systems import SystemSearch
 from ..lines import BAD, WARNING, wrapped
 from ..state import LogEntry, State
 from ..wording import SETTINGS_KEY, reason
@@ -119,6 +120,11 @@ def _unreadable(bench: Workbench, request: Request, error: Exception) -> None:
     if not bench.live and not bench.dialogs:
         start(bench)
     problems = error.problems if isinstance(error, InputError) else ()
+    if problems and problems[0].option == "crs":
+        bench.show(
+            SystemSearch(lambda crs: _read(bench, request.setting("crs", crs)), str(replace(problems[0], remedy="")))
+        )
+        return
     unclear = next((problem for problem in problems if problem.option and problem.choices), None)
     if unclear is None:
         offers = {SETTINGS_KEY: ("settings", partial(_read_differently, bench, request))}

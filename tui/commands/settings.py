@@ -18,7 +18,7 @@ def show(bench: Workbench) -> None:
     def rows() -> Iterator[SettingRow]:
         work = bench.state.work
         for name, setting in SETTINGS.items():
-            caution = "" if setting.live else _READS_AGAIN
+            caution = _READS_AGAIN if work.needs_reading(name) else ""
             yield SettingRow(setting, work.settings[name], work.unset_text(name), work.network.display, caution)
 
     bench.show(SettingsDialog(rows, partial(_set, bench), bench.show, {"u": ("undo", partial(undo, bench))}))
@@ -67,7 +67,7 @@ def _set(bench: Workbench, setting: Setting, value: Any) -> None:
     work, read_again = bench.state.work, partial(_read_again, bench, Rereading(setting, value), bench.record)
     if value == work.settings[setting.name]:
         bench.say("That changes nothing.")
-    elif setting.live:
+    elif not work.needs_reading(setting.name):
         change(bench, **{setting.name: value})
     elif work.log:
         text = f"You have made {count(len(work.log), 'edit')}. Any that no longer fits is dropped for good."

@@ -11,6 +11,7 @@ from ..lines import QUIET, Line, capped, wrapped
 from .dialog import Dialog
 from .menu import Choice, Menu
 from .prompt import Prompt
+from .systems import SystemSearch
 
 _HELP_LINES = 2
 
@@ -98,6 +99,8 @@ class SettingsDialog(Menu):
                 for n, (each, names) in enumerate(toggled.items(), 1)
             ]
             self._show(Menu(setting.title, choices, _help(row)))
+        elif setting.name == "crs":
+            self._show(SystemSearch(change))
         elif setting.choices:
             values = [*setting.choices, *[None] * (setting.default is None)]
             choices = [Choice(each or row.unset, partial(change, each), key=str(n)) for n, each in enumerate(values, 1)]

@@ -9,13 +9,14 @@ from ..text import preview
 _TELLING = re.compile(
     r"""\.(?:[a-z]+|[23][a-z]*)(?:\s|$)
       | (?:[ABDLMV]|BM|DV|SS)[\s,]+[^\s,]+[-:/_][^\s,]+[\s,]+[-+NS]?[\d.?]
-      | C[\s,]+[^\s,]+(?:[\s,]+[-+]?[\d.]+){2}
+      | PH?\s+\S+(?:\s+-?\d+-\d+-[\d.]+){2}
+      | CH?[\s,]+[^\s,]+(?:[\s,]+[-+]?[\d.]+){2}
       | E[\s,]+[^\s,]+[\s,]+[-+]?[\d.]+[\s,]*[!*&'\#]
       | E\s+[a-z]\S*\s+[-+]?[\d.]+
       | (?:TB|TE|DB|DE|DN|DM|T)(?:[\s,]|$)""",
     re.VERBOSE | re.IGNORECASE,
 )
-_OPTION = re.compile(r"\.(?:units?|order|[23]d|include)(?:\s|$)", re.IGNORECASE)
+_OPTION = re.compile(r"\.(?:units?|order|[23]d|include|gps)(?:\s|$)|G1\s+\S+-\S+(?:\s+[-+]?\d*\.\d+){3}", re.IGNORECASE)
 # A list of points may start its lines with C1 or T2 as well, so a joined code tells only beside an angle or marks.
 _JOINED = re.compile(
     r"""(?:T|TE|DN|DM|(?:[ABM]|BM|SS)(?=\d\S*-))\d\S*\s+[NS]?\d+-\d+-\d

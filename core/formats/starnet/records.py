@@ -9,10 +9,11 @@ from itertools import chain
 
 from ...fieldbook import limits
 from ...fieldbook.draft import Draft
-from ...model import HEIGHT, Source
+from ...model import EAST, HEIGHT, NORTH, Source
 from ...model.kinds import ANGLE, COORDINATES, DIRECTION
 from ...progress import advance
 from ..text import lines as lines_of
+from .geodetic import Geodetic, Place
 from .including import included
 from .measurements import Measurement, Sight, measurements, store
 from .settings import Fault, Settings, number, option_named
@@ -30,7 +31,8 @@ _SPATIAL = re.compile(
 _JOINED = re.compile(r"^\s*(D[BMNV]?|T[BE]?|BM?|SS|[ACELMV])(?=\d)", re.IGNORECASE)
 """A code that touches a numeric id, as in `T31`."""
 _FIRST_WORDS = re.compile(r"^[ \t]*[A-Za-z]{1,2}[ \t,]+([^\s,]+)", re.MULTILINE)
-_ONE_STATION = ("C", "E", "DB", "DN", "DM", "TB", "T", "TE")
+_OF_POINTS = ("C", "CH", "E", "EH", "P", "PH")
+_ONE_STATION = (*_OF_POINTS, "DB", "DN", "DM", "TB", "T", "TE")
 _LARGEST_SIGMA = 1
 """In the unit of length. No control point is given with such a sigma."""
 
@@ -59,9 +61,11 @@ class Reader:
         self.traverse: _Traverse | None = None
         self.set: tuple[int, str, int] | None = None
         """The line, station and number of the open set of directions."""
+        self.geodetic = Geodetic(self.settings, self.sights, self._give)
         self.records: dict[str, Callable[[int, list[str]], None]] = {
-            "C": self._coordinates,
-            "E": self._elevation,
+            **{code: partial(self._coordinates, code) for code in ("C", "CH", "P", "PH")},
+            **{code: partial(self._elevation, code) for code in ("E", "EH")},
+            **self.geodetic.records,
             "D": partial(self._between, 2, ("distance",)),
             "V": partial(self._between, 2, ("vertical",)),
             "DV": partial(self._between, 2, ("distance", "vertical")),
@@ -124,6 +128,9 @@ class Reader:
         if (name := option_named(word)) == "INCLUDE":
             self._include(line, text)
             return
+        if name in self.geodetic.options:
+            self.geodetic.options[name](line, arguments)
+            return
         self.settings.take(line, name, arguments)
         if self.restored:
             self.restored.take(line, name, arguments)
@@ -145,6 +152,8 @@ class Reader:
             raise Fault(f"The file {source.path} was read already, and its observations would count twice", remedy)
 
     def _record(self, line: int, code: str, words: list[str]) -> None:
+        if code == "G0":
+            return  # It only names the vector that follows.
         if code not in self.records:
             remedy = f"Use {', '.join(self.records)}, or start a comment with #"
             raise Fault(f"The record '{code[:20]}' is not read", remedy)
@@ -161,10 +170,13 @@ class Reader:
 
     def _describe(self, line: int, code: str, stations: str, text: str) -> None:
         """A description belongs to the last point that its line names, which is the target of a sight."""
+        if code[0] == "G":
+            return
         name = stations if code in _ONE_STATION else stations.split(self.settings.separator)[-1]
-        self.descriptions.append((name, self.draft.part, line, text, code in ("C", "E")))
+        self.descriptions.append((name, self.draft.part, line, text, code in _OF_POINTS))
 
     def _finish(self) -> None:
+        self.geodetic.finish()
         store(self.sights, self.draft)
         roster = self.draft.roster
         for name, part, line, text, own in self.descriptions:
@@ -183,12 +195,14 @@ class Reader:
     def _add(self, line: int, found: list[Measurement], station: str, target: str | None, back: str | None) -> None:
         for name in filter(None, (station, back if any(each.kind == ANGLE for each in found) else None, target)):
             self.draft.number(name, line)
+        if any(each.kind.refracted for each in found):
+            self.geodetic.sighted()
         for each in found:
             number = self.set[2] if self.set and each.kind == DIRECTION else -1
             behind = back if each.kind == ANGLE else None
             self.sights.append(Sight(self.draft.part, line, each, station, target, behind, number))
 
-    def _coordinates(self, line: int, words: list[str]) -> None:
+    def _coordinates(self, code: str, line: int, words: list[str]) -> None:
         name, *values = words
         count = {2: 2, 4: 2, 3: 3, 6: 3}.get(len(values))
         # `C 1 100 200 50 !` has lost two marks; its height is no sigma.
@@ -196,24 +210,36 @@ class Reader:
         if count is None or (doubtful and (self.settings.spatial() or _is_height(*values[2:]))):
             remedy = "Write two or three coordinates, then a sigma or mark for each of them or for none"
             raise Fault(f"The point {name[:40]} has {len(values)} values and marks", remedy)
-        self._place(line, name, self.settings.axes()[:count], values)
+        axes = (NORTH, EAST, HEIGHT) if code[0] == "P" else self.settings.axes()
+        self._place(code, line, name, axes[:count], values)
 
-    def _elevation(self, line: int, words: list[str]) -> None:
+    def _elevation(self, code: str, line: int, words: list[str]) -> None:
         if len(words) not in (2, 3):
-            raise Fault("The record E has too few or too many values", "Write the station, its height and a mark")
-        self._place(line, words[0], (HEIGHT,), words[1:])
+            cause = f"The record {code} has too few or too many values"
+            raise Fault(cause, "Write the station, its height and a mark")
+        self._place(code, line, words[0], (HEIGHT,), words[1:])
 
-    def _place(self, line: int, name: str, axes: tuple[int, ...], words: list[str]) -> None:
-        """A coordinate with a sigma is an observation; without one it is a start value."""
-        xyz, fixed, observed = [math.nan] * 3, [False] * 3, []
+    def _place(self, code: str, line: int, name: str, axes: tuple[int, ...], words: list[str]) -> None:
+        """P has a latitude and a longitude, whose sigmas are lengths. A second letter H marks an ellipsoid height."""
+        settings, geographic = self.settings, code[0] == "P"
+        xyz, fixed, sigmas = [math.nan] * 3, [False] * 3, [math.nan] * 3
         for axis, text, mark in zip(axes, words, words[len(axes) :] or "***", strict=False):
-            xyz[axis] = self.settings.length(text)
-            sigma = math.nan if mark in "!*&" else self.settings.length(mark)
-            fixed[axis] = mark == "!" or sigma == 0
-            if not (fixed[axis] or math.isnan(sigma)):
-                observed.append(Measurement(COORDINATES[axis], xyz[axis], sigma))
-        self.draft.point(name, line, xyz, fixed)
-        self._add(line, observed, name, None, None)
+            xyz[axis] = settings.latitude(text) if geographic and axis != HEIGHT else settings.length(text)
+            sigmas[axis] = math.nan if mark in "!*&" else settings.length(mark)
+            fixed[axis] = mark == "!" or sigmas[axis] == 0
+        place = Place(self.draft.part, line, name, axes, xyz, fixed, sigmas, geographic, code[1:] == "H")
+        if code in ("C", "E"):
+            self._give(place)
+        else:
+            self.draft.number(name, line)
+            self.geodetic.places.append(place)
+
+    def _give(self, place: Place) -> None:
+        """A coordinate with a sigma is an observation; without one it is a start value."""
+        self.draft.point(place.name, place.line, place.values, place.fixed)
+        weighted = (axis for axis in place.axes if not (place.fixed[axis] or math.isnan(place.sigmas[axis])))
+        observed = [Measurement(COORDINATES[axis], place.values[axis], place.sigmas[axis]) for axis in weighted]
+        self._add(place.line, observed, place.name, None, None)
 
     def _between(self, count: int, fields: tuple[str, ...], line: int, words: list[str]) -> None:
         station, *back, target = self.settings.stations(words[0], count)

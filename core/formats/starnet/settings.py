@@ -22,11 +22,9 @@ _LENGTHS = {
     "MILLIMETERS": "mm",
 }
 _READ: tuple[str, ...] = ("UNITS", "ORDER", "DELTA", "2D", "3D", "3REDUCE", "SCALE", "SEPARATOR", "PACKED", "DATA")
-_READ += ("INSTRUMENT", "INCLUDE", "MULTIPLIER", "MAPMODE")
-_NO_EFFECT = ("COPYINPUT", "ECHO", "ELLIPSE", "LIST", "PTOLERANCE", "RELATIVE", "LONGITUDE")
+_READ += ("INSTRUMENT", "INCLUDE", "MULTIPLIER", "MAPMODE", "GPS", "LONGITUDE", "CURVE", "REFRACTION")
+_NO_EFFECT = ("COPYINPUT", "ECHO", "ELLIPSE", "LIST", "PTOLERANCE", "RELATIVE")
 _REFUSED = {
-    "CURVE": "Remove it and give --refraction",
-    "REFRACTION": "Remove it and give --refraction",
     "ALIAS": "Remove it and give --rename for each id",
     "PRISM": "Correct the distances below it, then remove it",
     "LWEIGHT": "Remove it and give --sigma-levelling",
@@ -49,12 +47,17 @@ def number(text: str, what: str) -> float:
     return value
 
 
-def _keyword(word: str, keywords: Iterable[str], option: str) -> str:
+def keyword(word: str, keywords: Iterable[str], option: str) -> str:
     """The first keyword that `word` abbreviates."""
-    for keyword in keywords:
-        if keyword.startswith(word.upper()):
-            return keyword
+    for each in keywords:
+        if word and each.startswith(word.upper()):
+            return each
     raise Fault(f"'{word[:40]}' is not known after .{option}", f"Write one of {', '.join(keywords)}")
+
+
+def _packed_or_decimal(text: str) -> Fault:
+    cause = f"'{text}' may be decimal degrees, or degrees, minutes and seconds packed together"
+    return Fault(cause, "Write it as D-M-S, or give --degrees", "degrees", ("packed", "decimal"))
 
 
 def option_named(word: str) -> str:
@@ -122,24 +125,24 @@ class Settings:
         if not arguments:
             self.length_unit = self.gons = None
         for word in arguments:
-            keyword = _keyword(word, (*_LENGTHS, "DMS", "GONS", "MILLIGONS"), "UNITS")
-            if keyword == "FEETUS" and len(word) <= len("FEET"):
+            found = keyword(word, (*_LENGTHS, "DMS", "GONS", "MILLIGONS"), "UNITS")
+            if found == "FEETUS" and len(word) <= len("FEET"):
                 text = "{} was taken as US survey feet. Write FeetUS or FeetInt"
                 self.draft.warn("assumed_foot", line, text, [repr(word)])
-            if keyword in _LENGTHS:
-                self.length_unit = _LENGTHS[keyword]
-            elif keyword != "MILLIGONS":
-                self.gons = keyword == "GONS"
+            if found in _LENGTHS:
+                self.length_unit = _LENGTHS[found]
+            elif found != "MILLIGONS":
+                self.gons = found == "GONS"
 
     def _order(self, arguments: list[str]) -> None:
         if not arguments:
             self.north_first = self.at_first = None
         for word in arguments:
-            keyword = _keyword(word.replace("-", ""), ("NE", "EN", "ATFROMTO", "FROMATTO"), "ORDER")
-            if keyword in ("NE", "EN"):
-                self.north_first = keyword == "NE"
+            found = keyword(word.replace("-", ""), ("NE", "EN", "ATFROMTO", "FROMATTO"), "ORDER")
+            if found in ("NE", "EN"):
+                self.north_first = found == "NE"
             else:
-                self.at_first = keyword == "ATFROMTO"
+                self.at_first = found == "ATFROMTO"
 
     def _switch(self, name: str, arguments: list[str]) -> None:
         word = " ".join(arguments).upper()
@@ -215,8 +218,7 @@ class Settings:
         if self.packed or options.degrees == "packed":
             return self._sexagesimal(text, parse_packed)
         if options.degrees != "decimal" and not value.is_integer():
-            cause = f"'{text}' may be decimal degrees, or degrees, minutes and seconds packed together"
-            raise Fault(cause, "Write it as D-M-S, or give --degrees", "degrees", ("packed", "decimal"))
+            raise _packed_or_decimal(text)
         return math.radians(value), factor("arcsec", "angle")
 
     def _sexagesimal(self, text: str, parse: Callable[[str], float | None]) -> tuple[float, float]:
@@ -227,6 +229,20 @@ class Settings:
         assert angle is not None
         self.draft.angle_unit = self.draft.angle_unit or "dms"
         return angle, factor("arcsec", "angle")
+
+    def latitude(self, text: str) -> float:
+        """Or a longitude. It is in degrees whatever the unit of the angles, and does not choose that of the display."""
+        try:
+            if _SEXAGESIMAL.fullmatch(text):
+                return parse_dms(text) or 0.0
+            if self.packed or self.draft.options.degrees == "packed":
+                return parse_packed(text)
+        except ValueError as error:
+            raise Fault(str(error), "Check its digits") from None
+        value = number(text, "a latitude or longitude")
+        if self.draft.options.degrees != "decimal" and not value.is_integer():
+            raise _packed_or_decimal(text)
+        return math.radians(value)
 
     def bearing(self, text: str) -> tuple[float, float]:
         """An azimuth, or a quadrant bearing such as N45-30-40W, and the unit of its sigma."""

@@ -180,7 +180,7 @@ def test_all_faults_are_reported_by_line(files):
         ".D ON": "may be any of",
         ".UNITS Cubits": "not known",
         ".SCALE 9996": "far from 1",
-        "P 1 40-00-00 75-00-00": "is not read",
+        "P 1 40-00-00 75-00-00": "need a coordinate system",
         "D 1-2 100,5": "not a length",
         "D 1-2 nan": "not a length",
         "D 1-2 -5": "negative",
