@@ -5,6 +5,7 @@ from functools import partial
 from .commands import (
     booking,
     closing,
+    comparing,
     editing,
     helping,
     inspecting,
@@ -57,6 +58,7 @@ TABLE: dict[str, tuple[Command, ...]] = {
         Command("F", "Error figure", inspecting.error_figure, "of the point; x excludes a ray", "figure", True),
         Command("", "Test the fixed points", reviewing.test_control, "free each, to find moved control", adjusted=True),
         Command("", "Variance components", reviewing.estimate_variances, "estimate and apply by kind", adjusted=True),
+        Command("D", "Compare epochs", comparing.compare, "find what has moved since this survey", adjusted=True),
     ),
     "Adjust": (
         Command(SETTINGS_KEY, "Settings", settings.show, "default sigmas, scale, units and more", "settings"),

@@ -13,6 +13,8 @@ _ELLIPSE_SHARE = 0.22
 """The semi-axis of a large ellipse as a share of a usual line. Those at both ends then leave half the line free."""
 _LARGE_ELLIPSE = 90
 """The percentile that counts as a large ellipse, so that a few weak points do not shrink all the others."""
+OVERLAY_REACH = 0.3
+"""The picture grows by at most this share for an overlay, so that one huge arrow does not shrink the network."""
 _LINES_ACROSS = 4
 """A plan with no line, such as that of one station, is sized as if this many lines reached across it."""
 

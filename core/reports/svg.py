@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..display import Display
-from .drawing import Drawing, Layer, Overlay, drawing_of, round_down
+from .drawing import OVERLAY_REACH, Drawing, Layer, Overlay, drawing_of, round_down
 from .labels import CODE_CORNERS, NAME_CORNERS, Labels
 from .report import Report, pick, title_of
 
@@ -42,8 +42,6 @@ _MARKS = {
 _MARK_SIZE = 3.0
 _ROOMY_LINE, _SMALLEST_SIZE = 45, 0.4
 """Where a usual line has fewer pixels than this, marks shrink with it, down to the share that a printer still shows."""
-_OVERLAY_REACH = 0.3
-"""The picture grows by at most this share for an overlay, so that one huge arrow does not shrink the network."""
 _LONGEST_BAR = 130
 """The scale bar's pixels, which leave room for the key beside it."""
 
@@ -57,7 +55,7 @@ def element(report: Report, overlay: Overlay | None = None) -> str:
     drawing = drawing_of(report, with_ellipses=overlay is None)
     low, high = _extent(report, drawing)
     if overlay:
-        ends = np.clip(overlay.ends, low - (reach := _OVERLAY_REACH * (high - low).max()), high + reach)
+        ends = np.clip(overlay.ends, low - (reach := OVERLAY_REACH * (high - low).max()), high + reach)
         low, high = np.vstack([low, ends]).min(axis=0), np.vstack([high, ends]).max(axis=0)
     span = np.maximum(high - low, 1e-3 * drawing.line_length)
     scale = float(min((_WIDTH - 2 * _MARGIN) / span[0], _MOST_HEIGHT / span[1]))

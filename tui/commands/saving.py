@@ -20,7 +20,7 @@ def save(bench: Workbench, then: Callable[[], None] | None = None) -> None:
 
 def save_as(bench: Workbench, then: Callable[[], None] | None = None) -> None:
     advice = "A project file holds the network, the edits and the settings. The field files stay as they are."
-    offer = _near(bench.state.work.save_path)
+    offer = near(bench.state.work.save_path)
     bench.show(Prompt("Save the project as", advice, lambda text: _save(bench, _path(text), False, then), offer))
 
 
@@ -32,13 +32,13 @@ def export(bench: Workbench) -> None:
         check_target(path, bench.state.network, bench.state.work.inputs)
         write = partial(bench.when_adjusted, partial(_export, bench, path))
         if os.path.lexists(path):
-            _confirm(bench, f"{path} exists.", write)
+            confirm(bench, f"{path} exists.", write)
         else:
             write()
 
     advice = f"The ending chooses the format: {' '.join(FORMATS)}. A CSV holds the points, "
     advice += "unless its name ends in observations.csv or conditions.csv."
-    bench.show(Prompt("Export to", advice, accept, _near(bench.state.work.save_path.with_suffix(".html"))))
+    bench.show(Prompt("Export to", advice, accept, near(bench.state.work.save_path.with_suffix(".html"))))
 
 
 def _save(bench: Workbench, path: Path | None, overwrite: bool, then: Callable[[], None] | None) -> None:
@@ -47,13 +47,13 @@ def _save(bench: Workbench, path: Path | None, overwrite: bool, then: Callable[[
     work = bench.state.work
 
     def saved(place: Path) -> None:
-        bench.say(f"Saved {_near(place)}", GOOD)
+        bench.say(f"Saved {near(place)}", GOOD)
         if then:
             then()
 
     def failed(error: Exception) -> None:
         if isinstance(error, SaveConflict):
-            _confirm(bench, str(error), partial(_save, bench, path, True, then))
+            confirm(bench, str(error), partial(_save, bench, path, True, then))
         else:
             bench.say(bench.reason(error), BAD, ("The work is still open. S saves it elsewhere.", ""), stays=True)
 
@@ -69,7 +69,7 @@ def _export(bench: Workbench, path: Path) -> None:
     bench.wait_for("Exporting", export, lambda _: bench.say(f"Exported {path}", GOOD))
 
 
-def _confirm(bench: Workbench, text: str, overwrite: Callable[[], None]) -> None:
+def confirm(bench: Workbench, text: str, overwrite: Callable[[], None]) -> None:
     choices = [Choice("Yes, replace it", overwrite, key="y"), Choice("No, keep it", lambda: None, key="n")]
     bench.show(Menu("Replace the file?", choices, text, cursor=1))
 
@@ -78,7 +78,7 @@ def _path(text: str) -> Path:
     return Path(os.path.expanduser(text))
 
 
-def _near(path: Path) -> str:
+def near(path: Path) -> str:
     """A path as short as the current folder allows."""
     here = Path.cwd()
     return str(path.relative_to(here) if path.is_relative_to(here) else path)

@@ -67,11 +67,16 @@ class FileChooser(Search):
         self._accept(tuple(expanded(map(os.path.expanduser, paths))))
 
 
-def _paths(text: str) -> list[str]:
-    """Several files if the words all are files; else one, which may have spaces in its name."""
+def typed_words(text: str) -> list[str]:
+    """As a shell parts them; none if a quotation is left open."""
     try:
         # On Windows a backslash parts folders and escapes nothing. Explorer copies a path in quotes.
-        words = shlex.split(text.replace("\\", "\\\\") if os.sep == "\\" else text)
+        return shlex.split(text.replace("\\", "\\\\") if os.sep == "\\" else text)
     except ValueError:
-        words = []
+        return []
+
+
+def _paths(text: str) -> list[str]:
+    """Several files if the words all are files; else one, which may have spaces in its name."""
+    words = typed_words(text)
     return words if words and all(map(os.path.isfile, expanded(map(os.path.expanduser, words)))) else [text.strip()]

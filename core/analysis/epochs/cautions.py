@@ -1,6 +1,7 @@
 """What the user must know before trusting the shifts."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
@@ -21,7 +22,7 @@ def against_limit(congruence: Congruence) -> str:
 
 
 def of_epoch(name: str, result: Result) -> Iterator[Notice]:
-    """Its own test and suspects, and the warnings of its adjustment. An open datum does no harm here."""
+    """Its own test and suspects."""
     test, suspects = result.global_test, result.quality.suspects if result.quality else ()
     if test and result.sigma0 is not None and not test.passed:
         high = result.sigma0 > test.upper
@@ -33,9 +34,16 @@ def of_epoch(name: str, result: Result) -> Iterator[Notice]:
         named = f"{name} has {count(len(rows), 'suspect')}: {listing(map(result.network.describe, rows), 3)}."
         advice = "They are down-weighted." if result.options.robust else "Correct or exclude them, or use --robust."
         yield warning("epoch_suspects", f"{named} {advice}", rows=rows)
-    for notice in result.notices:
-        if notice.level == "warning" and notice.code != "open_datum":
-            yield warning(notice.code, f"{name}: {notice.text}", notice.points, notice.observations)
+
+
+def passed_on(names: Sequence[str], results: Sequence[Result]) -> Iterator[Notice]:
+    """The warnings of the adjustments, each once. An open datum does no harm here."""
+    epochs: dict[Notice, list[str]] = {}
+    for name, result in zip(names, results, strict=True):
+        for notice in result.notices:
+            if notice.level == "warning" and notice.code != "open_datum":
+                epochs.setdefault(notice, []).append(name)
+    return (replace(notice, text=f"{listing(own, 4)}: {notice.text}") for notice, own in epochs.items())
 
 
 def of_pair(first: Result, later: Result, movement: Movement, declared: tuple[str, ...]) -> Iterator[Notice]:

@@ -55,12 +55,14 @@ def suppose(differences: Differences, moved: Bools) -> Hypothesis:
     if moved.any():
         rows = weight[entries]
         # With W_MM = L Lᵀ, the shifts have the covariance L⁻ᵀ L⁻¹, and the others lose the weight (L⁻¹ W_MS)ᵀ L⁻¹ W_MS.
-        root = lapack.dtrtri(linalg.cholesky(rows[:, entries], lower=True, check_finite=False), lower=1)[0]
+        root = lapack.dtrtri(
+            linalg.cholesky(rows.compress(entries, axis=1).T, lower=True, check_finite=False), lower=1
+        )[0]
         shift[moved] = (root.T @ (root @ (rows @ differences.difference))).reshape(-1, axes)
         covariance[moved] = _products(root, axes)
         blocks[moved] = np.linalg.inv(covariance[moved])
         if not moved.all():
-            blocks[~moved] -= _products(blas.dtrmm(1.0, root, rows[:, ~entries], lower=1), axes)
+            blocks[~moved] -= _products(blas.dtrmm(1.0, root, rows.compress(~entries, axis=1), lower=1), axes)
     rest = differences.difference - shift.ravel()
     pull = weight @ rest
     values, vectors = np.linalg.eigh(blocks[~moved])

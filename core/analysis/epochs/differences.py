@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg, sparse, special
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from ...arrays import Bools, Floats, Ints
 from ...errors import InputError, Problem, listing
@@ -151,10 +151,14 @@ def _basis(motions: Floats) -> Floats:
 
 def _datum_free_weight(covariance: Floats, motions: Floats, size: float) -> Floats:
     """W = B (BᵀQB)⁻¹ Bᵀ, where B spans all that is no motion. It is R − R G (GᵀRG)⁻¹ GᵀR, with R = (Q + c GGᵀ)⁻¹."""
-    regular = covariance + size * motions @ motions.T if motions.size else covariance.copy()
-    lower = lapack.dpotri(linalg.cholesky(regular.T, lower=True, overwrite_a=True), lower=1, overwrite_c=1)[0]
-    weight: Floats = np.ascontiguousarray(lower + np.tril(lower, -1).T)
+    # LAPACK works in place on the lower triangle of the transposed copy, and leaves the upper one 0.
+    lower = blas.dsyrk(size, motions, 1.0, covariance.T, lower=1) if motions.size else covariance.copy().T
+    lower = linalg.cholesky(lower, lower=True, overwrite_a=True, check_finite=False)
+    lower = lapack.dpotri(lower, lower=1, overwrite_c=1)[0]
     if motions.size:
-        pulled = weight @ motions
-        weight -= pulled @ np.linalg.solve(motions.T @ pulled, pulled.T)
+        pulled = blas.dsymm(1.0, lower, motions, lower=1)
+        root = np.linalg.solve(np.linalg.cholesky(motions.T @ pulled), pulled.T)
+        lower = blas.dsyrk(-1.0, root.T, 1.0, lower, lower=1, overwrite_c=1)
+    weight: Floats = np.add(lower, lower.T, order="C")
+    weight[np.diag_indices_from(weight)] /= 2
     return weight

@@ -14,8 +14,8 @@ from ...arrays import Bools, Floats, Ints
 from .congruence import Hypothesis, prices, suppose
 from .differences import Differences
 
-_MOST_PAIRS = 200
-"""All pairs of 20 points. Of more points a sample: if a fifth are stable, it still has about eight stable pairs."""
+_ALL_PAIRS, _SAMPLE = 300, 100
+"""Up to 25 points all pairs are tried. Of more, a sample: if a fifth are stable, 98 in 100 hold a stable pair."""
 _WORK, _FEWEST_TRIALS, _MOST_TRIALS = 2e9, 10, 500
 """A trial takes time as the cube of the coordinates. No new start is made after `_WORK` over that cube."""
 _OPEN_DATUM = 1e7
@@ -45,7 +45,7 @@ class _Search:
         ends: list[Hypothesis] = []
         best = self.tried[self.apart.tobytes()] = suppose(self.differences, self.apart)
         for pair, moved, estimate in self._starts():
-            # The first start that leads anywhere is always followed, and one more for a block.
+            # However long they take, two starts are followed: one for the stable points, and one for a block.
             if len(ends) > 1 and len(self.tried) > self.most_trials:
                 break
             known = any(not end.moved[pair].any() for end in ends)
@@ -94,13 +94,12 @@ class _Search:
         """Put each point on its other side, the doubtful ones first, and let the others follow."""
         while True:
             for point in np.argsort(-self._savings(best), kind="stable")[: (~self.apart).sum(), None]:
-                if len(self.tried) > 2 * self.most_trials or (
-                    self.most_trials == _FEWEST_TRIALS and self._savings(best)[point] < -_NEAR
-                ):
+                # Among very many points no single one sways the others, so only close calls are worth the time.
+                clear = self.most_trials == _FEWEST_TRIALS and self._savings(best)[point] < -_NEAR
+                if clear or len(self.tried) > 2 * self.most_trials:
                     return best
-                if (start := self._changed(best, point)) and self.cost(end := self._descend(start, point)) < self.cost(
-                    best
-                ):
+                start = self._changed(best, point)
+                if start and self.cost(end := self._descend(start, point)) < self.cost(best):
                     best = self._descend(end)
                     break
             else:
@@ -129,10 +128,10 @@ class _Search:
 
 def _pairs(points: Ints) -> Ints:
     pairs = points[np.column_stack(np.triu_indices(len(points), 1))]
-    if len(pairs) <= _MOST_PAIRS:
+    if len(pairs) <= _ALL_PAIRS:
         return pairs
     # The seed is constant, so that the same files always give the same answer.
-    return pairs[np.random.default_rng(0).choice(len(pairs), _MOST_PAIRS, replace=False)]
+    return pairs[np.random.default_rng(0).choice(len(pairs), _SAMPLE, replace=False)]
 
 
 def _against_pairs(differences: Differences, pairs: Ints) -> tuple[Floats, Floats]:

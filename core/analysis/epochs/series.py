@@ -46,6 +46,7 @@ def compare_epochs(epochs: Sequence[tuple[Network, Options]], declared: Iterable
         movements.append(movement)
         said += cautions.of_pair(results[0], later, movement, declared)
         notices += (replace(each, text=f"{name}: {each.text}") for each in said)
+    notices += cautions.passed_on(names, results)
     return Series(names, tuple(results), tuple(movements), declared, tuple(notices))
 
 

@@ -8,7 +8,7 @@ from ...model import HEIGHT
 from ..drawing import Layer, Overlay, positions, round_down
 from ..report import Report
 
-_LONG_ARROW = 0.2
+_LONG_ARROW = 0.25
 """The length of a long arrow, as a share of the plan's longer side."""
 _OUTLIER = 4
 """A shift of so many times the median does not shrink the others: it may be a point that was renewed."""
@@ -27,7 +27,8 @@ def arrows(series: Series, epoch: int = -1, enlarged: float = 1.0, head: float =
     scale = round_down(enlarged * _LONG_ARROW * (across or 1.0) / _long_shift(series))
     head, shown = head or _HEAD * across, drawn & ~movement.held
     tips, rises = xy + scale * movement.shift[:, :HEIGHT], scale * movement.shift[:, HEIGHT:] * _UP
-    in_plan, in_height = shown & np.isfinite(tips).all(axis=1), shown & np.isfinite(rises).all(axis=1)
+    in_plan = shown & np.isfinite(tips).all(axis=1)
+    risen = shown & movement.moved & (abs(movement.shift[:, HEIGHT]) > movement.height_95)
     ellipses, factor = movement.ellipses, scale * movement.factor(2)
     rings = np.column_stack([tips, factor * ellipses.major, factor * ellipses.minor, ellipses.azimuth])
     ringed, moved = in_plan & (ellipses.major > 0), movement.moved
@@ -35,7 +36,7 @@ def arrows(series: Series, epoch: int = -1, enlarged: float = 1.0, head: float =
         Layer("path", "grey", _paths(series, epoch, xy, scale, in_plan & moved)),
         Layer("95% ellipse", "blue", ellipses=rings[ringed]),
         Layer("not moved", "grey", _arrows(xy[in_plan & ~moved], tips[in_plan & ~moved], head)),
-        Layer("height", "green", _bars(xy[in_height & moved], rises[in_height & moved], head), bold=True),
+        Layer("height", "green", _bars(xy[risen], rises[risen], head), bold=True),
         Layer("moved", "red", _arrows(xy[in_plan & moved], tips[in_plan & moved], head), bold=True),
     ]
     note = f"Shifts from {series.names[0]} to {series.names[1:][epoch]}, magnified {scale:,.10g} times"

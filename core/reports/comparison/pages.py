@@ -1,11 +1,13 @@
 """A comparison as plain text and as a web page: the verdict, the warnings, and then each later epoch."""
 
+from collections.abc import Iterator
 from html import escape
 
 import numpy as np
 
 from ...analysis.epochs.cautions import against_limit
 from ...analysis.epochs.movement import Movement, Series
+from ...arrays import Ints
 from ...display import count, number, numbers, plain
 from ...errors import listing
 from ...model import AXES
@@ -47,6 +49,8 @@ def as_html(series: Series) -> str:
     tones = {"MOVED": "fail", "DEFORMED": "unchecked", "STABLE": "pass"}
     boxes = [html.verdict_box(tones[word], word, [escape(name)], why) for word, name, why in _verdicts(series)]
     warnings = notice_list(series.notices, "warning")
+    if said := [notice.text for notice in series.notices if notice.level == "warning"]:
+        boxes.insert(0, html.verdict_box("unchecked", "CAUTION", [count(len(said), "warning")], plain(said[0])))
     subject = f"{count(len(series.names), 'epoch')}, each compared with the first"
     title = plain(f"{series.names[0]} to {series.names[-1]}")
     parts = [part for part in (warnings, *_body(series, drawn=True)) if part.contents]
@@ -90,12 +94,19 @@ def tests(series: Series, movement: Movement) -> list[str]:
     return said
 
 
+def rivals(series: Series, movement: Movement) -> Iterator[str]:
+    """Each is told by where it differs from the result."""
+    moved = set(series.ids(movement.moved))
+    for rival in movement.rivals:
+        stayed = listing(name for name in rival.stable if name in moved)
+        instead = listing(name for name in rival.moved if name not in moved)
+        test = f" The stable points' test is then {against_limit(rival.congruence)}." if rival.congruence else ""
+        yield plain(f"Rival: {stayed} did not move{f', but {instead} did' * bool(instead)}.{test}")
+
+
 def _later(series: Series, epoch: int, drawn: bool) -> Section:
     movement, report = series.movements[epoch], Report(series.results[0])
-    contents: list[Content] = [" ".join(tests(series, movement))]
-    for rival in movement.rivals:
-        test = f" The others' test is {against_limit(rival.congruence)}." if rival.congruence else ""
-        contents.append(Item(plain(f"Rival: {listing(rival.moved, 20) or 'no point'} moved instead.{test}")))
+    contents: list[Content] = [" ".join(tests(series, movement)), *map(Item, rivals(series, movement))]
     if drawn and can_draw(report):
         contents.append(Picture(svg.element(report, arrows(series, epoch))))
     sigma0 = f"the pooled σ0 of {number(movement.variance.value**0.5, 3)}"
@@ -107,9 +118,13 @@ def _later(series: Series, epoch: int, drawn: bool) -> Section:
     return Section(f"Epoch {epoch + 2} against epoch 1", [*contents, shift_table(series, movement), legend])
 
 
-def shift_table(series: Series, movement: Movement) -> Table:
+def table_order(series: Series, movement: Movement) -> Ints:
     """The moved points first."""
-    rows = np.concatenate([series.in_order(movement.moved), series.in_order(movement.listed & ~movement.moved)])
+    return np.concatenate([series.in_order(movement.moved), series.in_order(movement.listed & ~movement.moved)])
+
+
+def shift_table(series: Series, movement: Movement) -> Table:
+    rows = table_order(series, movement)
     display, ellipses, factor = series.network.display, movement.ellipses, movement.factor(2)
     ids = pick(shown_ids(series.network), rows)
     marks = {
