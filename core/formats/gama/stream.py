@@ -1,18 +1,12 @@
 """XML as a stream of checked elements. No tree is built, so a million observations take little time and memory."""
 
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from xml.parsers import expat
-
-from defusedxml.common import DefusedXmlException
-from defusedxml.ElementTree import DefusedXMLParser
 
 from ...errors import InputError, Problem, listing
 from ...fieldbook import limits
 from ...fieldbook.draft import Draft
-from ...progress import advance
-from .. import text
+from ..xml_text import feed, new_parser
 from .schema import ATTRIBUTES, CHILDREN
 
 Attributes = dict[str, str]
@@ -20,12 +14,6 @@ Opener = Callable[[Attributes, int], None]
 """Takes an element's attributes and line. `KeyError` names a missing attribute; `ValueError` has a cause and remedy."""
 Closer = Callable[[str], None]
 """Takes the text that an element held."""
-
-_CHUNK = 2**19
-"""Characters that are parsed between two reports of progress."""
-_PROLOGUE = 2000
-"""Characters within which the XML declaration must end."""
-_DECLARATION = re.compile(r"""\s*<\?xml\s(?:[^>]*?encoding\s*=\s*["']([^"'>]*)["'])?[^>]*\?>""")
 
 
 @dataclass(slots=True)
@@ -47,10 +35,7 @@ class Stream:
         self.draft, self.openers, self.closers = draft, openers, closers
         self.open = [_Element("", attributes=frozenset())]
         self.text: list[str] = []
-        # defusedxml has set the handlers that forbid entities; those that would build a tree are replaced.
-        self.parser = DefusedXMLParser().parser
-        self.parser.ordered_attributes = False
-        self.parser.DefaultHandlerExpand = self.parser.CommentHandler = self.parser.ProcessingInstructionHandler = None
+        self.parser = new_parser()
         self.parser.StartElementHandler, self.parser.EndElementHandler = self._start, self._end
         self.parser.CharacterDataHandler = self._characters
 
@@ -58,32 +43,7 @@ class Stream:
         # Counted in the bytes, so that a file past a limit is refused before it is parsed.
         if data.count(b"val=") > limits.OBSERVATIONS or data.count(b"<") > limits.OBSERVATIONS + 3 * limits.POINTS:
             limits.refuse(self.draft.file, 0, f"There are more than {limits.OBSERVATIONS:,} observations or elements")
-        # Decoded here, since expat knows few of the encodings that files declare.
-        declared = _DECLARATION.match(text.preview(data), endpos=_PROLOGUE)
-        # Gama spells the Windows code pages with a hyphen.
-        encoding = declared[1].lower().replace("cp-", "cp") if declared and declared[1] else None
-        document = text.decode(data, self.draft, encoding)
-        if declaration := _DECLARATION.match(document, endpos=_PROLOGUE):
-            document = re.sub(r"[^\r\n]", "", declaration[0]) + document[declaration.end() :]
-        try:
-            self._feed(document.encode("utf-8", "replace"))
-        except expat.ExpatError as error:
-            inside = f" inside <{self.open[-1].tag}>" if len(self.open) > 1 else ""
-            cause = f"The XML is broken{inside}: {expat.ErrorString(error.code)} at column {error.offset + 1}"
-            remedy = "Check the tags and quotes there, write & as &amp;, and check that the file is not cut off"
-            raise InputError(Problem(cause, remedy, self.draft.file, error.lineno)) from None
-        except DefusedXmlException:
-            cause, remedy = "XML entities are not read, for safety", "Write out their text and remove the declaration"
-            raise InputError(Problem(cause, remedy, self.draft.file, self._line())) from None
-
-    def _feed(self, document: bytes) -> None:
-        for start in range(0, len(document), _CHUNK):
-            advance(start / len(document))
-            self.parser.Parse(document[start : start + _CHUNK], False)
-            # Expat scans an unfinished tag anew with each chunk.
-            if start - self.parser.CurrentByteIndex > limits.TAG_BYTES:
-                self._refuse(f"A tag or comment is longer than {limits.TAG_BYTES:,} bytes")
-        self.parser.Parse(b"", True)
+        feed(self.parser, data, self.draft, lambda: self.open[-1].tag)
 
     def _start(self, name: str, attributes: Attributes) -> None:
         element = self.open[-1].children.get(name) or self._meet(name)
