@@ -1,16 +1,18 @@
-"""A field book as a total station records it: set-ups, and the pointings from each.
+"""A field book as an instrument records it: set-ups with their pointings, levelled lines, and known points.
 
 The parser of a raw format fills a `FieldBook` in the order of its file, and passes it to `raw.reduce_book`.
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ..model.slopes import from_slope, rise_from
 from .draft import Draft
+from .level_book import LevelLine
+from .own_control import KnownPoint, Position
 
-Position = tuple[float, float, float]
-"""East, north and height. Either the first two or the last may be NaN."""
+ROUNDING = 0.002
+"""Metres by which the coordinates of one point may differ from record to record."""
 
 
 @dataclass(slots=True)
@@ -49,40 +51,148 @@ class Pointing:
 
 
 @dataclass(slots=True)
+class Backsight:
+    line: int
+    target: str
+    """Empty if the file does not name it."""
+    circle: float
+    """What the circle was set to, or read, on the backsight."""
+
+
+@dataclass(slots=True)
 class Setup:
     line: int
     station: str
     position: Position | None = None
-    """As the instrument has it. It is a start value, and fixes nothing."""
+    """As the instrument has it."""
     pointings: list[Pointing] = field(default_factory=list)
     doubtful: list[Pointing] = field(default_factory=list)
     """Pointings that are listed under this station but not used."""
     code: str = ""
+    backsight: Backsight | None = None
+    orientation: float = math.nan
+    """The azimuth of zero on the circle, as the instrument has it."""
 
 
 class FieldBook:
-    """The set-ups and known points of one file, in metres and radians."""
+    """The set-ups, levelled lines and points of one file, in metres and radians."""
 
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
         self.setups: list[Setup] = []
+        self.level_lines: list[LevelLine] = []
         self.instrument_height = self.target_height = 0.0
-        """Each holds for the pointings that follow, until the parser changes it."""
-        self.known: list[tuple[int, int, Position]] = []
-        """The number, line and coordinates of each point that is only listed."""
+        self.scale = 1.0
+        """Grid over ground. Like the two heights, it holds for what follows until the parser changes it."""
+        self.scales: dict[float, int] = {}
+        """Each scale that a distance was measured with, and the first line of such a distance."""
+        self.known: dict[str, KnownPoint] = {}
+        """The points that have a record of coordinates, each as it was last given."""
+        self.infers_stations = False
+        """Whether the format lets the instrument move without a record, so that only its coordinates show it."""
+        self.corrections = "distances are taken as corrected for the prism constant and the air already"
+        self.comment = "Start its line with #"
+        """How the user takes a pointing out of the file."""
+        self._computed: dict[str, Pointing | None] = {}
+        """The points that the instrument has placed so far: by this first pointing, or by resection."""
+        self._resection: Setup | None = None
 
     def open_setup(self, line: int, station: str | None, position: Position | None = None, code: str = "") -> None:
-        """What follows is measured from this station. None is a station that the file does not name."""
-        if station is None:
+        """What follows is measured from this station. None is a station that the file does not name.
+
+        `position` is the station as the instrument has it. By default it is the one that the file last gave.
+        """
+        if not station:
             station = id_by_line(self.draft, "station", line)
             text = "a station that the file does not name is called after its line: {}"
             self.draft.note("unnamed_station", line, text, [station], [station])
+        if self._resection:
+            self._resection.station = station
+            for pointing in self._resection.pointings:
+                pointing.instrument_height = self.instrument_height
+            self.setups.append(self._resection)
+            self._resection = None
+            self._computed[station] = None
+            if station in self.known:
+                self.known[station].typed = False
+        if not self.infers_stations:
+            position = self._station_position(line, station, position, code)
         self.setups.append(Setup(line, station, position, code=code))
 
-    def add_known_point(self, line: int, name: str, position: Position, code: str = "") -> None:
-        """A point with coordinates and no readings. Such points are control, unless there is other control."""
-        self.known.append((self.draft.number(name, line), line, position))
-        self.draft.code(self.known[-1][0], line, code, own=True)
+    def _station_position(self, line: int, station: str, position: Position | None, code: str) -> Position | None:
+        """A station's record repeats the job's coordinates of the point, and so shows if they were changed."""
+        known = self.known.get(station)
+        if position is None:
+            sighted = self._computed.get(station)
+            return known.position if known else sighted.recorded if sighted else None
+        if known is None:
+            # Nothing was measured yet, so the first station's coordinates cannot be a result.
+            self.add_known_point(line, station, position, code, typed=not any(each.pointings for each in self.setups))
+        elif any(abs(new - old) > ROUNDING for new, old in zip(position, known.position, strict=True)):
+            moved = not same_place(position, known.position, ROUNDING)
+            self.known[station] = replace(known, line=line, position=position, typed=known.typed and not moved)
+            self.known[station].typed_height = False
+        return position
+
+    def open_resection(self, line: int) -> None:
+        """What follows is measured from the station that is opened next. A resection that is begun anew is dropped."""
+        self.drop_resection()
+        self._resection = Setup(line, "")
+
+    def drop_resection(self) -> None:
+        """The resection that is under way, if any, led to no station."""
+        if self._resection:
+            lines = [pointing.line for pointing in self._resection.pointings]
+            self.draft.warn(
+                "abandoned_resection", lines, "the readings of a resection that gave no station are not used"
+            )
+        self._resection = None
+
+    @property
+    def in_resection(self) -> bool:
+        return self._resection is not None
+
+    def at_station(self, line: int, station: str) -> None:
+        """For a record that names its station: open a set-up there, unless that is the present one."""
+        if station and not (self.setups and self.setups[-1].station == station):
+            self.open_setup(line, station)
+
+    def set_backsight(self, line: int, target: str, circle: float, azimuth: float = math.nan) -> None:
+        """The circle reads `circle` on the backsight. Without `azimuth`, the file's coordinates may give it."""
+        if not self.setups:
+            self.open_setup(line, None)
+        if (setup := self.setups[-1]).pointings:
+            setup = Setup(line, setup.station, setup.position, code=setup.code)
+            self.setups.append(setup)
+        if math.isnan(azimuth) and setup.position and target in self.known:
+            east, north = (self.known[target].position[axis] - setup.position[axis] for axis in (0, 1))
+            azimuth = math.atan2(east, north) if east or north else math.nan
+        setup.backsight = Backsight(line, target if target != setup.station else "", circle)
+        setup.orientation = azimuth - circle
+
+    def direction_of(self, line: int, azimuth: float) -> float:
+        """The reading of the circle for a pointing that the file gives as an azimuth."""
+        if not self.setups or not (self.setups[-1].backsight or self.setups[-1].pointings):
+            self.set_backsight(line, "", 0.0, 0.0)
+        if math.isnan(self.setups[-1].orientation):
+            raise ValueError("it gives an azimuth, but the backsight has none")
+        return azimuth - self.setups[-1].orientation
+
+    def add_known_point(self, line: int, name: str, position: Position, code: str = "", typed: bool = True) -> None:
+        """A point with coordinates and no readings. `typed` is false for coordinates that were measured or computed.
+
+        So are those of a point that was sighted before, unless they only repeat an earlier record.
+        """
+        if not name:
+            raise ValueError("the point has no id")
+        old = self.known.get(name)
+        if old and all(not abs(new - was) > ROUNDING for new, was in zip(position, old.position, strict=True)):
+            return
+        if old and old.typed and typed:
+            text = "other coordinates stand above for {}. Fixed ones hold, or else the last"
+            self.draft.warn("other_coordinates", line, text, [name], [name], ())
+        typed = typed and (self.infers_stations or name not in self._computed)
+        self.known[name] = KnownPoint(line, name, position, code, typed)
 
     def add_pointing(
         self,
@@ -99,14 +209,17 @@ class FieldBook:
     ) -> None:
         """The readings as they stand in the file, in either face. A distance or zenith angle of 0 was not measured.
 
-        `rise` is from mark to mark, and `recorded` is the target as the instrument computed it.
+        `rise` is from mark to mark, and `recorded` is the target as the instrument computed it. Raises `ValueError`
+        for readings that cannot be.
         """
-        if not self.setups:
-            self.open_setup(line, None)
+        if not target:
+            raise ValueError("the measurement has no point id")
         if slope < 0 or horizontal < 0 or zenith < 0:
-            self.draft.problem(line, "A distance or zenith angle is negative", "Correct its sign")
-            return
-        ranged = slope > 0 or horizontal > 0
+            raise ValueError("a distance or zenith angle is negative")
+        if not self.setups and not self._resection:
+            self.open_setup(line, None)
+        if ranged := slope > 0 or horizontal > 0:
+            self.scales.setdefault(self.scale, line)
         if not ranged and 0 in (slope, horizontal):
             self.draft.warn("no_distance", line, "there is no distance to {}", [target], [target])
         zenith, slope, horizontal = zenith or math.nan, slope or math.nan, horizontal or math.nan
@@ -125,9 +238,25 @@ class FieldBook:
         rise = rise if ranged and math.isnan(zenith) else math.nan
         readings = direction % math.tau, zenith, slope, horizontal, rise
         heights = self.instrument_height, self.target_height
-        self.setups[-1].pointings.append(
-            Pointing(line, target, face, *readings, *heights, recorded if ranged else None, code)
-        )
+        pointing = Pointing(line, target, face, *readings, *heights, recorded if ranged else None, code)
+        (self._resection or self.setups[-1]).pointings.append(pointing)
+        if ranged:
+            self._computed.setdefault(target, pointing)
+
+    def lose_line(self, line: int, opens_station: bool) -> None:
+        """A line could not be read. What follows must not be taken for the rest of what came before."""
+        if opens_station:
+            self.instrument_height = 0.0
+            self.open_setup(line, None)
+        if self.level_lines:
+            self.level_lines[-1].interrupt()
+
+    @property
+    def readings(self) -> int:
+        """How many pointings and staff readings there are."""
+        levelled = (setup for line in self.level_lines for setup in line.setups)
+        staffs = sum(len(setup.back) + len(setup.fore) + len(setup.intermediate) for setup in levelled)
+        return staffs + sum(len(setup.pointings) for setup in self.setups)
 
 
 def id_by_line(draft: Draft, name: str, line: int) -> str:

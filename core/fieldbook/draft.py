@@ -21,6 +21,7 @@ from .faces import in_first_face
 from .faults import Faults, RowFaults
 from .heights import with_heights_filled, with_heights_settled
 from .instrument_errors import with_instrument_errors
+from .own_control import KnownPoint, OwnControl, Settlement
 from .plumb import with_plumb_lines
 from .roster import Roster
 from .store import Store
@@ -52,6 +53,7 @@ class Draft:
         self.roster = Roster(self.faults)
         self.count = 0
         """The observations so far."""
+        self.own_controls: list[OwnControl] = []
         self.part = -1
         """The file, or the sheet, that is being read."""
         self.included: list[str] = []
@@ -171,6 +173,11 @@ class Draft:
         """Points of a file that only lists coordinates. Whether they are control depends on the other files."""
         self._listed.append((number, self.part, line, xyz))
 
+    def own_control(self, points: list[KnownPoint]) -> OwnControl:
+        """What the raw file being read offers as control. Whether it is held depends on the other files."""
+        self.own_controls.append(OwnControl(self.part, points))
+        return self.own_controls[-1]
+
     def new_set(self, count: int = 1) -> int:
         """A number for directions that share one orientation, or the first of `count` such numbers."""
         self._sets += count
@@ -228,19 +235,21 @@ class Draft:
         """The finished network. Raises `InputError` with every problem found."""
         if not self.count:
             if not self.problems:
-                self.problem(0, "there are no observations", "Name the file that holds them as well")
+                cause = (
+                    "there are only coordinates, and no observations" if self._listed else "there are no observations"
+                )
+                self.problem(0, cause, "Name the file that holds them as well")
             raise self.faults.error()
         for finish in self.after_all_files:
             finish()
         source_of_part = np.array(self._source_of_part)
+        self._settle_control(source_of_part)
         columns = self._store.columns()
         part = columns.pop("part")
         columns["sigma"], correlation = self._correlations.finish(columns["sigma"])
         observations = Observations(**columns, source=source_of_part[part])
         if self._without_system:
             self._ask_for_system(observations)
-        if self._listed:
-            self._settle_listed(self.roster.points(source_of_part)[0], observations)
         points, part_of_point = self.roster.points(source_of_part)
         points = points.changed(list(self.separations), geoid=list(self.separations.values()))
 
@@ -284,6 +293,23 @@ class Draft:
         for problem in frame_problems(scale, refraction):
             self.problem(0, problem.cause, problem.remedy)
         return Frame(scale, refraction)
+
+    def _settle_control(self, source_of_part: Ints) -> None:
+        """Lists of points come first, and then what raw files offer."""
+        if not self._listed and not self.own_controls:
+            return
+        columns = self._store.columns()
+        source = source_of_part[columns.pop("part")]
+        observations = Observations(**columns, source=source)
+        if self._listed:
+            self._settle_listed(self.roster.points(source_of_part)[0], observations)
+        if self.own_controls:
+            own = Settlement(self.own_controls, observations, self.roster, self.faults, self.display)
+            own.hold_points(self.options.control, bool(self._listed))
+            own.hold_start_height(self.options.control)
+            for row in own.azimuths():
+                self._store.add(row)
+                self.count += 1
 
     def _settle_listed(self, points: Points, observations: Observations) -> None:
         """A list is control if it leaves something to be found, and the network has no other control."""

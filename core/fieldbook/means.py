@@ -89,8 +89,8 @@ def reduce(station: str, sights: list[list[Pointing]]) -> list[Series]:
     return found
 
 
-def report(found: list[Series], draft: Draft) -> None:
-    """The scatter of each kind of reading, and the pointings that stand out from it."""
+def report(found: list[Series], comment: str, draft: Draft) -> None:
+    """The scatter of each kind of reading, and the pointings that stand out from it. `comment` says how to drop one."""
     display = draft.display
     summaries, outliers = [], []
     for kind in READINGS:
@@ -106,7 +106,7 @@ def report(found: list[Series], draft: Draft) -> None:
         )
         outliers += _outliers(repeated, display)
     if summaries:
-        pointings = len({pointing.line for series in found for pointing in series.pointings})
+        pointings = len({id(pointing) for series in found for pointing in series.pointings})
         draft.note(
             "means",
             0,
@@ -120,7 +120,7 @@ def report(found: list[Series], draft: Draft) -> None:
             item = f"the {name} is about {display.small_with_unit(median(halves), 'angle', signed=True)}"
             draft.note("instrument_errors", 0, "the two faces show that {}. The means are free of that", [item])
     for _, line, item, series in sorted(outliers, key=lambda outlier: outlier[:2], reverse=True):
-        text = "a pointing that stands out is in its mean. Start its line with # to drop it: {}"
+        text = f"a pointing that stands out is in its mean. {comment} to drop it: {{}}"
         draft.warn("outlying_pointing", line, text, [item], [series.station, series.pointings[0].target], [series.row])
 
 

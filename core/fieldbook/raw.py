@@ -1,27 +1,107 @@
 """A raw field book reduced to observations: one mean for each reading of each sight."""
 
 import math
+from statistics import median
 
 import numpy as np
 
-from ..model.kinds import HEIGHT_DIFFERENCE
+from ..model.kinds import DIRECTION, HEIGHT_DIFFERENCE
 from ..progress import advance
 from . import means, recorded, rounds
 from .book import FieldBook, Pointing, Setup, id_by_line
+from .comparison import compare_coordinates
 from .draft import Draft
 from .faces import UNSURE_ORDER
+from .levelling import reduce_lines
+from .own_control import Azimuth, OwnControl
 
 _MAJORITY = 3
 """So many pointings that agree make a single other one a slip, rather than another point."""
+_SAME_SCALE = 5e-6
+"""A collector computes the grid's scale anew for each sight. Within one site it changes by less than this."""
 
 
 def reduce_book(book: FieldBook) -> None:
     """Add the book's observations and points to its draft."""
     draft = book.draft
-    if book.known:
-        draft.listed(*map(np.array, zip(*book.known, strict=True)))
-    recorded.set_resections_aside(book.setups, draft)
-    setups = [part for setup in book.setups for part in recorded.split_at_moves(setup, draft)]
+    book.drop_resection()
+    if not book.readings:
+        _list_points(book)
+        return
+    own = draft.own_control(list(book.known.values()))
+    if setups := _setups(book):
+        _take_scale(book)
+        draft.note("corrections", 0, book.corrections)
+        _reduce_setups(setups, book, own)
+        compare_coordinates(setups, book.known, draft)
+        recorded.give_start_coordinates(setups, _oriented(setups, book), draft)
+    reduce_lines(book.level_lines, own, draft)
+    unseen = [point for point in book.known.values() if not point.typed and point.name not in draft.roster.index]
+    text = "coordinates that were not computed from readings in this file are left out, such as those of GNSS: {}"
+    draft.note("coordinates_only", [point.line for point in unseen], text, [point.name for point in unseen])
+
+
+def _list_points(book: FieldBook) -> None:
+    """A file with only coordinates is a list of points for the other files."""
+    draft, points = book.draft, book.known.values()
+    recorded.give_start_coordinates(book.setups if book.infers_stations else [], set(), draft)
+    if rows := [(draft.number(point.name, point.line), point.line, point.position) for point in points]:
+        draft.listed(*map(np.array, zip(*rows, strict=True)))
+    for point in points:
+        draft.code(draft.roster.index[point.name], point.line, point.code, own=True)
+
+
+def _setups(book: FieldBook) -> list[Setup]:
+    """The set-ups as they were made, each with a pointing to its backsight."""
+    if book.infers_stations:
+        recorded.set_resections_aside(book.setups, book.draft)
+        return [part for setup in book.setups for part in recorded.split_at_moves(setup, book.draft)]
+    setups = [setup for setup in book.setups if setup.pointings]
+    for setup in setups:
+        back = setup.backsight
+        if back and any(each.length > 0 for each in setup.pointings):
+            unranged = [each for each in setup.pointings if each.target == back.target and not each.length > 0]
+            text = "the zenith angle of a backsight without a distance is not used, since it is seldom aimed in height"
+            book.draft.note("backsight_zenith", [each.line for each in unranged if each.zenith > 0], text)
+            for pointing in unranged:
+                pointing.zenith = math.nan
+        # Setting the circle on a target is a direction to it, though no reading is stored.
+        if back and back.target and all(each.target != back.target for each in setup.pointings):
+            nothing = (math.nan,) * 4
+            setup.pointings.insert(0, Pointing(back.line, back.target, 1, back.circle, *nothing, 0.0, 0.0, None, ""))
+    return setups
+
+
+def _oriented(setups: list[Setup], book: FieldBook) -> set[str]:
+    """The stations that a backsight's azimuth orients, or that were sighted from another one."""
+    if book.infers_stations:
+        return set()
+    sighted = {pointing.target for setup in setups for pointing in setup.pointings}
+    return sighted | {setup.station for setup in setups if not math.isnan(setup.orientation)}
+
+
+def _take_scale(book: FieldBook) -> None:
+    """The scale that the instrument computed with is that of the network, if there is just one."""
+    draft, scales = book.draft, sorted(book.scales)
+    if not (stated := [scale for scale in scales if scale != 1]):
+        return
+    line = book.scales[stated[0]]
+    if draft.options.scale is not None:
+        draft.note("scale_replaced", line, "--scale replaces the file's scale factor")
+    elif draft.grid_setting("crs") is not None:
+        draft.note("scale_replaced", line, "the coordinate system replaces the file's scale factor")
+    elif scales[-1] - scales[0] > _SAME_SCALE:
+        text = f"the file's scale factor varies from {scales[0]:.8g} to {scales[-1]:.8g}, and is not applied"
+        draft.warn("file_scale", line, f"{text}. Give the right one with --scale", rows=())
+    else:
+        if draft.scale == 1 or abs(median(scales) - draft.scale) > _SAME_SCALE:
+            draft.scale = median(scales)
+        text = f"distances are taken as on the ground, and the file's scale factor {draft.scale:.8g} is applied"
+        draft.warn("file_scale", line, f"{text}. If they are on the grid already, give --scale 1", rows=())
+
+
+def _reduce_setups(setups: list[Setup], book: FieldBook, own: OwnControl) -> None:
+    draft = book.draft
     found: list[means.Series] = []
     for done, setup in enumerate(setups):
         advance(done / len(setups))
@@ -35,17 +115,35 @@ def reduce_book(book: FieldBook) -> None:
         _store(series, number, main, True, draft)
         _store(_singly(setup, slips), number, main, False, draft)
         _give_codes(setup, sights, draft)
+        own.azimuths += _azimuth(setup, series)
         found += series
-    recorded.give_start_coordinates(setups, draft)
-    means.report(found, draft)
+    means.report(found, book.comment, draft)
+
+
+def _azimuth(setup: Setup, series: list[means.Series]) -> list[Azimuth]:
+    """The azimuth that the instrument was oriented by, if any: that of the backsight, or else of the first target."""
+    directions = [each for each in series if each.kind == DIRECTION]
+    if not directions or not setup.backsight or math.isnan(setup.orientation):
+        return []
+    back = setup.backsight
+    if sight := next((each for each in directions if each.pointings[0].target == back.target), None):
+        # A file may state one reading of the circle, and measure with another.
+        if abs(rounds.turn(sight.mean - back.circle)) > rounds.SHIFT:
+            setup.orientation += back.circle - sight.mean
+            back.circle = sight.mean
+        return [Azimuth(back.line, sight.row, (back.circle + setup.orientation) % math.tau)]
+    sight = next((each for each in directions if any(one.length > 0 for one in each.pointings)), directions[0])
+    return [Azimuth(back.line, sight.row, (sight.mean + setup.orientation) % math.tau)]
 
 
 def _sights(setup: Setup, draft: Draft) -> tuple[list[list[Pointing]], list[Pointing]]:
     """The pointings to each point, in the order of the file, and those that missed it. Reused ids are renamed."""
     sights, slips = [], []
-    for name, (main, *others) in rounds.points_by_id(setup).items():
-        sights.append(main)
-        for group in others:
+    for name, groups in rounds.points_by_id(setup).items():
+        # A target with the id of its own station is another point.
+        main = [] if name == setup.station else groups.pop(0)
+        sights += [main] if main else []
+        for group in groups:
             line = group[0].line
             if len(group) == 1 and len(main) >= _MAJORITY:
                 group[0].recorded = None

@@ -5,8 +5,9 @@ from itertools import pairwise
 from statistics import median
 
 from ..model.frame import EARTH_RADIUS
-from .book import Pointing, Position, Setup, id_by_line, same_place
+from .book import Pointing, Setup, id_by_line, same_place
 from .draft import Draft
+from .own_control import Position
 
 _LOOK_AHEAD = 30
 """Among so many next pointings, one to another target is sought to confirm where the station is."""
@@ -113,8 +114,11 @@ def _settle_station(setup: Setup, draft: Draft) -> None:
         setup.position = (east, north, height)
 
 
-def give_start_coordinates(setups: list[Setup], draft: Draft) -> None:
-    """The instrument's coordinates only start the adjustment, and so give a free network its datum."""
+def give_start_coordinates(setups: list[Setup], oriented: set[str], draft: Draft) -> None:
+    """The instrument's coordinates only start the adjustment, and so give a free network its datum.
+
+    `oriented` has the stations for which zero on the circle need not be taken as north.
+    """
     placed: dict[str, tuple[int, Position]] = {}
     for setup in setups:
         own = {each.target: (each.line, each.recorded) for each in setup.pointings if each.recorded}
@@ -134,21 +138,23 @@ def give_start_coordinates(setups: list[Setup], draft: Draft) -> None:
                 break
         else:
             placed |= own
-    _orient_lone_stations(setups, placed, draft)
+    _orient_lone_stations(setups, oriented, placed, draft)
     for name, (line, position) in placed.items():
         draft.point(name, line, position)
 
 
-def _orient_lone_stations(setups: list[Setup], placed: dict[str, tuple[int, Position]], draft: Draft) -> None:
+def _orient_lone_stations(
+    setups: list[Setup], oriented: set[str], placed: dict[str, tuple[int, Position]], draft: Draft
+) -> None:
     """Where nothing else orients a station that has coordinates, zero on its circle is north."""
     seen_from: dict[str, set[str]] = {}
     for setup in setups:
         for pointing in setup.pointings if setup.station in placed else ():
             seen_from.setdefault(pointing.target, set()).add(setup.station)
     for setup in setups:
-        if setup.station not in placed or any(
-            each.target in placed or len(seen_from.get(each.target, ())) > 1 for each in setup.pointings
-        ):
+        if setup.station not in placed or setup.station in oriented:
+            continue
+        if any(each.target in placed or len(seen_from.get(each.target, ())) > 1 for each in setup.pointings):
             continue
         origin, found = placed[setup.station][1], {}
         for pointing in setup.pointings:

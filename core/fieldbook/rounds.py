@@ -8,7 +8,7 @@ from .book import Pointing, Setup
 from .faces import FACE_TOLERANCE
 
 _GON = math.pi / 200
-_SHIFT = 0.02 * _GON
+SHIFT = 0.02 * _GON
 """A larger change of all directions is a new position of the circle."""
 _APART_LENGTH, _APART_ANGLE, _APART_RATIO = 0.05, 0.05 * _GON, 1e-4
 """Pointings are to different points if they differ by more than this length, plus this angle across the sight or this
@@ -59,11 +59,11 @@ def align_circle(setup: Setup) -> list[list[Pointing]]:
 
     for at, pointing in enumerate(pointings):
         step, turned = change(pointing), False
-        if abs(step) > _SHIFT:
+        if abs(step) > SHIFT:
             later = (each for each in pointings[at + 1 : at + _RECENT] if each.target != pointing.target)
             witness = next((each for each in later if each.target in first), None)
             # The larger the turn, the less exactly the second target has to confirm it.
-            tolerance = max(_SHIFT / 2, min(abs(step) / 4, 2 * _SHIFT))
+            tolerance = max(SHIFT / 2, min(abs(step) / 4, 2 * SHIFT))
             turned = witness is not None and abs(turn(change(witness) - step)) < tolerance
         other_face = math.isnan(pointing.zenith) and abs(step) > math.pi - FACE_TOLERANCE
         if other_face:
@@ -89,15 +89,15 @@ def lines_out_of_order(setup: Setup) -> list[int]:
 
 def refine_circle(positions: list[list[Pointing]], sights: list[list[Pointing]]) -> None:
     """Each turn of the circle came from one pointing. Fit it to all of them, alternately with the targets' means."""
-    position_of = {pointing.line: number for number, position in enumerate(positions) for pointing in position}
+    position_of = {id(pointing): number for number, position in enumerate(positions) for pointing in position}
     for _ in range(_MOST_PASSES if positions[1:] else 0):
         errors = defaultdict(list)
         for sight in sights:
-            aimed = [pointing for pointing in sight if pointing.line in position_of]
+            aimed = [pointing for pointing in sight if id(pointing) in position_of]
             offsets = [turn(pointing.direction - aimed[0].direction) for pointing in aimed]
             mean = fmean(offsets) if offsets[1:] else math.nan
             for pointing, offset in zip(aimed, offsets, strict=True) if offsets[1:] else ():
-                errors[position_of[pointing.line]].append(offset - mean)
+                errors[position_of[id(pointing)]].append(offset - mean)
         shifts = {number: fmean(found) for number, found in errors.items()}
         for number, shift in shifts.items():
             for pointing in positions[number]:

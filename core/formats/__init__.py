@@ -14,6 +14,8 @@ from .loading import load
 # Each has `recognises(data)` and `read(data, draft)`. They are imported and asked in this order.
 _FORMATS = [
     "xlsx",
+    "instruments",
+    "foreign",
     "gama",
     "gsi",
     "starnet",

@@ -29,7 +29,7 @@ _MOST_WORDS = 2000
 _CONTROL = re.compile("[\x01-\x08\x0e-\x19\x1c-\x1f]")
 _HOLE = re.compile(r"(?<=[\d.])\0+[\d.]")
 _STRAY = re.compile("[\udc80-\udcff]")
-_REMEDY = "Give a table (CSV or xlsx), GNU Gama XML, STAR*NET or Leica GSI"
+_REMEDY = "Give a table (CSV or xlsx), GNU Gama XML, STAR*NET, or an instrument's export as text"
 UNCALCULATED = "#FORMULA!"
 """Stands in a sheet's lines for a formula that has no value yet."""
 

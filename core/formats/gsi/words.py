@@ -2,24 +2,34 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ...fieldbook.draft import Draft
-from ...progress import advance
+from ...fieldbook.own_control import Position
 from ...unit_names import AngleUnit
+from ..raw_lines import FOOT, Units, angle, position
 
-_FOOT = 0.3048
-_LENGTH_UNITS = {"0": 1e-3, ".": 1e-3, "6": 1e-4, "8": 1e-5, "1": _FOOT / 1e3, "7": _FOOT / 1e4}
+_LENGTH_UNITS = {"0": 1e-3, ".": 1e-3, "6": 1e-4, "8": 1e-5, "1": FOOT / 1e3, "7": FOOT / 1e4}
 _ANGLE_UNITS = {"2": math.pi / 200 / 1e5, "3": math.pi / 180 / 1e5, "4": math.pi / 6_480_000, "5": math.pi / 3200 / 1e4}
 _DISPLAY: dict[str, AngleUnit] = {"2": "gon", "3": "deg", "4": "dms"}
 _ANGLES = (21, 22)
-_LENGTHS = (31, 32, 33, 81, 82, 83, 84, 85, 86, 87, 88)
-_REMARKS = range(71, 80)
-_TEXTS = (11, 41, 42, 43, *_REMARKS)
-_WORDS = {width: re.compile(rf"(\d\d)([^\s+-]{{4}})([-+])(.{{{width}}})(?:\s+|$)", re.ASCII) for width in (8, 16)}
+STAFF_READINGS = range(330, 337)
+_LENGTHS = (31, 32, 33, *range(81, 89), *STAFF_READINGS)
+_TEXTS = (11, 16, 41, 42, 43, *range(71, 80))
+_THREE_DIGITS = ("27", "29", "33", "39", "50", "51", "57")
+"""In a level's words that start so, a third digit belongs to the index."""
+_WHOLE = {width: re.compile(rf"(\d\d)([^\s+-]{{4}})([-+])(.{{{width}}})(?:\s+|$)", re.ASCII) for width in (8, 16)}
+_ANY = re.compile(r"(\d\d)([^\s+-]{0,4})([-+])(\S{1,20})(?:\s+|$)", re.ASCII)
+_NEXT = re.compile(r"\d\d[^\s+-]{0,4}[-+]|$", re.ASCII)
+_NEXT_INSIDE = re.compile(r" \d\d[\d.]{4}[-+]")
 _MISSING = re.compile(r"[0 ]*-+ *")
-_DIGITS = re.compile(r" *\d+", re.ASCII)
+_VALUE = re.compile(r" *(\d+)(?:\.(\d*))?", re.ASCII)
+_WHOLE_UNITS = {"length": 3, "angle": 4}
+"""With so many decimals, the point stands after the metres or degrees. With fewer it stands after the last digit."""
+_SAMPLE = 2000
+"""Lines that show which words a file always writes short."""
 
 
 @dataclass(slots=True)
@@ -32,91 +42,115 @@ class Block:
 
     @property
     def code(self) -> str:
-        """Of the line's point: the words 41 to 43 and 71 to 79. Instruments fill those that are not used with zeros."""
-        return " ".join(text for index, text in self.texts.items() if index != 11 and text != "0")
+        """The words 41 to 43 and 71 to 79. Instruments fill those that are not used with zeros."""
+        return " ".join(text for index, text in self.texts.items() if index > 16 and text != "0")
 
-    def position(self, first: int) -> tuple[float, float, float] | None:
-        """East, north and height from three words in a row. Either the first two or the last may be NaN."""
-        east, north, height = (self.values.get(first + axis, math.nan) for axis in range(3))
-        if math.isnan(east + north):
-            return None if math.isnan(height) else (math.nan, math.nan, height)
-        return east, north, height
+    def position(self, first: int) -> Position | None:
+        """East, north and height from three words in a row."""
+        return position(*(self.values.get(first + axis, math.nan) for axis in range(3)))
 
 
-def blocks(lines: list[str], draft: Draft) -> Iterator[Block]:
-    in_feet = False
-    unused: set[int] = set()
-    for number, line in enumerate(lines, 1):
-        if number % 2000 == 0:
-            advance(number / len(lines))
-        if not line.strip() or line.lstrip().startswith("#"):
-            continue
-        block = Block(number, {}, {})
-        try:
-            for index, flags, sign, data in _words(line.lstrip()):
-                if index in block.values or index in block.texts:
-                    raise ValueError(f"The word {index} comes twice in the line", "Check that no line end is lost")
-                if _MISSING.fullmatch(data):
-                    continue
-                if index in _TEXTS:
-                    block.texts[index] = sign.strip("+") * (index == 43) + (data.strip().lstrip("0").strip() or "0")
-                elif index in _ANGLES or index in _LENGTHS:
-                    block.values[index] = _value(index, flags, data) * (-1 if sign == "-" else 1)
-                    if index in _ANGLES:
-                        draft.angle_unit = draft.angle_unit or _DISPLAY.get(flags[3])
-                    elif flags[3] in "17" and not in_feet:
-                        in_feet = True
-                        draft.saw_length_unit(_FOOT)
-                        draft.warn(
-                            "assumed_foot", number, "GSI does not say which foot it means; 0.3048 m was taken", rows=()
-                        )
-                    elif draft.length_unit is None:
-                        draft.length_unit = "m"
-                else:
-                    unused.add(index)
-        except ValueError as error:
-            draft.problem(number, *error.args)
-        else:
-            yield block
-    if unused:
-        text = "no use is made of the word {}. Distances are taken as corrected for the prism and the air already"
-        draft.note("unused_words", 0, text, map(str, sorted(unused)))
+class Words:
+    """Reads the lines of one file."""
 
+    def __init__(self, lines: list[str], draft: Draft) -> None:
+        self._draft, self._unended = draft, len(lines)
+        self.unused: set[int] = set()
+        words = [word for line in lines[:_SAMPLE] for word in line.lstrip("*").split()]
+        short = Counter(word[:2] for word in words if (found := _ANY.match(word)) and len(found[4]) not in _WHOLE)
+        every = Counter(word[:2] for word in words)
+        self._short = {index for index, count in short.items() if count > 1 and 2 * count > every[index]}
+        """Words that are written without their leading zeros. In any other, a missing digit was lost."""
 
-def _words(line: str) -> Iterator[tuple[int, str, str, str]]:
-    """The index, the four flags, the sign and the data of each word."""
-    wide = line.startswith("*")
-    at = int(wide)
-    while at < len(line):
-        # Some programs write GSI-16 without its star.
-        word = _WORDS[16 if wide else 8].match(line, at) or (_WORDS[16].match(line, at) if at == 0 or wide else None)
-        if not word:
-            cause = f"'{line[at : at + 30].split()[0] if line[at : at + 30].strip() else ''}' is not a whole GSI word"
-            raise ValueError(
-                cause, f"A word has 7 + {16 if wide else 8} characters. Check that the file is not cut off"
+    def block(self, line: int, text: str) -> Block:
+        """Raises `ValueError`."""
+        block = Block(line, {}, {})
+        for index, unit, sign, data in self._words(line, text):
+            if index in block.values or index in block.texts:
+                raise ValueError(f"the word {index} comes twice, as if a line end were lost")
+            if _MISSING.fullmatch(data):
+                continue
+            if index in _TEXTS:
+                block.texts[index] = sign.strip("+") * (index == 43) + (data.strip().lstrip("0").strip() or "0")
+            elif index in _ANGLES or index in _LENGTHS:
+                block.values[index] = self._value(line, index, unit, data) * (-1 if sign == "-" else 1)
+            else:
+                self.unused.add(index)
+        return block
+
+    def _words(self, line: int, text: str) -> Iterator[tuple[int, str, str, str]]:
+        """The index, the unit, the sign and the data of each word."""
+        wide = text.startswith("*")
+        at = int(wide)
+        # A word may end in blanks, which the line has lost.
+        padded = text + " " * 16
+        while at < len(text):
+            # Some programs write GSI-16 without its star.
+            tries = (_WHOLE[16 if wide else 8], *([_WHOLE[16]] if at == 0 else []), _ANY)
+            found = (pattern.match(padded, at) for pattern in tries)
+            word = next(
+                (
+                    each
+                    for each in found
+                    if each and _NEXT.match(padded, each.end()) and not _NEXT_INSIDE.search(each[4])
+                ),
+                None,
             )
-        wide, at = len(word[4]) == 16, word.end()
-        yield int(word[1]), word[2], word[3], word[4]
+            if not word:
+                raise ValueError(f"'{text[at:].split()[0][:30]}' and what follows are no whole words")
+            digits, flags, sign, data = word[1], word[2], word[3], word[4].rstrip()
+            index = int(digits + flags[0]) if digits in _THREE_DIGITS and flags[:1].isdecimal() else int(digits)
+            wide = wide or (at == 0 and len(word[4]) == 16)
+            at = word.end()
+            if len(data) != (16 if wide else 8):
+                self._check_width(line, index, data, 16 if wide else 8, last=at >= len(text))
+            yield index, flags[3:] or ".", sign, data
+
+    def _check_width(self, line: int, index: int, data: str, width: int, last: bool) -> None:
+        short = str(index)[:2] in self._short
+        if len(data) < width and last and line == self._unended and not short:
+            raise ValueError("the file is cut off within it")
+        overflows = len(data) > width and not data.startswith("0")
+        numeric = (index in _ANGLES or index in _LENGTHS) and not _MISSING.fullmatch(data)
+        if numeric and not (overflows or short):
+            raise ValueError(f"the word {index} has {len(data)} characters of data, not {width}")
+
+    def _value(self, line: int, index: int, unit: str, data: str) -> float:
+        draft, is_angle = self._draft, index in _ANGLES
+        if not (found := _VALUE.fullmatch(data)):
+            raise ValueError(f"the word {index} holds '{data}', not a number")
+        if unit not in (_ANGLE_UNITS if is_angle else _LENGTH_UNITS):
+            raise ValueError(f"the word {index} is {'an angle' if is_angle else 'a length'}, but has the unit '{unit}'")
+        if is_angle:
+            value = _angle(index, unit, found[1], found[2])
+            draft.angle_unit = draft.angle_unit or _DISPLAY.get(unit)
+        else:
+            metres = FOOT if unit in "17" else 1.0
+            value = float(data) * (metres if len(found[2] or "") >= _WHOLE_UNITS["length"] else _LENGTH_UNITS[unit])
+            if metres != 1:
+                Units(draft).assume_foot(line)
+            if draft.length_unit is None:
+                draft.saw_length_unit(metres)
+        if found[2] is not None:
+            shown = draft.display.value(value, "angle") if is_angle else draft.display.length(value, 4)
+            text = "GSI has no decimal point, so check how these were read: {}"
+            draft.warn("decimal_point", line, text, [f"{data.lstrip('0 ')} as {shown}"], rows=())
+        return value
 
 
-def _value(index: int, flags: str, data: str) -> float:
-    if index == 33 and flags[0].isdigit():
-        raise ValueError(
-            f"The word 33{flags[0]} is a digital level's staff reading", "Give height differences in a table"
-        )
-    if not _DIGITS.fullmatch(data):
-        raise ValueError(f"The word {index} holds '{data}', not a number", "Correct it, or write ----- for no value")
-    units = _ANGLE_UNITS if index in _ANGLES else _LENGTH_UNITS
-    if flags[3] not in units:
-        measure = "an angle" if index in _ANGLES else "a length"
-        cause = f"The word {index} is {measure}, but has the unit '{flags[3]}'"
-        raise ValueError(cause, f"Position 6 must be one of {', '.join(sorted(units.keys() - {'.'}))}")
-    count = int(data)
-    if flags[3] == "4":
-        degrees, minutes, tenths = count // 100_000, count // 1000 % 100, count % 1000
+def _angle(index: int, unit: str, digits: str, decimals: str | None) -> float:
+    if decimals is not None and len(decimals) >= _WHOLE_UNITS["angle"]:
+        return angle(f"{digits}.{decimals}", _DISPLAY.get(unit, "mil"))
+    count: float = int(digits)
+    if unit == "4":
+        # DDDMMSSs, or DDDMMSS.ss
+        tenths = count if decimals is None else 10 * float(f"{digits}.{decimals}")
+        degrees, minutes, tenths = tenths // 100_000, tenths // 1000 % 100, tenths % 1000
         if minutes > 59 or tenths > 600:
-            raise ValueError(f"The word {index} has minutes or seconds over 59", "Check its digits and its unit")
+            raise ValueError(f"the word {index} has minutes or seconds over 59")
         count = (degrees * 60 + minutes) * 600 + tenths
-    if index in _ANGLES and count * units[flags[3]] > math.tau + 1e-9:
-        raise ValueError(f"The word {index} holds more than a full turn", "Check its digits and its unit")
-    return count * units[flags[3]]
+    elif decimals is not None:
+        raise ValueError(f"the word {index} has a decimal point in an unknown place")
+    if count * _ANGLE_UNITS[unit] > math.tau + 1e-9:
+        raise ValueError(f"the word {index} holds more than a full turn")
+    return count * _ANGLE_UNITS[unit]

@@ -215,21 +215,43 @@ def test_any_line_end_and_trimmed_lines(files, end):
     assert_same(files.read(datasets.path("rounds").read_text().replace(" \n", end)), read("rounds"))
 
 
-def test_all_faults_are_reported_by_line(files):
+def test_garbled_lines_are_skipped_and_quoted(files):
     bad = {
         pointing("A", 1).replace(".322", ".320", 1): "is an angle",
         line(word(11, "A"), word(31, "12x45", "..00")): "not a number",
         line(word(11, "A"), word(21, 1_275_000, ".324")): "over 59",
         pointing("A", 1, slope=-5): "negative",
         line(word(21, 5, ".322"), word(31, 5000, "..00")): "no point id",
-        line(word(11, "A"), word(33, 125972, "1.08")): "digital level",
-        pointing("S", 5): "to itself",
-        pointing("B", 1)[:60]: "not a whole GSI word",
+        pointing("B", 1).replace("+00", "+0", 2): "15 characters",
+        pointing("B", 1).rstrip() + pointing("C", 1).replace("*", " "): "comes twice",
     }
-    problems = {problem.line: problem.cause for problem in files.problems(OPEN + "".join(bad))}
-    assert list(problems) == list(range(2, len(bad) + 2))
-    for cause, words in zip(problems.values(), bad.values(), strict=True):
-        assert words in cause
+    good = "".join(pointing(f"P{number}", number) for number in range(3))
+    for row, words in bad.items():
+        network = files.read(OPEN + row + good)
+        assert network.points.ids == ("S", "P0", "P1", "P2")
+        assert f"line 2, '{row[:40]}" in (text := notice(network, "garbled_line").text)
+        assert words in text
+        assert "cut off" not in text
+    assert "cut off" in notice(files.read(OPEN + good + pointing("B", 1)[:60]), "garbled_line").text
+
+
+def test_text_above_the_data_and_words_without_their_zeros(files):
+    rows = "".join(pointing(name, at) for name, at in (("A", 10), ("B", 90), ("C", 150)))
+    expected = files.read(OPEN + rows)
+    assert_same(files.read("Job: yard\nDate: 4 May\n" * 4 + OPEN + rows), expected)
+    assert_same(files.read(OPEN + rows.replace("31..06+0000000000", "31..06+")), expected)
+
+
+def test_a_code_block_is_the_code_of_the_next_point(files):
+    network = files.read(OPEN + pointing("A", 10) + line(word(41, "2")) + pointing("B", 90) + pointing("C", 95))
+    assert dict(zip(network.points.ids, network.points.codes, strict=True)) == {"S": "", "A": "", "B": "2", "C": ""}
+
+
+def test_control_in_another_file_comes_before_the_files_own_list(files):
+    network = files.read(
+        datasets.path("rounds").read_text(), "point,east,north,height,fixed\nCP1,1000.1,2000,100,yes\n"
+    )
+    assert network.names(network.points.fixed.any(axis=1)) == ["CP1"]
 
 
 def test_the_example_finds_the_site_that_was_simulated():
