@@ -17,14 +17,17 @@ if TYPE_CHECKING:
     from .api.closures import Balanced as Balanced
     from .api.closures import Levelling as Levelling
     from .api.closures import Traverse as Traverse
+    from .api.planning import plan as plan
     from .api.reading import read as read
     from .api.records import Condition as Condition
     from .api.records import Ellipse as Ellipse
     from .api.records import Misclosure as Misclosure
     from .api.records import Notice as Notice
     from .api.records import Observation as Observation
+    from .api.records import Pair as Pair
     from .api.records import Parameter as Parameter
     from .api.records import Point as Point
+    from .api.records import Standard as Standard
     from .api.survey import Survey as Survey
     from .api.writing import write as write
     from .errors import AdjustmentError as AdjustmentError
@@ -38,8 +41,19 @@ _HOMES = {
     "api.building": ("GivenPoint", "Measurement", "build"),
     "api.checking": ("Check", "check"),
     "api.closures": ("Balanced", "Levelling", "Traverse"),
+    "api.planning": ("plan",),
     "api.reading": ("read",),
-    "api.records": ("Condition", "Ellipse", "Misclosure", "Notice", "Observation", "Parameter", "Point"),
+    "api.records": (
+        "Condition",
+        "Ellipse",
+        "Misclosure",
+        "Notice",
+        "Observation",
+        "Pair",
+        "Parameter",
+        "Standard",
+        "Point",
+    ),
     "api.survey": ("Survey",),
     "api.writing": ("write",),
     "errors": ("AdjustmentError", "InputError", "MiscloseError", "Problem"),

@@ -25,7 +25,19 @@ Grouping = Literal["single", "two-group", "by-kind", "by-area"]
 ConditionStyle = Literal["figures", "virtual-work"]
 Estimable = Literal["prism-constant", "scale", "refraction"]
 Form = Literal[
-    "choice", "choices", "switch", "number", "text", "columns", "accuracy", "angle", "length", "height", "geoid"
+    "choice",
+    "choices",
+    "standard",
+    "names",
+    "switch",
+    "number",
+    "text",
+    "columns",
+    "accuracy",
+    "angle",
+    "length",
+    "height",
+    "geoid",
 ]
 """What a value looks like. `accuracy` is a sigma like 2mm+2ppm; `angle` and `length` are sigmas above 0. A `height` is
 in metres unless it has a unit, and a `geoid` is that or the path of a file."""
@@ -104,6 +116,10 @@ class Setting:
                 raise InputError(Problem(f"{self.words} is 0", f"Give one like {like}, and fix single observations"))
             if not all(0 <= part < math.inf for part in parts):
                 raise InputError(Problem(f"{self.words} is negative or not finite", "Give a size above 0"))
+        if self.form == "standard":
+            return _standard(value)
+        if self.form == "names" and not isinstance(value, str):
+            return ",".join(each if isinstance(each, str) else "-".join(each) for each in value)
         if self.form == "columns":
             return _point_columns(value)
         if self.form == "text":
@@ -134,6 +150,17 @@ def _point_columns(given: object) -> str:
         remedy = "Give each of P (point), N (north), E (east), Z (height) and D (description) at most once, as in PNEZD"
         raise InputError(Problem(f"'{given}' names no columns of points", remedy))
     return letters
+
+
+def _standard(given: object) -> str:
+    from .values import accuracy
+
+    if (name := str(given).strip().lower()) == "alta":
+        return name
+    with suppress(InputError):
+        if (limit := accuracy(name, "length", "the standard")).constant or limit.proportional:
+            return name
+    raise InputError(Problem(f"'{given}' is no standard", "Give alta, or a limit above 0 like 10mm+20ppm"))
 
 
 def parse_number(given: Any, what: str) -> float:
@@ -195,6 +222,10 @@ def _adjusting(title: str, help: str, default: object, **traits: Any) -> Any:
     return _option(title, help, default, group="adjusting", live=True, **traits)
 
 
+def _testing(title: str, help: str, form: Form, placeholder: str) -> Any:
+    return _option(title, help, form=form, placeholder=placeholder, group="testing against a standard", live=True)
+
+
 @dataclass(frozen=True)
 class ReadOptions:
     """What the user can tell the readers. None leaves it to the file."""
@@ -220,6 +251,9 @@ class ReadOptions:
     crs: str | None = _grid("Coordinate system", "a projected one, like EPSG:32613", "text", "SYSTEM")
     geoid: float | str | None = _grid("Geoid", "its separation N, or a GTX or GeoTIFF file; default: 0", "geoid", "N")
     project_height: float | None = _grid("Project height", "of every point that has no height", "height", "H")
+    empty_values: bool = _unclear(
+        "Empty values", "an observation without a value is yet to be measured", default=False, form="switch"
+    )
     axes: Literal["en", "ne"] | None = _unclear(
         "Order of axes", "x and y are east and north, or north and east", choices=("en", "ne")
     )
@@ -257,6 +291,11 @@ class Options:
     estimate: tuple[Estimable, ...] = _adjusting(
         "Estimate", "solve for this too; repeatable", (), form="choices", choices=get_args(Estimable)
     )
+    standard: str | None = _testing(
+        "Standard", "for the 95% relative ellipses: alta, or like 10mm+20ppm", "standard", "LIMIT"
+    )
+    pairs: str | None = _testing("Pairs to test", "measured (the default), all, or like A-B,C-D", "names", "PAIRS")
+    corners: str | None = _testing("Corners", "test each against the next round a boundary: A,B,C,D", "names", "POINTS")
     groups: tuple[tuple[str, int], ...] = ()
     """Conditions that the user moved: each one's `Conditions.key`, and its group from 1."""
     cuts: tuple[tuple[str, int], ...] = ()

@@ -16,6 +16,7 @@ Adjust survey networks by least squares, by their conditions.
   misclose [FILE...]         open the workbench; with no file, its start screen
   misclose adjust FILE...    adjust and print a report
   misclose check FILE...     compare the misclosures with their tolerances
+  misclose plan FILE...      the precision of a design, before measuring
   misclose examples [NAME]   list the examples, or print one
 
 Several files form one network. An example's name works as FILE:
@@ -32,7 +33,8 @@ _ADJUST_ENDING = """\
   .gkf .xml    input for GNU Gama
 
 Exit 0: adjusted, perhaps with warnings. 1: not adjustable, or not converged.
-2: bad usage, or a file that cannot be read or written."""
+2: bad usage, or a file that cannot be read or written. 3: the standard is not
+met."""
 
 _CHECK_ENDING = """\
 Exit 0: every misclosure is within its tolerance. 1: one is over, or a station
@@ -55,7 +57,7 @@ class _Parser(argparse.ArgumentParser):
 
 def parse(words: Sequence[str]) -> argparse.Namespace:
     """The options, and as `command` one of `adjust`, `check`, `examples` and `open`. Raises `InputError`."""
-    parsers = {"adjust": _adjust, "check": _check, "examples": _examples}
+    parsers = {"adjust": _adjust, "check": _check, "plan": _plan, "examples": _examples}
     command = words[0] if words and words[0] in parsers else "open"
     parser, words = (_workbench(), words) if command == "open" else (parsers[command](), words[1:])
     # Intermixed parsing lets files follow options, but before Python 3.13 it mishandles `--`.
@@ -88,6 +90,21 @@ def _adjust() -> _Parser:
     parser.add_argument("-o", "--output", action="append", default=[], metavar="OUT", help="also write OUT; repeatable")
     _add_settings(parser, ADJUSTING)
     _add_survey(parser)
+    return parser
+
+
+def _plan() -> _Parser:
+    about = "Give the precision and reliability of a design: rough coordinates, and sights\nwhose values may be empty."
+    parser = _Parser("plan", "FILE... [OPTION...]", about, _ADJUST_ENDING.replace("adjusted", "planned"))
+    _add_files(parser, "+")
+    add = parser.add_argument
+    add("--json", action="store_true", help="print the result as JSON, and nothing else")
+    add("-o", "--output", action="append", default=[], metavar="OUT", help="also write OUT; repeatable")
+    add("--economise", action="store_true", help="leave out the sights that the standard does not need")
+    add("--least-redundancy", type=_redundancy, metavar="R", help="what each observation must keep; default: 0.2")
+    _add_settings(parser, {name: setting for name, setting in ADJUSTING.items() if name != "robust"})
+    _add_survey(parser)
+    parser.set_defaults(empty_values=True)
     return parser
 
 
@@ -139,7 +156,7 @@ def _add_settings(parser: _Parser, settings: Mapping[str, Setting], note: str | 
                     action=action,
                     choices=setting.choices or None,
                     metavar=setting.placeholder,
-                    help=setting.help,
+                    help=setting.help.replace("%", "%%"),
                 )
 
 
@@ -157,8 +174,12 @@ def _add_survey(parser: _Parser) -> None:
 
 def given_settings(arguments: argparse.Namespace, settings: Mapping[str, Setting]) -> dict[str, Any]:
     """Those that were given, as the API takes them. A project keeps its own for the others."""
-    given = {name: value for name in settings if (value := getattr(arguments, name)) is not None}
+    given = {name: value for name in settings if (value := getattr(arguments, name, None)) is not None}
     return {name: in_millimetres(value) if settings[name].form == "length" else value for name, value in given.items()}
+
+
+def _redundancy(text: str) -> float:
+    return parse_number(text, "the least redundancy")
 
 
 def _tolerance(text: str) -> float:

@@ -67,7 +67,7 @@ def _verdict(state: State) -> Line:
         return [(" ADJUSTING ", "reverse")] if state.pending else [(" NOT ADJUSTED ", f"reverse {BAD}")]
     words = verdict(result)
     word = "STALE" if state.stale else words.word
-    colour = {"PASS": GOOD, "FAIL": BAD, "STALE": BAD}.get(word, WARNING)
+    colour = {"PASS": GOOD, "FAIL": BAD, "STALE": BAD, "PLAN": ACCENT}.get(word, WARNING)
     line = [(f" {word} ", f"reverse {STRONG} {colour}")]
     waiting = state.pending and result is state.complete
     before = "" if state.sigma0_before is None else number(state.sigma0_before, 3)
@@ -78,6 +78,8 @@ def _verdict(state: State) -> Line:
         change = f"{before} → " if before not in ("", words.sigma0) else ""
         line += [(f" σ0 {change}{words.sigma0}", QUIET if state.stale else STRONG), (f" {words.bounds} ", QUIET)]
     line += [(f" {words.redundancy}  ", ""), (words.suspects, BAD if state.suspects and not state.pending else "")]
+    if result.standard is not None:
+        line.append((f"  {words.standard}", GOOD if result.standard.passed else BAD))
     if warnings := len(state.notices("warning")):
         line.append((f"  {count(warnings, 'warning')}", WARNING))
     return line

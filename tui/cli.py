@@ -20,7 +20,7 @@ from .arguments import given_settings, parse
 if TYPE_CHECKING:
     from ..core.work import Project
 
-_DONE, _FAILED, _REFUSED, _INTERRUPTED = 0, 1, 2, 130
+_DONE, _FAILED, _REFUSED, _NOT_MET, _INTERRUPTED = 0, 1, 2, 3, 130
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 """About as many as the imports make, so that a small job ends before the first collection."""
 _LINE_WIDTH = 79
@@ -43,7 +43,7 @@ def run(words: Sequence[str]) -> int:
     """Carry out a command line and return its exit status. Only Python's development mode shows a traceback."""
     try:
         arguments = parse(words)
-        commands = {"open": _open, "adjust": _adjust, "check": _check, "examples": _examples}
+        commands = {"open": _open, "adjust": _adjust, "plan": _adjust, "check": _check, "examples": _examples}
         return commands[arguments.command](arguments)
     except SystemExit as ending:
         return int(ending.code or _DONE)
@@ -71,12 +71,17 @@ def _adjust(arguments: Namespace) -> int:
         project = _project(arguments)
         for path in arguments.output:
             check_target(path, project.network, project.inputs)
-        adjustment = core.adjust(core.Survey(project), **given_settings(arguments, ADJUSTING))
+        survey, options = core.Survey(project), given_settings(arguments, ADJUSTING)
+        if arguments.command == "plan":
+            economy = {"economise": arguments.economise, "least_redundancy": arguments.least_redundancy}
+            adjustment = core.plan(survey, **options, **economy)
+        else:
+            adjustment = core.adjust(survey, **options)
         for path in arguments.output:
             core.write(adjustment, path, ascii=arguments.ascii)
         answer = _answer(adjustment, arguments)
     console.out(answer)
-    return _DONE
+    return _DONE if adjustment.standard is None or adjustment.standard.passed else _NOT_MET
 
 
 def _check(arguments: Namespace) -> int:

@@ -12,6 +12,7 @@ from .commands import (
     looking,
     methods,
     opening,
+    planning,
     reviewing,
     saving,
     settings,
@@ -47,6 +48,12 @@ TABLE: dict[str, tuple[Command, ...]] = {
         Command("", "Delete the observation", editing.delete_observations, "or the marked ones"),
         Command("", "Delete the point", editing.delete_points, "or the marked ones, with their observations"),
         Command("", "Centring errors", editing.add_centring, "add the instrument's and the target's to the sigmas"),
+    ),
+    "Plan": (
+        Command("", "Standard", planning.show_standard, "the pairs of points against it, the worst first", "", True),
+        Command("", "Plan with this survey", planning.take_as_design, "ignore its values, to try other sights"),
+        Command("", "Economise", planning.economise, "leave out the sights that the standard does not need", "", True),
+        Command("", "Sights to measure", planning.show_sights, "the list for the crew, set-up by set-up", "", True),
     ),
     "Review": (
         Command("n", "Next suspect", reviewing.next_suspect, "go to it and explain it", "suspect", True),

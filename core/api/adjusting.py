@@ -9,6 +9,7 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from .. import progress
+from ..errors import InputError, Problem
 from ..methods import adjust as methods
 from ..reports import columns, text
 from ..reports.report import Report, pick
@@ -24,6 +25,19 @@ if TYPE_CHECKING:
     from ..model import Network
 
 
+def measured(survey: Survey) -> Network:
+    """The network of a survey that is no design. Raises `InputError`."""
+    network = survey._project.network
+    if len(rows := network.observations.planned.nonzero()[0]):
+        cause = f"{network.place(rows[0])}: The value is missing" + f", as in {len(rows) - 1:,} more rows" * (
+            len(rows) > 1
+        )
+        raise InputError(
+            Problem(cause, "Give the values, or use `misclose plan` for the precision that they will give")
+        )
+    return replace(network, as_design=False) if network.as_design else network
+
+
 def options_for(survey: Survey, **given: Any) -> Options:
     """What is given comes before the settings that a project saved."""
     return replace(survey._project.options, **{name: value for name, value in given.items() if value is not None})
@@ -37,12 +51,23 @@ def adjust(
     conditions: ConditionStyle | None = None,
     robust: bool | None = None,
     estimate: Estimable | Sequence[Estimable] | None = None,
+    standard: str | None = None,
+    pairs: str | Sequence[tuple[str, str]] | None = None,
+    corners: str | Sequence[str] | None = None,
 ) -> Adjustment:
     """Adjust by least squares. The options are the command line's. Raises `AdjustmentError` where that fails."""
     options = options_for(
-        survey, method=method, grouping=grouping, conditions=conditions, robust=robust, estimate=estimate
+        survey,
+        method=method,
+        grouping=grouping,
+        conditions=conditions,
+        robust=robust,
+        estimate=estimate,
+        standard=standard,
+        pairs=pairs,
+        corners=corners,
     )
-    return Adjustment(survey, methods.adjust(survey._project.network, options))
+    return Adjustment(survey, methods.adjust(measured(survey), options))
 
 
 def for_output(network: Network, length_unit: LengthUnit | None, point_columns: str | None = None) -> Network:
@@ -96,6 +121,14 @@ class Adjustment:
     def parameters(self) -> tuple[records.Parameter, ...]:
         """What `estimate` asked for, as far as the observations determine it."""
         return tuple(records.parameter(**vars(estimate)) for estimate in self._result.estimates)
+
+    @cached_property
+    def standard(self) -> records.Standard | None:
+        """None unless one was asked for."""
+        if (test := self._result.standard) is None:
+            return None
+        pairs = columns.records(columns.pairs(self._result.network, test))
+        return records.Standard(test.name, test.passed, test.factor, tuple(map(records.pair, pairs)))
 
     @cached_property
     def points(self) -> Mapping[str, records.Point]:

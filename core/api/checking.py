@@ -17,7 +17,7 @@ from ..settings import ConditionStyle
 from ..unit_names import LengthUnit
 from ..values import Value, positive
 from . import closures, records
-from .adjusting import for_output, options_for
+from .adjusting import for_output, measured, options_for
 from .survey import Survey
 
 
@@ -35,6 +35,7 @@ def check(
     levelling loop of one kilometre, and grows with the root of the length. Each of `routes` names the points of a
     traverse or a levelling line in walking order: `["A", "T1", "B"]`, or `"A,T1,B"`.
     """
+    measured(survey)
     if tolerance is not None and not 0 < tolerance < math.inf:
         raise InputError(Problem(f"{tolerance} is no tolerance", "Give a number of sigmas above 0, like 3"))
     level = None if level_tolerance is None else positive(level_tolerance, "length", "the levelling tolerance")

@@ -26,6 +26,8 @@ class Ellipse:
     azimuth: Quantity
     major_95: Quantity
     minor_95: Quantity
+    circle_95: Quantity | None = None
+    """The radius of the circle that holds the point in 95 of 100 cases."""
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,7 @@ class Observation:
     back: str | None
     target: str | None
     value: Quantity
+    """None in a design, where it is yet to be measured."""
     sigma: Quantity
     """Exactly 0 where the observation is fixed."""
     residual: Quantity | None
@@ -101,6 +104,29 @@ class Parameter:
     name: str
     value: Quantity
     sigma: Quantity
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Two points against a standard."""
+
+    start: str
+    end: str
+    distance: Quantity | None
+    major_95: Quantity | None
+    """Of their relative ellipse. None where one of them is not determined."""
+    allowed: Quantity
+    passed: bool
+
+
+@dataclass(frozen=True)
+class Standard:
+    name: str
+    passed: bool
+    factor: float
+    """From one sigma to 95%."""
+    pairs: tuple[Pair, ...]
+    """Worst first."""
 
 
 @dataclass(frozen=True)
@@ -167,7 +193,9 @@ def point(id: str, row: Row) -> Point:
         axes = {
             name: with_unit(row[f"ellipse_{name}"], "length") for name in ("major", "minor", "major_95", "minor_95")
         }
-        ellipse = Ellipse(azimuth=with_unit(row["ellipse_azimuth"], "angle"), **axes)
+        ellipse = Ellipse(
+            circle_95=if_any(row["circle_95"], "length"), azimuth=with_unit(row["ellipse_azimuth"], "angle"), **axes
+        )
     sizes = _sizes(row, "length", "east", "north", "height", "sigma_east", "sigma_north", "sigma_height")
     sizes |= _sizes(row, "length", "ellipsoid_height", "geoid_separation") | _sizes(row, "angle", "convergence")
     sizes |= {name: if_any(math.radians(row[name]), "angle") for name in ("latitude", "longitude") if name in row}
@@ -205,6 +233,12 @@ def observation(number: int, row: Row) -> Observation:
 
 def parameter(name: str, value: float, sigma: float) -> Parameter:
     return Parameter(name, *(with_unit(size, ESTIMABLE[name].dimension) for size in (value, sigma)))
+
+
+def pair(row: Row) -> Pair:
+    return Pair(
+        row["from"], row["to"], **_sizes(row, "length", "distance", "major_95", "allowed"), passed=row["passed"]
+    )
 
 
 def condition(row: Row, dimensions: list[Dimension]) -> Condition:

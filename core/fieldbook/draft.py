@@ -22,6 +22,7 @@ from .faults import Faults, RowFaults
 from .heights import with_heights_filled, with_heights_settled
 from .instrument_errors import with_instrument_errors
 from .own_control import KnownPoint, OwnControl, Settlement
+from .planned import with_expected_values
 from .plumb import with_plumb_lines
 from .roster import Roster
 from .store import Store
@@ -238,7 +239,7 @@ class Draft:
                 cause = (
                     "there are only coordinates, and no observations" if self._listed else "there are no observations"
                 )
-                self.problem(0, cause, "Name the file that holds them as well")
+                self.problem(0, cause, "Name the file that holds them as well", "empty_values")
             raise self.faults.error()
         for finish in self.after_all_files:
             finish()
@@ -246,6 +247,8 @@ class Draft:
         self._settle_control(source_of_part)
         columns = self._store.columns()
         part = columns.pop("part")
+        proportional = columns.pop("proportional")
+        columns["planned"] = np.isnan(columns["value"]) & self.options.empty_values
         columns["sigma"], correlation = self._correlations.finish(columns["sigma"])
         observations = Observations(**columns, source=source_of_part[part])
         if self._without_system:
@@ -257,8 +260,9 @@ class Draft:
         # Positions that could not be converted would count as missing.
         if not (self._without_system and self.problems):
             checks.check_points(points, RowFaults(self.faults, part_of_point, points.line))
-        checks.check_observations(observations, points.ids, faults)
         frame = self._frame()
+        observations = with_expected_values(observations, points, proportional, frame, faults)
+        checks.check_observations(observations, points.ids, faults)
         if self.problems:
             raise self.faults.error()
         observations, turned = in_first_face(with_heights_filled(observations, faults), faults)

@@ -144,10 +144,10 @@ class RowFaults:
     def file(self, row: int) -> str:
         return self._faults.place(self._part[row], 0)
 
-    def refuse(self, rows: Bools, cause: Callable[[int], str], remedy: str) -> None:
+    def refuse(self, rows: Bools, cause: Callable[[int], str], remedy: str, option: str = "") -> None:
         """One problem for each row."""
         for row in np.flatnonzero(rows):
-            self._faults.problem(self._part[row], self._line[row], cause(int(row)), remedy)
+            self._faults.problem(self._part[row], self._line[row], cause(int(row)), remedy, option)
 
     def warn(self, code: str, rows: Bools, text: str, items: Iterable[str] = (), points: Iterable[str] = ()) -> None:
         """Something that the user must look at, if it holds of any row. See `Faults.tell`."""

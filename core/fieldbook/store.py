@@ -12,7 +12,7 @@ _USUAL: dict[str, float] = {
     **dict.fromkeys(["station", "back", "target", "set", "setup"], -1),
     **dict.fromkeys(["sense", "face", "pointings"], 1),
     **dict.fromkeys(["value", "sigma", "length", "instrument_error", "face_difference", "spread"], math.nan),
-    **dict.fromkeys(["instrument_height", "target_height"], 0.0),
+    **dict.fromkeys(["instrument_height", "target_height", "proportional"], 0.0),
     "fixed": False,
     "used": True,
 }
@@ -22,7 +22,8 @@ _BATCH = 20_000
 
 
 class Store:
-    """The columns are those of `Observations`, with `part` in place of `source`."""
+    """The columns are those of `Observations`, with `part` in place of `source`, and the `proportional` sigma of
+    a planned row."""
 
     def __init__(self) -> None:
         self._rows: list[tuple[float, ...]] = []

@@ -1,6 +1,8 @@
 """One module per file format, and `read`, which knows each by its content."""
 
 import os
+from contextlib import suppress
+from dataclasses import replace
 from importlib import import_module
 
 from ..errors import InputError, Problem
@@ -27,6 +29,32 @@ def read(*paths: str | os.PathLike[str], options: ReadOptions | None = None) -> 
     """One network from files of any format, or from examples by name. Raises `InputError` with every fault found."""
     if not paths:
         raise InputError(Problem("No file was named", "Name a file or an example"))
+    options = options or ReadOptions()
+    try:
+        return _read(paths, options)
+    except InputError as error:
+        # A file with no values at all is a design. One that only lacks some is more likely unfinished.
+        lacking = any(problem.option == "empty_values" for problem in error.problems)
+        # A pipe cannot be read twice.
+        if (
+            lacking
+            and not options.empty_values
+            and all(os.path.isfile(each) or not os.path.exists(each) for each in paths)
+        ):
+            with suppress(InputError):
+                if _is_wholly_planned(network := _read(paths, replace(options, empty_values=True))):
+                    return network
+        raise
+
+
+def _is_wholly_planned(network: Network) -> bool:
+    """Whether each file with a planned observation has no measured one."""
+    observations = network.observations
+    measured = ~observations.planned & ~observations.is_coordinate & ~observations.fixed
+    return not {*observations.source[observations.planned].tolist()} & {*observations.source[measured].tolist()}
+
+
+def _read(paths: tuple[str | os.PathLike[str], ...], options: ReadOptions) -> Network:
     draft, whole = Draft(options), True
     for path in paths:
         stage("reading")

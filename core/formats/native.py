@@ -131,7 +131,7 @@ def _values(observations: Observations, unit: str) -> list[str]:
             # A spreadsheet takes a minus before anything but a number for a formula.
             angle = value[row] + 2 * math.pi * max(0, math.ceil(-value[row] / (2 * math.pi)))
             texts[row] = dms(angle, 9).rstrip('"').rstrip("0").rstrip(".") + '"'
-    return texts
+    return ["" if planned else text for text, planned in zip(texts, observations.planned.tolist(), strict=True)]
 
 
 def _numbers(values: Floats, digits: int = 15) -> list[str]:

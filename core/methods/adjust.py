@@ -7,12 +7,14 @@ import numpy as np
 
 from ..analysis.quality.assess import assess
 from ..analysis.quality.assessment import Quality
+from ..analysis.quality.standards import held_to_standard
 from ..errors import listing
 from ..model import HEIGHT, Network
 from ..notices import Notice, warning
 from ..settings import Options
 from ..solve.threads import one_thread
 from .conditions import by_conditions
+from .design import plan_design
 from .estimate import adjust_with_estimates
 from .grid_scale import scale_warnings
 from .result import Result
@@ -30,6 +32,11 @@ def adjust(network: Network, options: Options | None = None, previous: Result | 
     """Raises `AdjustmentError` where that cannot be done. `previous`, the result before an edit, only saves time."""
     options = options or Options()
     with one_thread():
+        if options.standard:
+            result = adjust(network, replace(options, standard=None), previous)
+            return _with_standard(result, options)
+        if network.is_design:
+            return plan_design(network, options, previous, adjust)
         if options.estimate:
             return adjust_with_estimates(network, options, adjust)
         if options.robust:
@@ -48,6 +55,12 @@ def adjust(network: Network, options: Options | None = None, previous: Result | 
 
             return adjust_graphically(result, adjust)
         return result
+
+
+def _with_standard(result: Result, options: Options) -> Result:
+    assert result.quality is not None
+    test = held_to_standard(result.network, options, result.covariance, result.xyz, result.quality, result.redundancy)
+    return replace(result, options=replace(result.options, standard=options.standard), standard=test)
 
 
 def _cautions(result: Result, quality: Quality) -> Iterator[Notice]:

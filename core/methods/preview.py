@@ -32,6 +32,8 @@ def preview(previous: Result, network: Network) -> Result | None:
     before, after, fit = previous.network.observations, network.observations, previous.fit
     if previous.options.robust or previous.options.method == "graphic" or not same_layout(previous.network, network):
         return None
+    if network.is_design or previous.network.is_design:
+        return None
     left_out = before.used & ~previous.used
     if ((after.used & ~before.used & ~fit.unknowns.computable) | (left_out & before.fixed)).any():
         return None
@@ -87,6 +89,7 @@ def preview(previous: Result, network: Network) -> Result | None:
         redundancy=previous.redundancy + int(used.sum() - previous.in_fit.sum()),
         weighted_squares=float(residual @ (weight @ residual)),
         quality=None,
+        standard=None,
         by_conditions=None,
         agreement=None,
     )

@@ -19,6 +19,7 @@ from ..prepare.side_shots import find_side_shots, rows_to
 from ..settings import Options
 
 if TYPE_CHECKING:
+    from ..analysis.quality.standards import StandardTest
     from ..conditions.system import ConditionSystem
     from ..conditions.table import Conditions
     from ..prepare.fit import Fit
@@ -136,6 +137,8 @@ class Result:
     """What the method did, in words."""
     polar: PolarPoints | None = None
     """The side shots that were computed after the adjustment. Others may have stayed in it."""
+    standard: StandardTest | None = None
+    """None where none is set, and in a preview."""
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -183,8 +186,8 @@ class Result:
 
     @property
     def sigma0(self) -> float | None:
-        return math.sqrt(self.weighted_squares / self.redundancy) if self.redundancy else None
+        return math.sqrt(self.weighted_squares / self.redundancy) if self.global_test else None
 
     @property
     def global_test(self) -> GlobalTest | None:
-        return global_test(self.weighted_squares, self.redundancy)
+        return None if self.network.is_design else global_test(self.weighted_squares, self.redundancy)

@@ -132,6 +132,8 @@ class Observations(_Columns):
     line: Ints = _usually(0)
     default_sigma: Bools = _usually(False)
     """Whether the file gave no sigma, so that the setting for its kind holds."""
+    planned: Bools = _usually(False)
+    """Whether it is yet to be measured. Its value is then what the rough coordinates give."""
     setup: Ints = _usually(-1)
     """Observations with the same number were made from one set-up of the instrument; −1 for any other."""
     face: Ints = _usually(1)
@@ -221,11 +223,18 @@ class Network:
     """What the user set, as apart from what the files say. The units, frame and sigmas above follow it already."""
     estimated: tuple[str, ...] = ()
     """The shared unknowns of `estimates.ESTIMABLE` that its equations have. Only an adjustment sets them."""
+    as_design: bool = False
+    """Whether the user asked to plan with it, although it was measured."""
 
     def __post_init__(self) -> None:
         if grid := self.frame.grid:
             grid = replace(grid, heights=self.points.xyz[:, HEIGHT], separations=self.points.geoid)
             object.__setattr__(self, "frame", replace(self.frame, grid=grid))
+
+    @property
+    def is_design(self) -> bool:
+        """Whether its values are ignored, and only the precision that its observations would give is computed."""
+        return self.as_design or bool(self.observations.planned.any())
 
     @property
     def display(self) -> Display:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..analysis.quality.assessment import Ellipses
+from ..analysis.quality.standards import StandardTest, circle_95
 from ..arrays import Ints
 from ..conditions.table import Conditions
 from ..model import AXES, Network
@@ -37,6 +38,7 @@ def points(report: Report) -> Columns:
         "unchecked": report.unchecked[rows].tolist(),
         "code": [code or None for code in pick(report.network.points.codes, rows)],
         "side_shot": report.result.side_shot[rows].tolist(),
+        "circle_95": circle_95(quality.ellipses)[rows].tolist(),
         **{name: column.tolist() for name, column in reductions.of_points(report, rows).items()},
     }
 
@@ -46,6 +48,12 @@ def lines(report: Report) -> Columns:
     ids, ends = report.network.points.ids, report.quality.lines
     ellipses = _ellipses(report, report.quality.relative_ellipses, np.arange(len(ends)))
     return {"from": pick(ids, ends[:, 0]), "to": pick(ids, ends[:, 1]), **ellipses}
+
+
+def pairs(network: Network, test: StandardTest) -> Columns:
+    ends = {name: pick(network.points.ids, test.pairs[:, end]) for end, name in enumerate(("from", "to"))}
+    sizes = {"distance": test.distance, "major_95": test.major_95, "allowed": test.allowed, "passed": test.within}
+    return ends | {name: column.tolist() for name, column in sizes.items()}
 
 
 def _ellipses(report: Report, ellipses: Ellipses, rows: Ints) -> Columns:
@@ -67,7 +75,7 @@ def observations(report: Report) -> Columns:
         "from": ids[measured.station].tolist(),
         "back": ids[measured.back].tolist(),
         "to": ids[measured.target].tolist(),
-        "value": measured.value.tolist(),
+        "value": report.value.tolist(),
         "sigma": report.sigma.tolist(),
         "residual": report.residual.tolist(),
         "adjusted": report.adjusted.tolist(),

@@ -73,7 +73,7 @@ def observations(report: Report) -> str:
             "from": pick(ids, measured.station),
             "back": pick(ids, measured.back),
             "to": pick(ids, measured.target),
-            "value": numbers(measured.value * whole, 7),
+            "value": numbers(report.value * whole, 7),
             "adjusted": numbers(report.adjusted * whole, 7),
             "unit": pick([display.unit("length"), _angle_unit(report)], angular),
             "sigma": small(report.sigma),

@@ -93,7 +93,7 @@ def drawing_of(report: Report, with_ellipses: bool = True) -> Drawing:
     suspect = _lines(report, report.quality.flagged, drawn)
     measured = np.setdiff1d(_lines(report, report.result.used, in_network), suspect, assume_unique=True)
     excluded = np.setdiff1d(_lines(report, ~report.result.used, in_network), np.concatenate([suspect, measured]))
-    keys = {"excluded": excluded, "measured": measured, "suspect": suspect}
+    keys = {"excluded": excluded, "measured": measured, "over-limit": _over_limit(report, drawn), "suspect": suspect}
     lines = {name: np.column_stack(np.divmod(key, len(xy))) for name, key in keys.items()}
 
     pairs = np.concatenate(list(lines.values()))
@@ -120,6 +120,13 @@ def _spacing(xy: Floats) -> float:
     from scipy.spatial import KDTree
 
     return _usual(np.asarray(KDTree(xy).query(xy, k=2)[0])[:, 1], math.inf)
+
+
+def _over_limit(report: Report, drawn: Bools) -> Ints:
+    """The pairs that do not meet the standard, each as one number."""
+    test = report.result.standard
+    pairs = np.zeros((0, 2), np.int64) if test is None else test.pairs[~test.within & drawn[test.pairs].all(axis=1)]
+    return pairs[:, 0] * len(drawn) + pairs[:, 1]
 
 
 def _lines(report: Report, rows: Bools, drawn: Bools) -> Ints:

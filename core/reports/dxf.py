@@ -16,7 +16,7 @@ from .report import Report, pick
 
 # The colours are AutoCAD's indices.
 _LAYERS = {"FIXED": 7, "ADJUSTED": 7, "UNCHECKED": 30, "NAMES": 7, "CODES": 3}
-_LAYERS |= {"MEASURED": 8, "EXCLUDED": 2, "SUSPECT": 1, "ELLIPSES": 5, "NOTES": 7}
+_LAYERS |= {"MEASURED": 8, "EXCLUDED": 2, "SUSPECT": 1, "OVER-LIMIT": 30, "ELLIPSES": 5, "NOTES": 7}
 _LAYERS |= {"SIDE_SHOTS": 8, "SIDE_SHOT_NAMES": 8, "SIDE_SHOT_CODES": 3}
 _COLOURS = {"grey": 8, "blue": 5, "green": 3, "red": 1}
 _UNITS = {

@@ -29,6 +29,7 @@ class _Records:
 
 def render(report: Report) -> bytes:
     result, quality, network = report.result, report.quality, report.network
+    order = report.levelling_order
     groups = () if result.by_conditions is None else result.by_conditions.groups
     return document(
         {
@@ -58,6 +59,8 @@ def render(report: Report) -> bytes:
                 }
                 for suspect in quality.suspects
             ],
+            "standard": _standard(report),
+            "levelling_order": order and {"name": order.name, "sigma": order.sigma, "index": order.row},
             "points": _points(report),
             "observations": _Records(columns.observations(report)),
             "correlations": _correlations(network),
@@ -108,6 +111,13 @@ def _grid(network: Network) -> dict[str, Any] | None:
         "geoid": geoid,
         "project_height": grid.project_height,
     }
+
+
+def _standard(report: Report) -> dict[str, Any] | None:
+    if (test := report.result.standard) is None:
+        return None
+    pairs = columns.records(columns.pairs(report.network, test))
+    return {"name": test.name, "passed": test.passed, "factor": test.factor, "pairs": pairs}
 
 
 def _correlations(network: Network) -> list[tuple[int, int, float]]:

@@ -7,6 +7,7 @@ from pathlib import PurePath
 import numpy as np
 
 from ..analysis.quality.assessment import Quality
+from ..analysis.quality.standards import LevellingOrder, levelling_order
 from ..arrays import Bools, Floats, Ints
 from ..conditions.table import Conditions
 from ..display import Display, plain
@@ -112,9 +113,19 @@ class Report:
         return self.quality.unchecked
 
     @cached_property
+    def levelling_order(self) -> LevellingOrder | None:
+        """With no redundancy, nothing bears out the stated sigmas."""
+        return levelling_order(self.network, self.result.used, self.quality) if self.result.redundancy else None
+
+    @cached_property
     def sigma(self) -> Floats:
         """Each observation's sigma as the adjustment took it: exactly 0 where it is fixed."""
         return np.where(self.network.observations.fixed, 0.0, self.network.observations.sigma)
+
+    @cached_property
+    def value(self) -> Floats:
+        """NaN for an observation that is yet to be measured."""
+        return np.where(self.network.observations.planned, np.nan, self.network.observations.value)
 
     @cached_property
     def residual(self) -> Floats:

@@ -26,6 +26,7 @@ COLOURS = {"grey": _GREY, "blue": _BLUE, "green": _GREEN, "red": _RED}
 _LINES = {
     "excluded": 'stroke="#b08800" stroke-dasharray="5 4"',
     "measured": 'stroke="#9aa7b4"',
+    "over-limit": 'stroke="#d9730d" stroke-width="2.5"',
     "suspect": f'stroke="{_RED}" stroke-width="2.5"',
 }
 _ELLIPSES = f'fill="{_BLUE}" fill-opacity=".14" stroke="{_BLUE}"'
@@ -172,7 +173,7 @@ def _key(drawing: Drawing, display: Display, marks: list[str], scale: float, y: 
     yield f'<text x="16" y="{y + 15}">{bar:,.10g} {display.length_unit}</text>'
     yield f'<path d="M{_WIDTH - 22} 26l5 18l-5 -4l-5 4z"/><text x="{_WIDTH - 22}" y="21" text-anchor="middle">N</text>'
     x += 36
-    entries = [*marks, *(name for name in ("excluded", "suspect") if len(drawing.lines[name]))]
+    entries = [*marks, *(name for name in ("excluded", "over-limit", "suspect") if len(drawing.lines[name]))]
     for name in entries:
         if name in _MARKS:
             yield _marks(name, np.array([[x + 4, y]]), 1).replace(f'class="{name}"', 'class="key"')

@@ -96,7 +96,7 @@ def _term(coefficient: float, row: int) -> str:
 class Verdict:
     """The parts of `PASS  σ0 1.067 (0.49 to 1.51)  r 7  no suspects`."""
 
-    word: Literal["PASS", "FAIL", "UNCHECKED"]
+    word: Literal["PASS", "FAIL", "UNCHECKED", "PLAN"]
     sigma0: str
     """To three decimals; empty with no redundancy."""
     bounds: str
@@ -104,20 +104,27 @@ class Verdict:
     redundancy: str
     suspects: str
     """`no suspects`, `2 suspects`, `suspects pending` in a preview, or `nothing is checked`."""
+    standard: str = ""
+    """`standard met` or `standard NOT MET`; empty where none is tested."""
 
     def __str__(self) -> str:
         sigma0 = self.sigma0 and f"σ0 {self.sigma0} {self.bounds}"
-        return "  ".join(filter(None, [self.word, sigma0, self.redundancy, self.suspects]))
+        return "  ".join(filter(None, [self.word, sigma0, self.redundancy, self.suspects, self.standard]))
 
 
 def verdict(result: Result) -> Verdict:
     """The outcome of the global test, and how many suspects there are."""
     test, sigma0 = result.global_test, result.sigma0
+    standard = "" if result.standard is None else f"standard {'met' if result.standard.passed else 'NOT MET'}"
+    if result.network.is_design:
+        return Verdict("PLAN", "", "", f"r {result.redundancy}", "a priori", standard)
     if test is None or sigma0 is None:
-        return Verdict("UNCHECKED", "", "", "r 0", "nothing is checked")
+        return Verdict("UNCHECKED", "", "", "r 0", "nothing is checked", standard)
     if result.quality is None:
         suspects = "suspects pending"
     else:
         suspects = count(len(result.quality.suspects), "suspect") if result.quality.suspects else "no suspects"
     bounds = f"({test.lower:.2f} to {test.upper:.2f})"
-    return Verdict("PASS" if test.passed else "FAIL", number(sigma0, 3), bounds, f"r {result.redundancy}", suspects)
+    return Verdict(
+        "PASS" if test.passed else "FAIL", number(sigma0, 3), bounds, f"r {result.redundancy}", suspects, standard
+    )

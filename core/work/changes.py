@@ -40,6 +40,7 @@ EDITS: dict[str, type[edits.Edit]] = {
     "split-point": edits.SplitPoint,
     "set-height": edits.SetHeight,
     "add-setup-centring": edits.AddSetupCentring,
+    "take-as-design": edits.TakeAsDesign,
 }
 _NAMES = {kind: name for name, kind in EDITS.items()}
 _RUN = re.compile(r"([0-9]{1,9})(?:-([0-9]{1,9}))?")
@@ -66,7 +67,7 @@ _FIELDS: dict[str, Reader] = {
     "of": one_of("instrument", "target"),
     "position": _POSITION,
     "positions": many(_POSITION),
-    **dict.fromkeys(["fixed", "used", "free"], flag),
+    **dict.fromkeys(["fixed", "used", "free", "planned"], flag),
     **dict.fromkeys(["kind", "point", "id", "old", "new"], text),
     **dict.fromkeys(["kinds", "points", "ids"], many(text)),
     **dict.fromkeys(["values", "factors", "added", *edits.AddSetupCentring.per_row], many(number)),

@@ -6,7 +6,7 @@ import platform
 import sys
 from pathlib import Path
 
-from . import batch, blunders, screen
+from . import batch, blunders, planning, screen
 from .processes import PEER
 
 BENCHMARKS = {
@@ -14,6 +14,7 @@ BENCHMARKS = {
     "live": screen.live,
     "growth": batch.growth,
     "start": screen.start,
+    "economising": planning.economising,
     "moving": screen.moving,
     "shapes": batch.shapes,
     "blunders": blunders.main,

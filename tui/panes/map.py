@@ -151,6 +151,8 @@ class MapPane(Pane):
         figure = self._ends(self._figure())
         suspects = self._ends(np.array([suspect.row for suspect in state.suspects], np.int64))
         draw(figure, f"{STRONG} {WARNING if state.lead == 'observations' else ACCENT}")
+        if state.linked and state.complete and (standard := state.complete.standard):
+            draw(standard.pairs[~standard.within], BAD, dashed=True)
         draw(suspects, BAD)
         fixed = points.fixed[:, EAST] | points.fixed[:, NORTH]
         chosen = np.union1d(figure.ravel(), state.marks("points")).astype(np.int64)

@@ -32,3 +32,9 @@ def confidence_factor(redundancy: int | None) -> float:
     if redundancy:
         return math.sqrt(2 * special.fdtri(2, redundancy, 1 - FALSE_ALARMS))
     return math.sqrt(special.chdtri(2, FALSE_ALARMS))
+
+
+def interval_factor(redundancy: int | None) -> float:
+    """From one sigma of a single value to its 95% interval: by Student's t where σ0 was estimated, else normal."""
+    tail = 1 - FALSE_ALARMS / 2
+    return float(special.stdtrit(redundancy, tail) if redundancy else special.ndtri(tail))

@@ -41,20 +41,35 @@ def measurements(settings: Settings, fields: tuple[str, ...], words: list[str]) 
     """What a line holds after its stations. The field `rest` is a distance, and in 3D a vertical observation too."""
     kinds = [kind for field in fields for kind in _kinds(settings, field)]
     heights, count = (math.nan, math.nan), len(kinds)
-    if len(words) > count and "/" in words[-1] and "level" not in fields and settings.spatial():
+    may_plan = settings.draft.options.empty_values
+    if (
+        (len(words) > count or (may_plan and len(words) == 1))
+        and "/" in words[-1]
+        and "level" not in fields
+        and settings.spatial()
+    ):
         instrument, _, target = words[-1].partition("/")
         heights, words = (settings.length(instrument), settings.length(target)), words[:-1]
+    words = words or ["?"] * count * may_plan
+    planned = may_plan and set(words[:count]) == {"?"}
     if len(words) not in (count, 2 * count):
         names = ", ".join(kind.words for kind in kinds)
         remedy = f"Write {names}; then a sigma or mark for each, or for none"
         remedy += ". Check .2D and .3D" if "rest" in fields or "distance" in fields else ""
-        raise Fault(f"The line has {len(words)} values and sigmas where {count} or {2 * count} belong", remedy)
+        raise Fault(
+            f"The line has {len(words)} values and sigmas where {count} or {2 * count} belong",
+            remedy,
+            "empty_values" * (len(words) < count),
+        )
     found = []
     for kind, text, mark in zip(kinds, words, words[count:] or "&&&", strict=False):
-        if text == "?":
+        if text == "?" and not planned:
             continue
         given = mark not in "!*&"
-        if kind.dimension == "angle":
+        if planned:
+            unit = settings.angle("0")[1] if kind.dimension == "angle" else settings.length("1")
+            value, sigma = math.nan, unit * number(mark, "a sigma") if given else math.nan
+        elif kind.dimension == "angle":
             value, unit = settings.bearing(text) if kind == AZIMUTH else settings.angle(text)
             sigma = unit * number(mark, "a sigma") if given else math.nan
             # A negative angle was turned anticlockwise.

@@ -52,7 +52,17 @@ class ObservationTables:
         angular = traits(kind, lambda each: each.dimension == "angle")
         value = np.column_stack([rows.values(role, angular[:, at]) for at, role in enumerate(roles)])
         sigma = np.column_stack([sigmas_of(rows, role, value[:, at], angular[:, at]) for at, role in enumerate(roles)])
-        present = ~np.isnan(value)
+        present, proportional = ~np.isnan(value), np.zeros(value.shape)
+        if rows.draft.options.empty_values and (planned := ~present.any(axis=1) & filled(rows.texts("target"))).any():
+            # A sigma such as 2mm+2ppm is known only once the length is. So it is read for 0 m and for 1 m.
+            at_zero, at_one = (
+                np.column_stack(
+                    [sigmas_of(rows, role, np.full(len(rows), length), angular[:, at]) for at, role in enumerate(roles)]
+                )
+                for length in (0.0, 1.0)
+            )
+            present[planned], sigma[planned] = True, at_zero[planned]
+            proportional[planned] = np.nan_to_num(at_one - at_zero)[planned]
         if book:
             in_baseline = present[:, traits(kind[0], lambda each: each.geocentric is not None)].sum(axis=1)
             rows.faults.refuse(in_baseline % 3 > 0, lambda _: "the baseline lacks a component", "Give dX, dY and dZ")
@@ -60,10 +70,11 @@ class ObservationTables:
                 "no_value", ~present.any(axis=1) & filled(rows.texts("target")), "a row without a value was left out"
             )
         else:
-            rows.faults.refuse(~present[:, 0], lambda _: "the value is missing", "Give it, or start the line with #")
-        self._add(rows, kind, value, sigma, present)
+            remedy = "Give it, or start the line with #"
+            rows.faults.refuse(~present[:, 0], lambda _: "the value is missing", remedy, "empty_values")
+        self._add(rows, kind, value, sigma, proportional, present)
 
-    def _add(self, rows: Rows, kind: Ints, value: Floats, sigma: Floats, present: Bools) -> None:
+    def _add(self, rows: Rows, kind: Ints, value: Floats, sigma: Floats, proportional: Floats, present: Bools) -> None:
         """The arguments have a column for each column of values."""
         station, back, target, whole = _ends(rows, kind, present)
         present = present & whole[:, None]
@@ -83,6 +94,7 @@ class ObservationTables:
             target=target[row],
             value=value[present],
             sigma=sigma[present],
+            proportional=proportional[present],
             set=self._sets(rows, row, traits(kinds, lambda each: each.in_set), station),
             fixed=rows.flags("fixed", False)[row],
             used=rows.flags("used", True)[row],

@@ -3,6 +3,7 @@
 from .base import Edit, RowEdit
 from .booking import RenamePoint, SetHeight, SetStation, SetTarget
 from .centring import AddCentring, AddSetupCentring, Centring
+from .design import TakeAsDesign
 from .mixups import SplitPoint, SwapTargets
 from .observations import AddObservation, DeleteObservations, FixObservations, SetValues, UseObservations
 from .points import AddPoint, DeletePoints, FixPoints, FreePoints, MovePoint
@@ -51,6 +52,7 @@ __all__ = [
     "SetValues",
     "SplitPoint",
     "SwapTargets",
+    "TakeAsDesign",
     "UseObservations",
     "add_observation",
     "add_point",

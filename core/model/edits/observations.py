@@ -51,7 +51,7 @@ class SetValues(RowEdit):
 
     def apply(self, network: Network) -> Network:
         rows = self.checked_rows(network)
-        return checked(with_observations(network, rows, value=np.array(self.values, float)), rows)
+        return checked(with_observations(network, rows, value=np.array(self.values, float), planned=False), rows)
 
     def describe(self, network: Network) -> str:
         row = self.rows[0]
@@ -86,6 +86,7 @@ class AddObservation(Edit):
     sigma: float
     instrument_height: float = 0.0
     target_height: float = 0.0
+    planned: bool = False
 
     def apply(self, network: Network) -> Network:
         old, kind = network.observations, kind_named(self.kind)
@@ -104,6 +105,7 @@ class AddObservation(Edit):
             "sigma": self.sigma,
             "set": number,
             "sense": sense,
+            "planned": self.planned,
             "setup": _last_setup(old, kind, ends[0], number),
             "instrument_height": self.instrument_height,
             "target_height": self.target_height,

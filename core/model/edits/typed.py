@@ -101,7 +101,10 @@ def add_point(network: Network, text: str) -> Edit:
 
 
 def add_observation(network: Network, text: str) -> Edit:
-    """With no sigma typed, it takes the median of its kind. `hi=` and `ht=` give instrument and target heights."""
+    """With no sigma typed, it takes the median of its kind. `hi=` and `ht=` give instrument and target heights.
+
+    In a design the value may be left out, or be `?` before a sigma.
+    """
     hint = f"Type {OBSERVATION_HINT}"
     words = _words(text, hint)
     heights = {word[:2].lower(): word[3:] for word in words if word[:3].lower() in ("hi=", "ht=")}
@@ -111,10 +114,11 @@ def add_observation(network: Network, text: str) -> Edit:
     kind = _kind(words[0])
     count = kind.ends
     ids, numbers = tuple(words[1 : count + 1]), _with_units(words[count + 1 :])
-    if len(numbers) not in (1, 2):
+    planned = network.is_design and numbers[:1] in ([], ["?"])
+    if len(numbers) not in (int(not planned), 1, 2):
         refuse(f"a value and perhaps a sigma must follow the {count} points of the {kind.words}", hint)
     point_numbers(network, ids)
-    value = _value(network, numbers[0], kind.dimension)
+    value = _expected(network, kind, ids) if planned else _value(network, numbers[0], kind.dimension)
     alike = network.observations.sigma[network.observations.of(kind)]
     if len(numbers) == 2:
         with _explaining(hint):
@@ -127,7 +131,19 @@ def add_observation(network: Network, text: str) -> Edit:
     else:
         refuse(f"the network has no other {kind.words} to take a sigma from", "Type one after the value")
     instrument, target = (_value(network, heights.get(name, "0"), "length") for name in ("hi", "ht"))
-    return AddObservation(kind.label, ids, value, sigma, instrument, target)
+    return AddObservation(kind.label, ids, value, sigma, instrument, target, planned)
+
+
+def _expected(network: Network, kind: Kind, ids: tuple[str, ...]) -> float:
+    """The value of a planned observation, from the rough coordinates."""
+    from ..expected import expected_values
+
+    observations = AddObservation(kind.label, ids, 1.0, 1.0).apply(network).observations
+    last = np.arange(len(observations)) == len(network.observations)
+    (value,) = expected_values(observations, last, network.points.xyz, network.frame).tolist()
+    if value != value:
+        refuse(f"one of {listing(ids)} has no rough coordinates to plan with", "Give it an east and a north first")
+    return float(value)
 
 
 @contextmanager

@@ -19,7 +19,8 @@ def huber_step(design: Sparse | Floats, misfits: Floats) -> Floats:
     weights = HUBER / np.maximum(abs(misfits), HUBER)
     if isinstance(design, np.ndarray):
         dense = design.T * weights @ design
-        return -np.linalg.solve(dense + np.diag(_damping(dense.diagonal())), misfits * weights @ design)
+        damped = dense + np.diag(_damping(dense.diagonal()))
+        return np.asarray(-np.linalg.solve(damped, misfits * weights @ design), np.float64)
     weighted = sparse.diags_array(weights) @ design
     normals = (design.T @ weighted).tocsc()
     normals += sparse.diags_array(_damping(normals.diagonal()), format="csc")

@@ -4,14 +4,19 @@ from collections.abc import Callable
 
 from ..document import Section
 from ..report import Report
-from . import closures, conditions, observations, points, reductions, summary
+from . import closures, conditions, design, observations, points, reductions, standards, summary
 
 
 def findings(report: Report) -> list[Section]:
-    return _filled(report, summary.warnings, summary.suspects, summary.datum, summary.edits, summary.notes)
+    return _filled(
+        report, summary.warnings, summary.suspects, standards.standard, summary.datum, summary.edits, summary.notes
+    )
 
 
 def tables(report: Report) -> list[Section]:
+    if report.network.is_design:
+        precision = points.coordinates, points.precision, points.lines, standards.levelling, points.side_shots
+        return _filled(report, design.sights, *precision, design.observations, design.conditions, summary.sources)
     return _filled(
         report,
         points.coordinates,
@@ -24,6 +29,7 @@ def tables(report: Report) -> list[Section]:
         conditions.groups,
         points.precision,
         points.lines,
+        standards.levelling,
         observations.reliability,
         points.side_shots,
         summary.computation,

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...analysis.quality.assessment import Ellipses
+from ...analysis.quality.standards import circle_95
 from ...arrays import Ints
 from ...display import numbers
 from ...errors import listing
@@ -60,7 +61,8 @@ def _not_for_cad(report: Report) -> list[str]:
 def precision(report: Report) -> Section:
     ellipses = report.quality.ellipses
     rows = report.network_points[ellipses.major[report.network_points] > 0]
-    table = Table([words("point", pick(report.ids, rows)), *_ellipses(report, ellipses, rows)])
+    circles = small("circle 95%", circle_95(ellipses)[rows], "length", report.display)
+    table = Table([words("point", pick(report.ids, rows)), *_ellipses(report, ellipses, rows), circles])
     return Section("Error ellipses", [table] if len(rows) else [])
 
 

@@ -23,6 +23,11 @@ def meaning(report: Report) -> list[str]:
     """What the verdict means, and what it does not cover."""
     result = report.result
     test, sigma0 = result.global_test, result.sigma0
+    if report.network.is_design:
+        return [
+            "This is the precision that the stated sigmas will give. No measured value counts.",
+            *_unchecked(report),
+        ]
     if test is None or sigma0 is None:
         return ["The network has no redundancy, so nothing is checked: a wrong observation would not show."]
     if test.passed:

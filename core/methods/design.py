@@ -1,0 +1,81 @@
+"""The precision of a design: the adjustment of values without error, with all that rests on values taken out again."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import AdjustmentError
+from ..model import Network
+from ..model.equations import misfit
+from ..model.expected import rough_places
+from ..settings import Options
+from .result import Result
+from .settle import fresh_start, is_strained, settle
+
+_OF_VALUES = ("gross_error", "far_coordinates", "no_curvature", "no_scale", "unused_heights")
+"""The codes of notices that mean nothing where no value counts."""
+
+
+def plan_design(
+    network: Network,
+    options: Options,
+    previous: Result | None,
+    adjust: Callable[[Network, Options, Result | None], Result],
+) -> Result:
+    """A result with precision a priori, and NaN for residuals, tests and misclosures."""
+    method = "coordinates" if options.method == "graphic" else options.method
+    result = adjust(without_errors(network), replace(options, method=method, robust=False), previous)
+    assert result.quality is not None
+    nothing, solution = np.full(len(result.used), np.nan), result.by_conditions
+    if solution is not None:
+        unknown = np.full(len(solution.conditions), np.nan)
+        groups = tuple(replace(group, residual=nothing, weighted_squares=math.nan) for group in solution.groups)
+        solution = replace(
+            solution, conditions=replace(solution.conditions, misclosure=unknown), correlate=unknown, groups=groups
+        )
+    return replace(
+        result,
+        network=replace(network, a_priori=True, estimated=result.network.estimated),
+        options=options if result.options.method == method else replace(options, method=result.options.method),
+        residual=nothing,
+        discrepancy=nothing,
+        weighted_squares=math.nan,
+        iterations=(),
+        agreement=None,
+        notices=tuple(notice for notice in result.notices if notice.code not in _OF_VALUES),
+        quality=replace(result.quality, test=nothing, suspects=()),
+        by_conditions=solution,
+    )
+
+
+def without_errors(network: Network) -> Network:
+    """An ordinary network whose values fit its coordinates exactly, and whose sigmas count as they are stated."""
+    observations, xyz = network.observations, _places(network)
+    values = observations.value + np.nan_to_num(misfit(observations, xyz, network.frame))
+    exact = replace(observations, value=values, planned=np.zeros(len(observations), bool))
+    # Heights that were assumed must not be taken for a local datum, nor be looked for anew.
+    points = (
+        replace(network.points, xyz=np.where(np.isnan(network.points.xyz), xyz, network.points.xyz))
+        if observations.planned.all()
+        else network.points
+    )
+    return replace(network, points=points, observations=exact, a_priori=True, as_design=False)
+
+
+def _places(network: Network) -> Floats:
+    """Where measured values put the points, and else their rough coordinates."""
+    observations, xyz = network.observations, network.points.xyz
+    if (
+        measured := observations.used & ~observations.planned & ~observations.is_coordinate & ~observations.fixed
+    ).any():
+        alone = replace(network, observations=replace(observations, used=observations.used & ~observations.planned))
+        found = fresh_start(alone).start
+        with suppress(AdjustmentError):
+            if not is_strained(result := settle(alone, Options())):
+                found = result.xyz
+        xyz = np.where(np.isnan(found), xyz, found)
+    return xyz if measured.all() else rough_places(xyz)
