@@ -13,7 +13,7 @@ from ..arrays import TURN, Bools, Floats, Ints
 from .axes import EAST, HEIGHT, NORTH
 from .grid import Grid, Sites
 from .kinds import DISTANCE, Kind
-from .kinds.kind import Measured
+from .kinds.kind import Measured, reciprocal
 
 EARTH_RADIUS = 6_371_000.0
 
@@ -38,6 +38,14 @@ class Frame:
     def local(self) -> "Frame":
         """The local frame that is nearest to this one. It holds at any coordinates, and for any points."""
         return Frame(self.scale, self.refraction or 0.0) if self.grid else self
+
+    def scale_between(self, xyz: Floats, first: Ints, second: Ints) -> Floats:
+        """Grid over ground, of the lines between some of the network's points."""
+        if not self.grid:
+            return np.full(len(first), self.scale)
+        on_grid = np.hypot(*(xyz[second] - xyz[first])[:, :HEIGHT].T)
+        scale: Floats = on_grid * reciprocal(self.grid.sites(xyz).level_length(first, second))
+        return np.where(scale > 0, scale, self.scale)
 
     def measure(self, kind: Kind, sights: list[Floats]) -> Measured:
         """Like `kind.measure`, but as an instrument on the ground would read it in the local frame."""

@@ -8,6 +8,9 @@ import numpy as np
 from ...core.arrays import Bools, Floats
 from ...core.display import number
 from ...core.model.kinds import KINDS
+from ...core.reports.reductions import of_observations
+from ...core.reports.report import Report
+from ...core.reports.sections.reductions import of_observation
 from ...core.reports.wording import small_factors
 from ...core.units import Dimension
 from ..lines import BAD, HELD, QUIET, WARNING, Line
@@ -27,6 +30,7 @@ def part_name(group: int) -> str:
 class ObservationsPane(TablePane):
     TITLE = "1 Observations"
     SUBJECT = "observations"
+    GRID_FOOTER = 1
     HINTS = "f w x g u t / :"
     FILTER_HINT = "a point, A-B, a kind, #7, suspect, fixed, excluded, shot, test>3, r<0.1; ! for not"
 
@@ -123,7 +127,11 @@ class ObservationsPane(TablePane):
         if result and result.used[row] and not state.pending and (parts := self._parts()):
             shares = [f"{part_name(n)} {display.small(part[row], dimension, True)}" for n, part in enumerate(parts, 1)]
             facts.append("  ".join([*shares, f"v {display.small_with_unit(result.residual[row], dimension, True)}"]))
-        return self.caption(state.network.place(row), facts, width)
+        lines = self.caption(state.network.place(row), facts, width)
+        if state.network.frame.grid and result and result.quality and not state.pending:
+            reduced = of_observation(self.kept("grid", None, lambda: of_observations(Report(result))), row, display)
+            lines = self.prose(reduced, width)[: max(room - 1, 0)] + lines
+        return lines
 
     def _signs(self) -> dict[int, tuple[str, str]]:
         def make() -> dict[int, tuple[str, str]]:

@@ -4,6 +4,8 @@ import numpy as np
 
 from ...core.arrays import Bools, Floats, Ints
 from ...core.model import EAST, HEIGHT, NORTH
+from ...core.reports.report import Report
+from ...core.reports.sections import reductions
 from ..lines import HELD, QUIET, WARNING, Line, shortened_id
 from ..state import State
 from .filtering import coded, in_states, named, ranks
@@ -32,6 +34,7 @@ class PointsPane(TablePane):
     SUBJECT = "points"
     HINTS = "f e i F / u"
     GAP = " "
+    GRID_FOOTER = 2
     FILTER_HINT = "an id, a code, fixed, free, unchecked, shot, major>5, east<1000; ! for not"
 
     def count(self) -> int:
@@ -106,4 +109,8 @@ class PointsPane(TablePane):
         shift = float(np.sqrt(np.nansum((state.xyz[row] - points.xyz[row]) ** 2)))
         if shift > 0:
             facts.append(f"{display.small_with_unit(shift, 'length')} from given")
-        return self.caption(place, facts, width)
+        lines = self.caption(place, facts, width)
+        if network.frame.grid and (result := state.aligned) and not state.pending:
+            on_earth = reductions.of_point(self.kept("report", None, lambda: Report(result)), row)
+            lines = self.prose(" · ".join(on_earth), width)[: max(room - 1, 0)] + lines
+        return lines

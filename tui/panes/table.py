@@ -57,6 +57,8 @@ class TablePane(Pane):
     SUBJECT: ClassVar[Subject]
     FILTER_HINT: ClassVar[str]
     FOOTER: ClassVar[int] = 1
+    GRID_FOOTER: ClassVar[int] = 0
+    """The lines that the footer has more on a map grid."""
     GAP: ClassVar[str] = ""
     """Stands between the signs and the first column, where a sign could pass for part of an id."""
 
@@ -170,7 +172,8 @@ class TablePane(Pane):
         if place is None:
             self.window.lay(0, 1)
             return self.prose("No row passes the filter. Esc clears it." if self.filter else "There are none.", width)
-        footer = self.FOOTER if height >= _ROOM_FOR_FOOTER else 0
+        on_grid = self.GRID_FOOTER if self.state.network.frame.grid else 0
+        footer = self.FOOTER + on_grid if height >= _ROOM_FOR_FOOTER else 0
         rows = order[self.window.lay(len(order), height - self.header - footer, place)].tolist()
         margin = "   " + self.GAP
         shown = self._fitting(rows, width - len(margin))

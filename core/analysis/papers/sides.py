@@ -61,7 +61,8 @@ def measured_side(result: Result, a: int, b: int, among: Ints | None = None) -> 
 
 def adjusted_length(result: Result, a: int, b: int) -> float:
     """On the ground, like a measured one."""
-    return math.dist(result.xyz[a, :HEIGHT], result.xyz[b, :HEIGHT]) / result.network.frame.scale
+    scale = result.network.frame.scale_between(result.xyz, np.array([a]), np.array([b]))
+    return math.dist(result.xyz[a, :HEIGHT], result.xyz[b, :HEIGHT]) / float(scale[0])
 
 
 def cross(first: Floats, second: Floats) -> Floats:

@@ -13,8 +13,8 @@ import numpy as np
 from ... import progress
 from ...arrays import Bools, Floats
 from ...errors import AdjustmentError, listing
-from ...model import EAST, HEIGHT, NORTH, Network
-from ...model.equations import Equations
+from ...model import EAST, HEIGHT, NORTH, Network, Observations
+from ...model.equations import Equations, reduction
 from ...notices import note, warning
 from ...settings import Options
 from ..result import Result
@@ -42,7 +42,7 @@ def adjust_graphically(rigorous: Result, adjust: Callable[[Network, Options, Res
             text = "The graphic method takes the rays as uncorrelated."
             notices.append(note("graphic_uncorrelated", text, rows=np.flatnonzero(correlated)))
 
-    pointings = pointings_of(observations, by_rays.used)
+    pointings = pointings_of(_in_plane(rigorous), by_rays.used)
     free = by_rays.fit.columns[:, :HEIGHT] >= 0
     orientation, rest = _from_best_start(network, pointings, free)
     xyz = np.where(network.points.fixed, network.points.xyz, np.nan)
@@ -79,6 +79,16 @@ def adjust_graphically(rigorous: Result, adjust: Callable[[Network, Options, Res
         agreement=float(np.nanmax(abs(residual - by_rays.residual) / observations.sigma)),
         log=(*rigorous.log, *log),
     )
+
+
+def _in_plane(rigorous: Result) -> Observations:
+    """The observations, with the rays as they are drawn on a map grid."""
+    observations, frame = rigorous.network.observations, rigorous.network.frame
+    if not frame.grid:
+        return observations
+    xyz = rigorous.fit.unknowns.equations.with_marks(rigorous.parameters)
+    change = observations.sense * np.nan_to_num(reduction(observations, xyz, frame))
+    return replace(observations, value=observations.value + change)
 
 
 def _of_rays_alone(rigorous: Result, rays: Bools, adjust: Callable[[Network, Options, Result], Result]) -> Result:

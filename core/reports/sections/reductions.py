@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...display import dms, numbers, plain
+from ...display import Display, dms, numbers, plain
 from .. import reductions
 from ..document import Column, Content, Item, Section, Table, small, whole, words
 from ..report import Report, pick
@@ -77,6 +77,29 @@ def baselines(report: Report) -> Section:
     ]
     table = Table(columns, np.any(report.quality.flagged[rows], axis=1))
     return Section("Baselines", [table, "The residuals are in the horizon of each baseline's first point."])
+
+
+def of_point(report: Report, point: int) -> list[str]:
+    """What `positions` says of one point, for the workbench."""
+    found, display = reductions.of_points(report, np.array([point])), report.display
+    if not found or np.isnan(found["ellipsoid_height"][0]):
+        return []
+    return [
+        " ".join(_degrees(found["latitude"], "NS") + _degrees(found["longitude"], "EW")),
+        f"h {display.length(found['ellipsoid_height'][0])}",
+        f"factor {found['combined_factor'][0]:.{_FACTOR_DECIMALS}f}",
+        f"convergence {display.value(found['convergence'][0], 'angle')}",
+    ]
+
+
+def of_observation(found: dict[str, Floats], row: int, display: Display) -> str:
+    """The same for one row of `reductions.of_observations`."""
+    own = {name: value for name, column in found.items() if math.isfinite(value := float(column[row]))}
+    if "grid_distance" in own:
+        ground, grid = (display.value(own[name], "length") for name in ("ground_distance", "grid_distance"))
+        return f"ground {ground} × height {own['height_factor']:.8f} × scale {own['scale_factor']:.8f} = grid {grid}"
+    local = [f"{name.removeprefix('residual_')} {display.small(value, 'length', True)}" for name, value in own.items()]
+    return f"v {', '.join(local)} {display.small_unit('length')}" if local else ""
 
 
 def _names(report: Report, rows: Ints) -> list[Column]:

@@ -2,7 +2,7 @@
 
 import struct
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, permutations
 
 import numpy as np
 import pytest
@@ -264,3 +264,10 @@ def test_a_job_on_a_grid_is_stored_whole(files, tmp_path):
 
     moved = str((tmp_path / "flat.gtx").rename(tmp_path / "moved.gtx"))
     assert load(saved, read_options=ReadOptions(geoid=moved)).network.frame.grid.geoid == moved
+
+
+def test_the_graphic_method_draws_reduced_rays(files):
+    earth = Earth(UTM, {name: (9 * east, 9 * north, height) for name, (east, north, height) in SQUARE.items()}, EDGE)
+    rays = [earth.row("direction", *ends) for ends in permutations("ABCD", 2)] + [earth.row("geodetic_azimuth", *"CD")]
+    network = read(files, earth, earth.points("AB"), earth.points("CD", "no"), table(SIGHTS, rays))
+    assert earth.miss(adjust(network, Options("graphic")), 2) < 1e-4

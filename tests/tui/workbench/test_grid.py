@@ -28,3 +28,11 @@ async def test_geocentric_control_asks_for_a_system_and_is_read_again_with_a_geo
         assert not bench.state.complete.global_test.passed
         await bench.setting("Geoid", "enter", "45.7", "enter")
         assert bench.state.complete.global_test.passed
+
+
+async def test_the_selected_point_and_observation_show_their_reductions():
+    async with workbench("grid-control") as bench:
+        await bench.press("6")
+        assert "39°37'" in bench.prose and "factor 0.99939" in bench.prose
+        await bench.press("1")
+        assert "v east" in bench.prose
