@@ -15,12 +15,11 @@ from ..views.shifts import history_chart, shift_map
 from ..wording import reworded
 from .dialog import CANCEL, Dialog
 
-_TONES = {"MOVED": BAD, "DEFORMED": WARNING, "STABLE": GOOD}
+_STYLES = {"fail": BAD, "unchecked": WARNING, "pass": GOOD}
 _ROOM_FOR_HISTORY = 24
 """With fewer lines below the verdict, the history takes the map's place on request."""
-_NARROW_COLUMNS = ("point", "east", "north", "height", "")
-_WIDE = 130
-"""From this width the table also has the ellipses."""
+_NEEDED_WIDTH = {"major": 90, "± height": 90, "minor": 130, "azimuth": 130, "ratio": 130}
+"""The width from which each of these columns leaves the map enough room."""
 _LONGEST_ID = 14
 _MOST_ZOOM = 2.0**12
 """Enough to part neighbouring prisms in a network of kilometres."""
@@ -58,7 +57,8 @@ class ComparisonDialog(Dialog):
             self._offers[key][1]()
 
     def body(self, width: int, height: int) -> list[Line]:
-        self.hint = (" · " if width >= _WIDE else "  ").join([*self._keys, *["esc"] * (width >= _WIDE)])
+        whole = " · ".join([*self._keys, "esc close"])
+        self.hint = whole if len(whole) <= width else "  ".join(self._keys)
         series, point, head = self.series, self._points[self._row], self._head(width, height)
         room = max(height - len(head), 3)
         below = room * 2 // 5 if len(series.movements) > 1 and room >= _ROOM_FOR_HISTORY and not self._history else 0
@@ -86,7 +86,10 @@ class ComparisonDialog(Dialog):
         word, why = pages.outcome(series, movement)
         said = [reworded(each.text, series.network) for each in series.notices if each.level == "warning"]
         warnings = [line for text in said for line in wrapped(f"! {text}", width, WARNING, 2)]
-        verdict = [(f" {word} ", f"reverse {_TONES[word]}"), (f" {series.names[self._epoch + 1]}", STRONG)]
+        verdict = [
+            (f" {word} ", f"reverse {_STYLES[pages.TONES[word]]}"),
+            (f" {series.names[self._epoch + 1]}", STRONG),
+        ]
         verdict.append((f" against {series.names[0]}: {why}", ""))
         tests = wrapped(" ".join([*pages.tests(series, movement), *pages.rivals(series, movement)]), width, QUIET)
         most, more = max(height // 7, 2), "press r to read all of it"
@@ -95,7 +98,7 @@ class ComparisonDialog(Dialog):
     def _table(self, width: int, height: int) -> tuple[list[Line], int]:
         """Its lines, and the width that it takes."""
         table = self._shifts
-        columns = [each for each in table.filled if width >= _WIDE or each.title in _NARROW_COLUMNS]
+        columns = [each for each in table.filled if width >= _NEEDED_WIDTH.get(each.title, 0)]
         sizes = [min(max(map(cell_len, [each.title, each.unit, *each.cells])), _LONGEST_ID + 6) for each in columns]
         sizes[0] = min(sizes[0], _LONGEST_ID)
 

@@ -65,6 +65,9 @@ def of_pair(first: Result, later: Result, movement: Movement, declared: tuple[st
 
 
 def _precision(first: Result, later: Result, movement: Movement) -> Iterator[Notice]:
+    if names := movement.uncertain:
+        text = f"With a redundancy of only {movement.variance.redundancy} in both epochs together, the tests are weak."
+        yield warning("weak_tests", f"{text} By the stated sigmas, these have moved: {listing(names)}.", names)
     if movement.variance.redundancy is None:
         yield note("stated_sigmas", "The residuals give no σ0, so the tests and ellipses rest on the stated sigmas.")
     elif first.sigma0 and later.sigma0:

@@ -11,7 +11,7 @@ from scipy.linalg import blas, lapack
 
 from ...arrays import Bools, Floats
 from ..quality.statistics import FALSE_ALARMS
-from .differences import Differences
+from .differences import Differences, Variance
 
 _NO_WEIGHT = 1e-8
 """A point that keeps less than this share of its weight in some direction is needed there to hold the datum."""
@@ -77,12 +77,13 @@ def suppose(differences: Differences, moved: Bools) -> Hypothesis:
     return Hypothesis(moved, squares, congruence, shift, covariance, np.einsum("pi,pij,pj->p", shift, blocks, shift))
 
 
-def prices(differences: Differences, tested: int) -> Floats:
+def prices(differences: Differences, tested: int, variance: Variance | None = None) -> Floats:
     """What each point's `point_squares` must exceed for it to count as moved: dim · F(1 − α / n; dim, f).
 
     Where nothing has moved, one of the n `tested` points then does so in 5 of 100 cases.
     """
-    each = [axes * differences.variance.limit(axes, FALSE_ALARMS / max(tested, 1)) for axes in (1, 2, 3)]
+    variance = variance or differences.variance
+    each = [axes * variance.limit(axes, FALSE_ALARMS / max(tested, 1)) for axes in (1, 2, 3)]
     price: Floats = np.array(each)[differences.compared.sum(axis=1) - 1]
     return price
 

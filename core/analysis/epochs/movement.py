@@ -49,6 +49,8 @@ class Movement:
     rivals: tuple[Rival, ...] = ()
     doubtful: tuple[str, ...] = ()
     """The declared points that seem to have moved."""
+    uncertain: tuple[str, ...] = ()
+    """The points that only a lack of redundancy keeps from counting as moved."""
 
     @cached_property
     def listed(self) -> Bools:

@@ -7,12 +7,14 @@ from ...errors import InputError, Problem, listing
 from ...methods.result import Result
 from .congruence import Hypothesis, prices, suppose
 from .control import held_points
-from .differences import Differences
+from .differences import Differences, Variance
 from .movement import Movement, Rival
 from .search import search
 
 _NEGLIGIBLE = 2e-5
 """Metres. A moved point turns the fit, and the shifts with it. The fit is redone if that may change one by more."""
+_LITTLE_REDUNDANCY = 20
+"""Below this, σ0 is so uncertain that the limits of the tests are half as large again, and soon many times."""
 
 
 def compare_pair(first: Result, later: Result, declared: tuple[str, ...] = ()) -> Movement:
@@ -60,7 +62,16 @@ def compare_pair(first: Result, later: Result, declared: tuple[str, ...] = ()) -
         held=held,
         rivals=tuple(Rival(tuple(names[each.moved]), tuple(names[~each.moved]), each.congruence) for each in rivals),
         doubtful=doubtful,
+        uncertain=tuple(names[_beyond_stated_sigmas(differences, best) & ~moved]),
     )
+
+
+def _beyond_stated_sigmas(differences: Differences, best: Hypothesis) -> Bools:
+    """Where there is little redundancy, the shifts that neither the stated sigmas nor σ0 would explain."""
+    variance = differences.variance
+    price = prices(differences, len(differences), Variance(1.0, None))
+    little = variance.redundancy is not None and variance.redundancy < _LITTLE_REDUNDANCY
+    return np.asarray((best.point_squares * min(variance.value, 1.0) > price) & little)
 
 
 def _turns_the_fit(differences: Differences, best: Hypothesis) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...analysis.epochs.cautions import against_limit
 from ...analysis.epochs.movement import Movement, Series
-from ...arrays import Ints
+from ...arrays import Bools, Ints
 from ...display import count, number, numbers, plain
 from ...errors import listing
 from ...model import AXES
@@ -20,14 +20,18 @@ from ..wording import verdict
 from .arrows import arrows
 from .history import charts
 
+TONES = {"MOVED": "fail", "UNCERTAIN": "unchecked", "DEFORMED": "unchecked", "STABLE": "pass"}
+
 
 def outcome(series: Series, movement: Movement) -> tuple[str, str]:
-    """MOVED, DEFORMED or STABLE, and what that rests on."""
+    """One of `TONES`, and what that rests on."""
     tested = count(int((movement.listed & ~movement.held).sum()), "point")
     if moved := series.ids(movement.moved):
         return "MOVED", plain(f"{len(moved):,} of {tested}: {listing(moved, 8)}")
     if movement.doubtful:
         return "MOVED", plain(f"among the reference points: {listing(movement.doubtful, 8)}")
+    if movement.uncertain:
+        return "UNCERTAIN", plain(f"the tests are too weak to decide on {listing(movement.uncertain, 8)}")
     if not movement.congruence.passed:
         return "DEFORMED", f"the shape has changed, but none of {tested} stands out"
     return "STABLE", f"none of {tested} has moved by more than the measurements can explain"
@@ -46,8 +50,7 @@ def as_text(series: Series, ascii: bool = False) -> str:
 
 
 def as_html(series: Series) -> str:
-    tones = {"MOVED": "fail", "DEFORMED": "unchecked", "STABLE": "pass"}
-    boxes = [html.verdict_box(tones[word], word, [escape(name)], why) for word, name, why in _verdicts(series)]
+    boxes = [html.verdict_box(TONES[word], word, [escape(name)], why) for word, name, why in _verdicts(series)]
     warnings = notice_list(series.notices, "warning")
     if said := [notice.text for notice in series.notices if notice.level == "warning"]:
         boxes.insert(0, html.verdict_box("unchecked", "CAUTION", [count(len(said), "warning")], plain(said[0])))
@@ -119,8 +122,13 @@ def _later(series: Series, epoch: int, drawn: bool) -> Section:
 
 
 def table_order(series: Series, movement: Movement) -> Ints:
-    """The moved points first."""
-    return np.concatenate([series.in_order(movement.moved), series.in_order(movement.listed & ~movement.moved)])
+    """The doubtful points first, and then the moved ones."""
+    rows = series.in_order(movement.listed)
+    return rows[np.lexsort([~movement.moved[rows], ~_doubtful(series, movement, rows)])]
+
+
+def _doubtful(series: Series, movement: Movement, rows: Ints) -> Bools:
+    return np.isin(rows, [series.network.points.index[name] for name in (*movement.doubtful, *movement.uncertain)])
 
 
 def shift_table(series: Series, movement: Movement) -> Table:
@@ -131,7 +139,7 @@ def shift_table(series: Series, movement: Movement) -> Table:
         "MOVED": movement.moved[rows],
         "fixed": movement.held[rows],
         "reference" if series.declared else "stable": (movement.stable & ~movement.held)[rows],
-        "DOUBTFUL": np.isin(rows, [series.network.points.index[name] for name in movement.doubtful]),
+        "DOUBTFUL": _doubtful(series, movement, rows),
     }
     azimuth = numbers(ellipses.azimuth[rows] * display.factor("angle"), 0)
     columns = [

@@ -13,6 +13,7 @@ from misclose.core.analysis.epochs.series import compare_epochs
 from misclose.core.errors import InputError
 from misclose.core.formats import read
 from misclose.core.methods.adjust import adjust
+from misclose.core.reports.comparison.pages import outcome
 from misclose.core.settings import Options
 from tests import epochs
 from tests.epochs import PLANE, SPACE, shifted, site, survey
@@ -199,3 +200,15 @@ def test_an_epoch_is_congruent_with_itself_and_values_without_noise_use_the_stat
     exact = survey(np.random.default_rng(0), true, sights, LEVELLING, sigmas=(1e-6, 1)).replace("1e-06", "1")
     series, found = compared(exact, exact)
     assert found.congruence.test == 0 and not found.moved.any() and notice(series, "stated_sigmas")
+
+
+def test_little_redundancy_does_not_pass_a_large_shift_as_stable(compared):
+    true, _ = site(np.random.default_rng(3), 30)
+    sights = [("P1", name) for name in list(true)[1:]]
+    both = [
+        survey(np.random.default_rng(seed), places, sights, PLANE, true, ("P1", "P2"))
+        for seed, places in enumerate([true, shifted(true, {"P5": MOVE})])
+    ]
+    series, found = compared(*both)
+    assert found.variance.redundancy == 2 and found.congruence.passed and not found.moved.any()
+    assert notice(series, "weak_tests").points == ("P5",) and outcome(series, found)[0] == "UNCERTAIN"
