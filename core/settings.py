@@ -13,6 +13,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
+from .column_names import entries
 from .errors import InputError, Problem
 from .unit_names import AngleUnit, LengthUnit
 
@@ -33,6 +34,7 @@ Form = Literal[
     "number",
     "text",
     "columns",
+    "tables",
     "accuracy",
     "angle",
     "length",
@@ -96,6 +98,8 @@ class Setting:
             if text.lower() not in _SWITCHES:
                 raise InputError(Problem(f"'{text}' is neither on nor off", "Type one of the two"))
             return _SWITCHES[text.lower()]
+        if self.form == "tables":
+            return self.parse(text.split(";"))
         return self.parse(text.lower() if self.form == "choice" else text)
 
     def checked(self, value: Any) -> Any:
@@ -120,6 +124,8 @@ class Setting:
             return _standard(value)
         if self.form == "names" and not isinstance(value, str):
             return ",".join(each if isinstance(each, str) else "-".join(each) for each in value)
+        if self.form == "tables":
+            return entries(value)
         if self.form == "columns":
             return _point_columns(value)
         if self.form == "text":
@@ -137,6 +143,8 @@ class Setting:
             return sigma_text(display, _SIGMAS[self.form], *parts)
         if self.form == "switch":
             return "on" if value else "off"
+        if self.form == "tables":
+            return "; ".join(value)
         if self.form in ("height", "geoid") and not isinstance(value, str):
             return f"{value * display.factor('length'):.10g} {display.length_unit}"
         if self.form == "choices":
@@ -264,6 +272,12 @@ class ReadOptions:
     encoding: str | None = _unclear("Code page", "the code page, like cp1250", form="text", placeholder="NAME")
     control: Literal["fixed", "free"] | None = _unclear(
         "Listed points", "a bare list of points is control, or start coordinates", choices=("fixed", "free")
+    )
+    columns: tuple[str, ...] | None = _unclear(
+        "Columns of tables",
+        "what a table's columns are, in place of its header: from,to,dh,-,length",
+        form="tables",
+        placeholder="[FILE=]NAMES",
     )
     point_columns: str | None = _display(
         "Columns of points",

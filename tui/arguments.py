@@ -60,6 +60,8 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     parsers = {"adjust": _adjust, "check": _check, "plan": _plan, "examples": _examples}
     command = words[0] if words and words[0] in parsers else "open"
     parser, words = (_workbench(), words) if command == "open" else (parsers[command](), words[1:])
+    # `--columns -,from,to` skips the first column, but argparse takes whatever starts with a dash for a flag.
+    words = [f" {word}" if word.startswith("-,") else word for word in words]
     # Intermixed parsing lets files follow options, but before Python 3.13 it mishandles `--`.
     read = parser.parse_known_args if "--" in words else parser.parse_known_intermixed_args
     arguments, unknown = read(words, argparse.Namespace(command=command))
@@ -149,6 +151,8 @@ def _add_settings(parser: _Parser, settings: Mapping[str, Setting], note: str | 
                 # A saved setting needs a flag to switch it off, too.
                 action: Any = argparse.BooleanOptionalAction if setting.live else "store_true"
                 add(setting.flag, action=action, default=None, help=setting.help)
+            elif setting.form == "tables":
+                add(setting.flag, action="append", metavar=setting.placeholder, help=f"{setting.help}; repeatable")
             else:
                 action = "append" if setting.form == "choices" else "store"
                 add(

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from textual.geometry import Size
 
+from ..core.column_names import ColumnsQuestion
 from ..core.settings import EditRequests, ReadOptions, Setting
 from .bars import status_lines
 from .desk import Desk, Message
@@ -31,6 +32,8 @@ class Request:
     read_options: ReadOptions = field(default_factory=ReadOptions)
     settings: Mapping[str, Any] = field(default_factory=dict)
     edits: EditRequests | None = None
+    answers: Mapping[ColumnsQuestion, tuple[str, ...]] = field(default_factory=dict)
+    """The names of columns that were asked for while these files were being opened."""
 
     def setting(self, name: str, value: Any) -> Request:
         """The same request with one of its `read_options` changed."""

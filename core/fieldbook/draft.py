@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Bools, Floats, Ints
+from ..column_names import ColumnsQuestion, is_for, split_entry
 from ..display import Display
+from ..errors import Problem
 from ..model import HEIGHT, Frame, Kind, Network, Observations, Points, Source
 from ..model.setups import with_setups
 from ..settings import ReadOptions
@@ -59,6 +61,10 @@ class Draft:
         """The file, or the sheet, that is being read."""
         self.included: list[str] = []
         """The checksum of each file that another one included."""
+        self.questions: list[ColumnsQuestion] = []
+        """Of tables that were left out. They are put if nothing else holds observations."""
+        self.columns_used: dict[str, tuple[str, tuple[str, ...]]] = {}
+        """For each entry of `--columns`, the file and the header of the first table that took it."""
         self._source_of_part: list[int] = []
         self._store = Store()
         self._correlations = Correlations(self.faults)
@@ -234,12 +240,14 @@ class Draft:
 
     def network(self) -> Network:
         """The finished network. Raises `InputError` with every problem found."""
+        self._check_columns()
         if not self.count:
+            self.problems += self.questions
             if not self.problems:
                 cause = (
                     "there are only coordinates, and no observations" if self._listed else "there are no observations"
                 )
-                self.problem(0, cause, "Name the file that holds them as well", "empty_values")
+                self.problem(0, cause, "Name the file that holds them too, or give --columns", "empty_values")
             raise self.faults.error()
         for finish in self.after_all_files:
             finish()
@@ -290,6 +298,20 @@ class Draft:
             self.faults.tell("unused_position", "warning", *self._without_system[0], f"{cause}, and are not used")
         else:
             self.faults.problem(*self._without_system[0], cause, remedy, "crs")
+
+    def _check_columns(self) -> None:
+        for text in self.options.columns or ():
+            file = split_entry(text)[0]
+            if file and not any(is_for(file, source.path) for source in self.sources):
+                # Each epoch of a comparison is read with the entries of all.
+                self.faults.tell(
+                    "unused_columns", "warning", 0, 0, "--columns names a file that is not read: {}", [file]
+                )
+            elif text not in self.columns_used:
+                remedy = "Give each column a name, or - to skip it"
+                self.problems += [*self.questions, Problem(f"The columns '{text}' fit no table", remedy)]
+        if any(each.option == "columns" for each in self.problems):
+            raise self.faults.error()  # The rows of that table may have been read under another header.
 
     def _frame(self) -> Frame:
         scale = self.scale if self.options.scale is None else self.options.scale

@@ -17,8 +17,8 @@ _LISTED = 10
 """A notice spells out so many items, or places, and counts the others."""
 _PART = 2**32
 """A place is its part times this, plus its line."""
-_PARTICULARS = re.compile(r"'.*'|(?<=point )\S+|\S*\d\S*")
-"""What differs between the causes of one fault in several lines: quoted text, ids and numbers."""
+_PARTICULARS = re.compile(r"'.*'|^[^':]*:|(?<=point )\S+|\S*\d\S*")
+"""What differs between the causes of one fault in several lines: quoted text, the observation, ids and numbers."""
 _FEW = 3
 """So many faults that are alike, but not the same, are each shown in full."""
 

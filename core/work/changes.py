@@ -76,6 +76,7 @@ _FIELDS: dict[str, Reader] = {
 }
 _FORMS: dict[Form, Reader] = {
     "switch": flag,
+    "tables": many(text),
     "choices": many(text),
     "accuracy": lambda value: Accuracy(*each(number, number)(value)),
     **dict.fromkeys(("number", "angle", "length", "height"), number),

@@ -7,9 +7,11 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from ...core.column_names import ColumnsQuestion, entry
 from ...core.display import Display
 from ...core.errors import InputError
 from ...core.settings import READING, Setting
+from ..dialogs.columns import ColumnsDialog
 from ..dialogs.files import FileChooser
 from ..dialogs.menu import Choice, Menu
 from ..dialogs.page import Page
@@ -38,6 +40,8 @@ def start(bench: Workbench) -> None:
 
     def open_paths(paths: tuple[str, ...]) -> None:
         request = replace(bench.request, paths=paths, edits=None)
+        if bench.request.paths:
+            request = request.setting("columns", None)
         _after_asking(bench, "Open another network", partial(_read, bench, request))
 
     alone: dict[str, Callable[[], object]] = {"q": bench.exit, "ctrl+c": bench.exit, "?": partial(helping.keys, bench)}
@@ -87,16 +91,18 @@ def _read(bench: Workbench, request: Request) -> None:
 
     def replace_work(_: None) -> None:
         bench.state.work.close()
-        bench.wait_for("Reading", open_work, partial(_opened, bench), partial(_unreadable, bench, request))
+        bench.wait_for("Reading", open_work, partial(_opened, bench, request), partial(_unreadable, bench, request))
 
     # The open work must let go of its journal before the same file can be opened again, but not for a bad file.
     if bench.live:
         bench.wait_for("Reading", check, replace_work, partial(_unreadable, bench, request))
     else:
-        bench.wait_for("Reading", open_work, partial(_opened, bench), partial(_unreadable, bench, request))
+        bench.wait_for("Reading", open_work, partial(_opened, bench, request), partial(_unreadable, bench, request))
 
 
-def _opened(bench: Workbench, work: Work) -> None:
+def _opened(bench: Workbench, request: Request, work: Work) -> None:
+    from ...core.work import named_columns
+
     def answer(restore: bool) -> None:
         work.answer(restore)
         bench.state.steps = [LogEntry(text) for text in work.log]
@@ -106,7 +112,14 @@ def _opened(bench: Workbench, work: Work) -> None:
 
     bench.open(State(work))
     bench.message = None
-    if messages := work.take_messages():
+    messages = work.take_messages()
+    for question, names in request.answers.items():
+        if named_columns.remembered(question) == names:
+            messages.append(
+                f"Columns as you named them before: {', '.join(names)}. Press {SETTINGS_KEY} to change them."
+            )
+        named_columns.remember(question, names)
+    if messages:
         bench.say("\n".join(messages), WARNING, stays=True)
     if work.question:
         choices = [
@@ -125,9 +138,15 @@ def _unreadable(bench: Workbench, request: Request, error: Exception) -> None:
             SystemSearch(lambda crs: _read(bench, request.setting("crs", crs)), str(replace(problems[0], remedy="")))
         )
         return
+    question = next((problem for problem in problems if isinstance(problem, ColumnsQuestion)), None)
+    if question:
+        _ask_columns(bench, request, question)
+        return
     unclear = next((problem for problem in problems if problem.option and problem.choices), None)
     if unclear is None:
         offers = {SETTINGS_KEY: ("settings", partial(_read_differently, bench, request))}
+        if request.answers:
+            offers["c"] = ("columns", partial(_ask_columns, bench, request, list(request.answers)[-1]))
         bench.show(Page("This cannot be opened", lambda width: wrapped(reason(error), width, BAD, indent=2), offers))
         return
 
@@ -137,6 +156,23 @@ def _unreadable(bench: Workbench, request: Request, error: Exception) -> None:
     numbered = enumerate(unclear.choices, 1)
     choices = [Choice(choice, partial(settle, choice), key=str(number)) for number, choice in numbered]
     bench.show(Menu(f"Choose the {unclear.option.replace('_', ' ')}", choices, str(replace(unclear, remedy=""))))
+
+
+def _ask_columns(bench: Workbench, request: Request, question: ColumnsQuestion) -> None:
+    """A table that was named before is read so again. If that has just failed, the user is asked."""
+    from ...core.work import named_columns
+
+    def answer(names: tuple[str, ...]) -> None:
+        answers = {**request.answers, question: names}
+        replaced = {entry(asked.path, given) for asked, given in request.answers.items()}
+        others = [text for text in request.read_options.columns or () if text not in replaced]
+        columns = (*others, *(entry(asked.path, given) for asked, given in answers.items()))
+        _read(bench, replace(request, answers=answers).setting("columns", columns))
+
+    if question not in request.answers and (names := named_columns.remembered(question)):
+        answer(names)
+    else:
+        bench.show(ColumnsDialog(question, request.answers.get(question, question.proposal), answer))
 
 
 def _read_differently(bench: Workbench, request: Request) -> None:

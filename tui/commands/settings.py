@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
+from ...core.column_names import split_entry
 from ...core.display import count
 from ...core.settings import SETTINGS, Setting
 from ..dialogs.menu import Choice, Menu
@@ -83,6 +84,12 @@ def _read_again(bench: Workbench, rereading: Rereading, then: Callable[[Rereadin
     back = Rereading(setting, work.settings[setting.name])
 
     def finish(done: str) -> None:
+        if setting.form == "tables":
+            from ...core.work import named_columns
+
+            named_columns.forget(
+                [split_entry(text)[1] for text in back.value or () if text not in (rereading.value or ())]
+            )
         then(back)
         value = setting.text(rereading.value, work.network.display) or work.unset_text(setting.name)
         editing.adjust_after(bench, f"{setting.title}: {value}. {done}", afresh=True)

@@ -1,9 +1,14 @@
 """Tables of points and observations: the native CSV, and tables as people save them."""
 
+from itertools import chain
+
 from ...fieldbook.draft import Draft
 from .. import text
+from .counting import check_counts
+from .naming import ask, named
 from .numbers import Numbers
 from .observations import ObservationTables
+from .outline import tables_in
 from .points import PointTables
 from .rows import Rows
 from .scan import Block, Scanner
@@ -26,18 +31,29 @@ def read(data: bytes, draft: Draft) -> None:
 def read_sheets(sheets: list[text.Sheet], draft: Draft) -> None:
     """Read the lines of a file, or of each named sheet of a workbook."""
     points, observations, before = PointTables(), ObservationTables(), draft.count
+    outlines = [tables_in(sheet.lines) if draft.options.columns else [] for sheet in sheets]
+    headings = iter(named(list(chain(*outlines)), draft))
     without_table, found = [], False
-    for name, lines, hidden in sheets:
+    for (name, lines, hidden), tables in zip(sheets, outlines, strict=True):
         if name:
             draft.begin_part(f"sheet {name}")
-        scanner = Scanner(lines, draft)
+        check_counts(lines, draft)
+        given = [(table, heading) for table in tables if (heading := next(headings))]
+        scanner, faults = Scanner(lines, draft, given), len(draft.problems)
         _read_sheet(scanner, len(lines), points, observations, draft)
+        asked = False
+        if not scanner.found or scanner.guessed or len(draft.problems) > faults:
+            answered = {table.first for table, _ in given}
+            others = [table for table in tables or tables_in(lines) if table.first not in answered]
+            asked = ask(others, faults, scanner.found, draft)
         found |= scanner.found
         if scanner.found:
             draft.warn("hidden_rows", hidden, "a hidden row was read like the others. To leave it out, delete it")
-        if not scanner.found and any(line.strip() for line in lines):
-            without_table.append(len(draft.faults.parts) - 1)
-    if not found:
+        elif not asked and any(line.strip() for line in lines):
+            without_table.append(draft.part)
+    if not found and (questions := [each for each in draft.questions if each.path == draft.sources[-1].path]):
+        draft.problems += questions
+    elif not found:
         remedy = "Start it with a header such as 'kind,from,to,value,sigma' or 'point,east,north,fixed'"
         draft.problem(0, "no table was found, nor Gama XML, STAR*NET or GSI", remedy)
     cause = "no table of points or observations was found here, so it was left out"

@@ -4,11 +4,17 @@ import csv
 import re
 from collections.abc import Sequence
 
+from .vocabulary import SPREADSHEET_ERROR
+
 SPACES = " "
 SEPARATORS = (";", "\t", ",", "|", SPACES)
 Span = tuple[int, int]
 PLAIN_NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d+)?|\.\d+)")
+FRACTION = re.compile(r"[0-9][.,][0-9]")
+"""No header has a decimal fraction, so most rows are known by one search each."""
+NOTHING = re.compile(r'[\W_]*$|```\w*\s*$|"?sep=.?"?[,;]*$')
 
+_COMMENT = re.compile(r'\s*#|"#\s|"#[^"]*"[,;\t]*$')
 _QUOTED = r'"(?:[^"]|"")*"(?!\S)'
 # A unit or a bracket after one space belongs to the word before it.
 _WORD = re.compile(rf"{_QUOTED}|\S+(?: [\[(][^\])]*[\])](?!\S)|(?<=\d) (?:[mck]?m|m?gon|cc|deg|(?:us)?ft)(?!\S))?")
@@ -25,6 +31,10 @@ def split(line: str, separator: str) -> list[str]:
         return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
     except csv.Error:
         return [cell.strip() for cell in line.split(separator)]
+
+
+def is_comment(line: str) -> bool:
+    return bool(_COMMENT.match(line)) and not SPREADSHEET_ERROR.match(line.lstrip('" '))
 
 
 def numbers_in(line: str, separator: str) -> int:

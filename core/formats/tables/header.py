@@ -6,8 +6,9 @@ from ...errors import listing
 from ...fieldbook.draft import Draft
 from ...model.kinds import by_label
 from .heading import Heading, Shape
+from .sexagesimal import PARTS
 from .titles import Title, dimension_of
-from .vocabulary import STAND_INS, kind_words
+from .vocabulary import JOINED_ENDS, STAND_INS, kind_words
 
 _LINE = {"station", "back", "target", "set", "fixed", "used", "sense", "face", "instrument_height", "target_height"}
 _UNITS = {"unit", "sigma_unit"}
@@ -29,6 +30,8 @@ _VECTORS = {"dx", "vector_east", "baseline_x"}
 class Column:
     index: int
     title: Title
+    end: int | None = None
+    """Which id is meant, where each cell names several."""
 
 
 @dataclass
@@ -43,6 +46,8 @@ class Header:
     """By the role of the column of values."""
     pairs: dict[tuple[str, ...], Column] = field(default_factory=dict)
     """Covariances and correlations, by their two axes."""
+    marks: dict[tuple[str, str], Column] = field(default_factory=dict)
+    """The columns with a yes or no for one axis, by `fixed` or `datum` and that axis."""
     codes: list[Column] = field(default_factory=list)
     """A table may have both a code and a description."""
 
@@ -67,8 +72,15 @@ def interpret(found: Heading, line: int, draft: Draft) -> Header:
         column = Column(index, replace(each, role=role, of=of))
         if role == "sigma":
             sigmas.append(column)
+        elif role in JOINED_ENDS:
+            header.columns |= {end: replace(column, end=at) for at, end in enumerate(JOINED_ENDS[role])}
         elif role == "code":
             header.codes.append(column)
+        elif role in ("fixed", "datum") and of:
+            if shape == "points":
+                header.marks |= {(role, axis): column for axis in of}
+            else:
+                unused.append(each.text)
         elif len(of) == 2 and set(of) <= _AXES and (shape == "points" or found.roles & _VECTORS):
             header.pairs[of] = column
         elif role in header.columns:
@@ -76,7 +88,7 @@ def interpret(found: Heading, line: int, draft: Draft) -> Header:
             draft.problem(line, cause, "Rename or remove one")
         elif role in taken:
             header.columns[role] = column
-        elif each.text and role not in ("remark", "id"):
+        elif each.text and role not in ("remark", "id", *PARTS):
             unused.append(each.text)
     for role in [role for role in STAND_INS if role in header.columns]:
         header.columns.setdefault(STAND_INS[role], header.columns[role])
@@ -88,7 +100,8 @@ def interpret(found: Heading, line: int, draft: Draft) -> Header:
     return header
 
 
-def _explain(found: Heading, line: int, draft: Draft) -> None:
+def missing_columns(found: Heading) -> str:
+    """What a broken heading lacks, in words."""
     roles = found.roles | ({"station"} if "origin" in found.roles else set())
     if roles & {"east", "north", "x", "height"} and not roles & {"target", "value"}:
         missing = ["point"]
@@ -96,15 +109,20 @@ def _explain(found: Heading, line: int, draft: Draft) -> None:
         needed = {"kind": "kind", "station": "from", "target": "to", "value": "value"}
         given = roles | ({"kind", "value"} if roles & kind_words().measured and "value" not in roles else set())
         missing = [name for role, name in needed.items() if role not in given]
+    return listing(map(repr, missing))
+
+
+def _explain(found: Heading, line: int, draft: Draft) -> None:
     unknown = [repr(each.text) for each in found.titles if each.text and not each.role]
     remedy = f"Add it, or rename {listing(unknown)}" if unknown else "Add it"
-    draft.problem(line, f"the header has no column {listing(map(repr, missing))}", remedy)
+    draft.problem(line, f"the header has no column {missing_columns(found)}", remedy)
 
 
 def _axes(found: Heading, line: int, draft: Draft) -> dict[str, str]:
     used = {"x", "y"} if found.shape == "points" else {"dx", "dy"} if found.shape == "book" else set()
-    if found.roles & used and draft.options.axes is None:
-        named = any(each.text for each in found.titles if each.role in used)
+    marked = {axis for each in found.titles if each.role in ("fixed", "datum") for axis in each.of}
+    if (found.roles | marked) & used and draft.options.axes is None:
+        named = any(each.text for each in found.titles if each.role in used or each.of)
         cause = "the columns x and y may be" if named else "the list has no header, and its coordinates may be"
         remedy = "Name the columns east and north, or give --axes en or --axes ne"
         remedy += ". GNSS baselines in ECEF need a column 'kind' that says baseline" * (found.shape == "book")

@@ -6,8 +6,9 @@ from typing import Literal
 
 from ...model import AXES
 from . import cells
+from .sexagesimal import with_parts
 from .titles import Title, title, unit_named
-from .vocabulary import FREE_TEXT, STAND_INS, is_flag, is_kind, key, kind_words
+from .vocabulary import FREE_TEXT, JOINED_ENDS, SPARE_WORDS, STAND_INS, is_flag, is_kind, key, kind_words
 
 Shape = Literal["points", "observations", "book", "settings", "correlations", "broken"]
 """`observations` has a row for each; a field `book` has a column for each kind."""
@@ -26,7 +27,7 @@ class Heading:
 
     @property
     def roles(self) -> set[str]:
-        return {each.role for each in self.titles} - {*FREE_TEXT}
+        return {role for each in self.titles for role in JOINED_ENDS.get(each.role, [each.role])} - {*FREE_TEXT}
 
     @property
     def shape(self) -> Shape:
@@ -73,7 +74,9 @@ def heading(line: str) -> Heading | None:
         # `Point #` is a title, so what follows is a comment only if the line makes more sense without it.
         readings += [(mark, cells.split(line[: comment.start()], mark), ()) for mark, _, spans in readings if not spans]
     found = [
-        Heading(mark, _titles(texts), spans) for mark, texts, spans in readings if not any(map(NUMBER.fullmatch, texts))
+        Heading(mark, titles_of(texts), spans)
+        for mark, texts, spans in readings
+        if not any(map(NUMBER.fullmatch, texts))
     ]
     best = max(found, key=lambda each: len(each.roles), default=None)
     if best is None:
@@ -93,17 +96,35 @@ def heading(line: str) -> Heading | None:
     return best
 
 
-def _titles(texts: list[str]) -> tuple[Title, ...]:
-    """The `level` of a point is its height; between two points it is a difference."""
+def titles_of(texts: list[str]) -> tuple[Title, ...]:
+    """What the titles of one header mean, beside one another."""
     words = kind_words()
-    titles = tuple(title(text, words) for text in texts)
+    plain = _with_spare_words([title(text, words) for text in texts])
+    titles = tuple(with_parts(plain, texts) or plain)
     roles = {each.role for each in titles}
-    if roles & {"origin", "target"} or roles >= {"station", "point"}:
+    # The `level` of a point is its height; between two points it is a difference.
+    if roles & {"origin", "target", *JOINED_ENDS} or roles >= {"station", "point"}:
         return titles
     return tuple(
         replace(each, role="height") if each.role == "height_difference" and key(each.text)[:5] == "level" else each
         for each in titles
     )
+
+
+def _with_spare_words(titles: list[Title]) -> list[Title]:
+    """`Source` is the station of a table that has no other; elsewhere it is a remark."""
+    roles = {each.role for each in titles}
+    if roles & {*AXES, "x", "y"} and not roles & {"origin", "target"}:
+        return titles
+    if roles & {"value", *kind_words().measured}:
+        roles |= kind_words().measured
+    roles |= {"origin"} if "station" in roles and roles & {"target", "point"} else set()
+    roles |= {*JOINED_ENDS} if roles & {"station", "origin", "target"} else set()
+    spare = [SPARE_WORDS.get(key(re.sub(r"[\[(].*", "", each.text)), "") for each in titles]
+    return [
+        replace(each, role=role) if role and not each.role and role not in roles else each
+        for each, role in zip(titles, spare, strict=True)
+    ]
 
 
 def list_heading(rows: list[str]) -> Heading | None:

@@ -204,6 +204,11 @@ def _ends(rows: Rows, kind: Ints, present: Bools) -> tuple[Ints, Ints, Ints, Boo
     measured, angle, single = present.any(axis=1), (present & (ends == 3)).any(axis=1), ends[:, 0] == 1
     stations, backs, targets = (rows.ids(role) for role in ("station", "back", "target"))
     book = rows.header.shape == "book"
+    if not book and "origin" in rows.header.heading.roles:
+        # Under `at`, `from` and `to`, a row with two ends leaves `at` empty or repeats it.
+        for row in np.flatnonzero(filled(backs) & ~angle).tolist():
+            if stations[row] in (*EMPTY, backs[row]):
+                stations[row], backs[row] = backs[row], ""
     unwanted = filled(backs) & ~angle
     for row in np.flatnonzero(unwanted).tolist():
         unwanted[row], backs[row] = not book and backs[row] not in EMPTY, ""

@@ -51,7 +51,7 @@ class PointTables:
             geographic.observe_ecef(rows, number, np.where(fixed, np.nan, xyz))
         elif rows.header.sigmas or rows.header.pairs:
             _observe(rows, number, xyz, fixed)
-        elif placed.any() and not {"fixed", "datum"} & rows.header.columns.keys():
+        elif placed.any() and not rows.header.marks and not {"fixed", "datum"} & rows.header.columns.keys():
             self.unmarked.append((number[placed], line[placed], xyz[placed]))
 
 
@@ -71,7 +71,14 @@ def _marks(rows: Rows, role: str, given: Bools) -> tuple[Bools, Bools]:
 
     marks = rows.words(role, meaning, (False,) * 4, _REMEDY)
     whole = np.where(given.any(axis=1, keepdims=True), given, [True, True, role == "datum"])
-    return marks[:, 1:] | (marks[:, :1] & whole), np.any(marks[:, 1:], axis=1)
+    marked, by_axis = marks[:, 1:] | (marks[:, :1] & whole), np.any(marks[:, 1:], axis=1)
+    for at, axis in enumerate(AXES):
+        if column := rows.header.marks.get((role, axis)):
+            said = rows.answers(column)
+            # A plane network's list may say yes for the heights that it does not give.
+            marked[:, at] = np.where(said < 0, marked[:, at], (said > 0) & whole[:, at])
+            by_axis = by_axis | (said > 0)
+    return marked, by_axis
 
 
 def _observe(rows: Rows, number: Ints, xyz: Floats, fixed: Bools) -> None:

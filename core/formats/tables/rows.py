@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import compress, repeat
 from typing import Any
 
@@ -19,9 +20,10 @@ from .header import Column
 from .numbers import NOT_CALCULATED, Numbers
 from .scan import Block
 from .titles import PACKED, dimension_of
-from .vocabulary import EMPTY, SPREADSHEET_ERROR, flag
+from .vocabulary import EMPTY, JOINED_ENDS, SPREADSHEET_ERROR, flag
 
 _BARE = re.compile(r"[±+]?[\d.,]+(?:[eE][-+]?\d+)?")
+_BETWEEN_ENDS = re.compile(r"\s*(?:->|[-–→])\s*|\s+to\s+")
 _FEET = (0.3048, 1200 / 3937)
 _LARGE_ANGLE, _LARGE_LENGTH = math.radians(0.17), 0.25
 """No survey has such sigmas, but a 0.2 mgon or a 0.3 mm whose unit was left out becomes one."""
@@ -63,6 +65,15 @@ class Rows:
 
     def texts(self, role: str) -> list[str]:
         column = self.header.columns.get(role)
+        if column and column.end is not None:
+            ends = [_BETWEEN_ENDS.split(text) for text in self._columns[column.index]]
+            count, remedy = len(JOINED_ENDS[column.title.role]), "Give each end a column of its own"
+            if role == "station":
+                wrong = np.array([len(ids) != count for ids in ends]) & filled(self._columns[column.index])
+                self.faults.refuse(
+                    wrong, lambda row: f"'{'-'.join(ends[row])[:60]}' does not name {count} points", remedy
+                )
+            return [ids[column.end] if len(ids) == count else "" for ids in ends]
         return self._columns[column.index] if column else [""] * len(self)
 
     def ids(self, role: str) -> list[str]:
@@ -114,6 +125,13 @@ class Rows:
         if causes:
             self.faults.refuse(np.isin(codes, list(causes)), lambda row: causes[int(codes[row])], remedy)
         return np.array(meanings)[codes]
+
+    def answers(self, column: Column) -> Ints:
+        """1 for yes, 0 for no and −1 for an empty cell."""
+        one = Rows(
+            Block(replace(self.header, columns={"": column}), self.lines, self._columns), self.draft, self.numbers
+        )
+        return one.words("", lambda text: -1 if (said := flag(text)) is None else int(said), 0, "Write yes or no")
 
     def flags(self, role: str, usual: bool) -> Bools:
         return self.words(role, lambda text: usual if (said := flag(text)) is None else said, usual, "Write yes or no")

@@ -12,8 +12,10 @@ from .baselines import runs_by_heading
 from .columns import columns
 from .header import Header, interpret
 from .heading import NUMBER, Heading, heading, list_heading
+from .outline import Table
+from .sexagesimal import PARTS, joined, with_parts
 from .titles import unit_named
-from .vocabulary import FREE_TEXT, SPREADSHEET_ERROR, is_flag, is_kind
+from .vocabulary import FREE_TEXT, is_flag, is_kind
 
 _BATCH = 20_000
 """Rows that are split into cells at a time."""
@@ -27,12 +29,8 @@ _MOST_BREAKS = 50
 """Line ends within one quoted cell."""
 _NEARBY = 20
 """Lines that are looked at to know a bare list, or the captions above a later header."""
-# No header has a decimal fraction, so most rows are known by one search each, a run at a time.
-_FRACTION = re.compile(r"[0-9][.,][0-9]")
-_COMMENT = re.compile(r'\s*#|"#\s|"#[^"]*"[,;\t]*$')
 _LIKE_ID = re.compile(r"\s*(#[^\s,;|#]+)[\s,;|].*\d")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}$")
-_NOTHING = re.compile(r'[\W_]*$|```\w*\s*$|"?sep=.?"?[,;]*$')
 
 
 @dataclass(frozen=True)
@@ -47,12 +45,18 @@ class Block:
 class Scanner:
     """Goes through the lines of one file or sheet."""
 
-    def __init__(self, lines: list[str], draft: Draft) -> None:
+    def __init__(self, lines: list[str], draft: Draft, named: list[tuple[Table, Heading]]) -> None:
+        """`named` has the tables whose columns the user has named."""
         self.found = False
         """Whether there was any table."""
+        self.guessed = False
+        """Whether numbers were taken for a title, or for a bare list of points."""
         self.comments: list[tuple[int, str]] = []
         """The lines that start like an id, `#3`, each with its first cell."""
         self._lines, self._draft = lines, draft
+        self._named = {table.header: found for table, found in named}
+        """By the line of the header that is replaced; 0 for a table that has none."""
+        self._first_row = next((table.first for table, _ in named if not table.header), 0)
         self._heading: Heading | None = None
         self._headers: dict[Heading, Header] = {}
         self._heading_line = 0
@@ -67,9 +71,9 @@ class Scanner:
         self.found = True
         while start < len(self._lines):
             run = self._lines[start : start + _RUN]
-            joined = "".join(run)
-            plain = "#" not in joined and '"' not in joined and max(map(len, run)) <= limits.COLUMNS
-            if plain and all(map(_FRACTION.search, run)):
+            text = "".join(run)
+            plain = "#" not in text and '"' not in text and max(map(len, run)) <= limits.COLUMNS
+            if plain and all(map(cells.FRACTION.search, run)):
                 yield from self._add(run, start + 1)
                 start += len(run)
                 continue
@@ -83,7 +87,7 @@ class Scanner:
                 if '"' in line:
                     line = self._completed(number, line)
                     start += line.count("\n")
-                if not _FRACTION.search(line) and (found := heading(line)):
+                if not cells.FRACTION.search(line) and (found := self._named.get(number) or heading(line)):
                     self._drop_captions()
                     # A header that only repeats, as on each page of a listing, starts no new table.
                     if found != self._heading:
@@ -118,8 +122,16 @@ class Scanner:
                         (number, found) if all(each.role or not each.text for each in found.titles) else commented
                     )
                 continue
-            if found := heading(line):
-                if commented and any(cells.numbers_in(text, commented[1].separator) for _, text in above):
+            if number == self._first_row:
+                self._heading, self._heading_line = self._named[0], number
+                self._skip_titles(above, self._heading.separator)
+                return number - 1
+            if found := self._named.get(number) or heading(line):
+                if (
+                    commented
+                    and number not in self._named
+                    and any(cells.numbers_in(text, commented[1].separator) for _, text in above)
+                ):
                     break
                 self._skip_titles(above, found.separator)
                 self._heading, self._heading_line = found, number
@@ -137,7 +149,7 @@ class Scanner:
                 ):
                     break  # That is a header, in words that we do not know.
                 self._skip_titles(above[:at], found.separator)
-                self._heading, self._heading_line = found, number
+                self._heading, self._heading_line, self.guessed = found, number, True
                 return number - 1
         return 0
 
@@ -150,11 +162,11 @@ class Scanner:
             limits.refuse(self._draft.file, number, f"The line has more than {limits.COLUMNS:,} columns or words")
 
     def _is_void(self, number: int, line: str) -> bool:
-        if _COMMENT.match(line) and not SPREADSHEET_ERROR.match(line.lstrip('" ')):
+        if cells.is_comment(line):
             if len(self.comments) < _BATCH and (start := _LIKE_ID.match(line)):
                 self.comments.append((number, start[1]))
             return True
-        return bool(_NOTHING.match(line))
+        return bool(cells.NOTHING.match(line))
 
     def _takes_units(self, line: str) -> bool:
         """Whether the line is a row of units below the header. If so, they join the titles."""
@@ -163,6 +175,10 @@ class Scanner:
         if self._heading.separator != cells.SPACES and len(texts) < len(titles):
             texts = [text.strip() for text in line.split(self._heading.separator)]
         units = {index: unit_named(text) for index, text in enumerate(texts) if text.strip("-–—[]() ")}
+        if parted := with_parts(titles, texts):
+            titles = parted
+            units = {at: unit for at, unit in units.items() if titles[at].role not in PARTS}
+            units |= {at - 1: "dms" for at, each in enumerate(titles) if each.role == PARTS[0]}
         if not units or max(units) >= len(titles):
             return False
         # A point may be called M, and a column that is not read may have any unit.
@@ -184,14 +200,14 @@ class Scanner:
         separator = self._heading.separator
         if separator == cells.SPACES or not cells.opens_quote(line, separator):
             return line
-        joined = line
+        whole = line
         for more in self._lines[number : number + _MOST_BREAKS]:
             # A stray quote must not swallow the rows below it.
             if more.split('"')[0].count(separator) >= 2 and cells.numbers_in(more.split('"')[0], separator):
                 break
-            joined += "\n" + more
-            if not cells.opens_quote(joined, separator):
-                return joined
+            whole += "\n" + more
+            if not cells.opens_quote(whole, separator):
+                return whole
         self._draft.problem(number, "a quotation mark opens a cell and is not closed", "Close it, or remove it")
         return line.replace('"', "")
 
@@ -205,7 +221,7 @@ class Scanner:
             if data or (len(filled) > 1 and any(is_kind(cell) or is_flag(cell) for cell in filled)):
                 break
             after_gap = numbers[-back] - numbers[-back - 1] > 1
-            prose = len(rows[-back].split()) > 2 and not _FRACTION.search(rows[-back])
+            prose = len(rows[-back].split()) > 2 and not cells.FRACTION.search(rows[-back])
             if after_gap or (len(filled) == 1 and (prose or not re.search(r"\d", rows[-back]))):
                 cut = len(rows) - back
         self._skip_titles(list(zip(self._numbers[cut:], rows[cut:], strict=True)), self._heading.separator)
@@ -224,6 +240,7 @@ class Scanner:
                 )
             elif re.search(r"\d", line):
                 doubtful.append(number)
+        self.guessed |= bool(doubtful)
         self._draft.warn("title_line", doubtful, "this line was taken as a title, not as data")
 
     def _flush(self) -> Iterator[Block]:
@@ -238,4 +255,6 @@ class Scanner:
                 self._headers[own] = interpret(own, self._heading_line, self._draft)
             for start in range(first, stop, step) if self._headers[own].shape != "broken" else ():
                 some, lines = rows[start : min(start + step, stop)], numbers[start : min(start + step, stop)]
-                yield Block(self._headers[own], lines, columns(self._heading, some, lines, self._draft))
+                yield Block(
+                    self._headers[own], lines, joined(own.titles, columns(self._heading, some, lines, self._draft))
+                )

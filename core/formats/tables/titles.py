@@ -12,6 +12,8 @@ PACKED = "packed"
 _LONGEST = 80
 """Characters. Longer text is prose, and is not searched for a meaning."""
 _SIGMA = "|".join([*sorted(SIGMAS.split(), key=len, reverse=True), "sd"])
+_MARKS = {"fixed": "isfixed|fixed|fix|held|hold", "datum": "datum"}
+"""With an axis before or after it, such a word is the title of a yes or no for that axis."""
 _SUFFIX = re.compile(r"(.+?)(?:\s+in\s+|[\s_/,]+|(?=[°\"″]))(\S+)")
 
 
@@ -22,7 +24,7 @@ class Title:
     """A meaning in `KindWords.roles`, `covariance`, or empty if the title is not known."""
     unit: str = ""
     of: tuple[str, ...] = ()
-    """The role that a sigma belongs to, or the two axes of a covariance or correlation."""
+    """The role that a sigma belongs to, the two axes of a covariance or correlation, or the axes of a mark."""
 
 
 @lru_cache(maxsize=4096)
@@ -75,8 +77,19 @@ def _meaning(name: str, roles: dict[str, str]) -> tuple[str, tuple[str, ...]]:
     if pair := re.fullmatch(r"(cov|c|q|corr|r)([enhuxyz])([enhuxyz])", word):
         role = "correlation" if pair[1] in ("corr", "r") else "covariance"
         return role, (AXIS_LETTERS[pair[2]], AXIS_LETTERS[pair[3]])
+    for role, words in _MARKS.items():
+        found = re.fullmatch(f"(?:{words})(.+)", word) or re.fullmatch(f"(.+?)(?:{words})", word)
+        if found and (axes := _axes_named(found[1])):
+            return role, axes
     for pattern in (f"(?:{_SIGMA})(.+)", f"(.+?)(?:{_SIGMA})", "s(d?[enhuxyz])"):
         found = re.fullmatch(pattern, word)
         if found and (of := AXIS_LETTERS.get(found[1]) or roles.get(found[1])):
             return "sigma", (of,)
     return "", ()
+
+
+def _axes_named(word: str) -> tuple[str, ...]:
+    if word in ("xy", "yx", "en", "ne", "plane", "horizontal"):
+        return "east", "north"
+    axis = AXIS_LETTERS.get(word) or COLUMNS.get(word) or {"vertical": "height"}.get(word, "")
+    return (axis,) if axis in AXIS_LETTERS.values() else ()

@@ -67,7 +67,7 @@ COLUMNS = _meanings(
     y="ycoord ycoordinate",
     dx="deltax",
     dy="deltay",
-    fixed="fix isfixed held hold control known status",
+    fixed="fix isfixed iscontrol isknown held hold control known status",
     datum="",
     kind="type obstype observationtype measurementtype art",
     station="at stn sta stationid stationname standpoint occupied standpunkt",
@@ -104,6 +104,20 @@ del COLUMNS["origin"]
 STAND_INS = {"longitude": "east", "latitude": "north", "ellipsoid_height": "height"}
 STAND_INS |= {"x_ecef": "east", "y_ecef": "north", "z_ecef": "height"}
 """The columns of points that may take the place of a grid coordinate, and so get its sigma."""
+SPARE_WORDS = _meanings(
+    station="atpoint atpt atid atstation atstn occupiedpoint occupiedstation stationpoint instrumentstation vertex",
+    origin="source frompt fromstn frombm frombenchmark fromname fromnode startpoint startid startstation",
+    back="backsightid backsightpoint backsightstation bspoint bsid",
+    target="topt tostn tobm tobenchmark toname tonode endpoint endid endstation destination foresightid "
+    "foresightpoint foresightstation fspoint fsid",
+    from_to="",
+    at_from_to="",
+    height_difference="hdiff diffh deltaheight deltaelevation heightchange elevationchange leveldifference",
+)
+"""Titles that count only where the table has no other column of that meaning."""
+del SPARE_WORDS["origin"]
+JOINED_ENDS = {"from_to": ("station", "target"), "at_from_to": ("station", "back", "target")}
+"""The columns that name all ends of an observation in one cell, as in `A-B`."""
 FREE_TEXT = ("", "remark", "code")
 """The roles of columns that may hold any text. The first is that of a title that is not known."""
 AXIS_LETTERS = {"e": "east", "n": "north", "h": "height", "u": "height", "z": "height", "x": "x", "y": "y"}

@@ -342,7 +342,7 @@ def test_a_list_without_a_header_does_not_tell_its_axes(files):
 
 
 def test_a_table_under_unknown_titles_is_no_list_of_control(files):
-    assert "No table" in files.problem(OBSERVATIONS, "da,a,misura\n1,2,100.5\n", axes="en").cause
+    assert files.problem(OBSERVATIONS, "da,a,misura\n1,2,100.5\n", axes="en").option == "columns"
 
 
 def test_a_list_of_all_points_holds_start_coordinates(files):
