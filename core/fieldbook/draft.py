@@ -326,6 +326,7 @@ class Draft:
             return
         columns = self._store.columns()
         source = source_of_part[columns.pop("part")]
+        del columns["proportional"]
         observations = Observations(**columns, source=source)
         if self._listed:
             self._settle_listed(self.roster.points(source_of_part)[0], observations)
