@@ -80,7 +80,7 @@ class Batch:
     ) -> "Batch":
         """`quantities` are in the order of the formula's arguments. Only a chain has `starts` and `folds`."""
         closed = np.column_stack([values for _, values in quantities])
-        row_by_row = np.arange(closed.size).reshape(len(quantities), -1).T.ravel()
+        row_by_row = np.arange(closed.size).reshape(len(quantities), len(closed)).T.ravel()
         terms = sparse.vstack([terms for terms, _ in quantities], format="csr")[row_by_row]
         if starts is None:
             return cls(figure, dimension, formula, points, closed, terms, np.arange(len(points) + 1), None)

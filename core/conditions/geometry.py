@@ -60,15 +60,15 @@ class Geometry:
         usable: Ints = rows[is_side | (self.observations.kind[rows] != DISTANCE)]
         return usable
 
-    def with_computed(self, kind: Kind, batch: Batch) -> "Geometry":
-        """For the figures' searches: a copy with the values of a formula as further observations of a kind.
+    def with_computed(self, kind: Kind, batch: Batch, constants: Floats | float = 0.0) -> "Geometry":
+        """For the figures' searches: a copy with the values of a formula, plus constants, as further observations of a kind.
 
         The batch's points are the station, the target, and the backsight if the kind has one.
         """
         if not len(batch):
             return self
         station, target, *back = batch.points.items.reshape(len(batch), -1).T
-        none, values = np.full(len(batch), -1), batch.closed_values
+        none, values = np.full(len(batch), -1), batch.closed_values + constants
         rows = Observations(none * 0 + kind, station, back[0] if back else none, target, values, np.ones(len(batch)))
         more = copy(self)
         more.observations, more.computed = self.observations.joined(rows), (*self.computed, self.finished(batch))

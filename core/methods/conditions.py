@@ -215,5 +215,7 @@ class _Solver:
 
 def _title(figures: tuple[str, ...]) -> str:
     """`5 triangles`, or `1 horizon and 1 pole`."""
-    names = Counter(_NAMES.get(figure, figure.replace("_", " ")) for figure in figures)
+    names: Counter[str] = Counter()
+    for figure, count in Counter(figures).items():
+        names[_NAMES.get(figure, figure.replace("_", " "))] += count
     return listing(f"{count:,} {name}{'s' * (count > 1)}" for name, count in names.items())

@@ -37,3 +37,14 @@ def misclosure(*quantities: Floats) -> tuple[Floats, Floats]:
     b = np.array([(to_c.conj() * to_d).imag / area, (to_d.conj() * to_b).imag / area, zero + 1])
     by_point = -b * g[1:]
     return w, np.column_stack([*b, *(part for point in by_point for part in (point.imag, point.real))])
+
+
+def orientation(*quantities: Floats) -> tuple[Floats, Floats]:
+    """The bearing of A but for a half turn, from the angles to B and C, and Δe and Δn from A to each of them."""
+    to_b, to_c, b, c = *quantities[:2], quantities[3] + 1j * quantities[2], quantities[5] + 1j * quantities[4]
+    at_b, at_c = np.exp(-1j * to_b), np.exp(-1j * to_c)
+    of_b, of_c = -np.sin(to_c) * at_b, np.sin(to_b) * at_c
+    total = of_b * b + of_c * c
+    by_angles = np.cos(to_b) * at_c * c - 1j * of_b * b, -np.cos(to_c) * at_b * b - 1j * of_c * c
+    derivatives = np.column_stack([*by_angles, 1j * of_b, of_b, 1j * of_c, of_c]) / total[:, None]
+    return np.angle(total), derivatives.imag

@@ -40,21 +40,21 @@ def span_misclosure(
 
 def east(turn: Floats, length: Floats, starts: Ints) -> tuple[Floats, Floats]:
     """Δe = Σ s sin t."""
-    return _along(turn, length, starts, np.pi / 2)
+    return component(turn, length, starts, np.pi / 2)
 
 
 def north(turn: Floats, length: Floats, starts: Ints) -> tuple[Floats, Floats]:
     """Δn = Σ s cos t."""
-    return _along(turn, length, starts, 0.0)
+    return component(turn, length, starts, 0.0)
 
 
 def span(turn: Floats, length: Floats, starts: Ints) -> tuple[Floats, Floats]:
     """√(Δe² + Δn²), the straight length from the first point to the last."""
     chord = np.arctan2(east(turn, length, starts)[0], north(turn, length, starts)[0])
-    return _along(turn, length, starts, chord[owners(starts)])
+    return component(turn, length, starts, chord[owners(starts)])
 
 
-def _along(turn: Floats, length: Floats, starts: Ints, axis: float | Floats) -> tuple[Floats, Floats]:
+def component(turn: Floats, length: Floats, starts: Ints, axis: float | Floats) -> tuple[Floats, Floats]:
     """Σ s cos(t − axis). A turn swings its leg and all later ones: its derivative is their −Σ s sin(t − axis)."""
     bearing = _running_sums(turn, starts) - axis
     across = length * np.sin(bearing)

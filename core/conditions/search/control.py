@@ -3,6 +3,7 @@
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from ...arrays import Bools, Floats, Ints
 from ...model import EAST, HEIGHT, NORTH
@@ -35,15 +36,22 @@ class Differences:
         first, second = self.node[self.ends]
         return Forest(first, second, 1.0 * (np.arange(self.datum + 1) == self.datum))
 
+    @property
+    def trees(self) -> Ints:
+        """For each point, a number that it shares with those to which its difference is known."""
+        return self.forest.tree[self.node[:-1]] if len(self.rows) else self.node[:-1]
+
     def between(self, start: Ints, end: Ints) -> Quantities:
-        paths = self.forest.paths(self.node[start], self.node[end])
+        paths = (
+            self.forest.paths(self.node[start], self.node[end]) if len(self.rows) else sparse.csr_array((len(end), 0))
+        )
         return paths @ self.geometry.selector(self.rows), paths @ self.values + (self._known[end] - self._known[start])
 
 
 class Control:
     def __init__(self, geometry: Geometry) -> None:
         self._axes = Differences(geometry, EAST), Differences(geometry, NORTH)
-        east, north = (axis.forest.tree[axis.node[:-1]] for axis in self._axes)
+        east, north = (axis.trees for axis in self._axes)
         _, group, sizes = np.unique(east * (geometry.count + 1) + north, return_inverse=True, return_counts=True)
         self.group: Ints = group
         """Points of one group have known differences of east and north."""

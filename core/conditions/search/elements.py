@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ...arrays import Bools, Floats, Ints, distinct, lookup, owners, ranges, starts_of, wrap
+from ...model import Kind
 from ...model.kinds import ANGLE, AZIMUTH, DIRECTION, DISTANCE
 from ..batch import Batch, Quantities, Runs
 from ..formulas.base import known_bearing
@@ -26,7 +27,9 @@ _MANY_TARGETS = 4 * _NEAREST
 
 class Elements:
     def __init__(self, geometry: Geometry) -> None:
-        self.geometry = geometry = _with_control_bearings(geometry)
+        self.geometry, self.control = geometry, Control(geometry)
+        self.geometry = geometry = geometry.with_computed(AZIMUTH, self._control_bearings())
+        self.control = Control(geometry) if geometry.computed else self.control
         rows = geometry.rows(DISTANCE)
         keys = geometry.line_key(geometry.observations.station[rows], geometry.observations.target[rows])
         self._side_keys, self._side_rows = np.sort(keys), np.append(rows[np.argsort(keys)], -1)
@@ -37,9 +40,9 @@ class Elements:
     def corners(self) -> Corners:
         return Corners(self.geometry)
 
-    @cached_property
-    def control(self) -> Control:
-        return Control(self.geometry)
+    def with_computed(self, kind: Kind, batch: Batch) -> "Elements":
+        """See `Geometry.with_computed`."""
+        return Elements(self.geometry.with_computed(kind, batch)) if len(batch) else self
 
     def has_side(self, first: Ints, second: Ints) -> Bools:
         """Whether a length was measured, or is known from fixed points."""
@@ -164,15 +167,15 @@ class Elements:
             other = to[start + (np.arange(len(to)) - start + step) % size]
             yield geometry.line_key(to, other)[to != other]
 
-
-def _with_control_bearings(geometry: Geometry) -> Geometry:
-    """A sight along a vector, or between weighted points, has a bearing from their coordinates: like an azimuth."""
-    observations, control = geometry.observations, Control(geometry)
-    rows = geometry.rows(DIRECTION, ANGLE, AZIMUTH)
-    lines = observations.lines(rows[control.holds[observations.station[rows]]])
-    lines = lines[control.joins(*lines.T) & ~geometry.known[lines].all(axis=1) & (geometry.length(*lines.T) > 0)]
-    bearings = Batch.of("", "angle", known_bearing, Runs.of(lines), *control.between(*lines.T))
-    return geometry.with_computed(AZIMUTH, bearings)
+    def _control_bearings(self) -> Batch:
+        """A sight along a vector, or between weighted points, has a bearing from their coordinates: like an azimuth."""
+        geometry, control, observations = self.geometry, self.control, self.geometry.observations
+        rows = geometry.rows(DIRECTION, ANGLE, AZIMUTH)
+        lines = observations.lines(rows[control.holds[observations.station[rows]]])
+        lines = lines[control.joins(*lines.T) & ~geometry.known[lines].all(axis=1) & (geometry.length(*lines.T) > 0)]
+        done = [batch.points.items.reshape(-1, 2) for batch in geometry.computed if batch.formula is known_bearing]
+        lines = lines[~np.isin(geometry.line_key(*lines.T), geometry.line_key(*np.concatenate([lines[:0], *done]).T))]
+        return Batch.of("", "angle", known_bearing, Runs.of(lines), *control.between(*lines.T))
 
 
 def corners_of(triangles: Ints) -> tuple[Ints, Ints, Ints]:

@@ -17,7 +17,7 @@ from ..geometry import Geometry
 from . import long_range, virtual_work
 from .complement import WIDEST, Complement, new_ties
 from .elements import Elements
-from .figures import SEARCHES
+from .figures import FAR_SEARCHES, SEARCHES
 from .sweep import Sweep
 
 _REACHES = (0, 14, 30, 70, 160)
@@ -51,10 +51,11 @@ def find_conditions(geometry: Geometry, redundancy: int, figures: bool = True) -
     selection = _Selection(geometry, redundancy - sum(map(len, repeats)))
     if 0 < selection.missing <= WIDEST:
         selection.open_complement()
-    for search in SEARCHES if figures else ():
+    for search in (*SEARCHES, *FAR_SEARCHES) if figures else ():
         if selection.missing:
             progress.advance(None)
-            selection.offer([elements.geometry.finished(batch) for batch in search(elements, selection.sweep.wanted)])
+            wanted = selection.sweep.wanted | (search in FAR_SEARCHES and selection.complement is not None)
+            selection.offer([elements.geometry.finished(batch) for batch in search(elements, wanted)])
             selection.finish_with_ties()
     for reach in _REACHES:
         if 0 < selection.missing <= WIDEST and selection.complement is None:

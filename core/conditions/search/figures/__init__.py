@@ -5,7 +5,20 @@ from collections.abc import Callable
 from ....arrays import Bools
 from ...batch import Batch
 from ..elements import Elements
-from . import angle_sides, base, bearings, central_system, loops, pole, resection, strip, ties, traverse, triangle
+from . import (
+    angle_sides,
+    base,
+    bearings,
+    central_system,
+    intersection,
+    loops,
+    pole,
+    resection,
+    strip,
+    ties,
+    traverse,
+    triangle,
+)
 
 SEARCHES: tuple[Callable[[Elements, Bools], list[Batch]], ...] = (
     base.measured,
@@ -22,9 +35,10 @@ SEARCHES: tuple[Callable[[Elements, Bools], list[Batch]], ...] = (
     resection.find,
     base.chains,
     strip.find,
-    ties.across,
 )
 """In order of preference. Each is told the points that still lack conditions; candidates elsewhere only cost time."""
+FAR_SEARCHES = (ties.across, intersection.find)
+"""They follow, and compute angles or sides on the way. So their conditions may belong to a point that is not theirs."""
 
 ORDER = (
     ("triangle",),
@@ -35,6 +49,7 @@ ORDER = (
     ("angle_sides",),
     ("tie_distance",),
     ("resection",),
+    ("intersection",),
     ("base",),
     ("azimuth",),
     ("traverse_angle", "traverse_east", "traverse_north"),

@@ -13,10 +13,10 @@ from ..elements import Elements
 
 
 def find(elements: Elements, wanted: Bools) -> list[Batch]:
-    return [batch for axis in (EAST, NORTH, HEIGHT) for batch in _loops(elements.geometry, axis, wanted)]
+    return [batch for axis in (EAST, NORTH, HEIGHT) for batch in along(elements.geometry, axis, wanted)]
 
 
-def _loops(geometry: Geometry, axis: int, wanted: Bools) -> list[Batch]:
+def along(geometry: Geometry, axis: int, wanted: Bools) -> list[Batch]:
     graph = Differences(geometry, axis)
     rows, ends, nodes = graph.rows, graph.ends, graph.node[graph.ends]
     if not len(rows):

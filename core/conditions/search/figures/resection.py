@@ -5,33 +5,54 @@ from itertools import combinations
 import numpy as np
 
 from ....arrays import Bools, Floats, Ints, owners, starts_of
-from ...batch import Batch, Runs
+from ...batch import Batch, Quantities, Runs
 from ...formulas import resection
+from ..corners import NORTH_RAY
 from ..elements import FLAT, Elements
 
 
 def find(elements: Elements, wanted: Bools) -> list[Batch]:
     """Each target from the fourth on, in the order of the sweep, is taken with the three earlier ones that fix best."""
+    at, to, starts = _views(elements)
+    start = starts[owners(starts)]
+    fourth = np.flatnonzero((np.arange(len(at)) - start >= 3) & (wanted[at] | wanted[to]))
+    threes, sound = _best_three(elements, at, to, start[fourth], fourth)
+    points = np.column_stack([at[fourth], threes, to[fourth]])[sound]
+    return [Batch.of("resection", "angle", resection.misclosure, Runs.of(points), *_quantities(elements, points))]
+
+
+def orientations(elements: Elements) -> Batch:
+    """The bearing to one target, but for a half turn, from each resected station that has none otherwise."""
+    at, to, starts = _views(elements)
+    start, end = (bounds[np.diff(starts) >= 3] for bounds in (starts[:-1], starts[1:]))
+    threes, sound = _best_three(elements, at, to, start, end)
+    oriented = elements.corners.carried(at[start], np.full(len(start), NORTH_RAY), at[start], to[start])[1]
+    points = np.column_stack([at[start], threes])[sound & ~oriented]
+    return Batch.of("", "angle", resection.orientation, Runs.of(points[:, :2]), *_quantities(elements, points))
+
+
+def _views(elements: Elements) -> tuple[Ints, Ints, Ints]:
+    """The rays to control, in runs that have angles between them and known differences between their targets."""
     geometry, corners, control = elements.geometry, elements.corners, elements.control
     at, to = corners.ray_ends
     at, to = (ends[control.holds[to] & ~control.joins(at, to)] for ends in (at, to))
     view = corners.forest.tree[corners.node(at, to)] * geometry.count + control.group[to]
     order = np.lexsort((geometry.rank[to], view))
-    at, to, starts = at[order], to[order], starts_of(np.unique(view, return_counts=True)[1])
-    start = starts[owners(starts)]
-    fourth = np.flatnonzero((np.arange(len(at)) - start >= 3) & (wanted[at] | wanted[to]))
-    start, place = start[fourth], fourth - start[fourth]
-    options = start + np.array([0 * place, 0 * place + 1, 0 * place + 2, place // 2, place - 2, place - 1])
-    threes = options[np.array(list(combinations(range(len(options)), 3)))]
-    strength = _strength(elements, at[fourth], to[threes])
-    fours = np.column_stack([threes[strength.argmax(axis=0), :, np.arange(len(fourth))], fourth])
-    sound = strength.max(axis=0) > FLAT
-    at, (first, *others) = at[fourth[sound]], to[fours[sound]].T
+    return at[order], to[order], starts_of(np.unique(view, return_counts=True)[1])
 
-    angles = [corners.angles(at, first, other) for other in others]
-    differences = [each for other in others for each in control.between(first, other)]
-    points = Runs.of(np.column_stack([at, first, *others]))
-    return [Batch.of("resection", "angle", resection.misclosure, points, *angles, *differences)]
+
+def _best_three(elements: Elements, at: Ints, to: Ints, start: Ints, end: Ints) -> tuple[Ints, Bools]:
+    """Three targets of the rays from `start` to before `end`, and whether they keep off the danger circle."""
+    options = np.array([start, start + 1, start + 2, (start + end) // 2, end - 2, end - 1])
+    threes = to[options[np.array(list(combinations(range(len(options)), 3)))]]
+    strength = _strength(elements, at[start], threes)
+    return threes[strength.argmax(axis=0), :, np.arange(len(start))], strength.max(axis=0) > FLAT
+
+
+def _quantities(elements: Elements, points: Ints) -> list[Quantities]:
+    at, first, *others = points.T
+    angles = [elements.corners.angles(at, first, other) for other in others]
+    return angles + [each for other in others for each in elements.control.between(first, other)]
 
 
 def _strength(elements: Elements, at: Ints, threes: Ints) -> Floats:

@@ -55,7 +55,7 @@ def across(elements: Elements, wanted: Bools) -> list[Batch]:
     )
     # A station that is known sees control by known bearings, and adds nothing to them.
     angles = angles.take(np.flatnonzero(np.diff(angles.coefficients.indptr)))
-    more = Elements(geometry.with_computed(ANGLE, angles)) if len(angles) else elements
+    more = elements.with_computed(ANGLE, angles)
     sums = [batch for batch in bearings.across_stations(more, wanted) if batch.figure in ("traverse_angle", "azimuth")]
     return [more.geometry.finished(batch) for batch in (*sums, *traverse.find_carried(more, wanted))]
 
