@@ -61,7 +61,7 @@ class Geometry:
         return usable
 
     def with_computed(self, kind: Kind, batch: Batch, constants: Floats | float = 0.0) -> "Geometry":
-        """For the figures' searches: a copy with the values of a formula, plus constants, as further observations of a kind.
+        """A copy for the figures' searches, with the values of a formula plus constants as further observations.
 
         The batch's points are the station, the target, and the backsight if the kind has one.
         """

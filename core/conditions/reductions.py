@@ -79,8 +79,12 @@ class Reductions:
         for repeats in Repeats.between_sets(measured, np.flatnonzero(self.active & (measured.set >= 0))):
             self._average(repeats)
         slopes = Slopes.of(self.observations, network.points, self.active, self.closed)
+        self.lacking = sparse.csr_array(self.jacobian.shape)
+        """What the derivatives of a zenith angle that has no partner still lack of those in the plane model."""
         if not is_plane:
-            self._scale(_of_rows(plane.jacobian(parameters), used), slopes, fit.unknowns.parameters)
+            in_plane = _of_rows(plane.jacobian(parameters), used)
+            self._scale(in_plane, slopes, fit.unknowns.parameters)
+            self.lacking = in_plane - self.jacobian
         if len(slopes.rows):
             self._reduce_slopes(slopes)
         self.jacobian = _of_rows(self.jacobian, self.active)

@@ -1,4 +1,4 @@
-"""Finds what the sights without a distance check: that each meets its target, and that its zenith angle gives the height.
+"""Finds what sights without a distance check: that each meets its target, and that its zenith angle fits.
 
 1. A station that has only directions gets its orientation from a resection.
 2. A point that no distance reaches gets the length of one sight, from the two that cross best in it.
@@ -10,10 +10,11 @@ import numpy as np
 from scipy import sparse
 
 from ....arrays import Bools, Ints, least_of_each, owners, ranges, starts_of, sums, wrap
-from ....model import HEIGHT
+from ....model import EAST, HEIGHT, NORTH
 from ....model.kinds import AZIMUTH, DISTANCE, HEIGHT_DIFFERENCE, ZENITH_ANGLE
-from ...batch import Batch, Formula, Runs
+from ...batch import Batch, Formula, Quantities, Runs
 from ...formulas import intersection, slope
+from ...geometry import Geometry
 from ..corners import NORTH_RAY
 from ..elements import FLAT, SLENDER, Elements
 from ..forest import Forest
@@ -36,21 +37,32 @@ def find(elements: Elements, wanted: Bools) -> list[Batch]:
     checked = sights[wanted[sights].any(axis=1)]
     misses = routes.batch("intersection", intersection.misclosure, checked, checked[:, None])
     found = [elements.geometry.finished(misses).without_vanishing()]
+    return found + _level_loops(elements, routes, sights, wanted)
 
-    geometry = elements.geometry
-    zeniths = geometry.rows(ZENITH_ANGLE)
-    zeniths = zeniths[np.sin(geometry.closed[zeniths]) > SLENDER]
+
+def _level_loops(elements: Elements, routes: "_Routes", sights: Ints, wanted: Bools) -> list[Batch]:
+    geometry, zeniths = elements.geometry, elements.geometry.rows(ZENITH_ANGLE)
     ends = geometry.observations.ends[zeniths, :2]
-    if len(zeniths):
-        sights = sights[np.isin(geometry.line_key(*sights.T), geometry.line_key(*ends.T))]
-        elements = elements.with_computed(DISTANCE, routes.batch("", intersection.along, sights, sights[:, None]))
-        zeniths, ends = (each[elements.has_side(*ends.T)] for each in (zeniths, ends))
-        geometry, lift = elements.geometry, geometry.observations.lift[zeniths]
-        quantities = elements.sides(*ends.T), (geometry.selector(zeniths), geometry.closed[zeniths])
-        rises = Batch.of("", "length", slope.rise_by_horizontal, Runs.of(ends), *quantities)
-        geometry = geometry.with_computed(HEIGHT_DIFFERENCE, rises, -lift)
-        found += map(geometry.finished, loops.along(geometry, HEIGHT, wanted))
-    return found
+    sights = sights[np.isin(geometry.line_key(*sights.T), geometry.line_key(*ends.T))]
+    elements = elements.with_computed(DISTANCE, routes.batch("", intersection.along, sights, sights[:, None]))
+    serves = elements.has_side(*ends.T) & (np.sin(geometry.closed[zeniths]) > SLENDER)
+    if not serves.any():
+        return []
+    geometry, zeniths, ends = elements.geometry, zeniths[serves], ends[serves]
+    sides = elements.sides(*ends.T)
+    rises = Batch.of("", "length", slope.rise_by_horizontal, Runs.of(ends), sides, _in_plane(geometry, zeniths, sides))
+    geometry = geometry.with_computed(HEIGHT_DIFFERENCE, rises, -geometry.observations.lift[zeniths])
+    return [geometry.finished(batch) for batch in loops.along(geometry, HEIGHT, wanted)]
+
+
+def _in_plane(geometry: Geometry, zeniths: Ints, sides: Quantities) -> Quantities:
+    """Zenith angles whose reduction to the plane follows the length of their sights, as in `Reductions._scale`."""
+    (station, target), z = geometry.observations.ends[zeniths, :2].T, geometry.closed[zeniths]
+    east, north, up = (geometry.reductions.lacking[zeniths, 3 * target + axis] for axis in (EAST, NORTH, HEIGHT))
+    bearing, by_length, by_rise = geometry.bearing(station, target), *np.sin(z) / sides[1] * [np.cos(z), -np.sin(z)]
+    on_angle = by_rise / (by_rise - up)
+    on_length = by_length - on_angle * (by_length - east * np.sin(bearing) - north * np.cos(bearing))
+    return geometry.selector(zeniths, on_angle) + sparse.diags_array(on_length) @ sides[0], z
 
 
 def _bare_sights(elements: Elements) -> Ints:
@@ -89,7 +101,7 @@ class _Routes:
         self._sides = np.column_stack([first, second])[
             np.maximum(corners.node(first, second), corners.node(second, first)) >= 0
         ]
-        self.forest = Forest(*group[self._sides.T], np.bincount(group).astype(float))
+        self.forest = Forest(group[self._sides[:, 0]], group[self._sides[:, 1]], np.bincount(group).astype(float))
 
     def batch(self, figure: str, formula: Formula, ends: Ints, sights: Ints) -> Batch:
         """For each pair of `ends` that has a way and all its angles: the legs, and then its `sights`.
@@ -97,17 +109,16 @@ class _Routes:
         The points are those of the first sight. Every leg is turned from the one before, wherever that lies.
         """
         elements, control = self.elements, self.elements.control
-        start, end = control.group[ends.T]
-        paths = self.forest.paths(start, end)
-        near = np.flatnonzero(self.forest.joined(start, end) & (np.diff(paths.indptr) <= _MOST_LEGS))
+        paths = self.forest.paths(*control.group[ends.T])
+        near = np.flatnonzero(self.forest.joined(*control.group[ends.T]) & (np.diff(paths.indptr) <= _MOST_LEGS))
         paths, ends, sights = paths[near], ends[near], sights[near]
         legs = np.where(paths.data[:, None] > 0, self._sides[paths.indices], self._sides[paths.indices, ::-1])
         route = np.append(owners(paths.indptr), np.repeat(np.arange(len(near)), sights.shape[1]))
         order, starts = np.argsort(route, kind="stable"), starts_of(np.bincount(route))
         (at, to), is_leg = np.concatenate([legs, sights.reshape(-1, 2)])[order].T, order < len(legs)
 
-        # A step leads from a leg's end to its start by way of their groups, and the last from the way's start to its end.
-        start, end = np.where(is_leg, to, at), at.copy()
+        # Each end counts from one member of its group. Those members cancel along the way, in any order of the legs.
+        start, end = np.where(is_leg, to, at).astype(np.int64), at.copy()
         end[starts[1:] - 1], start[starts[1:] - 1] = ends[:, 1], ends[:, 0]
         member = np.unique(control.group, return_index=True)[1][control.group]
         steps = [
@@ -124,4 +135,4 @@ class _Routes:
         terms, (sides, lengths) = sparse.diags_array(1.0 * ~idle) @ terms, elements.sides(at, to)
         quantities = (terms, wrap(turns)), (sparse.diags_array(1.0 * is_leg) @ sides, is_leg * lengths), *steps
         batch = Batch.of(figure, "length", formula, Runs.of(sights[:, 0]), *quantities, starts=starts)
-        return batch.take(np.flatnonzero(sums(1.0 * ~(found | idle), starts) == 0))
+        return batch.take(np.flatnonzero(np.logical_and.reduceat(found | idle, starts[:-1])))
