@@ -35,8 +35,8 @@ class Conditions:
     def points(self, row: int) -> Ints:
         """A figure's points in walking order.
 
-        `horizon`, `pole`, `central_system`, `angle_sides` and `resection` begin with their station or centre.
-        `tie_distance` has its two marks, and then its stations.
+        `horizon`, `pole`, `central_system`, `angle_sides`, `resection` and `intersection` begin with their
+        station or centre. `tie_distance` has its two marks, and then its stations.
         A loop ends on its first point again. The east and north conditions of one traverse have the same points.
         """
         return self.point_numbers[self.point_starts[row] : self.point_starts[row + 1]]

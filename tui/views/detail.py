@@ -6,12 +6,13 @@ from contextlib import suppress
 import numpy as np
 from rich.text import Text
 
-from ...core.analysis.closures import closures_of
+from ...core.analysis.closures import LevelLine, closures_of
 from ...core.analysis.papers.quadrilaterals import quadrilateral_among
 from ...core.analysis.papers.sides import conditions_of
 from ...core.display import Display, number
 from ...core.errors import InputError
 from ...core.methods.result import Result
+from ...core.model.kinds import DISTANCE
 from ...core.reports.document import Column
 from ...core.reports.sections.closures import closure_lines, extent, title
 from ...core.reports.wording import condition_points, shown_terms
@@ -24,9 +25,12 @@ _MEANINGS = {
     "triangle": "The angles of the triangle must sum to half a turn.",
     "horizon": "The angles round the station must close.",
     "pole": "Carried round the pole by the sine law, a side must come back to its own length.",
+    "central_system": "The angles that the sides give round the centre must make a full turn.",
+    "quadrilateral": "The shorter diagonal must be the one that the other five sides give.",
     "angle_sides": "The measured angle must be the one that the sides of its triangle make.",
     "tie_distance": "The two marks must be as far apart from one station as from the other, or as is known.",
     "resection": "The angle to the last point must be the one at the station that the first three give.",
+    "intersection": "The sight must meet its target, where the other observations put that.",
     "base": "Measured, or carried through a traverse or through triangles, a length must be the one that is known.",
     "azimuth": "Carried through the angles, one known bearing must give the other.",
     "traverse_angle": "Carried along the traverse, the bearing must close.",
@@ -44,9 +48,11 @@ def condition_detail(result: Result, row: int, display: Display, width: int) -> 
     """What there is to say of one condition beyond its equation, in lines of at most `width` cells."""
     page, conditions = Typeset(width), conditions_of(result)
     figure = conditions.figure[row]
-    if figure == "central_system":
+    # The papers' tables are of horizontal distances, and have no place for the reduction of a slope.
+    level = bool((result.network.observations.kind[conditions.terms(row)[0]] == DISTANCE).all())
+    if level and figure == "central_system":
         hubeny.central_system(page, result, row, display)
-    elif figure == "quadrilateral":
+    elif level and figure == "quadrilateral":
         try:
             rinner.quadrilateral(
                 page, quadrilateral_among(result, conditions.points(row), conditions.terms(row)[0]), display
@@ -55,7 +61,7 @@ def condition_detail(result: Result, row: int, display: Display, width: int) -> 
             page.say(str(error))
     elif figure != "virtual_work":
         _terms(page, result, row, display)
-    if figure in ("central_system", "quadrilateral", "virtual_work") or conditions.cut[row] >= 0:
+    if (level and figure in ("central_system", "quadrilateral")) or conditions.cut[row] >= 0:
         danial.virtual_work(page, result, row, display)
     return page.lines
 
@@ -100,6 +106,8 @@ def _along_the_route(page: Typeset, result: Result, row: int) -> None:
     network = result.network
     with suppress(InputError):
         for route in closures_of(result, [network.names(conditions_of(result).points(row))]).named:
+            if isinstance(route, LevelLine) and conditions_of(result).figure[row] != "level_loop":
+                continue  # A traverse through wall marks has no angles there, and by hand only its heights close.
             page.say(f"{title(network, route)}: {extent(network, route)}.")
             for line, over in closure_lines(route, network.display):
                 page.say(line, BAD * over)

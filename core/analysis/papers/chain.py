@@ -71,7 +71,9 @@ def classical_route(result: Result, truss: Truss) -> ClassicalRoute | None:
     observations = result.network.observations
     if (observations.kind[truss.rows] != DISTANCE).any():
         return None
-    force = dict(zip(_bars(observations.ends[truss.rows]), truss.forces.tolist(), strict=True))
+    force: dict[Bar, float] = {}
+    for bar, share in zip(_bars(observations.ends[truss.rows]), truss.forces.tolist(), strict=True):
+        force[bar] = force.get(bar, 0.0) + share  # Repeats share the force of their bar.
     points = np.unique(list(force))
     known = list(combinations(points[result.network.points.fixed[points, :HEIGHT].all(axis=1)].tolist(), 2))
     near = _neighbours([*force, *known])

@@ -120,3 +120,16 @@ def test_cuts_and_groups_of_conditions_that_are_gone_are_passed_over(files):
     network = files.read(table_of("link3d", 1))
     options = Options(cuts=(("virtual_work-0a1b2c3d", 3),), groups=(("level_loop-0a1b2c3d", 2),))
     np.testing.assert_array_equal(adjust(network, options).residual, adjust(network).residual)
+
+
+@pytest.mark.parametrize("name", ["weighted_walls", "spires", "rounds3d"])
+def test_conditions_that_are_kept_through_an_edit_give_what_new_ones_do(files, name):
+    first = adjust(network := files.read(table_of(name, 2)))
+    observations = network.observations
+    edited = observations.changed(
+        7, value=observations.value[7] + observations.sigma[7], sigma=2 * observations.sigma[7]
+    )
+    kept, new = (adjust(replace(network, observations=edited), previous=previous) for previous in (first, None))
+    assert kept.warm_start.conditions.layouts is first.warm_start.conditions.layouts
+    found, expected = kept.by_conditions.conditions, new.by_conditions.conditions
+    np.testing.assert_allclose(found.misclosure / found.sigma, expected.misclosure / expected.sigma, atol=1e-4)
