@@ -6,7 +6,7 @@ import platform
 import sys
 from pathlib import Path
 
-from . import batch, blunders, planning, screen
+from . import batch, blunders, figures, planning, screen
 from .processes import PEER
 
 BENCHMARKS = {
@@ -18,6 +18,7 @@ BENCHMARKS = {
     "moving": screen.moving,
     "shapes": batch.shapes,
     "blunders": blunders.main,
+    "figures": figures.main,
 }
 
 names = sys.argv[1:] or list(BENCHMARKS)
