@@ -108,31 +108,35 @@ class _Routes:
 
         The points are those of the first sight. Every leg is turned from the one before, wherever that lies.
         """
-        elements, control = self.elements, self.elements.control
-        paths = self.forest.paths(*control.group[ends.T])
-        near = np.flatnonzero(self.forest.joined(*control.group[ends.T]) & (np.diff(paths.indptr) <= _MOST_LEGS))
+        elements, groups = self.elements, self.elements.control.group[ends.T]
+        paths = self.forest.paths(*groups)
+        near = np.flatnonzero(self.forest.joined(*groups) & (np.diff(paths.indptr) <= _MOST_LEGS))
         paths, ends, sights = paths[near], ends[near], sights[near]
         legs = np.where(paths.data[:, None] > 0, self._sides[paths.indices], self._sides[paths.indices, ::-1])
         route = np.append(owners(paths.indptr), np.repeat(np.arange(len(near)), sights.shape[1]))
         order, starts = np.argsort(route, kind="stable"), starts_of(np.bincount(route))
-        (at, to), is_leg = np.concatenate([legs, sights.reshape(-1, 2)])[order].T, order < len(legs)
+        lines, is_leg = np.concatenate([legs, sights.reshape(-1, 2)])[order], order < len(legs)
 
-        # Each end counts from one member of its group. Those members cancel along the way, in any order of the legs.
-        start, end = np.where(is_leg, to, at).astype(np.int64), at.copy()
-        end[starts[1:] - 1], start[starts[1:] - 1] = ends[:, 1], ends[:, 0]
-        member = np.unique(control.group, return_index=True)[1][control.group]
-        steps = [
-            (reach[0] - left[0], reach[1] - left[1])
-            for reach, left in zip(
-                control.between(member[end], end), control.between(member[start], start), strict=True
-            )
-        ]
-        is_first, before = np.isin(np.arange(len(at)), starts), np.arange(len(at)) - 1
+        # The legs lead from group to group, so a step adds what lies between their ends within each group.
+        spans = lines[:, ::-1].copy()
+        spans[~is_leg] = lines[~is_leg][:, [0, 0]]
+        spans[starts[1:] - 1] = ends
+        steps = self._within_groups(*spans.T)
+
+        (at, to), before = lines.T, np.arange(len(lines)) - 1
+        is_first = np.isin(np.arange(len(lines)), starts)
         last = np.where(is_first, at, at[before]), np.where(is_first, NORTH_RAY, to[before])
         (terms, turns), found = elements.corners.carried(*last, at, to)
         is_loop = np.hypot(*(sums(values, starts) for _, values in steps)) < _CLOSED
-        idle = is_first & is_loop[owners(starts)]
-        terms, (sides, lengths) = sparse.diags_array(1.0 * ~idle) @ terms, elements.sides(at, to)
-        quantities = (terms, wrap(turns)), (sparse.diags_array(1.0 * is_leg) @ sides, is_leg * lengths), *steps
-        batch = Batch.of(figure, "length", formula, Runs.of(sights[:, 0]), *quantities, starts=starts)
-        return batch.take(np.flatnonzero(np.logical_and.reduceat(found | idle, starts[:-1])))
+        needed, (sides, lengths) = ~(is_first & is_loop[owners(starts)]), elements.sides(at, to)
+        turn = sparse.diags_array(1.0 * needed) @ terms, wrap(turns)
+        length = sparse.diags_array(1.0 * is_leg) @ sides, is_leg * lengths
+        batch = Batch.of(figure, "length", formula, Runs.of(sights[:, 0]), turn, length, *steps, starts=starts)
+        return batch.take(np.flatnonzero(np.logical_and.reduceat(found | ~needed, starts[:-1])))
+
+    def _within_groups(self, start: Ints, end: Ints) -> list[Quantities]:
+        """Δe and Δn, with each point counted from the first of its group. Along a whole way those first ones cancel."""
+        control = self.elements.control
+        first = np.unique(control.group, return_index=True)[1][control.group]
+        pairs = zip(control.between(first[end], end), control.between(first[start], start), strict=True)
+        return [(ahead[0] - behind[0], ahead[1] - behind[1]) for ahead, behind in pairs]

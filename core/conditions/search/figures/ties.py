@@ -63,17 +63,21 @@ def across(elements: Elements, wanted: Bools) -> list[Batch]:
 def _shared(elements: Elements, at: Ints, to: Ints, wanted: Bools, stations: int = 2) -> _Shared:
     """Each view is paired with the control of each of its marks, and with the `stations` that saw the mark last."""
     geometry, corners, control, count = elements.geometry, elements.corners, elements.control, elements.geometry.count
+    # All sights, mark by mark: first control, as if it sighted each of its points, and then station after station.
     polar = elements.has_side(at, to)
     at, to, held = at[polar], to[polar], np.flatnonzero(control.holds)
     view = np.append(control.group[held], count + corners.forest.tree[corners.node(at, to)])
     at, to = np.append(np.full(len(held), _CONTROL), at), np.append(held, to)
     order = np.lexsort((view, np.where(at == _CONTROL, -1, geometry.rank[at]), geometry.rank[to]))
     view, at, to, sight = view[order], at[order], to[order], np.arange(len(at))
+
+    # The pairs of views, from each sight and some earlier ones to its mark.
     first, views = np.searchsorted(geometry.rank[to], geometry.rank[to]), count + corners.count
     earlier = np.array([np.where(at[first] == _CONTROL, first, -1), *(sight - back for back in range(1, stations + 1))])
     which, later = np.nonzero((earlier >= first) & (earlier < sight) & (wanted[at] | wanted[to]))
     own, other = np.divmod(distinct(view[later] * views + view[earlier[which, later]]), views)
 
+    # Look up each mark of a pair's later view in the earlier one. A single common mark gives no tie.
     by_view, bounds = np.argsort(view, kind="stable"), starts_of(np.bincount(view, minlength=views))
     sizes = np.diff(bounds)[own]
     pair, sight = np.repeat(np.arange(len(own)), sizes), by_view[ranges(bounds[own], sizes)]
