@@ -1,6 +1,7 @@
 """What ties a file to the earth: GNSS vectors, geographic positions, ellipsoid heights, curvature and refraction."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -121,6 +122,8 @@ class Geodetic:
             self._weighting = replace(self._weighting, centring=_both_ways(rest, self.settings.length, 0.0))
 
     def _longitude(self, _line: int, words: list[str]) -> None:
+        # The manual writes them as one word: NegativeWest.
+        words = re.sub("(?i)(?<=tive)", " ", " ".join(words)).split()
         said = {keyword(word, ("POSITIVE", "NEGATIVE", "WEST", "EAST"), "LONGITUDE") for word in words}
         self._west_positive = ("NEGATIVE" in said) == ("EAST" in said) if said else None
 
