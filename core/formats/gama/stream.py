@@ -1,5 +1,6 @@
 """XML as a stream of checked elements. No tree is built, so a million observations take little time and memory."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
@@ -9,6 +10,7 @@ from ...fieldbook.draft import Draft
 from ..xml_text import feed, new_parser
 from .schema import ATTRIBUTES, CHILDREN
 
+_POINT_ID = re.compile(rb"""<point\s[^<>]*?\bid=(?:"([^"]*)|'([^']*))""")
 Attributes = dict[str, str]
 Opener = Callable[[Attributes, int], None]
 """Takes an element's attributes and line. `KeyError` names a missing attribute; `ValueError` has a cause and remedy."""
@@ -43,6 +45,8 @@ class Stream:
         # Counted in the bytes, so that a file past a limit is refused before it is parsed.
         if data.count(b"val=") > limits.OBSERVATIONS or data.count(b"<") > limits.OBSERVATIONS + 3 * limits.POINTS:
             limits.refuse(self.draft.file, 0, f"There are more than {limits.OBSERVATIONS:,} observations or elements")
+        if data.count(b"<point") > limits.POINTS:
+            limits.check_points(self.draft.file, len(set(_POINT_ID.findall(data))))
         feed(self.parser, data, self.draft, lambda: self.open[-1].tag)
 
     def _start(self, name: str, attributes: Attributes) -> None:

@@ -2,10 +2,13 @@
 
 import re
 
+from ...fieldbook import limits
 from ...fieldbook.draft import Draft
 from ..text import lines, preview
 
 _WORD = re.compile(r"[\s\x02]*\*?\d\d[\d.]{4}[-+]\S")
+_POINT = re.compile(r"\*?11.{4}\+0*(\S+) .*\b(?:21|8[14])[\d.]{4}[-+]")
+"""The id in a line that measures or places a point."""
 _SAMPLE = 200
 """Among so many first lines the words begin, and from there at least half of the lines start with one."""
 _FEWEST_BELOW_TEXT = 3
@@ -25,6 +28,8 @@ def read(data: bytes, draft: Draft) -> None:
     from .records import fill
 
     book, rows = FieldBook(draft), lines(data, draft)
+    if len(rows) > limits.POINTS:
+        limits.check_points(draft.file, len({found[1] for row in rows if (found := _POINT.match(row))}))
     first = next((at for at, row in enumerate(rows) if _WORD.match(row)), 0)
     # A first line of words that is garbled is no heading.
     heading = [at for at in range(first) if rows[at].strip() and not re.search(r"^\s*#|\.[\d.]{2}[-+]\d", rows[at])]

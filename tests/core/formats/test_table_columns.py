@@ -174,6 +174,8 @@ def test_every_usual_name_is_a_title():
         ("from,to,dh\n", "A,P{},bad\n"),
         ("", "P{} 1.5 2.5\n"),
         (".2D\n", "D A-P{} bad\n"),
+        ("", "110001+{:08} 81..00+00001000 82..00+00002000\n"),
+        ("<gama-local><network><points-observations>", '<point id="P{}" x="bad"/>'),
     ],
 )
 def test_too_many_points_are_refused_before_any_line_is_parsed(files, monkeypatch, top, row):
