@@ -26,7 +26,7 @@ def positions(draft: Draft, system: Projection, line: Ints, latitude: Floats, lo
         "With the other sign of its latitude it would fit: that is positive in the north": (-latitude, longitude),
         "With latitude and longitude swapped it would fit: check the columns": (longitude, latitude),
     }
-    fitting = (text for text, place in slips.items() if system.covers(*place)[outside].all())
+    fitting = (text for text, place in slips.items() if outside.any() and system.covers(*place)[outside].all())
     plan = system.to_grid(latitude, longitude).T
     wrong = outside | np.isnan(plan[:, 0])
     cause = f"the position lies outside the area of use of {system.title}"

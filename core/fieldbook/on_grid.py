@@ -91,9 +91,11 @@ def grid_notices(network: Network) -> Iterator[Notice]:
 
 def _assumed_heights(network: Network, grid: Grid) -> Iterator[Notice]:
     observations, heights = network.observations, _given(network)[:, HEIGHT]
-    bare = _reached(network, observations.trait(lambda kind: kind.on_ground)) & np.isnan(heights)
-    if np.isfinite(heights).any():
-        bare &= ~_reached(network, observations.trait(lambda kind: HEIGHT in kind.axes))
+    scaled = observations.trait(lambda kind: kind.on_ground or kind.geocentric is not None)
+    bare = _reached(network, scaled) & np.isnan(heights)
+    adjusted = _reached(network, observations.trait(lambda kind: HEIGHT in kind.axes))
+    if np.isfinite(heights[adjusted]).any():
+        bare &= ~adjusted
     if grid.project_height is None and bare.any():
         yield warning(
             "no_height",

@@ -116,7 +116,8 @@ def _anderson_step(history: Sequence[tuple[Floats, Floats]]) -> Floats:
 def _change_of_sights(network: Network, used: Bools, equations: Equations, start: Floats) -> Callable[[Floats], float]:
     """A function that gives the largest change of any sight, as a part of its length, when the parameters change."""
     observations = network.observations
-    rows = np.flatnonzero(used & ~observations.trait(lambda kind: kind.linear))
+    # The derivatives of a baseline turn with the horizons of its ends.
+    rows = np.flatnonzero(used & observations.trait(lambda kind: kind.needs_grid or not kind.linear))
     row, end = np.nonzero(observations.ends[rows, 1:] >= 0)
     rows, lines = rows[row], equations.open_lines
     if lines:

@@ -80,7 +80,7 @@ class Projection:
     def covers(self, latitude: Floats, longitude: Floats, margin: bool = False) -> Bools:
         """Whether points lie in the area of use, or with `margin` near enough to it to be meant."""
         if self.area is None:
-            return np.isfinite(latitude + longitude)
+            return np.asarray(np.isfinite(longitude) & (abs(latitude) <= TURN / 4))
         west, south, east, north = self.area
         width = east - west + TURN * (east < west)
         across, along = (np.clip(width / 2, *_MARGIN), _MARGIN[0]) if margin else (0.0, 0.0)

@@ -142,6 +142,8 @@ def _singular(matrix: Floats) -> tuple[Floats, Floats]:
 
 def _generators(unknowns: Unknowns, columns: Ints, places: Floats, size: float) -> Floats:
     east, north, height = places.T
+    # A tilt is rigid on the ground, where east and north are the grid's over its scale.
+    squared = unknowns.equations.frame.scale**2
     on = [unknowns.along(axis)[columns] for axis in (EAST, NORTH, HEIGHT)]
     return np.column_stack(
         [
@@ -149,8 +151,8 @@ def _generators(unknowns: Unknowns, columns: Ints, places: Floats, size: float) 
             on[EAST] * north - on[NORTH] * east + unknowns.turns[columns] / size,
             on[EAST] * east + on[NORTH] * north,
             on[HEIGHT] * height,
-            on[EAST] * height - on[HEIGHT] * east,
-            on[NORTH] * height - on[HEIGHT] * north,
+            on[EAST] * height * squared - on[HEIGHT] * east,
+            on[NORTH] * height * squared - on[HEIGHT] * north,
         ]
     )
 

@@ -31,9 +31,8 @@ def start_on_grid(network: Network, start_of: Callable[[Network], Start]) -> Sta
         xyz = start.xyz
         if not len(ends) or abs(_on_earth(grid, xyz) - before)[ends].max() < _NEAR:
             break
-    known = np.isfinite(network.points.xyz[:, HEIGHT]).any() or any(
-        network.observations.trait(lambda kind: kind.ends == 1 and HEIGHT in kind.axes)
-    )
+    observed = network.observations.trait(lambda kind: kind.ends == 1 and HEIGHT in kind.axes).any()
+    known = observed or np.isfinite(network.points.xyz[:, HEIGHT] + xyz[:, HEIGHT]).any()
     if known or np.isnan(xyz[:, HEIGHT]).all():
         return start
     # Heights of our own go into the scale of the distances, so they lie about the project height.

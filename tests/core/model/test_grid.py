@@ -123,6 +123,18 @@ def test_a_free_network_keeps_its_defect_and_its_residuals(files, parts, defect)
     assert free.sigma0 == pytest.approx(held.sigma0, rel=1e-4) and earth.miss(free) < 0.01
 
 
+def test_a_free_network_of_slope_distances_can_tilt(files):
+    earth = Earth(UTM, SQUARE | {"E": (300, 500, 2100), "F": (500, -400, 1200)}, EDGE)
+    sides = table(SIGHTS, [earth.row("slope_distance", *ends) for ends in combinations(earth.index, 2)])
+    result = adjust(read(files, earth, earth.points(earth.index, "no"), sides))
+    assert (result.defect, result.redundancy) == (6, 3) and earth.miss(result) < 1e-6
+
+
+def test_both_methods_agree_on_a_baseline_that_was_booked_backwards(files):
+    earth = Earth(UTM, SQUARE, EDGE)
+    assert adjust(read(files, earth, earth.points("A"), vectors(earth).replace("A,C", "C,A"))).by_conditions
+
+
 def test_a_point_without_a_height_lies_at_the_project_height(files):
     earth = Earth(UTM, {name: (east, north, 1600) for name, (east, north, _) in SQUARE.items()}, EDGE)
     control = table(
