@@ -187,10 +187,10 @@ def _height(given: Any, what: str, or_file: bool) -> float | str:
         return parse_number(given, what)
     try:
         return size(given, "length", what)
-    except InputError:
+    except InputError as error:
         if or_file and isinstance(given, str | os.PathLike):
             return os.path.abspath(os.path.expanduser(given))
-        raise
+        raise InputError(Problem(error.problems[0].cause, "Give metres, or a length like 5250ft")) from None
 
 
 def _is_bare(text: str) -> bool:

@@ -79,6 +79,7 @@ def with_settings(network: Network, settings: ReadOptions, stated: Mapping[str, 
             observations = observations.changed(rows, sigma=sigma)
     # What a reader said of the file's own scale factor holds only while the user's is set, or only while it is not.
     network = _renewed(network, ("scale_replaced" if settings.scale is None else "file_scale",), ())
+    network = _renewed(network, ("file_scale",) if grid["crs"] else (), ())
     frame = Frame(scale, refraction)
     network = with_sigma_notices(replace(network, observations=observations, frame=frame, settings=settings, **chosen))
     if grid["crs"] is None:

@@ -14,7 +14,7 @@ from ..model.kinds import KINDS
 from ..model.projection import Projection
 from ..notices import Notice, warning
 
-GRID_NOTICES = ("outside_area", "distorted_grid", "no_height", "no_geoid", "unused_scale", "no_system")
+GRID_NOTICES = ("outside_area", "distorted_grid", "no_height", "zero_height", "no_geoid", "unused_scale", "no_system")
 _HIGHEST, _MOST_SEPARATION = 12_000.0, 1000.0
 """Metres. No ground lies further from the sea's level, and the geoid no further from the ellipsoid of any datum."""
 _DISTORTED = 0.01
@@ -96,6 +96,10 @@ def _assumed_heights(network: Network, grid: Grid) -> Iterator[Notice]:
     adjusted = _reached(network, observations.trait(lambda kind: HEIGHT in kind.axes))
     if np.isfinite(heights[adjusted]).any():
         bare &= ~adjusted
+    # A list of plane coordinates often has a 0 in place of each height.
+    if grid.project_height and (zero := _reached(network, scaled) & ~adjusted & (heights == 0)).any():
+        text = f"The height of {_named(network, zero)} is given as 0, which comes before the project height."
+        yield warning("zero_height", f"{text} If it only stands for no height, remove it.", network.names(zero))
     if grid.project_height is None and bare.any():
         yield warning(
             "no_height",
@@ -118,9 +122,9 @@ def _impossible(network: Network, grid: Grid) -> Iterator[Problem]:
 
 
 def _given(network: Network) -> Floats:
-    """The given coordinates, and the observed ones where none are given."""
+    """Each coordinate as it is fixed, or else as it is observed, or else as it is given."""
     observations, xyz = network.observations, network.points.xyz.copy()
-    rows = observations.is_coordinate
+    rows = observations.is_coordinate & observations.used
     xyz[observations.station[rows], observations.trait(lambda kind: kind.axes[0])[rows]] = observations.value[rows]
     return np.where(network.points.fixed, network.points.xyz, xyz)
 
@@ -141,7 +145,7 @@ def _middle(plan: Floats) -> tuple[float, float]:
 
 def _refuse_outside(network: Network, projection: Projection, xyz: Floats, anchors: Bools) -> None:
     latitude, longitude, _ = projection.to_globe(xyz[:, EAST], xyz[:, NORTH])
-    outside = anchors & ~projection.covers(latitude, longitude)
+    outside = anchors & ~projection.covers(latitude, longitude, margin=True)
     if not outside.any():
         return
     east, north = xyz[outside, :HEIGHT].T
@@ -152,9 +156,6 @@ def _refuse_outside(network: Network, projection: Projection, xyz: Floats, ancho
         "It would fit if the coordinates were in feet: give their unit": (0.3048 * east, 0.3048 * north),
     }
     fitting = [text for text, plan in slips.items() if projection.covers(*projection.to_globe(*plan)[:2]).all()]
-    if projection.covers(latitude, longitude, margin=True)[outside].all():
-        return
-    outside &= ~projection.covers(latitude, longitude, margin=True)
     first = outside.argmax()
     at = f", at {_degrees(latitude[first], longitude[first])}" if np.isfinite(latitude[first]) else ""
     cause = f"Outside the area of use of {projection.title}{at}: {_named(network, outside)}"

@@ -16,7 +16,7 @@ from ..errors import InputError, Problem
 from ..formats import native
 from ..formats.tables.guard import guard, guard_id
 from ..model import AXES
-from . import cad_points
+from . import cad_points, reductions
 from .report import Report, pick
 from .sections.conditions import point_lists, small_units
 from .wording import condition_factors, small_factors
@@ -55,6 +55,7 @@ def points(report: Report) -> str:
             **_smalls(display, ellipse_major_95=factor * major, ellipse_minor_95=factor * minor),
             "code": list(map(guard_id, pick(report.network.points.codes, rows))),
             "side_shot": _yes(report.result.side_shot[rows]),
+            **_of_grid(report, reductions.of_points(report, rows)),
         }
     )
 
@@ -93,6 +94,7 @@ def observations(report: Report) -> str:
             **_lengths(display, target_height=_unless_zero(measured.target_height)),
             "file": pick(files, measured.source),
             "line": numbers(np.where(measured.source >= 0, measured.line, np.nan), 0),
+            **_of_grid(report, reductions.of_observations(report)),
         }
     )
 
@@ -172,6 +174,21 @@ def _smalls(display: Display, **columns: Floats) -> dict[str, list[str]]:
     """Columns of small lengths, with the unit in their titles."""
     unit = display.small_unit("length")
     return {f"{name} [{unit}]": display.smalls(values, "length", extra=_EXTRA) for name, values in columns.items()}
+
+
+def _of_grid(report: Report, columns: dict[str, Floats]) -> dict[str, list[str]]:
+    """Columns of `reductions`, each in its unit."""
+    display, cells = report.exchange_display, {}
+    for name, values in columns.items():
+        if name in ("latitude", "longitude"):
+            cells[f"{name} [deg]"] = numbers(values, 10)
+        elif name == "convergence":
+            cells[f"{name} [{_angle_unit(report)}]"] = numbers(values * display.factor("angle"), 7)
+        elif name.endswith("_factor"):
+            cells[name] = numbers(values, 9)
+        else:
+            cells |= (_smalls if name.startswith("residual") else _lengths)(display, **{name: values})
+    return cells
 
 
 def _unless_zero(heights: Floats) -> Floats:

@@ -6,7 +6,7 @@ import platform
 import sys
 from pathlib import Path
 
-from . import batch, blunders, figures, planning, screen
+from . import batch, blunders, figures, grid, planning, screen
 from .processes import PEER
 
 BENCHMARKS = {
@@ -17,6 +17,8 @@ BENCHMARKS = {
     "economising": planning.economising,
     "moving": screen.moving,
     "shapes": batch.shapes,
+    "grid": grid.cost,
+    "systems": grid.systems,
     "blunders": blunders.main,
     "figures": figures.main,
 }

@@ -1,4 +1,4 @@
-"""What a map grid costs, and whether every projected system of EPSG gives the positions that PROJ does."""
+"""What a map grid costs, and whether the projected systems of EPSG give the positions that PROJ does."""
 
 import tempfile
 import time
@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from pyproj import CRS
 from pyproj.exceptions import ProjError
 
 from misclose.core.errors import MiscloseError
@@ -48,10 +49,11 @@ def _seconds(network, options):
     return time.process_time() - began
 
 
-def systems(step=1):
+def systems():
+    """One system for each combination of method, axes, unit and prime meridian."""
     outcomes, worst = Counter(), 0.0
     with tempfile.TemporaryDirectory() as folder:
-        for code, name, _ in projected_systems()[::step]:
+        for code in {_sort(CRS(code)): code for code, _, _ in projected_systems()[::-1]}.values():
             try:
                 earth = Earth(code, SQUARE)
             except ProjError:
@@ -65,6 +67,11 @@ def systems(step=1):
                 outcomes["Adjusted"] += 1
             except MiscloseError as error:
                 outcomes["Refused"] += 1
-                print(f"{code}, {name}: {error}")
+                print(f"{code}: {error}")
     processes.table(*outcomes, "Largest miss")
-    row(*outcomes.values(), f"{worst * 1000:.4f} mm")
+    row(*outcomes.values(), f"{worst * 1000:.5f} mm")
+
+
+def _sort(crs):
+    axes = tuple((axis.name, axis.direction, axis.unit_name) for axis in crs.axis_info)
+    return crs.coordinate_operation.method_name, axes, crs.prime_meridian.name

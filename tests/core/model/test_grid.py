@@ -145,6 +145,8 @@ def test_a_point_without_a_height_lies_at_the_project_height(files):
         network = read(files, earth, control, sights(earth, sloped), project_height=1600.0)
         assert earth.miss(adjust(network), 2) < 1e-6 and not notice(network, "no_height")
         assert notice(read(files, earth, control, sights(earth, sloped)), "no_height")
+    zeros = read(files, earth, control, "point,height\nC,0\n\n", sights(earth, False), project_height=1600.0)
+    assert notice(zeros, "zero_height").points == ("C",)
 
 
 def test_plane_keeps_the_given_heights_for_the_reduction(files):

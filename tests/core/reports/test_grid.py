@@ -1,5 +1,6 @@
 """The reductions in the JSON result, the API and the report; and the plan as GeoJSON and KML."""
 
+import csv
 import json
 import math
 from xml.etree import ElementTree
@@ -60,6 +61,15 @@ def test_a_distance_is_accounted_for_from_the_ground_to_the_grid(example):
         for factor in ("scale_factor", "height_factor"):
             assert row[factor] == pytest.approx(np.mean([end[factor] for end in ends]), abs=1e-6)
     assert all(title in example.text() for title in ("Geographic positions", "Reduced distances", "Baselines"))
+
+
+def test_the_csv_files_have_the_reductions(example, tmp_path):
+    core.write(example, path := tmp_path / "points.csv")
+    first = next(csv.DictReader(path.read_text().splitlines()))
+    assert float(first["latitude [deg]"]) == pytest.approx(39.62, abs=1e-7) and first["point"] == "101"
+    core.write(example, path := tmp_path / "observations.csv")
+    first = next(csv.DictReader(path.read_text().splitlines()))
+    assert float(first["residual_up [mm]"]) == pytest.approx(example.observations[0].residual_up.m_as("mm"), abs=1e-3)
 
 
 def test_an_error_of_antenna_height_shows_as_up(tmp_path):
