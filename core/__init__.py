@@ -12,6 +12,9 @@ if TYPE_CHECKING:
     from .api.building import GivenPoint as GivenPoint
     from .api.building import Measurement as Measurement
     from .api.building import build as build
+    from .api.causes import Cause as Cause
+    from .api.causes import ControlPoint as ControlPoint
+    from .api.causes import Suspect as Suspect
     from .api.checking import Check as Check
     from .api.checking import check as check
     from .api.closures import Balanced as Balanced
@@ -39,6 +42,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "api.adjusting": ("Adjustment", "adjust"),
     "api.building": ("GivenPoint", "Measurement", "build"),
+    "api.causes": ("Cause", "ControlPoint", "Suspect"),
     "api.checking": ("Check", "check"),
     "api.closures": ("Balanced", "Levelling", "Traverse"),
     "api.planning": ("plan",),

@@ -1,5 +1,6 @@
 """The lines round the panes: the header, the strip of tabs and the verdict."""
 
+import re
 from collections.abc import Sequence
 
 from ..core.display import count, number
@@ -36,7 +37,7 @@ class Tabs(Sheet):
 class VerdictBar(Sheet):
     def draw(self, state: State | None, hints: Sequence[tuple[str, str]]) -> None:
         """`hints` are keys with their names. Those that do not fit are dropped from the end, but for the last."""
-        left = [(self.spelt(text), style) for text, style in _verdict(state)] if state else []
+        left = [(self.spelt(text), style) for text, style in _verdict(state, self.area.width)] if state else []
         right: Line = []
         for kept in range(len(hints) - 1, -1, -1):
             right = hint_line([*hints[:kept], hints[-1]])
@@ -61,7 +62,7 @@ def hint_line(hints: Sequence[tuple[str, str]]) -> Line:
     return [span for key, name in hints for span in ((f" {key}", KEY), (f" {name} ", QUIET))]
 
 
-def _verdict(state: State) -> Line:
+def _verdict(state: State, width: int) -> Line:
     result = state.result
     if result is None:
         return [(" ADJUSTING ", "reverse")] if state.pending else [(" NOT ADJUSTED ", f"reverse {BAD}")]
@@ -80,6 +81,11 @@ def _verdict(state: State) -> Line:
     line += [(f" {words.redundancy}  ", ""), (words.suspects, BAD if state.suspects and not state.pending else "")]
     if result.standard is not None:
         line.append((f"  {words.standard}", GOOD if result.standard.passed else BAD))
+    if words.without:
+        line.append((f"  {re.sub('observations?', 'obs', words.without)}", WARNING))
+        # On a narrow screen, what the verdict leaves out matters more than its bounds.
+        if width_of(line) > width:
+            line = [span for span in line if span[0].strip() != words.bounds]
     if warnings := len(state.notices("warning")):
         line.append((f"  {count(warnings, 'warning')}", WARNING))
     return line

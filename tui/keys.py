@@ -56,9 +56,9 @@ TABLE: dict[str, tuple[Command, ...]] = {
         Command("", "Sights to measure", planning.show_sights, "the list for the crew, set-up by set-up", "", True),
     ),
     "Review": (
-        Command("n", "Next suspect", reviewing.next_suspect, "go to it and explain it", "suspect", True),
+        Command("n", "Next suspect", reviewing.next_suspect, "go to its cause and explain it", "suspect", True),
         Command("N", "Previous suspect", partial(reviewing.next_suspect, step=-1), adjusted=True),
-        Command("c", "Correct the suspect", reviewing.correct, "choose from the slips that fit", adjusted=True),
+        Command("c", "Correct the suspect", reviewing.correct, "apply its cause's correction", adjusted=True),
         Command("enter", "Detail", inspecting.detail, "of the selected row", "detail"),
         Command("T", "Closures", closing.list_closures, "of traverses and levelling, station by station", "closures"),
         Command("", "Close a route", closing.name_route, "name the points of a traverse or levelling line"),

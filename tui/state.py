@@ -70,7 +70,7 @@ class State:
         self.news: tuple[str, ...] = ()
         """Warnings that came with the latest result, until the user presses a key."""
         self.explained = -1
-        """The suspect that was explained last, since the latest result."""
+        """The place of the cause that was explained last, since the latest result."""
         self.aligned: Result | None = None
         """`result`, unless rows were added or deleted since."""
         self.linked = False

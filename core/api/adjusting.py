@@ -12,11 +12,13 @@ from .. import progress
 from ..errors import InputError, Problem
 from ..methods import adjust as methods
 from ..reports import columns, text
+from ..reports.causes import of_result
 from ..reports.report import Report, pick
 from ..reports.wording import verdict
 from ..settings import READING, ConditionStyle, Estimable, Grouping, Method, Options
 from ..unit_names import LengthUnit
 from . import records
+from .causes import Cause, ControlPoint, Suspect, as_causes, as_control_points, as_suspect
 from .survey import Survey
 
 if TYPE_CHECKING:
@@ -155,6 +157,22 @@ class Adjustment:
         """The flagged observations, worst first."""
         return tuple(self.observations[suspect.row] for suspect in self._report.quality.suspects)
 
+    @property
+    def errors(self) -> tuple[Suspect, ...]:
+        """For each of `suspects`, the size of its error and its twins."""
+        return tuple(as_suspect(self._result.network, each) for each in self._report.quality.suspects)
+
+    @cached_property
+    def causes(self) -> tuple[Cause, ...]:
+        """What went wrong, worst first. Empty for a clean job."""
+        return as_causes(of_result(self._result))
+
+    def test_control(self) -> tuple[ControlPoint, ...]:
+        """Free each fixed point in turn. Those that moved come first."""
+        from ..analysis.review import check_control
+
+        return as_control_points(check_control(self._result))
+
     def text(self, *, ascii: bool = False, length_unit: LengthUnit | None = None) -> str:
         """The report that `misclose adjust` prints."""
         progress.stage("writing")
@@ -198,7 +216,6 @@ class Adjustment:
         return quadrilateral(self._result, a, b, c, d)
 
     def _shown(self, length_unit: LengthUnit | None, point_columns: str | None = None) -> Result:
-        # The explanations of suspects are kept for each result, so outputs share the same one where they can.
         if length_unit is None and point_columns is None:
             return self._result
         return replace(self._result, network=for_output(self._result.network, length_unit, point_columns))

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from .. import progress
 from ..analysis.closures import Judgement, judge, route_ids
@@ -18,7 +19,11 @@ from ..unit_names import LengthUnit
 from ..values import Value, positive
 from . import closures, records
 from .adjusting import for_output, measured, options_for
+from .causes import Cause, as_causes
 from .survey import Survey
+
+if TYPE_CHECKING:
+    from ..analysis.review import Explanation
 
 
 def check(
@@ -103,13 +108,26 @@ class Check:
         """The stations and control points that could not be checked."""
         return self._judged.left_out
 
+    @cached_property
+    def causes(self) -> tuple[Cause, ...]:
+        """What went wrong, worst first. They are looked for only if the check fails."""
+        return as_causes(self._explanations)
+
+    @cached_property
+    def _explanations(self) -> list[Explanation]:
+        if self.passed:
+            return []
+        from ..analysis.review import of_misclosures
+
+        return of_misclosures(self._judged.network, self._judged.conditions)
+
     def text(self, *, ascii: bool = False, length_unit: LengthUnit | None = None) -> str:
         """What `misclose check` prints."""
         progress.stage("writing")
         judged = replace(self._judged, network=for_output(self._judged.network, length_unit))
-        return report.text(judged, self.survey.edits, ascii)
+        return report.text(judged, self.survey.edits, self._explanations, ascii)
 
     def json(self) -> str:
         """What `misclose check --json` prints."""
         progress.stage("writing")
-        return report.json(self._judged, self.survey.edits).decode("ascii")
+        return report.json(self._judged, self.survey.edits, self._explanations).decode("ascii")

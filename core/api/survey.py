@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TypeAlias
 
 from ..arrays import Ints
@@ -16,6 +17,7 @@ from ..units import Accuracy, Dimension
 from ..values import Value, accuracy, centring_errors, size
 from ..work import Project, with_requests
 from . import records
+from .causes import Cause
 
 What: TypeAlias = str | int
 """`"A-B"` for the distances between two points, or an observation's number, from 1."""
@@ -56,8 +58,13 @@ class Survey:
     def free(self, what: What) -> Survey:
         return self._with(edits.FixObservations(self._rows(what), False))
 
-    def exclude(self, what: What) -> Survey:
-        return self._requesting(EditRequests(exclude=(str(what),)))
+    def exclude(self, what: What | Iterable[What]) -> Survey:
+        several = what if isinstance(what, Iterable) and not isinstance(what, str) else [what]
+        return self._requesting(EditRequests(exclude=tuple(map(str, several))))
+
+    def correct(self, cause: Cause) -> Survey:
+        """Apply the correction of a cause, or of a rival, that an adjustment or a check of this survey has found."""
+        return self._with(cause._edit)
 
     def include(self, what: What) -> Survey:
         return self._with(edits.UseObservations(self._rows(what), True))

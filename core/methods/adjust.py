@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..analysis.causes.finding import diagnose
+from ..analysis.causes.wording import finding
 from ..analysis.quality.assess import assess
 from ..analysis.quality.assessment import Quality
 from ..analysis.quality.standards import held_to_standard
-from ..errors import listing
+from ..errors import AdjustmentError, listing
 from ..model import HEIGHT, Network
 from ..notices import Notice, warning
 from ..settings import Options
@@ -42,7 +44,10 @@ def adjust(network: Network, options: Options | None = None, previous: Result | 
         if options.robust:
             return adjust_robustly(network, options, adjust)
         # The graphic method uses no distances, and so it has no side shots.
-        result = (settle if options.method == "graphic" else settle_with_shots)(network, options, previous)
+        try:
+            result = (settle if options.method == "graphic" else settle_with_shots)(network, options, previous)
+        except AdjustmentError as error:
+            raise _with_cause(error, network) from None
         if options.method == "conditions":
             solved = by_conditions(replace(result, used=result.in_fit))
             result = replace(solved, used=result.used, residual=np.where(solved.used, solved.residual, result.residual))
@@ -63,6 +68,18 @@ def _with_standard(result: Result, options: Options) -> Result:
     return replace(result, options=replace(result.options, standard=options.standard), standard=test)
 
 
+def _with_cause(error: AdjustmentError, network: Network) -> AdjustmentError:
+    """The error, with the mistakes that explain why the network cannot be adjusted, if any do."""
+    try:
+        diagnosis = diagnose(network)
+    except AdjustmentError:
+        return error
+    if not diagnosis.causes or diagnosis.model.strained:
+        return error
+    found = " ".join(finding(network, cause) for cause in diagnosis.causes)
+    return AdjustmentError(f"{error} The likely cause: {found} `misclose check` gives it in full.")
+
+
 def _cautions(result: Result, quality: Quality) -> Iterator[Notice]:
     if not result.redundancy:
         yield warning(
@@ -72,7 +89,7 @@ def _cautions(result: Result, quality: Quality) -> Iterator[Notice]:
     elif is_strained(result):
         yield warning(
             "gross_error",
-            "A gross error bends the network out of shape. Do not use these coordinates; --robust finds it.",
+            "A gross error bends the network out of shape. Do not use these coordinates; --robust adjusts without it.",
         )
     yield from scale_warnings(result)
     yield from _weak_heights(result, quality)

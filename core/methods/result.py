@@ -19,6 +19,7 @@ from ..prepare.side_shots import find_side_shots, rows_to
 from ..settings import Options
 
 if TYPE_CHECKING:
+    from ..analysis.causes.cause import Cause
     from ..analysis.quality.standards import StandardTest
     from ..conditions.system import ConditionSystem
     from ..conditions.table import Conditions
@@ -139,6 +140,10 @@ class Result:
     """The side shots that were computed after the adjustment. Others may have stayed in it."""
     standard: StandardTest | None = None
     """None where none is set, and in a preview."""
+    causes: tuple[Cause, ...] | None = None
+    """What went wrong, if the adjustment had to find that out. Otherwise `causes_of` does."""
+    booked: Network | None = None
+    """The network as it was given, if a robust run has corrected values in `network`."""
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -1,6 +1,10 @@
 """What `misclose check` prints: each misclosure with its tolerance, worst first, as text or as JSON."""
 
+from __future__ import annotations
+
 import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -8,6 +12,7 @@ from ..analysis.closures import Judgement
 from ..display import Display, count, first_letters, numbers, plain
 from ..errors import listing
 from ..methods.grid_scale import is_on_grid
+from . import causes as cause_reports
 from . import closure_records, columns
 from .document import Column, Content, Equation, Item, Section, Table, remarks, words
 from .report import pick, shown_ids, title_of
@@ -17,18 +22,20 @@ from .sections.summary import notice_list
 from .text import lay_out
 from .wording import condition_points, equation, sizes
 
+if TYPE_CHECKING:
+    from ..analysis.review import Explanation
+
 _MOST_EQUATIONS = 10
 """One blunder spoils a few conditions. More equations than this would push the verdict off the screen."""
-_MOST_COMMON = 8
-"""A longer list of the observations that all failing conditions share no longer says what to measure again."""
 
 
-def text(judged: Judgement, edits: tuple[str, ...], ascii: bool) -> str:
+def text(judged: Judgement, edits: tuple[str, ...], causes: Sequence[Explanation], ascii: bool) -> str:
     network, bar = judged.network, _verdict(judged)
     display = network.display
     sections = [
-        Section("", [bar, *_meaning(judged)]),
+        Section("", [bar, *_meaning(judged, bool(causes))]),
         Section("", [f"{title_of(network)}   {sizes(network, judged.conditions)}"]),
+        cause_reports.section(causes, display),
         closure_sections.overview(network, judged.closures),
         notice_list(judged.notices, "warning"),
         Section("Edits", [Item(plain(edit)) for edit in edits]),
@@ -40,7 +47,7 @@ def text(judged: Judgement, edits: tuple[str, ...], ascii: bool) -> str:
     return lay_out([section for section in sections if section.contents], ascii)
 
 
-def json(judged: Judgement, edits: tuple[str, ...]) -> bytes:
+def json(judged: Judgement, edits: tuple[str, ...], causes: Sequence[Explanation]) -> bytes:
     from .json import document, notice_members, sources, texts
 
     network, closures = judged.network, judged.closures
@@ -52,6 +59,7 @@ def json(judged: Judgement, edits: tuple[str, ...]) -> bytes:
             "critical_value": judged.sigmas,
             "level_tolerance": judged.level_tolerance,
             **notice_members(judged.notices),
+            "causes": cause_reports.records(causes),
             "conditions": [rows[row] for row in judged.order.tolist()],
             "traverses": [
                 closure_records.traverse(network, each)
@@ -94,15 +102,12 @@ def _verdict(judged: Judgement) -> str:
     return "  ".join(filter(None, parts))
 
 
-def _meaning(judged: Judgement) -> list[str]:
+def _meaning(judged: Judgement, explained: bool) -> list[str]:
     if judged.passed and not (len(judged.conditions) or judged.closures):
         return ["The observations meet in no condition, so a wrong one would not show. Measure more."]
     said = [f"The tolerance is {judged.sigmas:.2f} times a misclosure's sigma."]
     if judged.level_tolerance is not None:
         said.append(f"For levelling it is {_level_tolerance(judged.level_tolerance, judged.network.display)}.")
-    if 0 < len(common := judged.common()) <= _MOST_COMMON:
-        names = listing(plain(judged.network.describe(row)) for row in common.tolist())
-        said.append(f"Every misclosure that is over holds the {names}.")
     if judged.left_out:
         said.append(
             f"What was measured at or to {plain(listing(judged.left_out))} could not be computed or checked. "
@@ -110,7 +115,7 @@ def _meaning(judged: Judgement) -> list[str]:
             "Look for a wrong id or a missing sight there, or exclude those observations."
         )
     if judged.over.any() or judged.closures.over:
-        said.append("To find the error, run `misclose adjust --robust`.")
+        said.append("See the causes." if explained else "No cause stands out: the stated sigmas may be too small.")
         if judged.network.frame.scale == 1 and is_on_grid(judged.network):
             said.append(
                 "The control looks like grid coordinates: distances measured on the ground need --crs or --scale."

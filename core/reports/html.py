@@ -17,6 +17,7 @@ def render(report: Report) -> str:
     bar = verdict(report.result)
     facts = [f"σ0 <b>{bar.sigma0}</b> {bar.bounds}"] * bool(bar.sigma0)
     facts += [f"redundancy <b>{report.result.redundancy:,}</b>", bar.suspects, *filter(None, [bar.standard])]
+    facts += [escape(bar.without)] * bool(bar.without)
     box = verdict_box(bar.word.lower(), bar.word, facts, " ".join(meaning(report)))
     subject = f"{sizes(report.network, report.conditions)} · {settings(report.result.options, report.display)}"
     plan = [Section("Plan", [Picture(svg.element(report))])] if can_draw(report) else []

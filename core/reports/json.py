@@ -11,7 +11,7 @@ import orjson
 from ..display import plain
 from ..model import Network
 from ..notices import Notice
-from . import columns
+from . import causes, columns
 from .report import Report, pick
 
 FORMAT = 1
@@ -49,6 +49,7 @@ def render(report: Report) -> bytes:
             "grid": _grid(network),
             **notice_members(result.notices),
             "parameters": [asdict(estimate) for estimate in result.estimates],
+            "causes": causes.records(causes.of_result(result)),
             "suspects": [
                 {
                     "index": suspect.row,

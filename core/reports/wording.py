@@ -10,7 +10,10 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..display import Display, count, letters, number, plain
+from ..errors import listing
 from ..model import Network
+from ..model.open_lines import replaced_zeniths
+from ..notices import Notice
 from ..settings import Options
 
 if TYPE_CHECKING:
@@ -106,10 +109,13 @@ class Verdict:
     """`no suspects`, `2 suspects`, `suspects pending` in a preview, or `nothing is checked`."""
     standard: str = ""
     """`standard met` or `standard NOT MET`; empty where none is tested."""
+    without: str = ""
+    """`1 point and 3 observations left out, A freed`; empty if the verdict covers the whole survey as it was given."""
 
     def __str__(self) -> str:
         sigma0 = self.sigma0 and f"σ0 {self.sigma0} {self.bounds}"
-        return "  ".join(filter(None, [self.word, sigma0, self.redundancy, self.suspects, self.standard]))
+        parts = self.word, sigma0, self.redundancy, self.suspects, self.standard, self.without
+        return "  ".join(filter(None, parts))
 
 
 def verdict(result: Result) -> Verdict:
@@ -119,12 +125,32 @@ def verdict(result: Result) -> Verdict:
     if result.network.is_design:
         return Verdict("PLAN", "", "", f"r {result.redundancy}", "a priori", standard)
     if test is None or sigma0 is None:
-        return Verdict("UNCHECKED", "", "", "r 0", "nothing is checked", standard)
+        return Verdict("UNCHECKED", "", "", "r 0", "nothing is checked", standard, _without(result))
     if result.quality is None:
         suspects = "suspects pending"
     else:
         suspects = count(len(result.quality.suspects), "suspect") if result.quality.suspects else "no suspects"
     bounds = f"({test.lower:.2f} to {test.upper:.2f})"
+    redundancy, without = f"r {result.redundancy}", _without(result)
     return Verdict(
-        "PASS" if test.passed else "FAIL", number(sigma0, 3), bounds, f"r {result.redundancy}", suspects, standard
+        "PASS" if test.passed else "FAIL", number(sigma0, 3), bounds, redundancy, suspects, standard, without
     )
+
+
+def _without(result: Result) -> str:
+    """What the verdict does not rest on: whether the user left it out, or the adjustment had to."""
+    # This needs scipy, which the workbench does not wait for at its start.
+    from ..prepare.determined import Reason
+
+    def noticed(*codes: str) -> list[Notice]:
+        return [notice for notice in result.notices if notice.code in codes]
+
+    # These follow from other observations, and so are not lost.
+    left_out = ~result.used & ~replaced_zeniths(result.network.observations)
+    left_out[[row for notice in noticed("fixed_twice") for row in notice.observations]] = False
+    lost = {name for notice in noticed(*(reason.name.lower() for reason in Reason)) for name in notice.points}
+    counts = [count(many, noun) for many, noun in ((len(lost), "point"), (int(left_out.sum()), "observation")) if many]
+    parts = [f"{' and '.join(counts)} left out"] * bool(counts)
+    parts += [f"{plain(listing(notice.points, 2))} freed" for notice in noticed("control_freed")]
+    parts += [f"{len(notice.observations):,} corrected" for notice in noticed("blunders_corrected")]
+    return ", ".join(parts)

@@ -1,15 +1,22 @@
-"""How often snooping finds a planted error, and how often it flags a clean network. All networks are simulated."""
+"""How often a planted mistake is named, and how often a clean survey is accused. All surveys are simulated."""
 
+import json
+import tempfile
+from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
-from misclose.core.errors import AdjustmentError
+from misclose import core
+from misclose.core.errors import AdjustmentError, InputError
 from misclose.core.methods.adjust import adjust
 from misclose.core.methods.robust import gross_rows
-from tests import synthetic
+from tests import jobs, synthetic
 from tests.planted import by_coordinates, with_errors
 
+FIRST_SEED, JOB_SEEDS, CLEAN_SEEDS = 5000, 3, 20
+"""The prices of the search were chosen on other seeds."""
 POINTS, TRIALS, TIMES_DETECTABLE = 40, 200, 1.5
 GROSS_POINTS, GROSS_TRIALS = 20, 10
 
@@ -64,7 +71,56 @@ def survives(shape, seed, approximate):
     return named and alone and result.weighted_squares <= clean.weighted_squares + 1e-3
 
 
-def main(points=POINTS, trials=TRIALS):
+def job_trial(path, name, seed, blunder):
+    """The causes of one job as the JSON has them, and its fault. The causes are None if nothing shows a mistake."""
+    text, truth = jobs.job(name, seed, blunder)
+    path.write_text(text)
+    survey = core.read(path)
+    try:
+        result = json.loads(core.adjust(survey, method="coordinates").json())
+    except AdjustmentError:
+        with suppress(AdjustmentError):
+            return json.loads(core.check(survey).json())["causes"], truth["fault"]
+        return [], truth["fault"]
+    test = result["global_test"]
+    shows = (test and result["sigma0"] > test["upper"]) or not all(each["used"] for each in result["observations"])
+    return result["causes"] if shows or not blunder else None, truth["fault"]
+
+
+def causes(seeds=JOB_SEEDS):
+    print(f"{len(jobs.JOBS)} jobs, each with {seeds} seeds of its own\n")
+    print("| Mistake | Trials | Named | Named first | With a further cause |\n| --- | --- | --- | --- | --- |")
+    with tempfile.TemporaryDirectory() as folder:
+
+        def trials(blunder, seeds):
+            for number, name in enumerate(jobs.JOBS):
+                for seed in range(FIRST_SEED + 100 * number, FIRST_SEED + 100 * number + seeds):
+                    # The job cannot hold the blunder, or a reader refuses it with the line at fault.
+                    with suppress(LookupError, InputError):
+                        found, fault = job_trial(Path(folder, "job.csv"), name, seed, blunder)
+                        if found is not None:
+                            yield found, fault
+
+        def show(title, outcomes):
+            shares = " | ".join(f"{share:.0%}" for share in np.mean(outcomes, axis=0))
+            print(f"| {title} | {len(outcomes)} | {shares} |", flush=True)
+
+        total = []
+        for blunder in jobs.BLUNDERS:
+            ranks = [(jobs.rank(found, fault), len(found)) for found, fault in trials(blunder, seeds)]
+            total += (outcomes := [(rank is not None, rank == 0, many > 1) for rank, many in ranks])
+            show(f"`{blunder}`", outcomes)
+        show("all", total)
+        clean = [bool(found) for found, _ in trials(None, CLEAN_SEEDS)]
+        print(f"\nOf {len(clean)} clean jobs, {sum(clean)} get a cause: {np.mean(clean):.1%}.\n")
+
+
+def main():
+    causes()
+    snooping()
+
+
+def snooping(points=POINTS, trials=TRIALS):
     print(f"{trials} networks of each shape, of about {points} points; errors of {TIMES_DETECTABLE} × the detectable\n")
     print("| Shape | First suspect or its twin | First suspect | More than one flag | Clean, but flagged | Twins |")
     print("| --- | --- | --- | --- | --- | --- |")

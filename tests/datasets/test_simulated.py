@@ -12,7 +12,7 @@ from tests.reading import Files
 PLANTED = 49
 
 
-@pytest.mark.parametrize("name", ["link-traverse", "control-network", "levelling", "field-traverse"])
+@pytest.mark.parametrize("name", ["link-traverse", "control-network", "levelling", "field-traverse", "site-traverse"])
 def test_they_are_marked_as_simulated(name):
     assert "Simulated" in datasets.summary(name)
 

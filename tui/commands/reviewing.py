@@ -1,9 +1,12 @@
-"""Find what is wrong: suspects and their slips, control that has moved, sigmas that are off."""
+"""Find what is wrong: causes and their corrections, control that has moved, sigmas that are off."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from ..dialogs.menu import Choice, Menu
 from ..dialogs.page import Page
@@ -16,28 +19,45 @@ if TYPE_CHECKING:
     from ...core.analysis.review import Components, ControlCheck, Explanation
     from ...core.methods.result import Result
 
+_MOST_CHOICES = 9
+"""Each has a digit for its key."""
+
 
 def next_suspect(bench: Workbench, step: int = 1) -> None:
-    state, suspects = bench.state, bench.state.suspects
-    if not suspects:
-        bench.say("There are no suspects." + _why_it_fails(state.complete))
-        return
-    rows = [suspect.row for suspect in suspects]
-    place = (rows.index(state.explained) + step if state.explained in rows else min(step, 0)) % len(rows)
-    suspect = suspects[place]
+    """Go to the next cause, at the observation that shows it best."""
+    state = bench.state
 
-    def tell(explanation: Explanation) -> None:
+    def tell(found: list[Explanation]) -> None:
+        if not found:
+            bench.say("There are no suspects." + _why_it_fails(state.complete))
+            return
+        place = (state.explained + step if state.explained >= 0 else min(step, 0)) % len(found)
+        explanation, row = found[place], _worst_row(bench, found[place])
         if bench.desk.active != "map" or bench.desk.is_single(bench.size):
             bench.desk.activate("observations")
-        bench.desk.observations.reveal(suspect.row)
-        state.explained = suspect.row
+        bench.desk.observations.reveal(row)
+        state.explained = place
         if len(explanation.failing):
             state.selected["conditions"] = int(explanation.failing[0])
-        offers = ["x exclude", *["c correct"] * bool(explanation.slips), *["n next"] * (len(rows) > 1), "enter detail"]
-        heading = " · ".join([f"Suspect {place + 1} of {len(rows)}", *offers])
-        bench.say(heading, KEY, *_condensed(explanation.lines(state.display)), stays=True, row=suspect.row)
+        single = explanation.cause.sort == "observation"
+        offers = [*["x exclude"] * single, "c correct", *["n next"] * (len(found) > 1), "enter detail"]
+        heading = " · ".join([f"Cause {place + 1} of {len(found)}", *offers])
+        bench.say(heading, KEY, *_condensed(explanation.lines(state.display)), stays=True, row=row)
 
-    bench.wait_for("Explaining", partial(explanation_of, bench, suspect), tell)
+    _with_causes(bench, tell)
+
+
+def _with_causes(bench: Workbench, then: Callable[[list[Explanation]], None]) -> None:
+    from ...core.analysis.review import explanations
+
+    assert bench.state.complete
+    bench.wait_for("Looking for causes", partial(explanations, bench.state.complete), then)
+
+
+def _worst_row(bench: Workbench, explanation: Explanation) -> int:
+    assert bench.state.quality
+    rows = list(explanation.cause.rows)
+    return rows[int(np.nan_to_num(abs(bench.state.quality.test[rows])).argmax())]
 
 
 def _why_it_fails(result: Result | None) -> str:
@@ -59,20 +79,20 @@ def _condensed(lines: list[str]) -> list[Span]:
 
 
 def correct(bench: Workbench) -> None:
-    suspect = selected_suspect(bench)
-    if suspect is None:
-        bench.say("The selected observation is no suspect. Press n for the next one.")
-        return
+    """Offer the corrections of the selected observation's cause, or else of the one that was explained last."""
+    state = bench.state
 
-    def offer(explanation: Explanation) -> None:
-        slips = enumerate(explanation.slips, 1)
-        choices = [Choice(slip.text, partial(apply, bench, slip.edit), key=str(number)) for number, slip in slips]
-        if choices:
-            bench.show(Menu(f"Correct {bench.state.network.describe(suspect.row)}", choices))
-        else:
-            bench.say("None of the usual slips fits. Press e to type a value, or x to exclude it.")
+    def offer(found: list[Explanation]) -> None:
+        if not found:
+            bench.say("No cause was found, so there is nothing to correct. Press e to type a value.")
+            return
+        last = found[max(state.explained, 0)]
+        explanation = next((each for each in (last, *found) if state.selected["observations"] in each.cause.rows), last)
+        numbered = enumerate(explanation.corrections[:_MOST_CHOICES], 1)
+        choices = [Choice(text, partial(apply, bench, edit), key=str(number)) for number, (text, edit) in numbered]
+        bench.show(Menu("Correct the cause", choices))
 
-    bench.wait_for("Explaining", partial(explanation_of, bench, suspect), offer)
+    _with_causes(bench, offer)
 
 
 def selected_suspect(bench: Workbench) -> Suspect | None:

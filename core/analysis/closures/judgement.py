@@ -80,12 +80,6 @@ class Judgement:
     def _traverse_rows(self) -> dict[tuple[int, ...], list[int]]:
         return _by_points(self.conditions)
 
-    def common(self) -> Ints:
-        """The observations that all the failing conditions hold: one error in any of them could explain all."""
-        failing = self.conditions.coefficients[np.flatnonzero(self.over)]
-        holders = np.bincount(failing.indices, minlength=len(self.network.observations))
-        return np.flatnonzero(holders == max(failing.shape[0], 1))
-
 
 def judge(
     found: Misclosures,

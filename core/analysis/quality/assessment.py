@@ -1,5 +1,6 @@
 """What is known of an adjustment's quality. NaN marks a value that does not exist."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -31,6 +32,12 @@ class Suspect:
     """Observations that the data cannot tell from this one."""
     twin_sizes: tuple[float, ...] = ()
     """The error of each twin, if it is the wrong one."""
+
+    def as_twin(self, twin: int) -> "Suspect":
+        """The same error, if it lies in that twin."""
+        sizes = dict(zip((self.row, *self.twins), (self.size, *self.twin_sizes), strict=True))
+        size = sizes.pop(twin)
+        return Suspect(twin, -math.copysign(self.test, size), size, self.sigma0_without, (*sizes,), (*sizes.values(),))
 
 
 @dataclass(frozen=True, eq=False)

@@ -26,7 +26,7 @@ _LOOK_AHEAD = 8
 """Blunders mask one another, so the search goes this many steps beyond the last one that stood out."""
 _MOST, _MOST_NUMBERS = 1000, 10**8
 """Each suspect keeps a number for every observation, so this holds the memory to 800 MB."""
-_MEDIAN_OF_NORMAL = 0.6745
+MEDIAN_OF_NORMAL = 0.6745
 """The median size of a standard normal value."""
 _BATCH = 32
 """The twins of so many suspects are prepared by one matrix product."""
@@ -76,7 +76,7 @@ class _Snooping:
             alike = np.flatnonzero(tests >= tests.max() * (1 - 10.0**-_DIGITS))
             row = int(alike[np.round(self.variance[alike] * self.per_weight[alike], _DIGITS).argmax()])
             same_kind = self.kinds == self.kinds[row]
-            typical = max(1.0, float(np.median(tests[same_kind & (tests > 0)])) / _MEDIAN_OF_NORMAL)
+            typical = max(1.0, float(np.median(tests[same_kind & (tests > 0)])) / MEDIAN_OF_NORMAL)
             self._take_out(row)
             if tests[row] > critical * (scale := self._scale(same_kind)):
                 sure = len(self.rows), scale

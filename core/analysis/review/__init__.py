@@ -3,7 +3,7 @@
 from .comparison import effect
 from .components import Components, variance_components
 from .control import ControlCheck, check_control
-from .explanation import Explanation, explain
+from .explanation import Explanation, explain, explanations, of_misclosures
 from .setup_errors import centring
 from .slips import Slip
 
@@ -16,5 +16,7 @@ __all__ = [
     "check_control",
     "effect",
     "explain",
+    "explanations",
+    "of_misclosures",
     "variance_components",
 ]

@@ -12,13 +12,13 @@ import numpy as np
 from ... import progress
 from ...arrays import Floats
 from ...methods.result import Result
-from ...methods.robust import without
 from ...methods.side_shots import settle_with_shots
 from ...model import Kind
 from ...model.edits import Edit, ScaleKinds
 from ...model.kinds import KINDS
 from ...settings import Options
 from ...solve.threads import one_thread
+from ..causes.finding import without
 from ..quality.reliability import reliability
 
 _LEAST_REDUNDANCY = 2.0

@@ -2,28 +2,24 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ...display import Display, number, plain
-from ...errors import AdjustmentError, listing
+from ...errors import listing
 from ...methods.result import Result
-from ...methods.robust import PRICE, Sifted, gross_rows, sift, without
-from ...methods.settle import is_strained
+from ...methods.robust import relieved
 from ...methods.side_shots import settle_with_shots
 from ...model import Network
 from ...model.edits import Edit, FreePoints
 from ...settings import Options
 from ...solve.threads import one_thread
+from ..causes.cause import Cause
+from ..causes.finding import without
 from ..quality.snooping import RIVAL
 from .freeing import FreedPoint, free_in_turn, normal_size
 
-_MOST_FAR_OFF = 3
-"""So many grossly wrong fixed points are looked for. Each costs several robust adjustments."""
-_MOST_BLAMED, _MOST_TESTED = 2, 3
-"""The candidates for each: the points at which most gross errors end, and those with the worst test."""
 _RANK = 1e-9
 """A variance below this part of a point's largest belongs to a direction that the datum holds."""
 
@@ -84,24 +80,26 @@ class ControlCheck:
 
 def check_control(result: Result) -> ControlCheck:
     """Free each fixed point: by updating the adjustment, or by adjusting again where a point is far off."""
-    network, suspects = result.network, result.quality.suspects if result.quality else ()
+    network, suspects = result.booked or result.network, result.quality.suspects if result.quality else ()
     far_off: list[FreedPoint] = []
     left_out: list[int] = []
     with one_thread():
-        if is_strained(result) or gross_rows(network, suspects):
-            sifted = sift(network, result)
-            while len(far_off) < _MOST_FAR_OFF and (found := _far_off(network, sifted)):
-                far_off.append(found[0])
-                network, sifted = FreePoints((network.points.ids[found[0].point],)).apply(network), found[1]
-            suspects, left_out = sifted.suspects, gross_rows(network, sifted.suspects)
-            base = settle_with_shots(without(network, left_out), Options(), sifted.clean)
+        if result.causes:
+            # A gross error, or a robust run: the causes are known, and the test begins without them.
+            moved = [cause for cause in result.causes if cause.sort == "control" and _is_fixed(network, cause)]
+            others = [cause for cause in result.causes if cause not in moved]
+            left_out = [row for cause in others for row in cause.rows]
+            eased = relieved(network, moved)
+            base = settle_with_shots(without(eased, left_out), Options())
+            far_off, network, suspects = [_freed(network, cause, base) for cause in moved], eased, ()
         elif result.options.robust or result.options.method == "graphic":
             # These leave out observations that the test needs.
             base = settle_with_shots(network, Options(), result)
         else:
             base = result
         while True:
-            points, critical = free_in_turn(base, np.flatnonzero(network.points.fixed.any(axis=1)))
+            held = np.setdiff1d(np.flatnonzero(network.points.fixed.any(axis=1)), [each.point for each in far_off])
+            points, critical = free_in_turn(base, held)
             # A blunder makes the points near it seem to have moved, but it explains more than they do.
             relief = max((freed.relief for freed in points), default=math.inf)
             blunders = [each.row for each in suspects if each.row not in left_out and each.test**2 > relief + RIVAL]
@@ -114,29 +112,17 @@ def check_control(result: Result) -> ControlCheck:
     return ControlCheck(result.network, (*far_off, *points), critical, tuple(left_out), rival)
 
 
-def _far_off(network: Network, sifted: Sifted) -> tuple[FreedPoint, Sifted] | None:
-    """The fixed point whose freeing explains gross errors better than wrong observations do, if there is one."""
-    gross, fixed = gross_rows(network, sifted.suspects), network.points.fixed.any(axis=1)
-    if len(gross) < 2 and not is_strained(sifted.clean):
-        return None
-    ends = network.observations.ends[gross]
-    blamed = np.bincount(ends[ends >= 0], minlength=len(network.points)) * fixed
-    candidates = [point for point in np.argsort(-blamed, kind="stable")[:_MOST_BLAMED].tolist() if blamed[point] > 1]
-    if is_strained(sifted.clean) or not candidates:
-        tested, _ = free_in_turn(sifted.snooped.result, np.flatnonzero(fixed))
-        candidates += [freed.point for freed in tested[:_MOST_TESTED]]
-    trials = {}
-    for point in dict.fromkeys(candidates):
-        with suppress(AdjustmentError):
-            trials[point] = sift(FreePoints((network.points.ids[point],)).apply(network))
-    point = min(trials, key=lambda point: round(trials[point].cost, 3), default=None)
-    if point is None or trials[point].cost + PRICE > sifted.cost or is_strained(trials[point].clean):
-        return None
-    clean, held = trials[point].clean, network.points.fixed[point]
-    shift = np.where(held, clean.xyz[point] - network.points.xyz[point], np.nan)
-    known = np.isfinite(shift)
+def _is_fixed(network: Network, cause: Cause) -> bool:
+    return bool(network.points.fixed[network.points.index[cause.points[0]]].any())
+
+
+def _freed(network: Network, cause: Cause, clean: Result) -> FreedPoint:
+    """The point of a cause, from an adjustment in which it is free."""
+    index = network.points.index
+    point = index[cause.points[0]]
+    shift = np.where(network.points.fixed[point], clean.xyz[point] - network.points.xyz[point], np.nan)
+    known = np.isfinite(shift) & clean.adjusted[point]
     weight = np.linalg.pinv(clean.covariance.of_points(np.array([point]))[known][:, known], _RANK, hermitian=True)
     relief = float(shift[known] @ weight @ shift[known])
-    freed = FreedPoint(point, shift, normal_size(relief, int(known.sum())), relief, clean.sigma0, moved=True)
-    twins = tuple(other for other in trials if other != point and trials[other].cost < trials[point].cost + RIVAL)
-    return replace(freed, twins=twins), trials[point]
+    twins = tuple(index[rival.points[0]] for rival in cause.rivals if rival.sort == "control")
+    return FreedPoint(point, shift, normal_size(relief, int(known.sum())), relief, clean.sigma0, True, twins)

@@ -1,85 +1,115 @@
-"""Why an observation is a suspect, and what may have happened to it."""
+"""A cause in full: what went wrong, the closures that show it, its rivals, and the corrections to choose from."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from weakref import WeakKeyDictionary
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Ints
+from ...conditions.table import Conditions
 from ...display import Display, letters, number, plain
-from ...errors import AdjustmentError, listing
+from ...errors import AdjustmentError
 from ...methods.result import Result
-from ...methods.robust import without
-from ...methods.settle import is_strained
-from ...methods.side_shots import settle_with_shots
-from ...settings import Options
-from ...solve.threads import one_thread
+from ...model import Network
+from ...model.edits import Edit
+from ..causes import wording
+from ..causes.cause import Cause
+from ..causes.finding import causes_of, diagnose, of_suspect
 from ..quality.assessment import Suspect
-from ..quality.snooping import RIVAL, working_scale
+from ..quality.snooping import working_scale
 from ..quality.statistics import critical_value
-from .freeing import FreedPoint, free_in_turn
-from .slips import Slip, target_slips, value_slips
+from .slips import Slip, value_slips
 
 _SHOWN = 6
-"""So many twins, conditions, points and slips fit on a screen."""
-_BENDS = 20
-"""An error of so many sigmas moves the points enough to hide which target was really sighted."""
-_LARGE = {"length": 1.0, "angle": 1e-2}
-"""An error above this is shown in whole units."""
-_UNBENT: WeakKeyDictionary[Result, Floats | None] = WeakKeyDictionary()
-"""One adjustment serves all the suspects of a result."""
+"""So many conditions, points and slips fit on a screen."""
 
 
 @dataclass(frozen=True, eq=False)
 class Explanation:
-    result: Result
-    suspect: Suspect
-    holding: Ints
-    """The conditions in which the suspect has a term, worst first."""
-    failing: Ints
-    """Those of them that are over their tolerance."""
-    slips: tuple[Slip, ...]
-    control: FreedPoint | None
-    """A fixed end of the observation whose moving would explain as much."""
+    network: Network
+    cause: Cause
+    conditions: Conditions | None = None
+    sigma0: float | None = None
+    """Of the survey as it stands; None if it was not adjusted with the mistake in it."""
+    more: bool = False
+    """Whether there are other causes."""
+    scale: float = 1.0
+    """By how much the stated sigmas are too small, once the causes are put right."""
+    test: tuple[float, float] | None = None
+    """The test value and its limit, if the cause is one flagged observation."""
+
+    @property
+    def finding(self) -> str:
+        return plain(wording.finding(self.network, self.cause))
+
+    @property
+    def summary(self) -> str:
+        return plain(wording.summary(self.network, self.cause, self.sigma0, self.more))
+
+    @cached_property
+    def holding(self) -> Ints:
+        """The conditions in which a spoiled observation has a term, worst first."""
+        if not (conditions := self.conditions):
+            return np.zeros(0, np.int64)
+        holding = np.flatnonzero(abs(conditions.coefficients) @ np.isin(np.arange(self._rows), self.cause.rows))
+        return holding[np.argsort(-abs(conditions.misclosure / conditions.sigma)[holding], kind="stable")]
+
+    @cached_property
+    def failing(self) -> Ints:
+        """Those of them that are over their tolerance."""
+        if not (conditions := self.conditions):
+            return self.holding
+        times = abs(conditions.misclosure / conditions.sigma)[self.holding]
+        return self.holding[times > critical_value(len(conditions))]
+
+    @cached_property
+    def slips(self) -> tuple[Slip, ...]:
+        """Of the cause and its rivals, where they are one wrong value."""
+        single = [each for each in (self.cause, *self.cause.rivals) if each.sort == "observation"]
+        return tuple(
+            slip
+            for each in single
+            for slip in value_slips(
+                self.network, each.rows[0], each.size or 0, self.scale * (each.sigma or 0), len(single)
+            )
+        )[:_SHOWN]
+
+    @property
+    def correction(self) -> tuple[str, Edit]:
+        """That of the cause itself: a slip, if one fits."""
+        own = (slip for slip in self.slips if self.cause.sort == "observation" and slip.row == self.cause.rows[0])
+        slip, edit = next(own, None), self.cause.edit
+        return (plain(slip.text), slip.edit) if slip else (plain(edit.describe(self.network)), edit)
+
+    @property
+    def corrections(self) -> list[tuple[str, Edit]]:
+        """Those of its rivals too, each in words, the likeliest first."""
+        slips = [(slip.text, slip.edit) for slip in self.slips]
+        edits = [(each.edit.describe(self.network), each.edit) for each in (self.cause, *self.cause.rivals)]
+        return [
+            (plain(text), edit) for text, edit in (slips + edits if self.cause.sort == "observation" else edits + slips)
+        ]
 
     def lines(self, display: Display) -> list[str]:
         """One statement a line, not wrapped."""
-        parts = (self._size(display), self._twins(), self._conditions(display), self._causes(display))
-        return [plain(line) for part in parts for line in part]
+        network = replace(self.network, angle_unit=display.angle_unit, length_unit=display.length_unit)
+        lines = [wording.finding(network, self.cause)]
+        if self.test:
+            lines.append(f"Its test value is {number(self.test[0], 1, signed=True)}; the limit is {self.test[1]:.1f}.")
+        lines += [wording.outcome(network, self.cause, self.sigma0, self.more), *self._conditions(display)]
+        lines += [f"Perhaps {slip.text}." for slip in self.slips]
+        lines += [f"Or else: {wording.finding(network, rival)}" for rival in self.cause.rivals]
+        return [plain(line) for line in (*lines, wording.to_measure(network, self.cause))]
 
-    def _size(self, display: Display) -> Iterator[str]:
-        network, suspect, quality = self.result.network, self.suspect, self.result.quality
-        assert quality is not None
-        name, dimension = network.describe(suspect.row), network.observations.dimension(suspect.row)
-        size = display.small_with_unit(abs(suspect.size), dimension)
-        if abs(suspect.size) >= _LARGE[dimension]:
-            size = f"{display.value(abs(suspect.size), dimension)} {display.unit(dimension)}".removesuffix(" dms")
-        sigma = display.small_with_unit(abs(suspect.size / suspect.test), dimension)
-        place = f", {network.place(suspect.row)}," if network.observations.source[suspect.row] >= 0 else ""
-        way = "large" if suspect.size > 0 else "small"
-        yield f"{name[0].upper()}{name[1:]}{place} seems {size} too {way} (± {sigma})."
-        yield f"Its test value is {number(suspect.test, 1, signed=True)}; the limit is {quality.critical:.1f}."
-        before = quality.suspects.index(suspect)
-        others = f" and the {f'{before} suspects' if before > 1 else 'suspect'} before it" if before else ""
-        if suspect.sigma0_without is None:
-            yield f"Without it{others}, nothing is checked."
-        elif self.result.used[suspect.row] and self.result.sigma0 is not None:
-            yield f"Without it{others}, σ0 goes from {self.result.sigma0:.3f} to {suspect.sigma0_without:.3f}."
-        else:
-            yield f"It has been given no weight. Without it{others}, σ0 is {suspect.sigma0_without:.3f}."
-
-    def _twins(self) -> Iterator[str]:
-        if twins := self.suspect.twins:
-            names = [self.result.network.describe(row) for row in twins[:_SHOWN]]
-            names += [f"{len(twins) - _SHOWN} more"] * (len(twins) > _SHOWN)
-            yield f"The data cannot tell it from {listing(names)}: the error may as well lie there."
+    @property
+    def _rows(self) -> int:
+        return len(self.network.observations)
 
     def _conditions(self, display: Display) -> Iterator[str]:
-        if self.result.by_conditions is None or not len(self.holding):
+        if not (conditions := self.conditions) or not len(self.holding):
             return
-        conditions, ids = self.result.by_conditions.conditions, self.result.network.points.ids
-        rows = self.failing if len(self.failing) else self.holding[:3]
+        ids, rows = self.network.points.ids, self.failing if len(self.failing) else self.holding[:3]
         if len(self.failing):
             yield f"Conditions that fail with it, {len(rows)} of its {len(self.holding)}:"
         else:
@@ -93,63 +123,40 @@ class Explanation:
         if len(rows) > _SHOWN:
             yield f"  and {len(rows) - _SHOWN} more"
 
-    def _causes(self, display: Display) -> Iterator[str]:
-        for slip in self.slips:
-            yield f"Perhaps {slip.text}."
-        if self.control is not None:
-            shift = display.small_with_unit(float(np.sqrt(np.nansum(self.control.shift**2))), "length")
-            name = self.result.network.points.ids[self.control.point]
-            yield f"Or the fixed point {name} has moved, by {shift}: that explains as much. Test the control."
+
+def explanations(result: Result) -> list[Explanation]:
+    """One for each cause of an adjustment, worst first."""
+    causes = causes_of(result)
+    return [_explained(result, cause, causes) for cause in causes]
+
+
+def of_misclosures(network: Network, conditions: Conditions) -> list[Explanation]:
+    """The same for a check, which has no adjustment and needs none that converges."""
+    try:
+        diagnosis = diagnose(network)
+    except AdjustmentError:
+        return []
+    model = diagnosis.model
+    causes = diagnosis.with_suspects(network, () if diagnosis.causes or model.strained else model.suspects())
+    scale = working_scale(model.squares, model.redundancy)
+    return [Explanation(network, cause, conditions, None, len(causes) > 1, scale) for cause in causes]
 
 
 def explain(result: Result, suspect: Suspect) -> Explanation:
-    """One of `result.quality.suspects`. Explaining a large error costs an adjustment by coordinates."""
-    holding, failing = np.zeros((2, 0), np.int64)
-    if result.by_conditions is not None:
-        conditions = result.by_conditions.conditions
-        holding = conditions.holding(suspect.row)
-        times = abs(conditions.misclosure[holding]) / conditions.sigma[holding]
-        order = np.argsort(-times, kind="stable")
-        holding, failing = holding[order], holding[order][times[order] > critical_value(len(conditions))]
-    with one_thread():
-        return Explanation(result, suspect, holding, failing, _slips(result, suspect), _rival_control(result, suspect))
+    """The cause that a suspect belongs to. One that no cause names is taken to follow from the first."""
+    causes, rows = causes_of(result), {suspect.row, *suspect.twins}
+    naming = [cause for cause in causes if suspect.row in cause.rows]
+    naming += [cause for cause in causes if any(rows.intersection(each.rows) for each in (cause, *cause.rivals))]
+    return _explained(result, next(iter([*naming, *causes]), of_suspect(result.network, suspect)), causes)
 
 
-def _slips(result: Result, suspect: Suspect) -> tuple[Slip, ...]:
-    assert result.quality is not None
-    network, suspects = result.network, result.quality.suspects
-    left = result.redundancy - int(result.used[[each.row for each in suspects]].sum())
-    scale = working_scale((suspects[-1].sigma0_without or 0) ** 2 * left, left)
-    slips = value_slips(network, suspect.row, suspect.size, scale * abs(suspect.size / suspect.test))
-    # A wrong id spoils every measurement of the sight.
-    ends = network.observations.ends
-    sight = [suspect, *(each for each in suspects if each != suspect and (ends[each.row] == ends[suspect.row]).all())]
-    sizes, tests = (np.array([getattr(each, name) for each in sight]) for name in ("size", "test"))
-    if result not in _UNBENT:
-        _UNBENT[result] = _unbent(result, suspects)
-    if (xyz := _UNBENT[result]) is not None:
-        slips += target_slips(network, [each.row for each in sight], sizes, scale * abs(sizes / tests), xyz)
-    # Among many twins, some slip would fit one of them by chance.
-    if len(suspect.twins) <= _SHOWN:
-        for row, size in zip(suspect.twins, suspect.twin_sizes, strict=True):
-            slips += value_slips(network, row, size, scale * abs(size / suspect.test))
-    return tuple(slips[:_SHOWN])
-
-
-def _unbent(result: Result, suspects: tuple[Suspect, ...]) -> Floats | None:
-    """The coordinates without the suspects, where those are large enough to move the points."""
-    rows, sizes = [each.row for each in suspects], np.array([each.size for each in suspects])
-    if not (result.used[rows] & (abs(sizes) > _BENDS * result.network.observations.sigma[rows])).any():
-        return result.xyz
-    try:
-        return settle_with_shots(without(result.network, rows), Options(), result).xyz
-    except AdjustmentError:
-        return None
-
-
-def _rival_control(result: Result, suspect: Suspect) -> FreedPoint | None:
-    if not result.used[suspect.row] or is_strained(result):
-        return None
-    ends = result.network.observations.ends[suspect.row]
-    freed, _ = free_in_turn(result, ends[(ends >= 0) & result.network.points.fixed[ends].any(axis=1)])
-    return freed[0] if freed and freed[0].moved and freed[0].relief > suspect.test**2 - RIVAL else None
+def _explained(result: Result, cause: Cause, causes: Sequence[Cause]) -> Explanation:
+    quality, network = result.quality, result.booked or result.network
+    assert quality is not None
+    left = max(result.redundancy - len(causes), 1)
+    scale = working_scale(min(each.sigma0_without or 0 for each in (cause, *causes)) ** 2 * left, left)
+    own = (suspect for suspect in quality.suspects if cause.sort == "observation" and suspect.row == cause.rows[0])
+    test = next(((suspect.test, quality.critical) for suspect in own), None)
+    conditions = result.by_conditions.conditions if result.by_conditions and not result.options.robust else None
+    sigma0 = None if result.options.robust else result.sigma0
+    return Explanation(network, cause, conditions, sigma0, len(causes) > 1, scale, test)

@@ -2,30 +2,22 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import TURN, Floats, wrap
+from ...arrays import TURN, wrap
 from ...display import Display
 from ...model import Network
-from ...model.edits import Edit, SetTarget, SetValues
+from ...model.edits import Edit, SetValues
 from ...model.edits.base import value_text
-from ...model.equations import evaluate
-from ...model.kinds import ANGLE, COORDINATES, HEIGHT_DIFFERENCE, KINDS, VECTORS, ZENITH_ANGLE
+from ...model.kinds import ANGLE, HEIGHT_DIFFERENCE, KINDS, VECTORS, ZENITH_ANGLE
 from ...units import factor
 
 _SIGMAS = 3.3
 """A slip fits where it gives the estimated true value within this many sigmas: 999 true ones in 1,000 do."""
-_CLEAR = 10.0
-"""An error of fewer sigmas is known so roughly that some exchange of digits often fits by chance."""
-_REACH = 3.0
-"""A mistaken target lies no further off than this many times the station's longest sight."""
-_OTHER_POINT = 1.5
-"""The other point's own error adds to that of the size, by about this factor."""
-_MOST_TARGETS = 2
-_SHARP = 5
-"""Whole units are offered only where the size is known to a fifth of one. Otherwise some number always fits."""
+_CHANCE = 0.02
+"""A slip is offered only if fewer than this share of other errors of about that size would fit one too."""
 _SAME = 1e-9
 """Metres or radians. Two slips that give the same value are one."""
 
@@ -41,14 +33,18 @@ class Slip:
     edit: Edit
 
 
-def value_slips(network: Network, row: int, size: float, sigma: float) -> list[Slip]:
-    """The slips that turn the measured value into one `size` smaller, which is known to `sigma`; best first."""
-    if abs(size) < _CLEAR * sigma:
+def value_slips(network: Network, row: int, size: float, sigma: float, candidates: int = 1) -> list[Slip]:
+    """The slips that turn the measured value into one `size` smaller, which is known to `sigma`; best first.
+
+    `candidates` is how many observations are tried for the same error. A slip such as swapped digits gives about one
+    error for each power of ten, of either sign, so it covers tolerance / (size · ln 10) of all errors.
+    """
+    if candidates * _SIGMAS * sigma > _CHANCE * abs(size) * math.log(10):
         return []
     observations = network.observations
     fits: list[tuple[float, str, float]] = []
     measured, dimension = float(observations.value[row]), observations.dimension(row)
-    for cause, value in _misreadings(network, row, size, _SIGMAS * sigma):
+    for cause, value in _misreadings(network, row, size, candidates * _SIGMAS * sigma):
         miss = value - (measured - size)
         miss = abs(float(wrap(np.array(miss))) if dimension == "angle" else miss)
         possible = value > 0 or not observations.is_distance[row]
@@ -60,37 +56,6 @@ def value_slips(network: Network, row: int, size: float, sigma: float) -> list[S
         for _, cause, value in sorted(fits)
         for edit in [SetValues([row], [value])]
     ]
-
-
-def target_slips(network: Network, rows: list[int], sizes: Floats, sigmas: Floats, xyz: Floats) -> list[Slip]:
-    """The points that were perhaps sighted in place of the booked one, by one or more rows of one sight.
-
-    `xyz` must not be bent by these rows.
-    """
-    observations, first = network.observations, rows[0]
-    if observations.kind[first] in COORDINATES:
-        return []
-    station = observations.station[first]
-    ranges = np.sqrt(np.nansum((xyz - xyz[station]) ** 2, axis=1))
-    seen = observations.ends[observations.station == station]
-    near = np.flatnonzero(ranges <= _REACH * ranges[seen[seen >= 0]].max())
-    near = near[~np.isin(near, observations.ends[rows])]
-    slips = []
-    for end in ("target", "back") if observations.back[first] >= 0 and len(rows) == 1 else ("target",):
-        worst = np.zeros(len(near))
-        for row, size, sigma in zip(rows, sizes, sigmas, strict=True):
-            copies = observations.take(np.full(len(near) + 1, row))
-            copies = replace(copies, **{end: np.append(near, getattr(observations, end)[row])})
-            with np.errstate(all="ignore"):
-                values = observations.sense[row] * evaluate(copies, xyz, network.frame)
-            miss = values[:-1] - values[-1] - size
-            worst = np.maximum(worst, abs(wrap(miss) if observations.angular[row] else miss) / (_OTHER_POINT * sigma))
-        for best in np.argsort(worst)[:_MOST_TARGETS]:
-            if worst[best] <= _SIGMAS:
-                edit = SetTarget(rows, network.points.ids[near[best]], "back" if end == "back" else "target")
-                text = f"a wrong {'backsight' if end == 'back' else 'target'} id: {edit.subject(network)} would fit"
-                slips.append(Slip(first, "a wrong target id", f"{text} {edit.point}", edit))
-    return slips
 
 
 def _misreadings(network: Network, row: int, size: float, tolerance: float) -> Iterator[tuple[str, float]]:
@@ -119,7 +84,8 @@ def _misreadings(network: Network, row: int, size: float, tolerance: float) -> I
         yield "metres read as feet", value / feet
         booked = _swaps(value, _booking_unit(value, [1.0, factor("ft", "length"), factor("usft", "length")]))
     yield from (("swapped digits", swapped) for swapped in booked)
-    if (steps := round(size / step)) and tolerance < step / _SHARP:
+    # Some whole number always fits unless the size is known very well, but 1, 10 and 100 are as rare as swapped digits.
+    if (steps := round(size / step)) and (abs(steps) in (1, 10, 100) or 2 * tolerance < _CHANCE * step):
         name = f"a whole {one}" if abs(steps) == 1 else f"{abs(steps)} whole {many}"
         corrected = value - steps * step
         yield name, corrected % TURN if kind.is_horizontal_angle else corrected

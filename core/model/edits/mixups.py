@@ -6,6 +6,7 @@ import numpy as np
 
 from ..network import Network
 from .base import RowEdit, point_numbers, refuse, with_observations
+from .booking import SetStation
 from .observations import checked
 from .points import AddPoint
 
@@ -40,7 +41,9 @@ class SplitPoint(RowEdit):
         rows, old = self.checked_rows(network), point_numbers(network, [self.old])
         network, ends = AddPoint(self.new).apply(network), network.observations.ends[rows].T
         station, target, back = np.where(ends == old, len(network.points) - 1, ends)
-        return with_observations(network, rows, station=station, target=target, back=back)
+        network = with_observations(network, rows, target=target, back=back)
+        moved = rows[station != ends[0]]
+        return SetStation(moved, network.points.ids[-1]).apply(network) if len(moved) else network
 
     def describe(self, network: Network) -> str:
         return f"change {self.old} to the new point {self.new} in {self.subject(network)}"

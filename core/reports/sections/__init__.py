@@ -9,7 +9,14 @@ from . import closures, conditions, design, observations, points, reductions, st
 
 def findings(report: Report) -> list[Section]:
     return _filled(
-        report, summary.warnings, summary.suspects, standards.standard, summary.datum, summary.edits, summary.notes
+        report,
+        summary.causes,
+        summary.warnings,
+        summary.suspects,
+        standards.standard,
+        summary.datum,
+        summary.edits,
+        summary.notes,
     )
 
 

@@ -4,17 +4,16 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ...analysis.causes.finding import causes_of
 from ...display import count, number, numbers, plain
 from ...errors import listing
 from ...model.kinds import DISTANCE
 from ...notices import Level, Notice
+from .. import causes as cause_reports
 from ..document import Column, Content, Item, Section, Table, words
 from ..report import Report, pick
 from .reductions import system
 
-# An explanation costs time in proportion to the network, so a large one gets fewer, and a table of the rest.
-_EXPLAINING_ROWS = 60_000
-_FEWEST_EXPLAINED, _MOST_EXPLAINED = 3, 20
 _SAME_RESIDUALS = 1e-6
 """In sigmas. A smaller difference between two methods is rounding, and its digits vary with the machine."""
 
@@ -31,8 +30,10 @@ def meaning(report: Report) -> list[str]:
     if test is None or sigma0 is None:
         return ["The network has no redundancy, so nothing is checked: a wrong observation would not show."]
     if test.passed:
-        but = ", but see the suspects" if report.quality.suspects else ""
+        but = ", but see the causes" if causes_of(result) else ""
         said = [f"The residuals fit the stated sigmas{but}."]
+    elif sigma0 > test.upper and causes_of(result):
+        said = ["The residuals are larger than the stated sigmas allow: see the causes."]
     elif sigma0 > test.upper:
         said = ["The residuals are larger than the stated sigmas allow: look for a blunder, or raise the sigmas."]
     else:
@@ -64,28 +65,25 @@ def notes(report: Report) -> Section:
     return notice_list(report.result.notices, "note")
 
 
-def suspects(report: Report) -> Section:
-    found = report.quality.suspects
-    if not found:
-        return Section("Suspects", [])
-    from ...analysis.review import explain
+def causes(report: Report) -> Section:
+    return cause_reports.section(cause_reports.of_result(report.result), report.display)
 
-    most = int(np.clip(_EXPLAINING_ROWS // len(report.network.observations), _FEWEST_EXPLAINED, _MOST_EXPLAINED))
-    contents: list[Content] = []
-    for suspect in found[:most]:
-        first, *rest = map(plain, explain(report.result, suspect).lines(report.display))
-        contents.append(Item(first, rest))
-    if others := found[most:]:
-        network, display = report.network, report.display
-        sizes = [display.small_with_unit(each.size, network.observations.dimension(each.row), True) for each in others]
-        columns = [
-            words("further suspects", [plain(network.describe(each.row)) for each in others]),
-            Column("error", sizes),
-            Column("test", [number(each.test, 1, signed=True) for each in others]),
-            words("or else no.", [listing((twin + 1 for twin in each.twins), 4) for each in others]),
-        ]
-        contents.append(Table(columns))
-    return Section("Suspects", contents)
+
+def suspects(report: Report) -> Section:
+    """The flagged observations, unless each is a cause of its own and has been explained."""
+    network, display, found = report.network, report.display, report.quality.suspects
+    explained = {cause.rows[0] for cause in causes_of(report.result) if cause.sort == "observation"}
+    if all(explained.intersection([each.row, *each.twins]) for each in found):
+        return Section("Suspects", [])
+    sizes = [display.small_with_unit(each.size, network.observations.dimension(each.row), True) for each in found]
+    columns = [
+        words("observation", [plain(network.describe(each.row)) for each in found]),
+        Column("error", sizes),
+        Column("test", [number(each.test, 1, signed=True) for each in found]),
+        words("or else no.", [listing((twin + 1 for twin in each.twins), 4) for each in found]),
+    ]
+    said = "Tested one by one, these observations are flagged. Where a cause explains them, they may well be right."
+    return Section("Suspects", [said, Table(columns)])
 
 
 def datum(report: Report) -> Section:

@@ -98,12 +98,13 @@ def test_a_loop_of_unknown_length_keeps_the_tolerance_from_its_sigmas():
     assert any("length of 1 levelling loop is not known" in warning for warning in checked.warnings)
 
 
-def test_a_wrong_face_fails_and_is_among_the_common_observations():
+def test_a_wrong_face_fails_and_is_named_as_the_cause():
     checked = check(read(HARD / "wrong-face.csv"))
     assert not checked.passed
     assert abs(checked.misclosures[0].misclosure.m_as("gon")) == pytest.approx(200, abs=0.01)
     assert all(each.over == (6 in each.observations) for each in checked.misclosures)
-    assert re.search(r"over holds the .*direction N-B \(no\. 6\)", " ".join(checked.text().split()))
+    assert [(each.cause, each.observations) for each in checked.causes] == [("observation", (6,))]
+    assert re.search(r"Causes\n-+\n- Direction N-B \(no\. 6\)", checked.text())
 
 
 def test_with_no_redundancy_nothing_is_checked():

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from misclose.core import adjust, read
-from misclose.core.reports.sections import summary
+from misclose.core.reports import causes
 from tests import synthetic
 from tests.reporting import HARD, SIDE_SHOT, SPUR, column, renamed, saved, section, survey_of
 
@@ -137,18 +137,18 @@ def test_a_suspect_is_explained_and_marked():
     side = max((row for row in clean if row.kind == "distance"), key=lambda row: row.redundancy)
     text = adjust(survey.set_value(side.number, f"{side.value.m_as('m') + 0.2} m")).text()
     assert re.match(r"FAIL .* 1 suspect\n", text)
-    assert f"(no. {side.number})" in section(text, "Suspects")
+    assert f"(no. {side.number})" in section(text, "Causes")
     marked = [line.split()[0] for line in text.splitlines() if line.endswith("SUSPECT")]
     assert marked == [str(side.number)]
 
 
-def test_suspects_beyond_the_explained_ones_are_listed(monkeypatch):
-    monkeypatch.setattr(summary, "_EXPLAINING_ROWS", 0)
+def test_causes_beyond_the_explained_ones_are_listed(monkeypatch):
+    monkeypatch.setattr(causes, "_EXPLAINING_ROWS", 0)
     survey = survey_of(synthetic.network("mixed", 60, 1))
     sides = [row for row in adjust(survey).observations if row.kind == "distance" and row.redundancy > 0.5][::20][:5]
     for step, side in enumerate(sides):
         survey = survey.set_value(side.number, f"{side.value.m_as('m') + 0.6 - 0.1 * step} m")
-    explained, listed = section(adjust(survey).text(), "Suspects").split("\n\n")
+    explained, listed = section(adjust(survey).text(), "Causes").split("\n\n")
     assert (len(re.findall("^- ", explained, re.M)), len(listed.splitlines())) == (3, 1 + 2)
     assert {side.number for side in sides} == set(map(int, re.findall(r"\(no\.\s+(\d+)\)", explained + listed)))
 

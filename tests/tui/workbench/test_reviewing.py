@@ -8,7 +8,7 @@ async def test_n_explains_the_suspect_and_c_corrects_it_only_when_asked(survey):
         assert "FAIL" in bench.verdict and "1 suspect" in bench.verdict
         await bench.press("n")
         assert bench.signed("observations", 0, ">") == bench.signed("observations", 2, "!") == ["3"]
-        assert "Suspect 1 of 1" in bench.text and "538.5165" in bench.prose and "survey.csv, line 11" in bench.text
+        assert "Cause 1 of 1" in bench.text and "538.5165" in bench.prose and "survey.csv, line 11" in bench.text
         assert bench.numbers("observations", "measured")[2] == 539.5165
         await bench.press("M")
         assert "σ0" in bench.prose.split("The last message")[1].split("esc close")[0]
@@ -17,6 +17,16 @@ async def test_n_explains_the_suspect_and_c_corrects_it_only_when_asked(survey):
         assert "no suspects" in bench.verdict
         await bench.press("n")
         assert "There are no suspects. σ0 is below its bounds" in bench.prose
+
+
+async def test_n_goes_to_a_wrong_target_height_and_c_corrects_it_as_one_edit():
+    async with workbench("site-traverse", size=SMALL) as bench:
+        await bench.press("n")
+        assert "The target height at T3, seen from T2, seems 0.300 m too large." in bench.prose
+        await bench.press("c", "enter")
+        assert "PASS" in bench.verdict and "no suspects" in bench.verdict
+        await bench.press("u")
+        assert "FAIL" in bench.verdict
 
 
 async def test_keys_typed_ahead_wait_for_the_suspect(survey):

@@ -96,4 +96,4 @@ def test_a_benchmark_on_a_single_line_cannot_be_told_from_that_line():
 
 def test_a_suspect_at_a_moved_point_says_so():
     result = by_coordinates(with_moved_point(controlled(), 12, [0.04, 0, 0]))
-    assert "the fixed point P12 has moved" in explain(result, result.quality.suspects[0]).lines(Display())[-1]
+    assert "east of the known point P12" in explain(result, result.quality.suspects[0]).lines(Display())[0]

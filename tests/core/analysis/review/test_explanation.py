@@ -40,7 +40,8 @@ def test_a_suspect_is_explained_by_its_size_its_conditions_and_sigma0():
 def test_twins_are_named():
     network = synthetic.network("ring", 8, 1)
     text = "\n".join(first_explanation(adjust(with_errors(network, [4], 0.1 * GON))).lines(Display()))
-    assert "cannot tell it from" in text
+    assert "Or else: " in text
+    assert "To tell them apart, measure the set at" in text
     assert network.describe(4)[1:] in text
     assert network.describe(5)[1:] in text
 
@@ -96,8 +97,16 @@ def test_each_slip_is_recognised(kind, unit, booked, true, cause):
 
 def test_no_slip_is_offered_for_an_error_that_is_barely_known():
     network = edits.SetValues([SIDE], [500.031]).apply(NETWORK)
-    assert [slip.edit.values[0] for slip in value_slips(network, SIDE, 0.018, 0.001)] == [pytest.approx(500.013)]
-    assert value_slips(network, SIDE, 0.018, 0.004) == []
+    assert [slip.edit.values[0] for slip in value_slips(network, SIDE, 0.018, 2e-4)] == [pytest.approx(500.013)]
+    assert value_slips(network, SIDE, 0.018, 0.001) == []
+    assert value_slips(network, SIDE, 0.018, 2e-4, candidates=4) == []
+
+
+def test_few_errors_of_any_size_fit_a_slip_by_chance():
+    rng = np.random.default_rng(0)
+    sizes = rng.choice([-1, 1], 400) * 10 ** rng.uniform(-1.7, 1, 400)
+    rows = rng.choice(np.flatnonzero(NETWORK.observations.of(DISTANCE)), 400)
+    assert sum(bool(value_slips(NETWORK, row, size, 0.003)) for row, size in zip(rows, sizes, strict=True)) <= 8
 
 
 @pytest.mark.parametrize("robust", [False, True])
@@ -108,8 +117,8 @@ def test_a_wrong_target_id_is_corrected_in_direction_and_distance_together(robus
     network = edits.SetTarget(rows, f"P{wrong}").apply(NETWORK)
     result = by_coordinates(network, robust=robust)
     assert flagged(result) == rows.tolist()
-    (slip,) = first_explanation(result).slips
-    assert (slip.edit.apply(network).observations.target == observations.target).all()
+    _, edit = first_explanation(result).correction
+    assert (edit.apply(network).observations.target == observations.target).all()
 
 
 def test_the_effect_of_an_edit_follows_points_by_their_ids():

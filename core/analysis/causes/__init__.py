@@ -1,0 +1,1 @@
+"""What went wrong in the field. docs/blunders.md has the method."""
