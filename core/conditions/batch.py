@@ -53,6 +53,7 @@ class Batch:
     """
 
     figure: str
+    """Empty where the formula gives a quantity, and no condition."""
     dimension: Dimension
     formula: Formula
     points: Runs

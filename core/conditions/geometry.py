@@ -37,6 +37,7 @@ class Geometry:
         self.reductions = reductions = Reductions(network, used, parameters, fit)
         self.observations, self.active, self.jacobian = reductions.observations, reductions.active, reductions.jacobian
         self.values, self.closed = reductions.values, reductions.closed
+        """The observations at these coordinates: as they would be read, and reduced."""
         self.computed: tuple[Batch, ...] = ()
         """The formulas of the rows that `with_computed` has added."""
         self.norm = row_norms(self.jacobian, equations.blocks.is_length)

@@ -103,9 +103,8 @@ class ConditionSystem:
         factor = np.ones(len(cut))
         if len(rows):
             factor[rows] = 1 / coefficients[rows, cut[rows]]
-            dimension[rows] = np.where(geometry.network.observations.angular[cut[rows]], "angle", "length").astype(
-                object
-            )
+            angular = geometry.network.observations.angular[cut[rows]]
+            dimension[rows] = np.where(angular, "angle", "length").astype(object)
             coefficients.data *= factor[owners(coefficients.indptr)]
 
         sigma = np.sqrt((coefficients @ covariance).multiply(coefficients).sum(axis=1))
@@ -113,9 +112,15 @@ class ConditionSystem:
             reduced, _ = geometry.reductions.at(departure)
         misclosure = np.concatenate([nothing[:0], *(batch.misclosure(reduced) for batch in self.batches)])
         if len(rows):
-            cuts_of = geometry.reductions.single(sparse.eye_array(len(departure), format="csr")).T.tocsr()[cut[rows]]
-            gaps = (self.reduced[rows], cuts_of, reduced, misclosure[rows], sigma[rows] / abs(factor[rows]))
-            misclosure[rows] = exact_gaps(geometry, *gaps)
+            by_single = geometry.reductions.single(sparse.eye_array(len(departure), format="csr")).T.tocsr()
+            misclosure[rows] = exact_gaps(
+                geometry,
+                self.reduced[rows],
+                by_single[cut[rows]],
+                reduced,
+                misclosure[rows],
+                (sigma / abs(factor))[rows],
+            )
         # Sides that form no triangle have no misclosure by the formula, but still have one to the first order.
         misclosure = np.where(np.isfinite(misclosure), factor * misclosure, coefficients @ departure)
         misclosure = np.where(dimension == "angle", wrap(misclosure), misclosure)

@@ -45,14 +45,15 @@ def find(elements: Elements, wanted: Bools) -> list[Batch]:
 def across(elements: Elements, wanted: Bools) -> list[Batch]:
     """The traverses through free stations. A tie hands on the bearing, by its angle at one of its marks."""
     geometry, shared = elements.geometry, _shared(elements, *elements.corners.ray_ends, np.ones_like(wanted))
+    # One tie serves each pair of views: the longest from their first mark.
     first = shared.mark[shared.starts[:-1]][owners(shared.starts)]
     longest = least_of_each(owners(shared.starts), -geometry.length(first, shared.mark))
     marks = np.tile(np.sort([first[longest], shared.mark[longest]], axis=0), 2)
     corners = np.unique(np.column_stack([*marks, np.append(shared.station[longest], shared.other[longest])]), axis=0)
-    corners = corners[(corners[:, 2] != _CONTROL) & _long_enough(elements, corners[:, 2], *corners[:, :2].T)]
-    angles = Batch.of(
-        "", "angle", tie.angle_at_mark, Runs.of(corners), *_sights(elements, corners[:, 2], *corners[:, :2].T)
-    )
+    one, two, at = corners.T
+    kept = (at != _CONTROL) & _long_enough(elements, at, one, two)
+    sights = _sights(elements, at[kept], one[kept], two[kept])
+    angles = Batch.of("", "angle", tie.angle_at_mark, Runs.of(corners[kept]), *sights)
     # A station that is known sees control by known bearings, and adds nothing to them.
     angles = angles.take(np.flatnonzero(np.diff(angles.coefficients.indptr)))
     more = elements.with_computed(ANGLE, angles)

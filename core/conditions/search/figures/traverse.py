@@ -42,7 +42,7 @@ def _legs(elements: Elements) -> tuple[Ints, Ints]:
 
 
 def _cycles(elements: Elements, first: Ints, second: Ints, wanted: Bools, through_control: bool) -> Runs:
-    """Closed traverses, as the two ends of each leg. `through_control`, a leg may start elsewhere in a group.
+    """Closed traverses, as the two ends of each leg. With `through_control` they may step within a group of control.
 
     Each starts at such a step, or else where it lacks an angle, or else at a fixed point, or else at its first id.
     """
@@ -52,15 +52,11 @@ def _cycles(elements: Elements, first: Ints, second: Ints, wanted: Bools, throug
     order = np.lexsort((geometry.length(first, second), geometry.rank[last])).argsort()
     cycles = short_cycles(node[first], node[second], order, wanted[last])
     at = np.where(cycles.forward, first[cycles.edges], second[cycles.edges])
-    to, before, cycle = (
-        first[cycles.edges] + second[cycles.edges] - at,
-        before_in_ring(cycles.starts),
-        owners(cycles.starts),
-    )
+    to = first[cycles.edges] + second[cycles.edges] - at
+    before, cycle = before_in_ring(cycles.starts), owners(cycles.starts)
     turned = elements.corners.available(at, at[before], to)
-    heads = np.lexsort((geometry.name_rank[at], ~geometry.known[at], turned, to[before] == at, cycle))[
-        cycles.starts[:-1]
-    ]
+    preferred = np.lexsort((geometry.name_rank[at], ~geometry.known[at], turned, to[before] == at, cycle))
+    heads = preferred[cycles.starts[:-1]]
     legs = np.lexsort((np.arange(len(at)) < heads[cycle], cycle))
     return Runs(cycles.starts, np.column_stack([at, to])[legs])
 
@@ -95,9 +91,7 @@ def _links(elements: Elements, first: Ints, second: Ints) -> Runs:
     paths = list(found.values())
     ends = np.array([path[:2] + path[:-3:-1] for path in paths], np.int64).reshape(-1, 2)
     oriented = corners.available(ends[:, 0], np.full(len(ends), NORTH_RAY), ends[:, 1]).reshape(-1, 2).tolist()
-    paths = [
-        path[::-1] if at_end > at_start else path for path, (at_start, at_end) in zip(paths, oriented, strict=True)
-    ]
+    paths = [path[::-1] if end and not start else path for path, (start, end) in zip(paths, oriented, strict=True)]
     bounds, at = joined([path[:-1] for path in paths])
     return Runs(bounds, np.column_stack([at, joined([path[1:] for path in paths])[1]]))
 
@@ -123,10 +117,8 @@ def _batches(elements: Elements, legs: Runs, carry: bool) -> list[Batch]:
     whole, oriented = sums(1.0 * (~found & ~is_first), starts) == 0, (found | ~needed)[starts[:-1]]
     listed = np.column_stack([is_first | ~adjoins, np.ones(len(at), bool)])
     points = Runs(starts_of(listed.sum(axis=1))[starts], legs.items[listed])
-    quantities, (east, north) = (
-        [(terms, wrap(turns)), elements.sides(at, to)],
-        elements.control.between(to, at[following]),
-    )
+    quantities = (terms, wrap(turns)), elements.sides(at, to)
+    east, north = elements.control.between(to, at[following])
     figures: list[tuple[str, Formula, list[Quantities], Bools]] = [
         ("traverse_east", east_misclosure, [east], oriented),
         ("traverse_north", north_misclosure, [north], oriented),
