@@ -309,7 +309,8 @@ class Draft:
                 )
             elif text not in self.columns_used:
                 remedy = "Give each column a name, or - to skip it"
-                self.problems += [*self.questions, Problem(f"The columns '{text}' fit no table", remedy)]
+                path = next(source.path for source in self.sources if not file or is_for(file, source.path))
+                self.problems += [*self.questions, Problem(f"The columns '{text}' fit no table", remedy, path)]
         if any(each.option == "columns" for each in self.problems):
             raise self.faults.error()  # The rows of that table may have been read under another header.
 

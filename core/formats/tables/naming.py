@@ -46,6 +46,11 @@ def named(tables: list[Table], draft: Draft) -> list[Heading | None]:
     path, given = draft.sources[-1].path, {text: split_entry(text) for text in draft.options.columns or ()}
     unused = [text for text, (file, _) in given.items() if is_for(file, path)]
     unused += [text for text, (file, _) in given.items() if not file]
+    try:
+        for candidate in unused:
+            heading_named(given[candidate][1])
+    except InputError as error:
+        raise InputError(replace(error.problems[0], file=path)) from None
     chosen: dict[tuple[object, ...], str] = {}
     for table in sorted(tables, key=lambda each: each.understood is not None):
         fitting = [text for text in unused if _fits(*given[text], table, len(tables) == 1)]

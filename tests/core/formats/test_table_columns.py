@@ -4,14 +4,18 @@ import json
 import re
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from misclose.core import adjust, read
 from misclose.core.column_names import MEANINGS, SKIP, ColumnsQuestion
 from misclose.core.errors import InputError
 from misclose.core.fieldbook import limits
 from misclose.core.formats.tables.heading import titles_of
+from misclose.core.settings import ReadOptions
 from misclose.tui.cli import run
 from tests.core.formats.test_xlsx import workbook
+from tests.mutation import assert_read_or_refused, mutations, seeded
 from tests.reading import assert_same, notice
 
 CONTROL = "point,height,fixed,code\nA,50,yes,nail\n"
@@ -146,8 +150,8 @@ def test_the_line_in_the_error_works_on_the_command_line(tmp_path, capsys):
     (path := tmp_path / "day 1.csv").write_text("Line,BM1,BM2,Diff (mm)\n1,A,B,12\n2,B,A,-14\n")
     assert run(["adjust", str(path)]) == 2
     suggested = re.search('--columns "(.*)"', capsys.readouterr().err)[1]
-    for given in (suggested, suggested.partition("=")[2]):
-        assert run(["adjust", str(path), "--json", "--columns", given]) == 0
+    for names in (suggested, suggested.partition("=")[2]):
+        assert run(["adjust", str(path), "--json", "--columns", names]) == 0
         assert [each["residual"] for each in json.loads(capsys.readouterr().out)["observations"]] == pytest.approx(
             [0.001] * 2
         )
@@ -182,3 +186,13 @@ def test_too_many_points_are_refused_before_any_line_is_parsed(files, monkeypatc
     monkeypatch.setattr(limits, "POINTS", 30)
     problem = files.problem(top + "".join(map(row.format, range(40))))
     assert (problem.cause, problem.line) == ("There are more than 30 points", 0)
+
+
+SEED = f"Job 3\n{FOREIGN}\nFrom-To,azimuth,min,sec\nA-B,10,20,30.5\n\npoint,E,N,fix_e,fix_n\nA,1.5,2.5,1,1\n".encode()
+
+
+@seeded(100)
+@given(data=st.data(), columns=st.sampled_from([None, (NAMES,), ("a.csv=from-to,dh,-,-", NAMES)]))
+def test_a_damaged_table_is_read_or_refused(tmp_path, data, columns):
+    words = "from to deg min sec ° fix_z A-B at-from-to Source [mm] yes".encode().split()
+    assert_read_or_refused(tmp_path / "a.csv", data.draw(mutations(SEED, words)), ReadOptions(columns=columns))
