@@ -14,6 +14,8 @@ _PARAMETER, _UNUSUAL = 4.0, 2.0
 """The least price of an unknown size; and that of a cause other than the commonest, a wrong value or target height."""
 _USUAL_SIZE, _OUTSIZE = {"prism_constant": 0.1, "target_height": 3.0, "instrument_height": 3.0}, 10.0
 """Metres. A larger error of that sort is rare, and has this price on top."""
+_FURTHER = 3.0
+"""The price of a cause beside the first, so that chance adds one to about one job in a hundred."""
 _TRUST = 10
 """The stated sigmas count like so many redundant observations, where the residuals say that they are too small."""
 _PROMISING = 0.05
@@ -51,9 +53,10 @@ def total_score(found: list[list[Appraisal]], model: Linear, first: Linear) -> f
     return _misfit(model.squares, first) + sorts - _PARAMETER * model.redundancy
 
 
-def pays(appraisal: Appraisal, before: Linear, scale: float) -> bool:
-    """Whether it explains more than its price, with the sigmas multiplied by `scale`."""
-    return before.squares - appraisal.squares > max(_price(appraisal, before), _PARAMETER) * scale**2
+def pays(appraisal: Appraisal, before: Linear, scale: float, further: bool) -> bool:
+    """Whether it explains more than its price, with the sigmas multiplied by `scale`, and beside another cause."""
+    price = max(_price(appraisal, before), _PARAMETER) + _FURTHER * further
+    return before.squares - appraisal.squares > price * scale**2
 
 
 def in_turn(guesses: list[Appraisal]) -> list[Appraisal]:

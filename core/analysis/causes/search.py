@@ -61,10 +61,10 @@ class Search:
             if len(found) == _MOST_CAUSES or self._trials_left <= 0:
                 break
             ranking = self._contest([each[0] for each in found], model)
-            if not ranking or (best := ranking[0]).model is None or not pays(best, model, 1.0):
+            if not ranking or (best := ranking[0]).model is None or not pays(best, model, 1.0, bool(found)):
                 break
             found.append(ranking)
-            if pays(best, model, working_scale(best.squares, best.redundancy)):
+            if pays(best, model, working_scale(best.squares, best.redundancy), len(found) > 1):
                 sure = len(found)
             dominant = best.squares - best.redundancy < (model.squares - model.redundancy) / 2
             evident += evident == len(found) - 1 and (dominant or best.hypothesis.sort == "observation")
@@ -92,7 +92,7 @@ class Search:
             again, place = self._contest(others, without, ranking[0]), self.found.index(ranking)
             if not again or (best := again[0]).model is None:
                 continue
-            if pays(best, without, working_scale(best.squares, best.redundancy)):
+            if pays(best, without, working_scale(best.squares, best.redundancy), bool(others)):
                 self.found[place], self.model = again, best.model
             else:
                 del self.found[place]
@@ -123,8 +123,10 @@ class Search:
                     break
                 attempt(guess)
                 if blind and (tried := exact.get(guess.hypothesis.key)) and not _is_bent(tried):
-                    break
-            leader = min(exact.values(), key=score, default=None)
+                    if not _may_be_astray(tried):
+                        break
+                    last_trial = max(last_trial, self._trials_left - _LEAST_BLIND)
+            leader = min(exact.values(), key=lambda each: score(each) + RIVAL_MARGIN * _may_be_astray(each), default=None)
             if leader is None or leader.model is None or leader is best or (blind and _is_bent(leader)):
                 break
             if not (blind or leader.hypothesis.edit or _moves(leader, model, _UNBENT)):
@@ -226,6 +228,11 @@ def height_edit(network: Network, appraisal: Appraisal) -> SetHeight:
 def _is_freed(appraisal: Appraisal, network: Network) -> bool:
     hypothesis = appraisal.hypothesis
     return bool(hypothesis.axes and network.points.fixed[network.points.index[hypothesis.points[0]]].any())
+
+
+def _may_be_astray(appraisal: Appraisal) -> bool:
+    """A split also fits where one sight is wrong, and may then leave the id at the place that this sight gives."""
+    return is_split(appraisal) and not appraisal.hypothesis.likely
 
 
 def _is_bent(appraisal: Appraisal) -> bool:
