@@ -54,7 +54,12 @@ class _Book:
         self.checked = tests > 0
         self.measured = ~observations.fixed & ~observations.is_coordinate
         """Excluded rows too, since a correction must reach them."""
-        self.setup = grouped(observations.source, observations.station, observations.setup)
+        setup = grouped(observations.source, observations.station, observations.setup)
+        # Beside directions or angles, an azimuth is a pointing of its own, as with a gyro.
+        turned = observations.trait(lambda kind: kind.in_set or kind.ends == 3)
+        self.setup = grouped(
+            setup, observations.is_horizontal_angle & ~turned & (np.bincount(setup, turned)[setup] > 0)
+        )
         self.sight = grouped(self.setup, observations.target)
 
     def groups(self, group: Ints, among: Bools | None = None) -> Iterator[tuple[Ints, int]]:

@@ -126,7 +126,9 @@ class Search:
                     if not _may_be_astray(tried):
                         break
                     last_trial = max(last_trial, self._trials_left - _LEAST_BLIND)
-            leader = min(exact.values(), key=lambda each: score(each) + RIVAL_MARGIN * _may_be_astray(each), default=None)
+            leader = min(
+                exact.values(), key=lambda each: score(each) + RIVAL_MARGIN * _may_be_astray(each), default=None
+            )
             if leader is None or leader.model is None or leader is best or (blind and _is_bent(leader)):
                 break
             if not (blind or leader.hypothesis.edit or _moves(leader, model, _UNBENT)):
