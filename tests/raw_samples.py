@@ -12,7 +12,7 @@ KNOWN = ["CP1", "CP2", "CP3"]
 SETUPS = [("CP1", 1.52, ["CP2", "S1"]), ("S1", 1.61, ["CP1", "S4", "MH7"]), ("S4", 1.48, ["S1", "CP3", "POLE"])]
 """Station, instrument height and targets. The first is the backsight, and a third is a detail in one face."""
 TARGET_HEIGHTS = {"CP1": 1.3, "CP2": 1.3, "CP3": 1.8, "S1": 1.55, "S4": 1.65, "MH7": 2.15, "POLE": 0.1}
-CODES = {"MH7": "MANHOLE", "POLE": "LAMP"}
+CODES = {"MH7": "DRAIN", "POLE": "LAMP"}
 HEIGHTS = {"BM1": 50.0, "BM2": 51.2043, "ROOF": 53.911, "KERB": 50.412}
 LEVELLED = [
     [("BM1", 50.0), ("1", 50.6342), ("2", 50.8809), ("BM2", 51.2043)],
@@ -120,7 +120,7 @@ def m5(*records):
 
 def m5_station():
     def point(name, code, *blocks):
-        return "PI1", f"{code:>11}{name:>16}", *blocks
+        return "PI1", f"{'':10}{code:<5}{name:>12}", *blocks
 
     def place(name):
         return [(tag, f"{value:.3f}", "m") for tag, value in zip("YXZ", SITE[name], strict=True)]

@@ -126,13 +126,19 @@ class FieldBook:
             sighted = self._computed.get(station)
             return known.position if known else sighted.recorded if sighted else None
         if known is None:
-            # Nothing was measured yet, so the first station's coordinates cannot be a result.
-            self.add_known_point(line, station, position, code, typed=not any(each.pointings for each in self.setups))
+            # The coordinates of the very first station cannot be a result.
+            first = station not in self.draft.roster.index and not self._computed
+            self.add_known_point(line, station, position, code, typed=first)
         elif any(abs(new - old) > ROUNDING for new, old in zip(position, known.position, strict=True)):
             moved = not same_place(position, known.position, ROUNDING)
             self.known[station] = replace(known, line=line, position=position, typed=known.typed and not moved)
             self.known[station].typed_height = False
         return position
+
+    def set_station_height(self, height: float) -> None:
+        """The instrument has found the height of its station from a benchmark."""
+        if self.setups and (position := (setup := self.setups[-1]).position):
+            setup.position = self._station_position(setup.line, setup.station, (*position[:2], height), setup.code)
 
     def open_resection(self, line: int) -> None:
         """What follows is measured from the station that is opened next. A resection that is begun anew is dropped."""

@@ -1,50 +1,40 @@
 """Formats that are known by sight and not read. They are refused by name, so that none is mistaken for a table."""
 
-import re
-
 from ..errors import InputError, Problem
 from ..fieldbook.draft import Draft
-from .text import preview
+from .signs import Sign, first_shown
 
-_EXPORT = "Export the job from the instrument as GSI, RW5, SDR33, Nikon RAW, M5, FBK or JobXML"
-_CONVERT = "Export the observations as a table, as STAR*NET or as GNU Gama XML"
-# Each with what it alone has at the start of a line, and the way out.
-_FORMATS = {
-    "LandXML": (r".*<LandXML[\s>]", _EXPORT),
-    "Topcon GTS-7": (r"GTS-7\d* |UNITS +[MF],[DG]\b|(?:STN|BKB) {5}[^\s,]+,[-\d.]+,", _EXPORT),
-    "Topcon GTS-6 or FC-5": (r"_[!'+].*_ ?[?(,)]", _EXPORT),
-    "Trimble DC": (r"00NMSC V", "Export the job as JobXML"),
-    "Zeiss R4 or R5": (r"For R[45]\|", "Set the instrument to record M5"),
-    "Geodimeter": (r"(?:\d\d?=.*\n){6}", _EXPORT),
-    "Leica IDEX": (r"HEADER\s+VERSION\s+\d", "Export the job as GSI"),
-    "RINEX": (r".{60}RINEX VERSION", "Process the baselines first, and give them as a table of vectors"),
-    "the input of DynAdjust": (r"!#=DNA|.*<DnaXmlFormat[\s>]", _CONVERT),
-    "the input of MOVE3": (r"MOVE3 V?\d.* (?:PRJ|TCO|GCO|OBS) file", _CONVERT),
-    "the input of LGC": (r"\*TITR\b", _CONVERT),
-    "the input of SNAP": (r"#data(?: +no_heights)? +(?:[a-z]{2}\b|gps|slope_|horizontal_|zenith_)(?!.*[,;])", _CONVERT),
-    "the input of GeoLab": (
-        r" (?:TITL|ELIP|PLH|PLO|NEO) .*\n(?:.*\n){0,40}? (?:DIST|DSET|ANGL|3DD|OHDF|ZANG)\b",
-        _CONVERT,
-    ),
-    "the input of Columbus": (r"[_$](?:OBS_|COORD_|AZ_SET|HOR_SET|LOCAL_NEUE)\w*[;,]", _CONVERT),
-    "a field book of GeoEasy": (r"\{[25] \S+\} \{\d+ ", "Export it from GeoEasy as GNU Gama XML"),
-    "a listing of STAR*NET": (r" *(?:MicroSurvey )?STAR\*NET\S* Version", "Name the .dat files that it was made from"),
+_OF_INSTRUMENTS = {
+    "LandXML": Sign(("<LANDXML",), r"(?:<[?!][^>]{0,500}>\s*){0,9}<LandXML[\s>]"),
+    "Topcon GTS-7": Sign(("GTS-7", "UNITS ", "STN  "), r"GTS-7\d* +v|UNITS +[MF],[DG]\b|STN {5}[^\s,]+,[-\d.]+,"),
+    "Topcon GTS-6 or FC-5": Sign(("_!", "_'", "_+"), r"_[!'+].{0,200}_ ?[?(,)]"),
+    "Trimble DC": Sign(("00NMSC",), r"00NMSC V"),
+    "Zeiss R4 or R5": Sign(("FOR R",), r"For R[45]\|"),
+    "Zeiss Rec 500": Sign((" 0001 ",), r"0001 [^\n]{60,80}\n +0002 [^\n]* (?:[XYZDEh]|Hz) +-?\d+\.\d"),
+    "Geodimeter": Sign(("\n5=",), r"(?:\d\d?=.*\n){6}"),
+    "Leica IDEX": Sign(("HEADER\n",), r"HEADER\s+VERSION\s+\d"),
 }
-_CHARACTERS = 4000
-"""Each format shows its sign within so many."""
-
-
-def _name(data: bytes) -> str | None:
-    start = preview(data)[:_CHARACTERS].lstrip("\x02")
-    signs = "|".join(f"({sign})" for sign, _ in _FORMATS.values())
-    found = re.search(f"^(?:{signs})", start, re.MULTILINE)
-    return list(_FORMATS)[found.lastindex - 1] if found and found.lastindex else None
+_OF_PROGRAMS = {
+    "the input of DynAdjust": Sign(("!#=DNA", "<DNAXML"), r"!#=DNA|<DnaXmlFormat[\s>]"),
+    "the input of MOVE3": Sign(("MOVE3",), r"MOVE3 V?\d.{0,20} (?:PRJ|TCO|GCO|OBS) file"),
+    "the input of LGC": Sign(("*TITR",), r"\*TITR\b"),
+    "the input of SNAP": Sign(("#DATA ",), r"#data(?: +no_heights)? +(?:ha|sd|hd|ed|zd|az|lv|gps|gb)\b(?!.*[,;])"),
+    "the input of GeoLab": Sign((" TITL ",), r"TITL .*\n(?:.*\n){0,200}? (?:PLH|PLO|NEO|DIST|DSET|ANGL|OHDF) "),
+    "the input of Columbus": Sign(("_OBS_", "$AZ_", "$HOR_"), r"(?:_OBS_|\$AZ_|\$HOR_)\w*[;,]"),
+    "a field book of GeoEasy": Sign(("{2 ",), r"\{[25] \S+\} \{\d+ "),
+    "a listing of STAR*NET": Sign(("STAR*NET",), r"(?:MicroSurvey )?STAR\*NET\S* Version"),
+    "RINEX": Sign(("RINEX VERSION",), r".{20,60}RINEX VERSION"),
+}
 
 
 def recognises(data: bytes) -> bool:
-    return _name(data) is not None
+    return first_shown(_OF_INSTRUMENTS | _OF_PROGRAMS, data) is not None
 
 
 def read(data: bytes, draft: Draft) -> None:
-    name = _name(data) or ""
-    raise InputError(Problem(f"This is {name}, which is not read", _FORMATS[name][1], draft.file))
+    name = first_shown(_OF_INSTRUMENTS | _OF_PROGRAMS, data)
+    if name in _OF_INSTRUMENTS:
+        remedy = "Export the job as GSI, RW5, SDR33, Nikon RAW, M5, FBK or JobXML"
+    else:
+        remedy = "Give the observations as a table, as STAR*NET's .dat or as GNU Gama XML"
+    raise InputError(Problem(f"This is {name}, which is not read", remedy, draft.file))

@@ -37,7 +37,7 @@ def number(text: str) -> float:
     if not (text := text.strip()):
         return math.nan
     if not _NUMBER.fullmatch(text) or abs(value := float(text)) > limits.LENGTH:
-        raise ValueError(f"'{text[:20]}' is not a number that can be")
+        raise ValueError(f"'{text[:20]}' is not a number, or is out of range")
     return value
 
 

@@ -10,8 +10,8 @@ from .m5_record import Record
 
 _ID, _CODE = slice(0, 8), slice(8, 13)
 _REJECTED = "#####"
-_METHOD = re.compile(r"\ba?([BFRV]{2}|[BFRV]{4})\b")
-"""BF, BFFB, aBFFB and the like; in German RV and RVVR."""
+_METHOD = re.compile(r"\ba?([BFRV]{2}|[BFRV]{4})\s+\w+\s*$")
+"""BF, BFFB, aBFFB and the like, in German RV and RVVR, before the number of the line."""
 _STARTS, _CONTINUES = ("start-line", "zugbeginn", "backsight meas"), ("cont-line", "zugfort")
 
 
@@ -32,9 +32,8 @@ class LevelParser:
 
     def _text(self, record: Record) -> None:
         text, lines = record.text.strip().lower(), self.book.level_lines
-        method = _METHOD.search(record.text)
-        if method or text.startswith(_STARTS):
-            lines.append(LevelLine(record.line, len(method[1]) // 2 if method else 1))
+        if _METHOD.search(record.text) or text.startswith(_STARTS):
+            lines.append(LevelLine(record.line, 2 if re.search("[BFRV]{4}", record.text) else 1))
         elif text.startswith(_CONTINUES):
             lines.append(LevelLine(record.line, lines[-1].repeats if lines else 1))
         elif text.startswith(("inverted", "normal")):

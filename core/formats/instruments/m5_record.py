@@ -10,10 +10,14 @@ from ..raw_lines import AngleForm, Units, number
 _ANGLES: dict[str, AngleForm] = {"DMS": "dms", "deg": "deg", "gon": "gon", "grd": "gon", "mil": "mil"}
 _ANGLE_TAGS = ("Hz", "V1", "V2", "V3", "Om")
 _LENGTH_TAGS = {
-    *("SD", "D", "HD", "E", "h", "X", "Y", "Z", "x", "y", "z", "n", "e", "ih", "th", "Tv", "Th", "Tl", "Tr", "Ts"),
+    *("SD", "D", "HD", "E", "h", "X", "Y", "Z", "x", "y", "z", "N", "n", "e", "ih", "th", "Tv", "Th", "Tl", "Tr", "Ts"),
     *("R", "Rb", "Rf", "Rz", "L", "Lr", "Lv", "Lz", "Sh", "dz", "Db", "Df"),
 }
-_LINE = re.compile(r"For[ _]M5\|Adr[ \d]+\|(?P<kind>[A-Z]{2}[ \d]) ?(?P<text>[^|]*)\|(?P<blocks>(?:[^|]*\|){3}).?")
+_PLAIN_TAGS = ("m", "05", "21", "22")
+"""The scale, and the header's order of axes and columns of code and id."""
+_LINE = re.compile(
+    r"For[ _]M5\|Adr[ \d]+\|(?P<kind>[A-Z]{2}[ \d]) ?(?P<text>[^|]*)\|(?P<blocks>(?:[^|]*\|){3})(?P<mark>.?)"
+)
 
 
 @dataclass(slots=True)
@@ -33,6 +37,8 @@ def parse(line: int, text: str, draft: Draft) -> Record:
     """Raises `ValueError`."""
     if not (found := _LINE.fullmatch(text)):
         raise ValueError("it lacks the six bars of an M5 line")
+    if found["mark"] == "e":
+        raise ValueError("the instrument marked it as an error")
     values: dict[str, float] = {}
     for block in found["blocks"].split("|"):
         tag, (value, _, unit) = block[:2].strip(), " ".join(block[2:].split()).partition(" ")
@@ -43,7 +49,7 @@ def parse(line: int, text: str, draft: Draft) -> Record:
             if unit == "ft":
                 units.assume_foot(line)
             values[tag] = units.length(value)
-        elif tag == "m":
+        elif tag in _PLAIN_TAGS:
             values[tag] = number(value)
         elif (tag in _ANGLE_TAGS or tag in _LENGTH_TAGS) and value:
             raise ValueError(f"'{' '.join(block.split())}' is no value with a known unit")

@@ -13,8 +13,11 @@ _STATIONING = re.compile(r"STAT|RESECT|OR\.")
 """Modes whose readings come before the station that they give."""
 _OFFSETS = {"Tv": (1, 0), "Th": (-1, 0), "Tl": (0, 1), "Tr": (0, -1)}
 """Where the point lies from the reflector: further along the sight, and to the right of it."""
-_ELTA_ID, _ELTA_CODE = slice(7, 19), slice(19, 27)
-_M3_CODE = slice(0, 15)
+_WIDTH, _ID_WIDTH, _CODE_WIDTH = 27, 12, 5
+_M3_COLUMNS, _ELTA_COLUMNS = (15, 10), (7, 19)
+"""Where the id and the code start in a point's text, as the instruments are delivered."""
+_Y_NORTH = 2
+"""The header's coordinate system YX."""
 
 
 class StationParser:
@@ -25,12 +28,14 @@ class StationParser:
         """The readings of the stationing, each with its target height. The instrument's height comes after them."""
         self.turn = math.nan
         """What orients the circle of those readings."""
+        self.columns: tuple[int, int] | None = None
+        self.y_is_north = False
         self.offset: tuple[str, float, float] = ("", 0.0, 0.0)
 
     def take(self, record: Record) -> None:
         book = self.book
-        if not math.isnan(record.get("Om")):
-            self.turn = record.get("Om")
+        self._header(record)
+        self.turn = given(record.get("Om"), self.turn)
         book.target_height = given(record.get("th"), book.target_height)
         book.instrument_height = given(record.get("ih"), book.instrument_height)
         if record.kind.startswith("P"):
@@ -48,8 +53,8 @@ class StationParser:
         self._add_backsights()
 
     def _point(self, record: Record) -> None:
-        book, (name, code) = self.book, _id_and_code(record.text)
-        place = position(record.get("Y", "y", "e"), record.get("X", "x", "n"), record.get("Z", "z"))
+        book, (name, code) = self.book, self._id_and_code(record.text)
+        place = self._position(record)
         if code == "S" and place and not math.isnan(place[0]) and (self.stationing or not book.setups):
             self._station(record.line, name, place)
         elif "Hz" in record.values and self.stationing:
@@ -62,7 +67,9 @@ class StationParser:
             self.offset = name, along, right
         elif "Ts" in record.values:
             raise ValueError("an offset along the slope is not read, so the next shot is to the reflector")
-        elif place and code != "S":
+        elif place and code == "S" and math.isnan(place[0]):
+            book.set_station_height(place[2])
+        elif place and "!" not in record.text:  # That marks a point that is to be set out.
             self._coordinates(record.line, name, place, code)
 
     def _station(self, line: int, name: str, place: Position) -> None:
@@ -77,7 +84,7 @@ class StationParser:
         target_height = book.target_height
         for record, book.target_height in backsights if not self.stationing and not math.isnan(self.turn) else ():
             # A backsight without coordinates is a mere direction of north, under any id.
-            if _id_and_code(record.text)[0] in book.known:
+            if self._id_and_code(record.text)[0] in book.known:
                 self._pointing(record, self.turn, "", aimed=record.get("SD", "D") > 0)
         book.target_height = target_height
 
@@ -90,7 +97,7 @@ class StationParser:
             self.book.add_known_point(line, name, place, "" if self.stationing else code, typed)
 
     def _pointing(self, record: Record, turn: float, code: str, aimed: bool = True) -> None:
-        book, name = self.book, _id_and_code(record.text)[0]
+        book, name = self.book, self._id_and_code(record.text)[0]
         direction, slope = record.get("Hz") + turn, record.get("SD", "D")
         zenith = given(record.get("V1"), from_horizon(record.get("V2", "V3")))
         if not aimed:
@@ -118,9 +125,19 @@ class StationParser:
             code=code,
         )
 
+    def _header(self, record: Record) -> None:
+        if 1 <= (code := record.get("21")) <= _WIDTH and 1 <= (name := record.get("22")) <= _WIDTH:
+            self.columns = int(name) - 1, int(code) - 1
+        if "05" in record.values:
+            self.y_is_north = record.get("05") == _Y_NORTH
 
-def _id_and_code(text: str) -> tuple[str, str]:
-    """The M3 puts the id at the end, after the code. In the Elta the code follows the id, and blanks end the text."""
-    if text.endswith(" "):
-        return text[_ELTA_ID].strip(), text[_ELTA_CODE].strip()
-    return text[_M3_CODE.stop :].strip(), text[_M3_CODE].strip()
+    def _id_and_code(self, text: str) -> tuple[str, str]:
+        """With no header, the M3 has the id at the end of the text, and the Elta has blanks there."""
+        name, code = self.columns or (_ELTA_COLUMNS if text.endswith(" ") else _M3_COLUMNS)
+        return text[name : name + _ID_WIDTH].strip(), text[code : code + _CODE_WIDTH].strip()
+
+    def _position(self, record: Record) -> Position | None:
+        y, x, height = record.get("Y", "y"), record.get("X", "x"), record.get("Z", "z")
+        if not math.isnan(north := record.get("N", "n")):
+            return position(record.get("E", "e"), north, height)
+        return position(x, y, height) if self.y_is_north else position(y, x, height)

@@ -52,7 +52,9 @@ class _Parser:
         if record == "CO":
             self._comment(line, text[3:].strip())
         elif record in _SHOTS:
-            self._shot(line, fields[:1] + fields[2:] if record == "SO" else fields)
+            # A stake-out and a control point have a second id.
+            two_ids = record == "SO" or (record == "CP" and not (fields[5:] and _TIME.fullmatch(fields[5])))
+            self._shot(line, fields[:1] + fields[2:] if two_ids else fields)
         elif record in ("F1", "F2"):
             self._face(line, record, fields)
         elif record == "ST":

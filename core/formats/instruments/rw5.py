@@ -23,7 +23,7 @@ from ..text import lines
 _METRES = {"0": FOOT, "1": 1.0, "2": US_FOOT}
 _ANGLES: dict[str, AngleForm] = {"0": "dms", "1": "gon"}
 _ROUNDS = ("BD", "BR", "FD", "FR", "RB", "RF")
-_SHOTS = ("SS", "TR", "OB", "RE")
+_SHOTS = ("SS", "TR", "OB", "SK")
 _RECORD = re.compile(r"[A-Z][A-Z0-9]{1,2}")
 _READING = re.compile(r"--Reading \d+ ?\([DR]\):(.*?)(?:--(.*?))?(,HR[-\d.]+)?")
 _BEARING = re.compile(r"([NS])([\d.]+)([EW])")
@@ -33,13 +33,15 @@ class _Fields(dict[str, str]):
     """By their tags. One that is absent is empty."""
 
     def __init__(self, text: str) -> None:
-        values, _, description = text.partition(",--")
+        values, dashes, description = text.partition(",--")
         for field in values.split(","):
             tag = field[:1] if re.match(r"[NE](?:[ \d.-]|$)", field) else field[:2]
             if tag and tag in self:
                 raise ValueError(f"the field {tag} comes twice")
             self[tag] = field[len(tag) :].strip()
         self.description = description.strip()
+        self.whole = bool(dashes)
+        """Whether the line is seen to reach its end."""
 
     def __missing__(self, _tag: str) -> str:
         return ""
@@ -84,6 +86,8 @@ class _Parser:
             self._point(line, _Fields(rest), typed=record == "SP")
         elif record == "MO":
             self._modes(line, rest)
+        elif record == "DP":
+            self._deleted(line, text)
         elif record != "JB":
             note_unused(book, line, record)
 
@@ -92,7 +96,7 @@ class _Parser:
         book = self.book
         if text.startswith("--MO,") and self.units.metres is None:
             self._modes(line, text[5:])
-        elif text.startswith("--GS,"):
+        elif text.startswith(("--GS,", "--SP,")):
             self._point(line, _Fields(text[5:]), typed=False)
         elif text.startswith("--TS Scale:"):
             book.scale = number(text[11:]) if text[11:].strip() else 1.0
@@ -103,10 +107,11 @@ class _Parser:
             fields = _Fields(f"{found[1]}{found[3] or ''},--{found[2] or ''}")
             self._pointing(line, fields["FP"], fields)
         elif text.startswith("--Deleted Point"):
-            text = (
-                f"the collector notes '{text[2:80]}', but keeps the readings. They are used: exclude any that are wrong"
-            )
-            book.draft.warn("deleted_point", line, text, rows=())
+            self._deleted(line, text)
+
+    def _deleted(self, line: int, text: str) -> None:
+        wording = "the collector deleted points, but kept their readings. These are used, so exclude any wrong ones: {}"
+        self.book.draft.warn("deleted_point", line, wording, [f"'{text[:80]}'"], rows=())
 
     def _modes(self, line: int, text: str) -> None:
         try:
@@ -159,7 +164,7 @@ class _Parser:
 
     def _pointing(self, line: int, target: str, fields: _Fields) -> None:
         book, units = self.book, self.units
-        if not any(tag in fields for tag in ("ZE", "VA", "CE", "SD", "HD")) and "" not in fields:
+        if fields.keys().isdisjoint(("ZE", "VA", "CE", "SD", "HD", "CR")) and not fields.whole:
             raise ValueError("the shot has neither a vertical angle nor a distance")
         slope, horizontal = units.length(fields["SD"]), units.length(fields["HD"])
         zenith = given(units.angle(fields["ZE"]), from_horizon(units.angle(fields["VA"])))

@@ -3,6 +3,7 @@
 import math
 import re
 from itertools import accumulate, pairwise
+from unicodedata import east_asian_width
 
 from ...fieldbook.book import FieldBook
 from ...fieldbook.own_control import Position
@@ -30,7 +31,6 @@ _VERTICAL = 50
 
 
 def fill(data: bytes, book: FieldBook) -> None:
-    # A date or note that was saved in another encoding shifts only its own line.
     take_lines(lines(data, book.draft), book, _Parser(book).take, "02[A-Z]")
 
 
@@ -98,13 +98,16 @@ class _Parser:
     def _fields(self, text: str, layout: str) -> list[str]:
         """The ids (i) and numbers (n) of a record, and then the rest of it."""
         edges = list(accumulate((self.widths[each] for each in layout), initial=4))
-        fields = [text[start:stop].strip() for start, stop in pairwise(edges)]
+        if not text.isascii():
+            # The columns count bytes, and a Chinese, Japanese or Korean character takes two.
+            text = "".join(each + "\0" * (east_asian_width(each) in "WF") for each in text)
+        *fields, rest = [text[start:stop].replace("\0", "").strip() for start, stop in pairwise([*edges, len(text)])]
         if any(
             kind == "n" and field and "." not in field and field.strip("0")
             for kind, field in zip(layout, fields, strict=True)
         ):
             raise ValueError("its numbers do not stand in their columns")
-        return [*fields, text[edges[-1] :].strip()]
+        return [*fields, rest]
 
     def _position(self, first: str, second: str, height: str) -> Position | None:
         return self.units.position(*((first, second) if self.east_first else (second, first)), height)

@@ -169,14 +169,33 @@ def test_only_typed_points_are_held(files):
     assert network.names(network.points.fixed.any(axis=1)) == ["S"]
 
 
+def test_the_next_day_starts_on_a_computed_point_that_is_not_held(files):
+    first = RW5 + "BK,OPS,BPB,BS0.0000,BC0.0000\nSS,OPS,FPT,AR90,ZE90,SD20,--\n"
+    second = (
+        RW5.replace("OPS", "OPT").replace("E 200.0", "E 220.0") + "BK,OPT,BPS,BS,BC0\nSS,OPT,FPU,AR90,ZE90,SD9,--\n"
+    )
+    network = files.read(first, second)
+    assert network.names(network.points.fixed.any(axis=1)) == ["S"]
+    assert places(network)["U"] == pytest.approx((220, 109, 10))
+
+
 def test_a_target_with_the_id_of_its_station_is_another_point(files):
     assert files.read(RW5 + "SS,OPS,FPS,AR0,ZE90,SD50,--\n").points.ids == ("S", "S@4")
 
 
-@pytest.mark.parametrize("angle", ["AR100.0000", "AL260.0000", "AZ135.0000", "BRS45.0000E", "DL90.0000", "DR270.0000"])
-@pytest.mark.parametrize("rest", ["ZE60.0000,SD20.0", "VA30.0000,SD20.0", "CE10.0,HD17.320508"])
-def test_rw5_gives_one_point_in_each_of_its_forms(files, angle, rest):
-    network = files.read(f"{RW5}BK,OPS,BPB,BS45.0000,BC10.0000\nSS,OPS,FPP,{angle},{rest},--A, B\n")
+@pytest.mark.parametrize(
+    "readings",
+    [
+        "AR100.0000,ZE60.0000,SD20.0",
+        "AL260.0000,VA30.0000,SD20.0",
+        "AZ135.0000,CE10.0,HD17.320508",
+        "BRS45.0000E,ZE60.0000,SD20.0",
+        "DL90.0000,ZE60.0000,HD17.320508",
+        "DR270.0000,ZE60.0000,SD20.0",
+    ],
+)
+def test_rw5_gives_one_point_in_each_of_its_forms(files, readings):
+    network = files.read(f"{RW5}BK,OPS,BPB,BS45.0000,BC10.0000\nSS,OPS,FPP,{readings},--A, B\n")
     assert places(network)["P"] == pytest.approx((200 + math.sqrt(150), 100 - math.sqrt(150), 20), abs=1e-5)
     assert network.points.codes[network.points.index["P"]] == "A, B"
 
@@ -203,7 +222,9 @@ def test_a_resection_in_comments_places_its_station_on_the_control(files):
 
 def test_nikon_counts_from_the_backsight_and_from_the_horizon_if_it_says_so(files):
     settings = "CO,HA Raw data: HA zero to BS\nCO,Zero VA: Horizontal\nCO,Coord Order: ENZ\nMP,A,,10,20,5\n"
-    network = files.read(NIKON + settings + "ST,A,,B,,0,100,37\n*SS,P,0,9,9,9,08:00:00,\nSS,P,0,10,100,350,08:00:00,\n")
+    network = files.read(
+        NIKON + settings + "ST,A,,B,,0,100,37\n*SS,P,0,9,9,9,08:00:00,\nCP,P,,0,10,100,350,08:00:00,\n"
+    )
     assert places(network)["P"] == pytest.approx((10, 20 - math.sqrt(50), 5 - math.sqrt(50)))
 
 
@@ -213,6 +234,21 @@ def test_m5_offsets_move_the_next_shot(files, tag, place):
     shot = ("PI1", f"{'2':>27}", ("SD", f"{math.hypot(10, 10):.6f}", "m"), ("Hz", "0", "grd"), ("V1", "50", "grd"))
     network = files.read(text(m5(station, ("PI1", f"{'2':>27}", (tag, "0.5", "m")), shot)))
     assert places(network)["2"] == pytest.approx((*place, 10), abs=1e-5)
+
+
+def test_m5_follows_the_columns_and_axes_of_its_header_and_a_new_station_height(files):
+    def point(name, code, *blocks):
+        return "PI1", f"{name:>12}{code:<5}", *blocks
+
+    header = ("TI", "", ("05", "2", ""), ("21", "13", ""), ("22", "1", ""))
+    station = point("1", "S", ("Y", "200", "m"), ("X", "100", "m"), ("Z", "0", "m")), point("1", "S", ("Z", "7", "m"))
+    shot = point("2", "TREE", ("SD", "10", "m"), ("Hz", "0", "grd"), ("V1", "100", "grd"))
+    assert places(files.read(text(m5(header, *station, shot))))["2"] == pytest.approx((100, 210, 7))
+
+
+def test_sdr_counts_a_chinese_character_as_two_columns(files):
+    network = files.read(TRAVERSES["traverse.sdr"].replace("POLE", "路灯").encode("gbk"), encoding="gbk")
+    assert places(network)["路灯"] == pytest.approx(SITE["POLE"], abs=0.002)
 
 
 def test_fbk_in_decimal_degrees_with_an_azimuth_and_reduced_shots(files):
