@@ -10,6 +10,8 @@ UNPACKED_BYTES = 512 * 2**20
 PACKING = 100
 """How many times smaller than its content a large workbook may be. Real ones reach about 20."""
 LINES = 3_000_000
+RAW_LINES = 1_000_000
+"""Of a raw file, in which a line is a point and three observations."""
 LINE_BYTES = 100_000
 COLUMNS = 1_000
 CELLS = 30_000_000

@@ -13,6 +13,7 @@ from ..fieldbook.own_control import Position
 from ..progress import advance
 from ..unit_names import AngleUnit
 from ..units import parse_packed
+from .text import lines as text_lines
 
 AngleForm = Literal["dms", "deg", "gon", "mil"]
 """`dms` is packed as DDD.MMSS."""
@@ -104,6 +105,13 @@ class Units:
     def assume_foot(self, line: int) -> None:
         self.metres = FOOT
         self._draft.warn("assumed_foot", line, "the file does not say which foot it means; 0.3048 m was taken", rows=())
+
+
+def raw_lines(data: bytes, draft: Draft) -> list[str]:
+    """The lines of a raw file. Too many are refused before they are parsed."""
+    if max(data.count(b"\n"), data.count(b"\r")) > limits.RAW_LINES:
+        limits.refuse(draft.file, 0, f"The raw file has more than {limits.RAW_LINES:,} lines")
+    return text_lines(data, draft)
 
 
 def take_lines(lines: list[str], book: FieldBook, take: Callable[[int, str], None], station: str = "") -> None:

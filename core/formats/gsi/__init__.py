@@ -4,7 +4,7 @@ import re
 
 from ...fieldbook import limits
 from ...fieldbook.draft import Draft
-from ..text import lines, preview
+from ..text import preview
 
 _WORD = re.compile(r"[\s\x02]*\*?\d\d[\d.]{4}[-+]\S")
 _POINT = re.compile(r"\*?11.{4}\+0*(\S+) .*\b(?:21|8[14])[\d.]{4}[-+]")
@@ -25,9 +25,10 @@ def recognises(data: bytes) -> bool:
 def read(data: bytes, draft: Draft) -> None:
     from ...fieldbook.book import FieldBook
     from ...fieldbook.raw import reduce_book
+    from ..raw_lines import raw_lines
     from .records import fill
 
-    book, rows = FieldBook(draft), lines(data, draft)
+    book, rows = FieldBook(draft), raw_lines(data, draft)
     if len(rows) > limits.POINTS:
         limits.check_points(draft.file, len({found[1] for row in rows if (found := _POINT.match(row))}))
     first = next((at for at, row in enumerate(rows) if _WORD.match(row)), 0)

@@ -20,10 +20,13 @@ _LENGTHS = (31, 32, 33, *range(81, 89), *STAFF_READINGS)
 _TEXTS = (11, 16, 41, 42, 43, *range(71, 80))
 _THREE_DIGITS = ("27", "29", "33", "39", "50", "51", "57")
 """In a level's words that start so, a third digit belongs to the index."""
-_WHOLE = {width: re.compile(rf"(\d\d)([^\s+-]{{4}})([-+])(.{{{width}}})(?:\s+|$)", re.ASCII) for width in (8, 16)}
-_ANY = re.compile(r"(\d\d)([^\s+-]{0,4})([-+])(\S{1,20})(?:\s+|$)", re.ASCII)
-_NEXT = re.compile(r"\d\d[^\s+-]{0,4}[-+]|$", re.ASCII)
-_NEXT_INSIDE = re.compile(r" \d\d[\d.]{4}[-+]")
+_END = r"\s+(?=\d\d[^\s+-]{0,4}[-+]|$)"
+_WHOLE = {
+    # Ids may hold blanks, but not the head of the next word.
+    width: re.compile(rf"(\d\d)([^\s+-]{{4}})([-+])((?:(?! \d\d[\d.]{{4}}[-+]).){{{width}}}){_END}", re.ASCII)
+    for width in (8, 16)
+}
+_ANY = re.compile(rf"(\d\d)([^\s+-]{{0,4}})([-+])(\S{{1,20}}){_END}", re.ASCII)
 _MISSING = re.compile(r"[0 ]*-+ *")
 _VALUE = re.compile(r" *(\d+)(?:\.(\d*))?", re.ASCII)
 _WHOLE_UNITS = {"length": 3, "angle": 4}
@@ -57,7 +60,7 @@ class Words:
         self._draft, self._unended = draft, len(lines)
         self.unused: set[int] = set()
         words = [word for line in lines[:_SAMPLE] for word in line.lstrip("*").split()]
-        short = Counter(word[:2] for word in words if (found := _ANY.match(word)) and len(found[4]) not in _WHOLE)
+        short = Counter(word[:2] for word in words if (found := _ANY.match(word + " ")) and len(found[4]) not in _WHOLE)
         every = Counter(word[:2] for word in words)
         self._short = {index for index, count in short.items() if count > 1 and 2 * count > every[index]}
         """Words that are written without their leading zeros. In any other, a missing digit was lost."""
@@ -83,19 +86,11 @@ class Words:
         wide = text.startswith("*")
         at = int(wide)
         # A word may end in blanks, which the line has lost.
-        padded = text + " " * 16
+        padded = text + " " * 17
         while at < len(text):
             # Some programs write GSI-16 without its star.
-            tries = (_WHOLE[16 if wide else 8], *([_WHOLE[16]] if at == 0 else []), _ANY)
-            found = (pattern.match(padded, at) for pattern in tries)
-            word = next(
-                (
-                    each
-                    for each in found
-                    if each and _NEXT.match(padded, each.end()) and not _NEXT_INSIDE.search(each[4])
-                ),
-                None,
-            )
+            word = _WHOLE[16 if wide else 8].match(padded, at) or (_WHOLE[16].match(padded) if at == 0 else None)
+            word = word or _ANY.match(padded, at)
             if not word:
                 raise ValueError(f"'{text[at:].split()[0][:30]}' and what follows are no whole words")
             digits, flags, sign, data = word[1], word[2], word[3], word[4].rstrip()

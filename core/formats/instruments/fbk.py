@@ -4,8 +4,19 @@ import math
 import re
 
 from ...fieldbook.book import FieldBook
-from ..raw_lines import FOOT, US_FOOT, AngleForm, Units, from_horizon, given, note_unused, number, refuse, take_lines
-from ..text import lines
+from ..raw_lines import (
+    FOOT,
+    US_FOOT,
+    AngleForm,
+    Units,
+    from_horizon,
+    given,
+    note_unused,
+    number,
+    raw_lines,
+    refuse,
+    take_lines,
+)
 
 _METRES = {"METER": 1.0, "METERS": 1.0, "METRE": 1.0, "USFOOT": US_FOOT, "INTFOOT": FOOT}
 _ANGLES: dict[str, AngleForm] = {
@@ -24,7 +35,7 @@ _SCALE = re.compile(r"!\s*TS Scale:(.*)")
 
 
 def fill(data: bytes, book: FieldBook) -> None:
-    take_lines(lines(data, book.draft), book, _Parser(book).take, r"(?i)STN\s")
+    take_lines(raw_lines(data, book.draft), book, _Parser(book).take, r"(?i)STN\s")
 
 
 class _Parser:

@@ -3,8 +3,7 @@
 import re
 
 from ...fieldbook.book import FieldBook
-from ..raw_lines import take_lines
-from ..text import lines
+from ..raw_lines import raw_lines, take_lines
 from .m5_level import LevelParser
 from .m5_record import parse
 from .m5_station import StationParser
@@ -13,7 +12,7 @@ _LEVEL = re.compile(r"\|(?:R[bfz]|L[rvz]) +[-\d]")
 
 
 def fill(data: bytes, book: FieldBook) -> None:
-    rows = lines(data, book.draft)
+    rows = raw_lines(data, book.draft)
     if any(map(_LEVEL.search, rows)):
         level = LevelParser(book)
         take_lines(rows, book, lambda line, text: level.take(parse(line, text, book.draft)))

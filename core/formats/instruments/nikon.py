@@ -14,10 +14,10 @@ from ..raw_lines import (
     note_deleted,
     note_unused,
     number,
+    raw_lines,
     refuse,
     take_lines,
 )
-from ..text import lines
 
 _ANGLES: dict[str, AngleForm] = {
     "dddmmss": "dms",
@@ -35,7 +35,7 @@ _CIRCLE_SET = re.compile(r"TI\s+(?:HOLD|Hz=0)")
 
 
 def fill(data: bytes, book: FieldBook) -> None:
-    take_lines(lines(data, book.draft), book, _Parser(book).take, "ST,")
+    take_lines(raw_lines(data, book.draft), book, _Parser(book).take, "ST,")
 
 
 class _Parser:

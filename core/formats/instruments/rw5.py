@@ -15,10 +15,10 @@ from ..raw_lines import (
     note_mean,
     note_unused,
     number,
+    raw_lines,
     refuse,
     take_lines,
 )
-from ..text import lines
 
 _METRES = {"0": FOOT, "1": 1.0, "2": US_FOOT}
 _ANGLES: dict[str, AngleForm] = {"0": "dms", "1": "gon"}
@@ -48,7 +48,7 @@ class _Fields(dict[str, str]):
 
 
 def fill(data: bytes, book: FieldBook) -> None:
-    take_lines(lines(data, book.draft), book, _Parser(book).take, "OC,")
+    take_lines(raw_lines(data, book.draft), book, _Parser(book).take, "OC,")
 
 
 class _Parser:

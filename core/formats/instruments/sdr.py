@@ -16,10 +16,10 @@ from ..raw_lines import (
     note_mean,
     note_unused,
     number,
+    raw_lines,
     refuse,
     take_lines,
 )
-from ..text import lines
 
 _ANGLES: dict[str, AngleForm] = {"1": "deg", "2": "gon", "3": "mil", "4": "deg"}
 """4 shows quadrant bearings, and stores degrees."""
@@ -31,7 +31,7 @@ _VERTICAL = 50
 
 
 def fill(data: bytes, book: FieldBook) -> None:
-    take_lines(lines(data, book.draft), book, _Parser(book).take, "02[A-Z]")
+    take_lines(raw_lines(data, book.draft), book, _Parser(book).take, "02[A-Z]")
 
 
 class _Parser:

@@ -55,7 +55,7 @@ def read_sheets(sheets: list[text.Sheet], draft: Draft) -> None:
         draft.problems += questions
     elif not found:
         remedy = "Start it with a header such as 'kind,from,to,value,sigma' or 'point,east,north,fixed'"
-        draft.problem(0, "no table was found, nor Gama XML, STAR*NET or GSI", remedy)
+        draft.problem(0, "no table was found, nor Gama XML, STAR*NET or a raw file", remedy)
     cause = "no table of points or observations was found here, so it was left out"
     draft.faults.tell("no_table", "warning", without_table, 0, cause)
     if draft.count == before:

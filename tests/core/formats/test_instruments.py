@@ -84,6 +84,8 @@ def test_a_damaged_file_is_read_or_refused(tmp_path, name, data):
 def test_the_limits_hold(files, monkeypatch, name):
     monkeypatch.setattr(limits, "OBSERVATIONS", 5)
     assert "more than 5 observations" in files.problem(SAMPLES[name]).cause
+    monkeypatch.setattr(limits, "RAW_LINES", 5)
+    assert name == "traverse.jxl" or "more than 5 lines" in files.problem(SAMPLES[name]).cause
 
 
 @pytest.mark.parametrize(("content", "words"), [("<a>" * 40, "nested"), ("<FieldBook>", "broken")])

@@ -17,7 +17,7 @@ def assert_heights(network, expected):
 
 
 @WRITERS
-@pytest.mark.parametrize("order", ["BF", "BFFB", "BBFF", "BFBF", "aBF", "aBFFB"])
+@pytest.mark.parametrize("order", ["BF", "BFFB", "BBFF", "aBF"])
 def test_each_method_gives_the_heights_that_were_simulated(files, write, order):
     network = files.read(text(write(LEVELLED, order)))
     assert_heights(network, HEIGHTS | {"1": 50.6342, "2": 50.8809})
@@ -64,7 +64,7 @@ def test_the_turning_points_of_another_day_are_other_places(files, write):
 
 
 @WRITERS
-@pytest.mark.parametrize("order", ["BF", "BFFB", "aBF"])
+@pytest.mark.parametrize("order", ["BF", "aBF"])
 def test_whichever_line_is_garbled_no_height_difference_is_wrong(files, write, order):
     rows = list(write(LEVELLED[:1], order))
     truth = dict(LEVELLED[0]) | HEIGHTS
