@@ -103,11 +103,11 @@ class Words:
 
     def _check_width(self, line: int, index: int, data: str, width: int, last: bool) -> None:
         short = str(index)[:2] in self._short
-        if len(data) < width and last and line == self._unended and not short:
-            raise ValueError("the file is cut off within it")
         overflows = len(data) > width and not data.startswith("0")
         numeric = (index in _ANGLES or index in _LENGTHS) and not _MISSING.fullmatch(data)
         if numeric and not (overflows or short):
+            if len(data) < width and last and line == self._unended:
+                raise ValueError("the file is cut off within it")
             raise ValueError(f"the word {index} has {len(data)} characters of data, not {width}")
 
     def _value(self, line: int, index: int, unit: str, data: str) -> float:

@@ -29,8 +29,11 @@ _ANGLES: dict[str, AngleForm] = {
 }
 _WORD = re.compile(r'"([^"]*)"?|(!.*)|([^\s"!]+)')
 _CIRCLE, _AZIMUTH = ("AD", "F1", "F2", "FC1", "FC2"), "ZD"
-_UNREAD = ("BD", "DD", "STADIA")
-"""Measurements in forms that no collector is known to write."""
+_UNUSED = (
+    *("B", "BEG", "BEGIN", "C", "C3", "CLOSE", "CONT", "CONTINUE", "CRV", "E", "END", "FIG", "PC", "PT", "RT", "XC"),
+    *("ANGLES", "ATMOS", "COLLIMATION", "CR", "EDM", "NOTE", "PRESS", "PRESSURE", "TEMP", "TEMPERATURE"),
+)
+"""Commands that draw figures, and settings of corrections that are taken as applied."""
 _SCALE = re.compile(r"!\s*TS Scale:(.*)")
 
 
@@ -60,12 +63,10 @@ class _Parser:
             self._shot(line, command, values)
         elif command in ("NEZ", "NE"):
             self._point(line, command, values[values[:1] == ["SS"] :])
+        elif command == "PRISM" and values[:1] in (["CONSTANT"], ["OFFSET"]):
+            note_unused(self.book, line, f"PRISM {values[0]}")
         elif command in ("STN", "BS", "PRISM", "AZ"):
             self._setup(line, command, [*values, "", "", ""])
-        elif command in _UNREAD:
-            raise ValueError(f"the command {command} is not read")
-        elif not re.fullmatch("[A-Z][A-Z3]{0,11}", command):
-            raise ValueError("it is no command of a field book")
         else:
             self._setting(line, command, [value.upper() for value in values])
 
@@ -91,8 +92,10 @@ class _Parser:
             if "NADIR" in values:
                 refuse(self.book.draft, line, "Vertical angles from the nadir are not read", "Export zenith angles")
             self.counts_from_horizon = "ZENITH" not in values
-        elif command != "JOB":
+        elif command in _UNUSED:
             note_unused(self.book, line, command)
+        elif command != "JOB":
+            raise ValueError(f"the command {command[:20]} is not read")
 
     def _length(self, text: str) -> float:
         if self.foot_line:

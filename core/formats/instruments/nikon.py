@@ -12,7 +12,6 @@ from ..raw_lines import (
     from_horizon,
     given,
     note_deleted,
-    note_unused,
     number,
     raw_lines,
     refuse,
@@ -65,8 +64,6 @@ class _Parser:
                 self.book.add_known_point(line, name, position, code, typed=record in _TYPED)
         elif re.fullmatch(r"\*[A-Z][A-Z12]", record):
             note_deleted(self.book, line)
-        elif re.fullmatch("[A-Z]{2}", record) and fields:
-            note_unused(self.book, line, record)
         else:
             raise ValueError("it is no record of Nikon RAW")
 

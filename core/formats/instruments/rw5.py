@@ -88,6 +88,8 @@ class _Parser:
             self._modes(line, rest)
         elif record == "DP":
             self._deleted(line, text)
+        elif ",FP" in text and ",AR" in text:
+            raise ValueError(f"a shot of the type {record} is not read")
         elif record != "JB":
             note_unused(book, line, record)
 

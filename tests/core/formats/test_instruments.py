@@ -105,6 +105,11 @@ def test_a_garbled_line_is_quoted_and_costs_only_its_shot(files, name):
     assert places(network)["POLE"] == pytest.approx(SITE["POLE"], abs=0.002)
 
 
+@pytest.mark.parametrize(("name", "old"), [("raw", "SS,MH7"), ("fbk", "F1 VA MH7"), ("rw5", "SS,OPS1,FPMH7")])
+def test_a_shot_whose_record_type_is_garbled_is_warned_of(files, name, old):
+    assert notice(files.read(TRAVERSES[f"traverse.{name}"].replace(old, "X" + old[1:])), "garbled_line")
+
+
 def test_shots_after_a_garbled_station_are_not_taken_from_the_one_before(files):
     network = files.read(TRAVERSES["traverse.raw"].replace("ST,S4,,S1,,1.480", "ST,S4,,S1,,1.4~0"))
     observations = network.observations
