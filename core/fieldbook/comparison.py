@@ -36,7 +36,9 @@ def compare_coordinates(setups: list[Setup], known: dict[str, KnownPoint], draft
     tries: dict[str, list[Difference]] = defaultdict(list)
     for setup in setups:
         sights: dict[str, list[tuple[Position, float]]] = defaultdict(list)
-        for pointing, place in _places(setup, scale):
+        # The record of a resected station may come after its first pointings.
+        station = setup.position or (known[setup.station].position if setup.station in known else None)
+        for pointing, place in _places(setup, station, scale) if station else ():
             if pointing.recorded:
                 found.append(_difference(pointing.line, pointing.target, pointing.recorded, place, pointing.length))
             elif pointing.target in known:
@@ -51,16 +53,14 @@ def compare_coordinates(setups: list[Setup], known: dict[str, KnownPoint], draft
     report(found, "coordinates", draft)
 
 
-def _places(setup: Setup, scale: float) -> Iterator[tuple[Pointing, Position]]:
+def _places(setup: Setup, station: Position, scale: float) -> Iterator[tuple[Pointing, Position]]:
     """Each pointing with a distance, and where it puts its target."""
-    if setup.position is None:
-        return
+    east, north, height = station
     for pointing in setup.pointings:
         # Where a file has no backsight but computes its targets, the circle reads azimuths.
         turn = 0.0 if pointing.recorded and not setup.backsight else setup.orientation
         azimuth, length = pointing.direction + turn, scale * pointing.length
         if not math.isnan(azimuth + length):
-            east, north, height = setup.position
             yield (
                 pointing,
                 (east + length * math.sin(azimuth), north + length * math.cos(azimuth), height + pointing.offset()[2]),

@@ -267,6 +267,15 @@ def test_fbk_in_decimal_degrees_with_an_azimuth_and_reduced_shots(files):
     assert not notice(network, "assumed_foot")
 
 
+def test_jobxml_compares_the_shots_of_a_station_whose_point_comes_later(files):
+    rows = TRAVERSES["traverse.jxl"].replace("-0.030000", "0").splitlines()
+    station = next(row for row in rows if 'ID="CP1"' in row)
+    rows = [row for row in rows if row != station]
+    network = files.read(text([*rows[:-2], station.replace("Coordinates", "Resection"), *rows[-2:]]))
+    assert "S1" in notice(network, "recorded_differ").points
+    assert network.names(network.points.fixed.any(axis=1)) == ["CP2", "CP3"]
+
+
 def test_jobxml_leaves_out_deleted_shots_and_means(files):
     rows = TRAVERSES["traverse.jxl"].splitlines()
     extra = [
