@@ -20,6 +20,10 @@ if TYPE_CHECKING:
     from .api.closures import Balanced as Balanced
     from .api.closures import Levelling as Levelling
     from .api.closures import Traverse as Traverse
+    from .api.comparing import Comparison as Comparison
+    from .api.comparing import Epoch as Epoch
+    from .api.comparing import Shift as Shift
+    from .api.comparing import compare as compare
     from .api.planning import plan as plan
     from .api.reading import read as read
     from .api.records import Condition as Condition
@@ -46,6 +50,7 @@ _HOMES = {
     "api.checking": ("Check", "check"),
     "api.closures": ("Balanced", "Levelling", "Traverse"),
     "api.planning": ("plan",),
+    "api.comparing": ("Comparison", "Epoch", "Shift", "compare"),
     "api.reading": ("read",),
     "api.records": (
         "Condition",

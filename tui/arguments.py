@@ -17,6 +17,7 @@ Adjust survey networks by least squares, by their conditions.
   misclose adjust FILE...    adjust and print a report
   misclose check FILE...     compare the misclosures with their tolerances
   misclose plan FILE...      the precision of a design, before measuring
+  misclose compare FILE...   find what has moved; each file is an epoch
   misclose examples [NAME]   list the examples, or print one
 
 Several files form one network. An example's name works as FILE:
@@ -40,6 +41,15 @@ _CHECK_ENDING = """\
 Exit 0: every misclosure is within its tolerance. 1: one is over, or a station
 or a tie to control was left out. 2: bad usage or an unreadable file."""
 
+_COMPARE_ENDING = """\
+-o writes, by the extension:
+  .html .txt   the report; the web page has plans and each point's history
+  .json .csv   the whole result; the shifts
+  .svg .dxf    the plan, with the last epoch's shifts as arrows
+
+Exit 0: compared, whatever has moved. 1: an epoch is not adjustable. 2: bad
+usage, too few common points, or a file that cannot be read or written."""
+
 
 class _Parser(argparse.ArgumentParser):
     def __init__(self, command: str, usage: str, description: str, ending: str | None = None) -> None:
@@ -56,8 +66,8 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parse(words: Sequence[str]) -> argparse.Namespace:
-    """The options, and as `command` one of `adjust`, `check`, `examples` and `open`. Raises `InputError`."""
-    parsers = {"adjust": _adjust, "check": _check, "plan": _plan, "examples": _examples}
+    """The options, and as `command` one of `adjust`, `check`, `compare`, `examples` and `open`. Raises `InputError`."""
+    parsers = {"adjust": _adjust, "check": _check, "compare": _compare, "plan": _plan, "examples": _examples}
     command = words[0] if words and words[0] in parsers else "open"
     parser, words = (_workbench(), words) if command == "open" else (parsers[command](), words[1:])
     # `--columns -,from,to` skips the first column, but argparse takes whatever starts with a dash for a flag.
@@ -130,6 +140,21 @@ def _check() -> _Parser:
     return parser
 
 
+def _compare() -> _Parser:
+    about = "Adjust each epoch, find the stable points, and give the shifts since the first."
+    parser = _Parser("compare", "FIRST LATER... [OPTION...]", about, _COMPARE_ENDING)
+    _add_files(parser, "+")
+    add = parser.add_argument
+    add("--with", dest="shared", action="append", default=[], metavar="FILE", help="read with each epoch; repeatable")
+    add("--stable", metavar="A,B,C", help="the reference points, which are tested too; default: search for them")
+    add("--json", action="store_true", help="print the result as JSON, and nothing else")
+    add("-o", "--output", action="append", default=[], metavar="OUT", help="also write OUT; repeatable")
+    offered = {name: ADJUSTING[name] for name in ("method", "robust", "estimate")}
+    _add_settings(parser, offered, "Every --method gives the same comparison.")
+    _add_survey(parser, one_network=False)
+    return parser
+
+
 def _examples() -> _Parser:
     parser = _Parser("examples", "[NAME]", "List the examples, or print one. An example's name works as FILE.")
     parser.add_argument("name", nargs="?", metavar="NAME", help="the example to print")
@@ -164,13 +189,15 @@ def _add_settings(parser: _Parser, settings: Mapping[str, Setting], note: str | 
                 )
 
 
-def _add_survey(parser: _Parser) -> None:
-    add = parser.add_argument_group(
-        "editing", "WHAT is A-B, the distances between two points, or an observation's number."
-    ).add_argument
+def _add_survey(parser: _Parser, one_network: bool = True) -> None:
+    """An observation's number means nothing among several networks."""
+    what = "WHAT is A-B, the distances between two points, or an observation's number."
+    add = parser.add_argument_group("editing", what if one_network else None).add_argument
     add("--rename", action="append", default=[], metavar="OLD=NEW", help="if NEW exists, they become one; repeatable")
-    add("--fix", action="append", default=[], metavar="WHAT", help="hold at the measured value; repeatable")
-    add("--exclude", action="append", default=[], metavar="WHAT", help="leave out; repeatable")
+    parser.set_defaults(fix=[], exclude=[])
+    if one_network:
+        add("--fix", action="append", metavar="WHAT", help="hold at the measured value; repeatable")
+        add("--exclude", action="append", metavar="WHAT", help="leave out; repeatable")
     add("--centring-instrument", type=in_millimetres, metavar="SIGMA", help="add a centring error, like 0.5mm")
     add("--centring-target", type=in_millimetres, metavar="SIGMA", help="the same for the targets")
     _add_settings(parser, READING)

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 from .. import core, datasets
 from ..core.errors import AdjustmentError, InputError, Problem, listing
+from ..core.files import expanded
 from ..core.settings import ADJUSTING, READING, EditRequests, read_options
 from . import console
 from .arguments import given_settings, parse
@@ -43,7 +44,14 @@ def run(words: Sequence[str]) -> int:
     """Carry out a command line and return its exit status. Only Python's development mode shows a traceback."""
     try:
         arguments = parse(words)
-        commands = {"open": _open, "adjust": _adjust, "plan": _adjust, "check": _check, "examples": _examples}
+        commands = {
+            "open": _open,
+            "adjust": _adjust,
+            "plan": _adjust,
+            "check": _check,
+            "compare": _compare,
+            "examples": _examples,
+        }
         return commands[arguments.command](arguments)
     except SystemExit as ending:
         return int(ending.code or _DONE)
@@ -95,6 +103,25 @@ def _check(arguments: Namespace) -> int:
     return _DONE if check.passed else _FAILED
 
 
+def _compare(arguments: Namespace) -> int:
+    with console.showing_progress():
+        from ..core.reports.comparison import check_output
+        from ..core.work.epochs import load_epochs
+
+        options = read_options(given_settings(arguments, READING))
+        projects = load_epochs(arguments.files, expanded(arguments.shared), options, _requests(arguments))
+        for path in arguments.output:
+            for project in projects:
+                check_output(path, [project.network], project.inputs)
+        asked = {name: getattr(arguments, name) for name in ("stable", "robust", "estimate")}
+        comparison = core.compare(*map(core.Survey, projects), **asked)
+        for path in arguments.output:
+            core.write(comparison, path, ascii=arguments.ascii)
+        answer = _answer(comparison, arguments)
+    console.out(answer)
+    return _DONE
+
+
 def _examples(arguments: Namespace) -> int:
     names = datasets.names()
     if arguments.name is None:
@@ -144,7 +171,7 @@ def _requests(arguments: Namespace) -> EditRequests:
     return EditRequests(tuple(arguments.rename), tuple(arguments.fix), tuple(arguments.exclude), centring)
 
 
-def _answer(outcome: core.Adjustment | core.Check, arguments: Namespace) -> str:
+def _answer(outcome: core.Adjustment | core.Check | core.Comparison, arguments: Namespace) -> str:
     if arguments.json:
         return outcome.json()
     return outcome.text(ascii=arguments.ascii or not console.shows_signs(sys.stdout))

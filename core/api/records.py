@@ -187,21 +187,20 @@ def _factors(row: Row) -> dict[str, Any]:
     return {name: finite(row[name]) for name in ("scale_factor", "height_factor", "combined_factor") if name in row}
 
 
+def ellipse(row: Row) -> Ellipse | None:
+    if finite(row["ellipse_major"]) is None:
+        return None
+    axes = {name: with_unit(row[f"ellipse_{name}"], "length") for name in ("major", "minor", "major_95", "minor_95")}
+    return Ellipse(azimuth=with_unit(row["ellipse_azimuth"], "angle"), **axes, **_sizes(row, "length", "circle_95"))
+
+
 def point(id: str, row: Row) -> Point:
-    ellipse = None
-    if finite(row["ellipse_major"]) is not None:
-        axes = {
-            name: with_unit(row[f"ellipse_{name}"], "length") for name in ("major", "minor", "major_95", "minor_95")
-        }
-        ellipse = Ellipse(
-            circle_95=if_any(row["circle_95"], "length"), azimuth=with_unit(row["ellipse_azimuth"], "angle"), **axes
-        )
     sizes = _sizes(row, "length", "east", "north", "height", "sigma_east", "sigma_north", "sigma_height")
     sizes |= _sizes(row, "length", "ellipsoid_height", "geoid_separation") | _sizes(row, "angle", "convergence")
     sizes |= {name: if_any(math.radians(row[name]), "angle") for name in ("latitude", "longitude") if name in row}
     return Point(
         id,
-        ellipse=ellipse,
+        ellipse=ellipse(row),
         fixed=row["fixed"],
         unchecked=row["unchecked"],
         code=row["code"],

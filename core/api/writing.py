@@ -1,7 +1,10 @@
 """Writing a result to a file."""
 
+from __future__ import annotations
+
 import os
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from .. import reports
 from ..errors import InputError, Problem
@@ -10,9 +13,12 @@ from ..unit_names import LengthUnit
 from .adjusting import Adjustment
 from .checking import Check
 
+if TYPE_CHECKING:
+    from .comparing import Comparison
+
 
 def write(
-    outcome: Adjustment | Check,
+    outcome: Adjustment | Check | Comparison,
     path: str | os.PathLike[str],
     *,
     ascii: bool = False,
@@ -23,6 +29,12 @@ def write(
 
     A `Check` is written as `.txt` or `.json`. `length_unit` and `point_columns` come before those given to `read`.
     """
+    if not isinstance(outcome, Adjustment | Check):
+        from ..reports import comparison
+
+        inputs = [path for each in outcome.adjustments for path in each.survey._project.inputs]
+        comparison.write(outcome._shown(length_unit), path, ascii=ascii, protect=inputs)
+        return
     project = outcome.survey._project
     if isinstance(outcome, Adjustment):
         result = outcome._shown(length_unit, point_columns)

@@ -62,7 +62,7 @@ def element(report: Report, overlay: Overlay | None = None) -> str:
     scale = float(min((_WIDTH - 2 * _MARGIN) / span[0], _MOST_HEIGHT / span[1]))
     height = round(max(span[1] * scale, _LEAST_HEIGHT)) + _MARGIN
     origin = np.array([_WIDTH / 2, height / 2]) - (low + high) / 2 * [scale, -scale]
-    at, foot = origin + drawing.xy * [scale, -scale], _KEY + _KEY // 2 * bool(overlay)
+    at, foot = origin + drawing.xy * [scale, -scale], _KEY * (1 + bool(overlay))
     size = float(np.clip(drawing.line_length * scale / _ROOMY_LINE, _SMALLEST_SIZE, 1))
     held = report.network.points.fixed[:, :2].any(axis=1) | report.fixed
     kinds = {"adjusted": ~held & ~report.unchecked, "unchecked": ~held & report.unchecked, "fixed": held}
@@ -136,7 +136,7 @@ def _layer_style(layer: Layer) -> str:
 
 
 def _overlay_key(overlay: Overlay, y: float) -> Iterator[str]:
-    yield f'<text x="16" y="20">{escape(overlay.note)}</text>'
+    yield f'<text x="16" y="{y + _KEY // 2}">{escape(overlay.note)}</text>'
     x = 16
     for layer in overlay.layers:
         shape = f'ellipse cx="{x + 10}" cy="{y}" rx="9" ry="5"' if len(layer.ellipses) else f'path d="M{x} {y}h20"'

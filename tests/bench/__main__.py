@@ -6,7 +6,7 @@ import platform
 import sys
 from pathlib import Path
 
-from . import batch, blunders, figures, grid, planning, screen
+from . import batch, blunders, figures, grid, monitoring, planning, screen
 from .processes import PEER
 
 BENCHMARKS = {
@@ -20,6 +20,8 @@ BENCHMARKS = {
     "grid": grid.cost,
     "systems": grid.systems,
     "blunders": blunders.main,
+    "monitoring": monitoring.naming,
+    "prisms": monitoring.prisms,
     "figures": figures.main,
 }
 

@@ -173,7 +173,9 @@ def test_examples_are_listed_and_printed(cli):
 
 
 def test_help_and_manual_name_the_same_options(cli):
-    helps = "".join(cli(*command, "--help")[1] for command in ([], ["adjust"], ["check"], ["plan"], ["examples"]))
+    helps = "".join(
+        cli(*command, "--help")[1] for command in ([], ["adjust"], ["check"], ["compare"], ["plan"], ["examples"])
+    )
     options = set(re.findall(r"--[a-z-]+[a-z]\b", helps))
     assert set(re.findall(r"--[a-z-]+[a-z]\b", MANUAL.read_text("utf-8"))) == options
     assert {"--" + field.name.replace("_", "-") for field in fields(ReadOptions)} <= options

@@ -30,7 +30,7 @@ def compare_epochs(epochs: Sequence[tuple[Network, Options]], declared: Iterable
     for name, (network, options) in zip(names, epochs, strict=True):
         try:
             # Only coordinates and their covariance are needed, and every rigorous method gives the same.
-            results.append(adjust(network, replace(options, method="coordinates")))
+            results.append(adjust(network, Options("coordinates", robust=options.robust, estimate=options.estimate)))
         except AdjustmentError as error:
             raise AdjustmentError(f"{name}: {error}") from None
     comparer, movements = _Comparer(results[0], declared), []
