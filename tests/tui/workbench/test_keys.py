@@ -22,7 +22,7 @@ def test_no_key_has_two_meanings_and_the_promised_ones_are_there():
 
 
 async def test_help_and_the_palette_list_every_command():
-    async with workbench("dimow", size=(120, 100)) as bench:
+    async with workbench("dimow", size=(120, 160)) as bench:
         await bench.press("?")
         assert all(command.sentence in bench.prose for command in COMMANDS)
         await bench.press("escape", ":")

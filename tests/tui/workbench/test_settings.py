@@ -132,3 +132,16 @@ async def test_in_feet_bare_numbers_are_feet(book):
         network = bench.state.network
         assert network.observations.instrument_height[1] == approx(1.524) and network.points.xyz[1, 0] == approx(213.36)
         assert "700.0000" in bench.words("points")
+
+
+async def test_a_design_follows_its_standard_and_is_economised():
+    async with workbench("boundary-design") as bench:
+        assert "PLAN" in bench.lines[-1]
+        await bench.burst(":", "economise", "enter")
+        assert "No standard is set" in bench.prose
+        bench.work.change(standard="8mm+10ppm", corners="A,B,C")
+        await bench.burst(":", "add an obs", "enter", "distance K1 D", "enter")
+        assert "standard met" in bench.lines[-1]
+        await bench.burst(":", "economise", "enter")
+        await bench.burst(":", "sights to measure", "enter")
+        assert "All the sights would cost 72" in bench.prose
