@@ -35,9 +35,11 @@ def on_grid(network: Network, grid: Grid) -> Network:
     xyz = _given(network)
     _refuse_outside(network, grid.projection, xyz, anchors)
     heights = xyz[np.isfinite(xyz[:, HEIGHT]), HEIGHT]
-    middle = _middle(xyz[anchors, :HEIGHT])
+    plan = xyz[anchors, :HEIGHT]
     height = float(np.median(heights)) if len(heights) else grid.project_height or 0.0
-    grid = replace(grid, middle=(*middle, height), heights=points.xyz[:, HEIGHT], separations=points.geoid)
+    # In whole metres, so that coordinates which were written and read again give the same frame.
+    east, north = ((plan.min(axis=0) + plan.max(axis=0)) / 2).round().tolist()
+    grid = replace(grid, middle=(east, north, round(height)), heights=points.xyz[:, HEIGHT], separations=points.geoid)
     refuse_uncovered(network, grid, np.where(anchors[:, None], xyz, np.nan))
     scale = float(grid.middle_site.combined_factor[0])
     if not np.isfinite(scale):
@@ -136,11 +138,6 @@ def _anchors(network: Network) -> Bools:
     control[observations.station[observations.trait(lambda kind: kind.ends == 1 and HEIGHT not in kind.axes)]] = True
     placed = np.isfinite(plan.sum(axis=1))
     return np.asarray(control & placed if (control & placed).any() else placed & plan.any(axis=1))
-
-
-def _middle(plan: Floats) -> tuple[float, float]:
-    east, north = (plan.min(axis=0) + plan.max(axis=0)) / 2
-    return float(east), float(north)
 
 
 def _refuse_outside(network: Network, projection: Projection, xyz: Floats, anchors: Bools) -> None:

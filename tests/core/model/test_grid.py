@@ -1,7 +1,6 @@
 """Jobs on a map grid, against positions and sights that PROJ made."""
 
 import struct
-from dataclasses import replace
 from itertools import combinations, permutations
 
 import numpy as np
@@ -271,7 +270,7 @@ def test_a_job_on_a_grid_is_stored_whole(files, tmp_path):
     work = Work.open(path, read_options=options)
     network, saved = work.network, work.save()
     for again in (files.read(native.write(network)), load(saved).network):
-        assert_same(replace(again, frame=network.frame), network)
+        assert_same(again, network)
         assert adjust(again).xyz == pytest.approx(adjust(network).xyz, abs=1e-7)
     with pytest.raises(InputError, match="map grid"):
         gama.write(network)
