@@ -82,7 +82,7 @@ def equation(network: Network, conditions: Conditions, row: int, display: Displa
     """A condition in small units, with observations counted from 1: `a:  v1 + v2 + v11 - 45.0 cc = 0`."""
     rows, coefficients = shown_terms(network, conditions, row, display)
     terms = [_term(value, index) for index, value in zip(rows.tolist(), coefficients.tolist(), strict=True)]
-    misclosure = display.small_with_unit(conditions.misclosure[row], conditions.dimension[row], signed=True)
+    misclosure = display.small_with_unit(conditions.misclosure[row], conditions.dimension[row], signed=True) or "+w"
     left = " ".join([*terms, f"{misclosure[:1]} {misclosure[1:]}"])
     return f"{letters(row)}:  {left.removeprefix('+ ') if left[0] == '+' else '-' + left[2:]} = 0"
 

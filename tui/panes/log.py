@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -43,7 +44,7 @@ def _entries(state: State) -> Iterator[Span]:
         yield state.stale, BAD
     if result:
         yield from _method(result, state.display)
-        yield from _trials(state, result)
+        yield from () if result.network.is_design else _trials(state, result)
     yield from _notices(state, "warning", WARNING)
     if state.steps:
         yield "edits, the latest first", STRONG
@@ -52,11 +53,12 @@ def _entries(state: State) -> Iterator[Span]:
             if step.effect:
                 yield f"    {step.effect}", QUIET
     yield from _notices(state, "note", QUIET)
-    if result:
+    if result and result.iterations:
         yield f"{'iteration':9} {'largest step':>14} {'vᵀPv':>14}", STRONG
         for place, iteration in enumerate(result.iterations, 1):
             moved = f"{iteration.largest_step * state.display.factor('length'):.1e} {state.display.length_unit}"
             yield f"{place:9} {moved:>14} {number(iteration.weighted_squares, 3):>14}", ""
+    if result:
         yield from ((f"  {reworded(words, result.network)}", "") for words in result.log)
         yield f"datum, defect {result.defect}", STRONG
         yield from ((f"  {reworded(words, result.network)}", "") for words in result.datum)
@@ -73,6 +75,8 @@ def _method(result: Result, display: Display) -> Iterator[Span]:
     yield f"grouping: {options.grouping}" if options.method == "conditions" else f"method: {options.method}", STRONG
     if result.by_conditions:
         yield from _groups(result.by_conditions, display)
+    if result.network.is_design:
+        return
     yield f"  converged in {count(len(result.iterations), 'iteration')} · vᵀPv {number(result.weighted_squares, 3)}", ""
     if result.agreement is not None and result.agreement < _AGREEMENT:
         yield f"  agrees with the adjustment by coordinates to {result.agreement:.0e} σ", ""
@@ -84,6 +88,8 @@ def _groups(solution: ConditionSolution, display: Display) -> Iterator[Span]:
     total = sum(group.weighted_squares for group in solution.groups)
     for place, group in enumerate(solution.groups, 1):
         yield f"  group {place}: {group.title}", ""
+        if math.isnan(total):
+            continue
         if place > 1 and len(group.reduced_misclosure) <= _FEW:
             pairs = zip(group.reduced_misclosure, solution.conditions.dimension[group.rows], strict=True)
             yield f"    reduced misclosures {', '.join(display.small(w, unit, signed=True) for w, unit in pairs)}", ""

@@ -50,6 +50,9 @@ def condition_detail(result: Result, row: int, display: Display, width: int) -> 
     figure = conditions.figure[row]
     # The papers' tables are of horizontal distances, and have no place for the reduction of a slope.
     level = bool((result.network.observations.kind[conditions.terms(row)[0]] == DISTANCE).all())
+    if result.network.is_design:
+        _terms(page, result, row, display)
+        return page.lines
     if level and figure == "central_system":
         hubeny.central_system(page, result, row, display)
     elif level and figure == "quadrilateral":
@@ -76,8 +79,11 @@ def _terms(page: Typeset, result: Result, row: int, display: Display) -> None:
     summary = (
         f"w = {display.small_with_unit(misclosure, dimension, True)}, σ {display.small_with_unit(sigma, dimension)}"
     )
-    page.say(summary + (f", w/σ {number(misclosure / sigma, 1, True)}" if sigma else ""))
-    if figure == "pole":
+    if network.is_design:
+        page.say(f"Its misclosure will have a σ of {display.small_with_unit(sigma, dimension)}.")
+    else:
+        page.say(summary + (f", w/σ {number(misclosure / sigma, 1, True)}" if sigma else ""))
+    if figure == "pole" and not network.is_design:
         page.say(f"In the logarithm tables' unit, 1e-6 lg, that is {number(misclosure * 1e6 / math.log(10), 2, True)}.")
     if figure in ("traverse_east", "traverse_north", "level_loop"):
         _along_the_route(page, result, row)
@@ -97,8 +103,8 @@ def _terms(page: Typeset, result: Result, row: int, display: Display) -> None:
             figures("b·v", taken, 1, display.small_unit(dimension), signed=True),
         ]
     )
-    total = float(coefficients @ residuals)
-    page.say(f"The terms b·v sum to {display.small_with_unit(total, dimension, True)}, against w.")
+    if math.isfinite(total := float(coefficients @ residuals)):
+        page.say(f"The terms b·v sum to {display.small_with_unit(total, dimension, True)}, against w.")
 
 
 def _along_the_route(page: Typeset, result: Result, row: int) -> None:

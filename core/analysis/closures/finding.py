@@ -65,7 +65,9 @@ def unadjusted_closures(network: Network, routes: Iterable[Sequence[str]] = ()) 
 
 
 def find_closures(network: Network, xyz: Floats, limits: Limits, routes: Iterable[Sequence[str]] = ()) -> Closures:
-    """`xyz` may be rough, or NaN. A named route that has no closure raises `InputError`."""
+    """`xyz` may be rough, or NaN. A named route that has no closure raises `InputError`. A design has none."""
+    if network.is_design:
+        return Closures((), (), (), (), cut_short=False)
     means = Means(network, np.where(np.isnan(xyz), network.points.xyz, xyz))
     named = [each for ids in dict.fromkeys(map(tuple, routes)) for each in _named(means, ids, limits)]
     legs, (levelled, both_ways) = Legs(network, means.known), levelled_lines(network)

@@ -9,8 +9,16 @@ _UNSEEN = 5e-5
 """Metres. A smaller shift would be shown as 0."""
 
 
+def _largest_sigma(result: Result) -> str:
+    sigma = np.nan_to_num(result.quality.sigma_xyz).max() if result.quality else np.nan
+    return result.network.display.small_with_unit(sigma, "length")
+
+
 def effect(before: Result, after: Result) -> str:
     """`σ0 4.210 → 0.981, largest shift 12.3 mm at P3`, over the points that both results determine."""
+    if after.network.is_design:
+        old, new = (_largest_sigma(result) for result in (before, after))
+        return f"largest σ of a coordinate {old} → {new}"
     old, new = (number(result.sigma0, 3) if result.sigma0 is not None else "none" for result in (before, after))
     ids, earlier = after.network.points.ids, before.xyz
     if ids != before.network.points.ids:

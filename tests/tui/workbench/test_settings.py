@@ -137,11 +137,15 @@ async def test_in_feet_bare_numbers_are_feet(book):
 async def test_a_design_follows_its_standard_and_is_economised():
     async with workbench("boundary-design") as bench:
         assert "PLAN" in bench.lines[-1]
-        await bench.burst(":", "economise", "enter")
+        await bench.command("economise")
         assert "No standard is set" in bench.prose
-        bench.work.change(standard="8mm+10ppm", corners="A,B,C")
-        await bench.burst(":", "add an obs", "enter", "distance K1 D", "enter")
+        await bench.setting("Standard", "enter", "8mm+10ppm", "enter", "escape")
+        await bench.command("add an obs", "distance K1 D", "enter")
         assert "standard met" in bench.lines[-1]
-        await bench.burst(":", "economise", "enter")
-        await bench.burst(":", "sights to measure", "enter")
+        await bench.command("economise")
+        await bench.command("sights to measure")
         assert "All the sights would cost 72" in bench.prose
+        await bench.burst("escape", "g", "2", "enter")
+        assert "will have a σ of" in bench.prose
+        await bench.burst("escape", "4")
+        assert "largest σ of a coordinate" in bench.prose and "vᵀPv" not in bench.prose
