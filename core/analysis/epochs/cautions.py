@@ -32,8 +32,8 @@ def of_epoch(name: str, result: Result) -> Iterator[Notice]:
     if suspects:
         rows = [suspect.row for suspect in suspects]
         named = f"{name} has {count(len(rows), 'suspect')}: {listing(map(result.network.describe, rows), 3)}."
-        advice = "They are down-weighted." if result.options.robust else "Correct or exclude them, or use --robust."
-        yield warning("epoch_suspects", f"{named} {advice}", rows=rows)
+        advice = " Correct or exclude each, or use --robust." * (not result.options.robust)
+        yield warning("epoch_suspects", named + advice, rows=rows)
 
 
 def passed_on(names: Sequence[str], results: Sequence[Result]) -> Iterator[Notice]:
@@ -92,6 +92,11 @@ def _stable_points(first: Result, movement: Movement, declared: tuple[str, ...])
     elif congruence and failed:
         text = f"The points that are taken as stable fail their test, {against_limit(congruence)}."
         yield warning("stable_fail", f"{text} Some have probably moved, but none of them stands out.")
+    observations = first.network.observations
+    stations = np.unique(observations.station[first.used & observations.is_horizontal_angle])
+    if not declared and movement.moved[stations].sum() > movement.stable[stations].sum():
+        text = "Most stations are among the moved points. If their targets moved together instead, the shifts mislead:"
+        yield warning("stations_moved", f"{text} declare the reference points.")
     if movement.rivals:
         yield warning("rivals", "Other choices of moved points fit about as well: see the rivals.")
     if names := first.network.names(movement.held):

@@ -137,7 +137,16 @@ def test_if_half_move_as_one_body_the_other_half_is_the_rival(compared):
 def test_a_block_among_many_prisms_is_found(compared):
     *both, truth = epochs.prisms(2, 80, 0.4)
     series, found = compared(*both)
-    assert set(series.ids(found.moved)) == truth
+    assert set(series.ids(found.moved)) == truth and not notice(series, "stations_moved")
+
+
+def test_if_all_prisms_slide_the_named_pillars_get_a_warning(compared):
+    true, _ = site(np.random.default_rng(3), 16)
+    pillars = ("P1", "P4", "P16")
+    sights = [(at, to) for at in pillars for to in true if to != at]
+    slid = shifted(true, {name: MOVE for name in true if name not in pillars})
+    series, found = compared(*(survey(np.random.default_rng(1), places, sights) for places in (true, slid)))
+    assert series.ids(found.moved) == pillars and notice(series, "stations_moved")
 
 
 def test_side_shots_have_the_covariance_that_the_whole_adjustment_gives(compared, monkeypatch):
