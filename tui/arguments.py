@@ -162,7 +162,8 @@ def _examples() -> _Parser:
 
 
 def _add_files(parser: _Parser, count: str) -> None:
-    formats = "CSV and other tables, xlsx, Gama XML, STAR*NET, GSI, a project, or an example"
+    formats = "CSV and other tables, xlsx, Gama XML, STAR*NET, a raw file (GSI, RW5, SDR, Nikon RAW, M5, "
+    formats += "FBK, JobXML), a project, or an example"
     parser.add_argument("files", nargs=count, metavar="FILE", help=formats)
     parser.add_argument("--ascii", action="store_true", help="use ASCII alone, as in a locale that is not UTF-8")
 
