@@ -81,6 +81,7 @@ def test_control_comes_with_each_epoch_and_a_failed_epoch_is_told_first(tmp_path
     ("words", "said"),
     [
         (["dam-1"], "only one epoch"),
+        (["boundary-design", "dam-1"], "boundary-design: this is a design"),
         (["dam-1", "rinner"], "rinner: too few common points"),
         (["dam-1", "dam-2", "-o", "x.gkf"], "not written in this format"),
         (["dam-1", "dam-2", "--rename", "X=Y"], "no epoch has"),

@@ -28,6 +28,8 @@ def compare_epochs(epochs: Sequence[tuple[Network, Options]], declared: Iterable
         raise InputError(Problem(f"the first epoch has no point {listing(unknown)}", "Check the reference points"))
     results = []
     for name, (network, options) in zip(names, epochs, strict=True):
+        if network.is_design:
+            raise InputError(Problem("this is a design, not a measured epoch", "Compare measured surveys", name))
         try:
             # Only coordinates and their covariance are needed, and every rigorous method gives the same.
             results.append(adjust(network, Options("coordinates", robust=options.robust, estimate=options.estimate)))
