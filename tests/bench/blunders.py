@@ -15,7 +15,7 @@ from misclose.core.methods.robust import gross_rows
 from tests import jobs, synthetic
 from tests.planted import by_coordinates, with_errors
 
-FIRST_SEED, JOB_SEEDS, CLEAN_SEEDS = 9000, 2, 20
+FIRST_SEED, JOB_SEEDS, CLEAN_SEEDS = 20_000, 2, 20
 """The prices of the search were chosen on other seeds."""
 POINTS, TRIALS, TIMES_DETECTABLE = 40, 200, 1.5
 GROSS_POINTS, GROSS_TRIALS = 20, 10

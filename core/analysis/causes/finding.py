@@ -81,7 +81,8 @@ def diagnose(network: Network, adjusted: Result | None = None) -> Diagnosis:
             shots[shots.argmax()] = False
             searched = without(network, np.flatnonzero(rows_to(network, shots)).tolist())
         if adjusted is None or is_strained(adjusted) or has_lost_points(adjusted):
-            starts = _unbent(searched, adjusted.warm_start if adjusted else fresh_start(searched, quick=True))
+            known = adjusted is not None and (adjusted.polar is None or searched is not network)
+            starts = _unbent(searched, adjusted.warm_start if adjusted and known else fresh_start(searched, quick=True))
         else:
             starts = [Linear.of(adjusted)]
         search = Search(searched, starts)

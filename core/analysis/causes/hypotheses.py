@@ -10,7 +10,7 @@ from ...arrays import Bools, Floats, Ints, wrap
 from ...model import EAST, HEIGHT, NORTH
 from ...model.edits import MovePoint, SetTarget, SetValues, SwapTargets
 from ...model.equations import evaluate
-from ...model.groups import grouped
+from ...model.groups import grouped, runs
 from ...units import factor
 from .cause import Hypothesis
 from .linear import Linear
@@ -80,9 +80,12 @@ class _Book:
     def targets(self) -> Iterator[Hypothesis]:
         """A sight to an unknown point has an error in each kind of its readings. One to a known point has none."""
         observations, xyz = self.observations, self.model.base.xyz
+        # A baseline or a levelled line that was measured again later is another sight.
+        visit = runs(observations.station, observations.target) * observations.trait(lambda kind: kind.linear)
+        visit[observations.setup >= 0] = 0
         for end in ("target", "back"):
             booked = getattr(observations, end)
-            for place, (rows, count) in enumerate(self.groups(grouped(self.setup, booked), booked >= 0)):
+            for place, (rows, count) in enumerate(self.groups(grouped(self.setup, booked, visit), booked >= 0)):
                 points = self.names(observations.station[rows[0]], booked[rows[0]])
                 kinds = observations.kind[rows]
                 columns = (kinds[:, None] == np.unique(kinds)) * observations.sense[rows, None].astype(float)

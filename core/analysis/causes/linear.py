@@ -22,6 +22,8 @@ from ..quality.snooping import MEDIAN_OF_NORMAL, snoop, working_scale
 
 _ABSORBED = 1e-9
 """If the adjustment absorbs all but this share of a column, nothing checks that column."""
+_BEYOND_DOUBT = 1.0
+"""One clean network in twenty has a test value over the limit, but hardly any has one that is so much over."""
 _EXACT, _ITERATIONS = 0.3, 4
 """A model is formed again, so many times at most, until it is off by less than so many sigmas."""
 
@@ -163,12 +165,12 @@ class Linear:
 
     @property
     def has_outliers(self) -> bool:
-        """Whether some observation fails its test, even if all sigmas are too small."""
+        """Whether some observation fails its test beyond doubt, even if all sigmas are too small."""
         tests = abs(self.tests[self.tests != 0])
         typical = min(
             working_scale(self.squares, self.redundancy), np.median(tests) / MEDIAN_OF_NORMAL if len(tests) else 1
         )
-        return bool(tests.max(initial=0) > self.checks.critical * max(typical, 1))
+        return bool(tests.max(initial=0) > (self.checks.critical + _BEYOND_DOUBT) * max(typical, 1))
 
     def suspects(self) -> tuple[Suspect, ...]:
         """By data snooping, in a model without free columns."""

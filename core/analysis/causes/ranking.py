@@ -81,6 +81,10 @@ def contenders(guesses: list[Appraisal], model: Linear, first: Linear) -> Iterat
         return
     limit = score_of(ranking[0], first) + RIVAL_MARGIN
     yield from (guess for guess in ranking[: 1 + MOST_RIVALS] if score_of(guess, first) < limit)
+    if (leader := ranking[0].hypothesis).sort == "swapped_targets":
+        # If only two set-ups see both targets, the swap may have been made at either.
+        swaps = (guess for guess in guesses if guess.hypothesis.sort == leader.sort)
+        yield from [guess for guess in swaps if guess.hypothesis.points[1:] == leader.points[1:]][:2]
     seen: Counter[object] = Counter()
     for guess in guesses:
         hypothesis = guess.hypothesis
