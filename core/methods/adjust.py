@@ -77,7 +77,7 @@ def _with_cause(error: AdjustmentError, network: Network) -> AdjustmentError:
     if not diagnosis.causes or diagnosis.model.strained:
         return error
     found = " ".join(finding(network, cause) for cause in diagnosis.causes)
-    return AdjustmentError(f"{error} The likely cause: {found} `misclose check` gives it in full.")
+    return AdjustmentError(f"{error} The likely cause: {found} See it in full with `misclose check` or --robust.")
 
 
 def _cautions(result: Result, quality: Quality) -> Iterator[Notice]:
