@@ -18,6 +18,8 @@ _FURTHER = 3.0
 """The price of a cause beside the first, so that chance adds one to about one job in a hundred."""
 _TRUST = 10
 """The stated sigmas count like so many redundant observations, where the residuals say that they are too small."""
+_TURNS = 3
+"""After so many of each sort, the stations are gone through: a gross angle in a long traverse may lie at any."""
 _PROMISING = 0.05
 """The linear model is too rough to rule out a hypothesis that leaves less than this part of vᵀPv."""
 
@@ -60,8 +62,9 @@ def pays(appraisal: Appraisal, before: Linear, scale: float, further: bool) -> b
 
 
 def in_turn(guesses: list[Appraisal]) -> list[Appraisal]:
-    """The best of each sort, then the second best of each, and so on."""
+    """The best of each sort, then the second best of each, and so on. Then one wrong value at each other station."""
     seen: Counter[str] = Counter()
+    stations: set[str] = set()
     turns = []
     for guess in guesses:
         hypothesis = guess.hypothesis
@@ -69,7 +72,12 @@ def in_turn(guesses: list[Appraisal]) -> list[Appraisal]:
         minor = hypothesis.sort in (*_USUAL_SIZE, "knocked_tripod") or len(hypothesis.axes) == 1
         if minor and guess is not guesses[0]:
             continue
-        turns.append((-1 if hypothesis.likely else seen[hypothesis.sort], guess))
+        turn = -1 if hypothesis.likely else seen[hypothesis.sort]
+        if hypothesis.sort == "observation":
+            if hypothesis.points[0] not in stations:
+                turn = min(turn, _TURNS)
+            stations.add(hypothesis.points[0])
+        turns.append((turn + (turn >= _TURNS and hypothesis.sort != "observation"), guess))
         seen[hypothesis.sort] += 1
     return [guess for _, guess in sorted(turns, key=lambda turn: turn[0])]
 

@@ -21,7 +21,7 @@ _MOST_CAUSES, _LOOK_AHEAD = 6, 2
 """Mistakes mask one another, so the search goes some steps beyond the last one that stood out."""
 _TRIAL_ROWS, _FEWEST_TRIALS, _MOST_TRIALS = 100_000, 4, 70
 """Each trial costs an adjustment, so a larger network gets fewer."""
-_BLIND, _LEAST_BLIND, _MOST_BLIND = 600, 5, 24
+_BLIND, _LEAST_BLIND, _MOST_BLIND = 500, 5, 55
 """Trials to find a geometry that fits: the first number over the redundancy, since a braced network bends less."""
 _SCREENS = 3
 """The hypotheses are judged again at each better geometry, up to so many times."""
