@@ -23,7 +23,7 @@ from .side_shots import settle_with_shots
 _ROUNDS = 6
 """The suspects usually stay the same after two rounds. This ends a search that keeps changing them."""
 _TWINS_SHOWN, _DOUBTS_SHOWN = 4, 5
-_CORRECTABLE = ("target_height", "instrument_height", "prism_constant", "length_unit", "knocked_tripod")
+CORRECTABLE = ("target_height", "instrument_height", "prism_constant", "length_unit", "knocked_tripod")
 """The causes whose correction changes only values and heights."""
 
 Adjust = Callable[[Network, Options], Result]
@@ -35,7 +35,7 @@ def adjust_robustly(network: Network, options: Options, adjust: Adjust) -> Resul
     It takes no warm start: which blunders the search settles on depends on its start, and must not on past edits.
     """
     diagnosis = diagnose(network)
-    if not (correctable := [cause for cause in diagnosis.causes if cause.sort in _CORRECTABLE]):
+    if not (correctable := [cause for cause in diagnosis.causes if cause.sort in CORRECTABLE]):
         return _adjusted(network, diagnosis, [], options, adjust)
     with suppress(AdjustmentError):
         result = _adjusted(network, diagnosis, [], options, adjust)
@@ -73,7 +73,7 @@ def _adjusted(
 def relieved(network: Network, causes: Sequence[Cause]) -> Network:
     """The network with the control freed that these causes name, and without the observations that they spoil."""
     for cause in causes:
-        if _frees(network, cause):
+        if is_of_fixed_point(network, cause):
             point, errors = network.points.index[cause.points[0]], np.array(cause.errors)
             wrong = np.isfinite(errors)
             wrong[:HEIGHT] = wrong[:HEIGHT].any()
@@ -84,7 +84,7 @@ def relieved(network: Network, causes: Sequence[Cause]) -> Network:
     return network
 
 
-def _frees(network: Network, cause: Cause) -> bool:
+def is_of_fixed_point(network: Network, cause: Cause) -> bool:
     return cause.sort == "control" and bool(network.points.fixed[network.points.index[cause.points[0]]].any())
 
 
@@ -151,7 +151,7 @@ def _preferring(suspects: tuple[Suspect, ...], rows: list[int]) -> tuple[Suspect
 
 
 def _actions(network: Network, wider: list[Cause], corrected: list[Cause], rows: list[int]) -> Iterator[Notice]:
-    if freed := [cause.points[0] for cause in wider if _frees(network, cause)]:
+    if freed := [cause.points[0] for cause in wider if is_of_fixed_point(network, cause)]:
         yield warning("control_freed", f"Freed, since the given coordinates do not fit: {listing(freed)}.", freed)
     if corrected:
         edits = listing(cause.edit.describe(network) for cause in corrected)

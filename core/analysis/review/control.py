@@ -9,7 +9,7 @@ import numpy as np
 from ...display import Display, number, plain
 from ...errors import listing
 from ...methods.result import Result
-from ...methods.robust import relieved
+from ...methods.robust import CORRECTABLE, is_of_fixed_point, relieved
 from ...methods.side_shots import settle_with_shots
 from ...model import Network
 from ...model.edits import Edit, FreePoints
@@ -86,10 +86,12 @@ def check_control(result: Result) -> ControlCheck:
     with one_thread():
         if result.causes:
             # A gross error, or a robust run: the causes are known, and the test begins without them.
-            moved = [cause for cause in result.causes if cause.sort == "control" and _is_fixed(network, cause)]
+            moved = [cause for cause in result.causes if is_of_fixed_point(network, cause)]
             others = [cause for cause in result.causes if cause not in moved]
-            left_out = [row for cause in others for row in cause.rows]
+            left_out = [row for cause in others if cause.sort not in CORRECTABLE for row in cause.rows]
             eased = relieved(network, moved)
+            for cause in others:
+                eased = cause.edit.apply(eased) if cause.sort in CORRECTABLE else eased
             base = settle_with_shots(without(eased, left_out), Options())
             far_off, network, suspects = [_freed(network, cause, base) for cause in moved], eased, ()
         elif result.options.robust or result.options.method == "graphic":
@@ -110,10 +112,6 @@ def check_control(result: Result) -> ControlCheck:
     rivals = [each.row for each in suspects if each.row not in left_out and each.test**2 > relief - RIVAL]
     rival = rivals[0] if rivals and points[0].moved else None
     return ControlCheck(result.network, (*far_off, *points), critical, tuple(left_out), rival)
-
-
-def _is_fixed(network: Network, cause: Cause) -> bool:
-    return bool(network.points.fixed[network.points.index[cause.points[0]]].any())
 
 
 def _freed(network: Network, cause: Cause, clean: Result) -> FreedPoint:

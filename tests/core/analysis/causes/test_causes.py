@@ -92,6 +92,7 @@ def test_robust_corrects_only_where_leaving_out_would_lose_points(job, name, sai
     result = core.adjust(survey, method="coordinates", robust=True)
     assert result.text().splitlines()[0].endswith(said)
     assert set(result.points) == set(truth["points"])
+    assert not any(each.moved for each in result.test_control())
     assert worst_error(result, truth) < 0.02
 
 
