@@ -10,6 +10,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 from ..display import plain
 from ..errors import InputError, Problem
 from ..fieldbook.draft import Draft
+from ..fieldbook.finishing import finished
 from ..model import Kind, Source
 from ..model.edits.base import kind_named
 from ..settings import read_options
@@ -84,7 +85,7 @@ def build(
     for line, measurement in enumerate(measurements, 1):
         with _noting(draft, line):
             _add(draft, line, measurement, sets)
-    network = draft.network()
+    network = finished(draft)
     listed, measured = network.points.changed(..., source=-1), network.observations.changed(..., source=-1)
     return Survey(Project(replace(network, points=listed, observations=measured, sources=())))
 

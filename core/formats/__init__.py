@@ -8,6 +8,7 @@ from importlib import import_module
 from ..errors import InputError, Problem
 from ..fieldbook import limits
 from ..fieldbook.draft import Draft
+from ..fieldbook.finishing import finished
 from ..model import Network
 from ..progress import stage
 from ..settings import ReadOptions
@@ -67,7 +68,7 @@ def _read(paths: tuple[str | os.PathLike[str], ...], options: ReadOptions) -> Ne
             whole = False
     if not whole:
         raise draft.faults.error()
-    network = draft.network()
+    network = finished(draft)
     if draft.options.plane:
         from ..fieldbook.plane import to_plane
 

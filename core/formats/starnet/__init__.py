@@ -37,6 +37,6 @@ def recognises(data: bytes) -> bool:
 
 
 def read(data: bytes, draft: Draft) -> None:
-    from .records import Reader
+    from .reader import Reader
 
     Reader(draft).read(data)

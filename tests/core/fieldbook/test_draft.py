@@ -6,6 +6,7 @@ import pytest
 from misclose.core.errors import InputError
 from misclose.core.fieldbook import limits
 from misclose.core.fieldbook.draft import Draft
+from misclose.core.fieldbook.finishing import finished
 from misclose.core.model import Source
 from misclose.core.model.kinds import (
     ANGLE,
@@ -32,7 +33,7 @@ def begun(**options):
 
 def problems(draft):
     with pytest.raises(InputError) as caught:
-        draft.network()
+        finished(draft)
     return caught.value.problems
 
 
@@ -86,14 +87,14 @@ def test_fixed_coordinates_hold_against_start_coordinates(order):
     draft, _ = with_vector()
     for xyz, fixed in [((1, 2, NAN), PLANE), ((9, 9, 3), (False,) * 3), ((1, 2, NAN), PLANE)][::order]:
         draft.point("A", 1, xyz, fixed)
-    assert draft.network().points.xyz[0].tolist() == [1, 2, 3]
+    assert finished(draft).points.xyz[0].tolist() == [1, 2, 3]
 
 
 def test_a_mark_may_come_before_its_coordinates():
     draft, _ = with_vector()
     draft.point("A", 1, fixed=PLANE)
     draft.point("A", 2, (1, 2, 3))
-    points = draft.network().points
+    points = finished(draft).points
     assert (points.xyz[0].tolist(), points.fixed[0].tolist()) == ([1, 2, 3], list(PLANE))
 
 
@@ -103,7 +104,7 @@ def without_sigmas(**options):
     draft.observation(AZIMUTH, 2, "A", "B", 1)
     draft.observation(HEIGHT_DIFFERENCE, 3, "A", "B", 1, length=4000)
     draft.observation(DISTANCE, 4, "A", "B", 1000, 0.007)
-    return draft.network()
+    return finished(draft)
 
 
 def test_default_sigmas_are_stated():
@@ -132,7 +133,7 @@ def test_options_fill_only_the_sigmas_that_are_missing():
 def test_a_sigma_of_zero_fixes_and_stays_positive():
     draft = begun()
     draft.observation(DISTANCE, 8, "A", "B", 500, 0)
-    network = draft.network()
+    network = finished(draft)
     assert network.observations.fixed[0] and network.observations.sigma[0] == pytest.approx(0.004)
     assert network.warnings == ("job, line 8: a sigma of 0 fixes the observation",)
 
@@ -140,7 +141,7 @@ def test_a_sigma_of_zero_fixes_and_stays_positive():
 def test_a_zenith_angle_in_face_two_is_reduced():
     draft = begun()
     draft.observation(ZENITH_ANGLE, 1, "A", "B", 301 * GON, 1e-5)
-    network = draft.network()
+    network = finished(draft)
     assert network.observations.value[0] == pytest.approx(99 * GON) and "face II" in network.warnings[0]
 
 
@@ -148,7 +149,7 @@ def test_sigmas_and_correlations_give_the_covariance_back():
     draft, rows = with_vector()
     covariance = np.array([[4, 1, -2], [1, 9, 0], [-2, 0, 16]]) * 1e-6
     draft.covariance(9, rows[::-1], covariance)
-    network = draft.network()
+    network = finished(draft)
     sigma = network.observations.sigma
     rebuilt = (network.correlation.toarray() + np.eye(3)) * np.outer(sigma, sigma)
     np.testing.assert_allclose(rebuilt[::-1, ::-1], covariance, atol=1e-20)
@@ -157,7 +158,7 @@ def test_sigmas_and_correlations_give_the_covariance_back():
 def test_a_diagonal_covariance_is_no_correlation():
     draft, rows = with_vector()
     draft.covariance(9, rows, np.eye(3))
-    assert draft.network().correlation is None
+    assert finished(draft).correlation is None
 
 
 @pytest.mark.parametrize(
@@ -195,7 +196,7 @@ def test_long_sights_ask_for_curvature(metres, refraction, warned):
     draft.observation(SLOPE_DISTANCE, 1, "B", "A", metres, 0.002)
     draft.observation(ZENITH_ANGLE, 2, "A", "B", 99 * GON, 0.0005 * GON)
     # The textbook drop of the level surface is 78.5 mm at 1 km.
-    assert ["78.5 mm" in warning for warning in draft.network().warnings] == [True] * warned
+    assert ["78.5 mm" in warning for warning in finished(draft).warnings] == [True] * warned
 
 
 @pytest.mark.parametrize(("north", "scale", "warned"), [(12_000, None, True), (900, None, False), (12_000, 1.0, False)])
@@ -204,4 +205,4 @@ def test_wide_control_asks_for_a_scale_factor(north, scale, warned):
     draft.point("A", 1, (500_000, 0, NAN), PLANE)
     draft.point("B", 2, (500_000, north, NAN), PLANE)
     draft.observation(DISTANCE, 3, "A", "C", 700, 0.003)
-    assert ["--scale" in warning for warning in draft.network().warnings] == [True] * warned
+    assert ["--scale" in warning for warning in finished(draft).warnings] == [True] * warned
