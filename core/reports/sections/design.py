@@ -25,8 +25,8 @@ def sights(report: Report) -> Section:
     ):
         sighted = observations.ends[own][:, :0:-1].ravel()
         targets = dict.fromkeys(pick(report.ids, sighted[sighted >= 0]))
-        kinds = listing(f"{KINDS[kind].words}s" for kind in dict.fromkeys(observations.kind[own].tolist()))
-        contents.append(Item(f"At {report.ids[observations.station[own[0]]]}, {kinds} to: {', '.join(targets)}"))
+        kinds = listing(KINDS[kind].words for kind in dict.fromkeys(observations.kind[own].tolist()))
+        contents.append(Item(f"At {report.ids[observations.station[own[0]]]}, {kinds} to {', '.join(targets)}"))
     cost, full = cost_of(network, report.result.used), cost_of(network, offered)
     setups = len(contents)
     said = f"{count(setups, 'set-up')} and {count(cost - SETUP_COST * setups, 'sight')} cost {cost:,}, "

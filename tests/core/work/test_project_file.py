@@ -58,7 +58,7 @@ def test_saving_again_changes_no_byte_and_an_edit_adds_only_its_own_lines():
 
 def test_every_kind_of_edit_and_every_setting_can_be_stored():
     public = (getattr(edits, name) for name in edits.__all__)
-    kinds = {each for each in public if isinstance(each, type)} - {edits.Edit, edits.RowEdit}
+    kinds = {each for each in public if isinstance(each, type)} - {edits.Edit, edits.RowEdit, edits.Centring}
     assert kinds == set(EDITS.values())
     options = Options("coordinates", "by-area", "virtual-work", True, ("scale",), (("a", 2),), (("b", 0),))
     assert read_project(project_bytes(Project(load(FIXTURE).network, options)), "x").options == options

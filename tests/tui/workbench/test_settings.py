@@ -143,8 +143,9 @@ async def test_a_design_follows_its_standard_and_is_economised():
         await bench.command("add an obs", "distance K1 D", "enter")
         assert "standard met" in bench.lines[-1]
         await bench.command("economise")
+        await bench.until(lambda: len(bench.state.work.log) == 2 and not bench.state.pending)
         await bench.command("sights to measure")
-        assert "All the sights would cost 72" in bench.prose
+        assert "14 sights cost 29" in bench.prose
         await bench.burst("escape", "g", "2", "enter")
         assert "will have a σ of" in bench.prose
         await bench.burst("escape", "4")
