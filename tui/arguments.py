@@ -99,6 +99,7 @@ def _adjust() -> _Parser:
     parser = _Parser("adjust", "FILE... [OPTION...]", "Adjust a network and print a report.", _ADJUST_ENDING)
     _add_files(parser, "+")
     parser.add_argument("--json", action="store_true", help="print the result as JSON, and nothing else")
+    parser.add_argument("--full", action="store_true", help="print the whole report, as -o writes it")
     parser.add_argument("-o", "--output", action="append", default=[], metavar="OUT", help="also write OUT; repeatable")
     _add_settings(parser, ADJUSTING)
     _add_survey(parser)

@@ -174,4 +174,8 @@ def _requests(arguments: Namespace) -> EditRequests:
 def _answer(outcome: core.Adjustment | core.Check | core.Comparison, arguments: Namespace) -> str:
     if arguments.json:
         return outcome.json()
-    return outcome.text(ascii=arguments.ascii or not console.shows_signs(sys.stdout))
+    ascii = arguments.ascii or not console.shows_signs(sys.stdout)
+    if arguments.command == "adjust":
+        assert isinstance(outcome, core.Adjustment)
+        return outcome.text(ascii=ascii, full=arguments.full)
+    return outcome.text(ascii=ascii)

@@ -173,10 +173,10 @@ class Adjustment:
 
         return as_control_points(check_control(self._result))
 
-    def text(self, *, ascii: bool = False, length_unit: LengthUnit | None = None) -> str:
+    def text(self, *, ascii: bool = False, length_unit: LengthUnit | None = None, full: bool = False) -> str:
         """The report that `misclose adjust` prints."""
         progress.stage("writing")
-        return text.render(replace(self._report, result=self._shown(length_unit), ascii=ascii))
+        return text.render(replace(self._report, result=self._shown(length_unit), ascii=ascii), full)
 
     def json(self) -> str:
         """The result that `misclose adjust --json` prints."""

@@ -5,7 +5,7 @@ from html import escape
 from importlib import metadata, resources
 from itertools import groupby
 
-from . import sections, svg
+from . import histogram, sections, svg
 from .document import Content, Equation, Item, Picture, Section, Table
 from .drawing import can_draw
 from .report import Report, title_of
@@ -21,7 +21,8 @@ def render(report: Report) -> str:
     box = verdict_box(bar.word.lower(), bar.word, facts, " ".join(meaning(report)))
     subject = f"{sizes(report.network, report.conditions)} · {settings(report.result.options, report.display)}"
     plan = [Section("Plan", [Picture(svg.element(report))])] if can_draw(report) else []
-    parts = [*sections.findings(report), *plan, *sections.tables(report)]
+    pictures = [each for each in (*plan, histogram.section(report)) if each.contents]
+    parts = [*sections.findings(report), *pictures, *sections.tables(report)]
     return page("Adjustment report", title_of(report.network), subject, [box], parts)
 
 

@@ -18,11 +18,11 @@ _Spelling = Callable[[str], str]
 _ODD_WIDTH = re.compile("[^\x00-\u02ff\u0370-\u03ff\u2010-\u203a]")
 
 
-def render(report: Report) -> str:
+def render(report: Report, full: bool = True) -> str:
     bar = str(verdict(report.result))
     subject = f"{title_of(report.network)}   {sizes(report.network, report.conditions)}"
     head = [bar, *meaning(report)], [subject, settings(report.result.options, report.display)]
-    body = [*sections.findings(report), *sections.tables(report)]
+    body = [*sections.findings(report), *(sections.tables if full else sections.tables_in_brief)(report)]
     # The verdict comes again at the end, which is what stays on a terminal.
     return lay_out([*(Section("", lines) for lines in head), *body, Section("", [bar])], report.ascii)
 

@@ -6,11 +6,13 @@ import platform
 import sys
 from pathlib import Path
 
-from . import batch, blunders, figures, grid, monitoring, planning, screen
+from . import batch, blunders, figures, grid, monitoring, planning, release, screen
 from .processes import PEER
 
 BENCHMARKS = {
     "peer": batch.peer,
+    "release": release.everyday,
+    "largest": release.largest,
     "live": screen.live,
     "growth": batch.growth,
     "start": screen.start,

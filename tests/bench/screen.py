@@ -17,8 +17,9 @@ DRAWING = "textual.app, textual.scroll_view"
 
 
 @contextmanager
-def workbench(*arguments):
-    terminal = Terminal(*arguments, size=(40, 140), patience=600, XDG_STATE_HOME=tempfile.mkdtemp(dir=FOLDER.name))
+def workbench(*arguments, **variables):
+    state = tempfile.mkdtemp(dir=FOLDER.name)
+    terminal = Terminal(*arguments, size=(40, 140), patience=600, XDG_STATE_HOME=state, **variables)
     try:
         yield terminal
     finally:
@@ -37,7 +38,7 @@ def answer(terminal, keys, text):
     return time.perf_counter() - began
 
 
-def edits(points):
+def edits(points, **variables):
     """The median time for `f`, `w` and `x`, on a direction that is wrong enough for each of them to change σ0."""
     network = synthetic.network("mixed", points, 1)
     observations = network.observations
@@ -46,7 +47,7 @@ def edits(points):
         f"live-{points}", replace(network, observations=observations.changed(0, value=observations.value[0] + error))
     )
     times, pause = {"f": [], "w": [], "x": []}, 1.5
-    with workbench(path) as terminal:
+    with workbench(path, **variables) as terminal:
         terminal.expect("suspect")
         settle(terminal, pause)
         before = re.findall(r"σ0 \d+\.\d{3}", terminal.text)[-1]

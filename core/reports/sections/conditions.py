@@ -11,7 +11,7 @@ from ...display import Display, count, first_letters, numbers
 from ..document import Column, Content, Equation, Section, Table, remarks, small, words
 from ..report import Report, pick
 from ..wording import equation, figure_points
-from .observations import by_dimension
+from .observations import by_dimension, worst
 
 # Beyond these the equations and the parts of v would fill pages that nobody reads.
 _MOST_EQUATIONS = 100
@@ -45,8 +45,8 @@ def repeats_in_sum(shares: Floats) -> list[Content]:
     return [f"Within tolerance and not listed: {count(len(shares), 'repeat')}. {worst}"]
 
 
-def misclosures(report: Report) -> Section:
-    """The conditions of the network. A repeat, or a condition of a side shot, is listed only if it is over."""
+def misclosures(report: Report, most: int | None = None) -> Section:
+    """The conditions, or the `most` worst. A repeat, or a condition of a side shot, is listed only if it is over."""
     solution, display = report.result.by_conditions, report.display
     if solution is None or not len(every := solution.conditions):
         return Section("Conditions", [])
@@ -60,6 +60,9 @@ def misclosures(report: Report) -> Section:
         omitted.append(f"Within tolerance and not listed: {count(int(of_shots.sum()), 'condition')} of side shots.")
     if not len(rows):
         return Section("Conditions", omitted)
+    if most is not None and len(rows) > most:
+        omitted.insert(0, f"These are the worst {most} of {len(rows):,}. Over tolerance in all: {over.sum():,}.")
+        rows = rows[worst(ratio[rows], most)]
     conditions = every.take(rows)
     columns = [
         words("", pick(first_letters(len(every)), rows)),
@@ -73,6 +76,8 @@ def misclosures(report: Report) -> Section:
         remarks({"OVER": over[rows]}),
     ]
     contents: list[Content] = [Table(columns, over[rows]), *omitted]
+    if most is not None:
+        return Section("Conditions", contents)
     if len(rows) <= _MOST_EQUATIONS:
         contents.append(f"As equations, with each v in {_residual_units(report)}:")
         contents += [Equation(equation(report.network, every, row, display)) for row in rows.tolist()]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import TURN, Bools, Ints
+from ...arrays import TURN, Bools, Floats, Ints
 from ...display import numbers
 from ...units import Dimension
 from ..document import Column, Content, Section, Table, remarks, small, whole, words
@@ -30,7 +30,15 @@ def by_dimension(report: Report, wanted: Bools) -> Iterator[tuple[Dimension, Int
             yield dimension, rows, names
 
 
-def residuals(report: Report) -> Section:
+def worst(sizes: Floats, most: int) -> Bools:
+    """The `most` largest of `sizes`, whatever their sign. NaN is never among them."""
+    chosen = np.zeros(len(sizes), bool)
+    chosen[np.argsort(-abs(sizes), kind="stable")[:most]] = True
+    return chosen & ~np.isnan(sizes)
+
+
+def residuals(report: Report, most: int | None = None) -> Section:
+    """Of all observations, or of the `most` with the largest test values."""
     measured, quality, display, used = report.network.observations, report.quality, report.display, report.result.used
     redundancy, test = report.of_used(quality.redundancy), report.of_used(quality.test)
     # A reading of 0 that is corrected downwards is shown just below the full turn, as an instrument would.
@@ -43,8 +51,9 @@ def residuals(report: Report) -> Section:
         "excluded": ~measured.used,
         "left out": measured.used & ~used,
     }
+    wanted = np.ones_like(used) if most is None else worst(np.where(report.network_rows, test, np.nan), most)
     contents: list[Content] = []
-    for dimension, rows, names in by_dimension(report, np.ones_like(used)):
+    for dimension, rows, names in by_dimension(report, wanted):
         columns = [
             whole("measured", measured.value[rows], dimension, display),
             small("σ", report.sigma[rows], dimension, display),
@@ -61,7 +70,7 @@ def residuals(report: Report) -> Section:
             " r is the share of an error that shows in v."
             f" In 95% of clean networks no test value exceeds {quality.critical:.2f}."
         )
-    return Section("Observations", [*contents, legend] if contents else [])
+    return Section("Observations" if most is None else "Worst residuals", [*contents, legend] if contents else [])
 
 
 def reliability(report: Report) -> Section:

@@ -8,7 +8,7 @@ import pytest
 from misclose.core import adjust, read
 from misclose.core.reports import causes
 from tests import synthetic
-from tests.reporting import HARD, SIDE_SHOT, SPUR, column, renamed, saved, section, survey_of
+from tests.reporting import HARD, SIDE_SHOT, SPUR, column, renamed, saved, section, survey_of, written
 
 DIMOW_CONDITIONS = """\
    group  figure    points    misclosure     σ        w/σ
@@ -181,9 +181,20 @@ def test_ids_cannot_steer_a_terminal_or_shift_a_column():
 @pytest.mark.parametrize("shape", ["levelling", "spatial", "vectors", "blocks"])
 def test_every_observation_and_point_has_its_row(shape):
     network = synthetic.network(shape, 20, 2)
-    text = adjust(survey_of(network), grouping="by-area").text()
+    text = adjust(survey_of(network), grouping="by-area").text(full=True)
     numbers = re.findall(r"^ *(\d+)  [a-zA-Z]", section(text, "Observations"), re.M)
     assert sorted(map(int, numbers)) == list(range(1, len(network.observations) + 1))
     assert set(re.findall(r"^P\d+", section(text, "Points"), re.M)) == set(network.points.ids)
     assert ("east" in section(text, "Points")) == (shape != "levelling")
     assert not re.search(r"\b(nan|inf)\b", text)
+
+
+def test_a_large_job_prints_its_worst_rows_and_writes_them_all(tmp_path):
+    result = adjust(survey_of(synthetic.network("mixed", 60, 1)))
+    short, full = result.text(), result.text(full=True)
+    largest = sorted(result.observations, key=lambda each: -abs(each.test))[:20]
+    listed = re.findall(r"^ *(\d+)  d", section(short, "Worst residuals"), re.MULTILINE)
+    assert sorted(map(int, listed)) == sorted(each.number for each in largest)
+    assert section(short, "Points") == section(full, "Points") and "These are the worst 20 of" in short
+    assert "Reliability" in full and "Reliability" not in short and "--full" in short
+    assert written(result, tmp_path / "job.txt").read_text("utf-8") == full

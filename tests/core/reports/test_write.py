@@ -152,7 +152,7 @@ def test_a_suspect_and_an_excluded_line_stand_out_on_the_plan(tmp_path):
 
 def test_levelling_alone_has_a_report_but_no_plan(tmp_path):
     result = adjust(survey_of(synthetic.network("levelling", 9, 1)))
-    assert "svg" not in dict(Page(written(result, tmp_path / "report.html")).tags)
+    assert "<h2>Plan</h2>" not in written(result, tmp_path / "report.html").read_text("utf-8")
     for name in ("plan.svg", "plan.dxf"):
         with pytest.raises(InputError, match="no plan"):
             write(result, tmp_path / name)
