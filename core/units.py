@@ -1,4 +1,4 @@
-"""Units through pint, and numbers, angles and sigmas as people type them.
+"""The units of the trade, also for pint, and numbers, angles and sigmas as people type them.
 
 The parsers return metres and radians, and raise `ValueError` with a cause fit for the user.
 """
@@ -16,25 +16,39 @@ if TYPE_CHECKING:
 
 Dimension = Literal["length", "angle", "ratio"]
 
+_GON, _DEGREE = math.pi / 200, math.pi / 180
 # pint's own registry reads `cc` as cm³ and `usft` as a micro-foot, and gives angles no dimension.
-_DEFINITIONS = f"""
-meter = [length] = m = metre = meters = metres
-radian = [angle] = rad = radians
-millimeter = 1e-3 * meter = mm = millimetre = millimeters = millimetres
-centimeter = 1e-2 * meter = cm = centimetre = centimeters = centimetres
-kilometer = 1e3 * meter = km = kilometre = kilometers = kilometres
-foot = 0.3048 * meter = ft = feet = ift
-survey_foot = 1200 / 3937 * meter = usft = ftus = us_ft = sft = us_survey_foot = us_survey_feet = us_feet
-gon = {math.pi / 200!r} * radian = _ = gons = grad = grads = g = gradian = gradians = grade = grades
-milligon = 1e-3 * gon = mgon = milligons
-cc = 1e-4 * gon
-degree = {math.pi / 180!r} * radian = deg = degrees
-arcminute = degree / 60 = arcmin
-arcsecond = degree / 3600 = arcsec = arcseconds = sec = secs = seconds
-mil = {math.pi / 3200!r} * radian = _ = mils
-milliradian = 1e-3 * radian = mrad
-ppm = 1e-6
-"""
+_UNITS: dict[Dimension, dict[str, float]] = {
+    "length": {
+        "meter m metre meters metres": 1,
+        "millimeter mm millimetre millimeters millimetres": 1e-3,
+        "centimeter cm centimetre centimeters centimetres": 1e-2,
+        "kilometer km kilometre kilometers kilometres": 1e3,
+        "foot ft feet ift": 0.3048,
+        "survey_foot usft ftus us_ft sft us_survey_foot us_survey_feet us_feet": 1200 / 3937,
+    },
+    "angle": {
+        "radian rad radians": 1,
+        "gon _ gons grad grads g gradian gradians grade grades": _GON,
+        "milligon mgon milligons": 1e-3 * _GON,
+        "cc": 1e-4 * _GON,
+        "degree deg degrees": _DEGREE,
+        "arcminute arcmin": _DEGREE / 60,
+        "arcsecond arcsec arcseconds sec secs seconds": _DEGREE / 3600,
+        "mil _ mils": math.pi / 3200,
+        "milliradian mrad": 1e-3,
+    },
+    "ratio": {"ppm": 1e-6},
+}
+"""Each unit's name, its symbol or `_`, and its other spellings; and its size in metres, in radians or as a ratio."""
+_SPELLINGS: dict[str, tuple[Dimension, float]] = {
+    name: (dimension, float(size))
+    for dimension, units in _UNITS.items()
+    for names, size in units.items()
+    for name in names.split()
+    if name != "_"
+}
+_SPELLINGS["dimensionless"] = ("ratio", 1.0)
 _SIGNS = {"°": "deg", "º": "deg", "dms": "deg", '"': "arcsec", "″": "arcsec", "''": "arcsec", "”": "arcsec"}
 _SIGNS |= {"'": "arcmin", "′": "arcmin"}
 _FOOT = "(?:ft|foot|feet)"
@@ -61,12 +75,16 @@ _DMS = re.compile(
 
 @cache
 def registry() -> "pint.UnitRegistry[Any]":
-    """The units of the trade. Importing pint is slow, so it waits until here."""
+    """The units of the trade. Importing pint is slow, so only the Python API does it."""
     import pint
 
     units: pint.UnitRegistry[Any] = pint.UnitRegistry(None)
-    for definition in _DEFINITIONS.strip().splitlines():
-        units.define(definition)
+    for dimension, sizes in _UNITS.items():
+        for names, size in sizes.items():
+            name, *others = names.split()
+            base = _BASE[dimension]
+            definition = f"[{dimension}]" if name == base else f"{size!r} * {base}".removesuffix(" * dimensionless")
+            units.define(" = ".join([name, definition, *others]))
     return units
 
 
@@ -82,11 +100,10 @@ def measure_of(unit: str) -> tuple[Dimension, float]:
     name = unit.strip().lower()
     letters = re.sub(r"[\s_.()-]+", "", name)
     name = next((usual for phrase, usual in _PHRASES.items() if re.fullmatch(phrase, letters)), _SIGNS.get(name, name))
-    if name.isidentifier() and name.isascii() and not name.startswith("_") and name in registry():
-        one = quantity(1.0, name)
-        for dimension, base in _BASE.items():
-            if one.is_compatible_with(base):
-                return dimension, float(one.m_as(base))
+    # As in pint, any name of several letters may take the s of a plural.
+    singular = name.removesuffix("s") if len(name) > 2 else name
+    if found := _SPELLINGS.get(name) or _SPELLINGS.get(singular):
+        return found
     raise ValueError(f"'{unit}' is not a known unit")
 
 

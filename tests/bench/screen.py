@@ -12,7 +12,7 @@ from tests.terminal import PROGRAM, Terminal
 
 from .processes import FOLDER, against, cost, importing, row, simulated, table, theirs, written
 
-SOLVING = "numpy, pint, scipy.linalg, scipy.sparse.csgraph, scipy.special"
+SOLVING = "numpy, scipy.linalg, scipy.sparse.csgraph, scipy.special"
 DRAWING = "textual.app, textual.scroll_view"
 
 
