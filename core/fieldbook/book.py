@@ -212,7 +212,7 @@ class FieldBook:
         rise: float = math.nan,
         recorded: Position | None = None,
         code: str = "",
-    ) -> None:
+    ) -> Pointing:
         """The readings as they stand in the file, in either face. A distance or zenith angle of 0 was not measured.
 
         `rise` is from mark to mark, and `recorded` is the target as the instrument computed it. Raises `ValueError`
@@ -231,7 +231,8 @@ class FieldBook:
         zenith, slope, horizontal = zenith or math.nan, slope or math.nan, horizontal or math.nan
         face = -1 if zenith > math.pi else 1
         if face < 0:
-            direction, zenith = direction - math.pi, math.tau - zenith
+            # A full turn is a zenith angle of 0.
+            direction, zenith = direction - math.pi, math.nan if math.isclose(zenith, math.tau) else math.tau - zenith
         if (slope > 0 and horizontal > 0) or (zenith > 0 and abs(rise) > 0):
             text = "a distance or height difference that follows from the other readings of its line is not used again"
             self.draft.note("computed_values", line, text)
@@ -248,6 +249,7 @@ class FieldBook:
         (self._resection or self.setups[-1]).pointings.append(pointing)
         if ranged:
             self._computed.setdefault(target, pointing)
+        return pointing
 
     def lose_line(self, line: int, opens_station: bool) -> None:
         """A line could not be read. What follows must not be taken for the rest of what came before."""

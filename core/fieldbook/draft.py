@@ -33,6 +33,9 @@ class Draft:
         self.options = options or ReadOptions()
         self.angle_unit: AngleUnit | None = None
         self.length_unit: LengthUnit | None = None
+        self._length_units: dict[float, LengthUnit] = {}
+        self.without_unit: dict[tuple[int, int, str], None] = {}
+        """The part, line and title of each column of lengths that was taken in metres."""
         self.a_priori = False
         self.scale = 1.0
         self.refraction: float | None = None
@@ -166,8 +169,15 @@ class Draft:
 
     def saw_length_unit(self, metres: float) -> None:
         """The size of a unit that coordinates or lengths are stated in. The first one chooses that of the display."""
-        feet = (unit for unit, size in _FEET.items() if math.isclose(size, metres))
-        self.length_unit = self.length_unit or next(feet, "m")
+        if metres not in self._length_units:
+            feet = (unit for unit, size in _FEET.items() if math.isclose(size, metres))
+            self._length_units[metres] = next(feet, "m")
+            self.length_unit = self.length_unit or self._length_units[metres]
+
+    @property
+    def has_feet(self) -> bool:
+        """Whether any file states a length in feet."""
+        return not _FEET.keys().isdisjoint(self._length_units.values())
 
     def listed(self, number: Ints, line: Ints, xyz: Floats) -> None:
         """Points of a file that only lists coordinates. Whether they are control depends on the other files."""
@@ -216,6 +226,16 @@ class Draft:
         """Add many, with points by `number`, and return the first row. A column is a sequence or one value for all."""
         self.store.add_many(len(line), columns | {"line": line, "part": self.part})
         return self._counted(line)
+
+    def last_observations(self, line: Ints, **columns: ArrayLike) -> None:
+        """Like `observations`, but they come after those of all files, whose numbers so do not depend on them."""
+        part = self.part
+
+        def add() -> None:
+            self.part = part
+            self.observations(line, **columns)
+
+        self.after_all_files.append(add)
 
     def _counted(self, line: Sequence[int] | Ints) -> int:
         self.count += len(line)

@@ -18,8 +18,10 @@ from .faults import RowFaults
 
 FACE_TOLERANCE = 0.5 * np.pi / 200
 """Readings within this of each other, or of half a turn apart, are to one target. No usable instrument errs by more."""
-_NADIR = np.pi + 1e-12
-"""Half a turn, and what its conversion to radians may add. A sight straight down is in face I."""
+_CONVERSION = 1e-12
+"""What the conversion to radians may add to an angle."""
+_NADIR = np.pi + _CONVERSION
+"""A sight straight down is in face I."""
 UNSURE_ORDER = (
     "with no zenith angle, the order of the readings had to show which is face I, and it leaves doubt. If it misled, "
     "the target is half a turn off: read every target in face I first"
@@ -28,6 +30,12 @@ LONE_READING = (
     "a target with no zenith angle was read once, after a reading in face II, and was taken as face I. If the "
     "telescope was not turned back, the target is half a turn off: state its face, or move it before those in face II"
 )
+
+
+def with_full_turns_exact(observations: Observations) -> Observations:
+    """Straight up in face II is 400 gon, which its conversion to radians makes a little more than a full turn."""
+    rounded = observations.of(ZENITH_ANGLE) & (abs(observations.value - TURN) < _CONVERSION)
+    return replace(observations, value=np.where(rounded, TURN, observations.value))
 
 
 def in_first_face(observations: Observations, faults: RowFaults) -> tuple[Observations, Bools]:

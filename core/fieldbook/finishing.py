@@ -10,7 +10,7 @@ from ..model.setups import with_setups
 from . import checks
 from .defaults import frame_problems, with_defaults
 from .draft import Draft
-from .faces import in_first_face
+from .faces import in_first_face, with_full_turns_exact
 from .faults import RowFaults
 from .heights import with_heights_filled, with_heights_settled
 from .instrument_errors import with_instrument_errors
@@ -38,6 +38,8 @@ def finished(draft: Draft) -> Network:
     columns["planned"] = np.isnan(columns["value"]) & draft.options.empty_values
     columns["sigma"], correlation = draft.correlations.finish(columns["sigma"])
     observations = Observations(**columns, source=source_of_part[part])
+    observations = with_full_turns_exact(observations)
+    _warn_of_metres(draft)
     if draft.without_system:
         _ask_for_system(draft, observations)
     points, part_of_point = draft.roster.points(source_of_part)
@@ -68,6 +70,13 @@ def finished(draft: Draft) -> Network:
         notices=tuple(draft.faults.notices(part, observations.line)),
     )
     return with_plumb_lines(with_defaults(network, draft.options, draft.grid_settings))
+
+
+def _warn_of_metres(draft: Draft) -> None:
+    text = "the job has lengths in feet, but these have no unit and were taken in metres: {}. Put the unit in the "
+    text += "header or in --columns, as in 'distance [ft]', 'east [usft]' or 'east [m]'"
+    for part, line, title in draft.without_unit if draft.has_feet else ():
+        draft.faults.tell("assumed_metre", "warning", part, line, text, [title], rows=())
 
 
 def _ask_for_system(draft: Draft, observations: Observations) -> None:

@@ -5,13 +5,12 @@ from statistics import median
 
 import numpy as np
 
-from ..model.kinds import DIRECTION, HEIGHT_DIFFERENCE
+from ..model.kinds import DIRECTION, DISTANCE, HEIGHT_DIFFERENCE
 from ..progress import advance
 from . import means, recorded, rounds
 from .book import FieldBook, Pointing, Setup, id_by_line
 from .comparison import compare_coordinates
 from .draft import Draft
-from .faces import UNSURE_ORDER
 from .levelling import reduce_lines
 from .own_control import Azimuth, OwnControl
 
@@ -106,9 +105,11 @@ def _reduce_setups(setups: list[Setup], book: FieldBook, own: OwnControl) -> Non
     for done, setup in enumerate(setups):
         advance(done / len(setups))
         positions = rounds.align_circle(setup)
-        draft.warn("face_order", rounds.lines_out_of_order(setup), UNSURE_ORDER)
-        sights, slips = _sights(setup, draft)
-        rounds.refine_circle(positions, sights)
+        rounds.warn_of_face_order(setup, draft)
+        collimation = rounds.rough_collimation(positions)
+        _warn_of_collimation(collimation, setup, draft)
+        sights, slips = _sights(setup, collimation, draft)
+        rounds.refine_circle(positions, sights, collimation)
         series = means.reduce(setup.station, sights)
         number, aside, main = draft.new_setup(), draft.new_set(), draft.new_set()
         _store(_singly(setup, setup.doubtful), number, aside, False, draft)
@@ -118,6 +119,15 @@ def _reduce_setups(setups: list[Setup], book: FieldBook, own: OwnControl) -> Non
         own.azimuths += _azimuth(setup, series)
         found += series
     means.report(found, book.comment, draft)
+
+
+def _warn_of_collimation(collimation: float, setup: Setup, draft: Draft) -> None:
+    """A circle that was turned a little between the faces looks just like a collimation error."""
+    if 2 * abs(collimation) > rounds.SHIFT:
+        text = "a large collimation error is allowed for, also in targets of one face: {}. Check the instrument, and "
+        text += "whether it or its circle moved between the faces"
+        item = f"{draft.display.small_with_unit(collimation, 'angle', signed=True)} at {setup.station}"
+        draft.warn("doubtful_instrument_error", setup.line, text, [item], [setup.station])
 
 
 def _azimuth(setup: Setup, series: list[means.Series]) -> list[Azimuth]:
@@ -136,10 +146,10 @@ def _azimuth(setup: Setup, series: list[means.Series]) -> list[Azimuth]:
     return [Azimuth(back.line, sight.row, (sight.mean + setup.orientation) % math.tau)]
 
 
-def _sights(setup: Setup, draft: Draft) -> tuple[list[list[Pointing]], list[Pointing]]:
+def _sights(setup: Setup, collimation: float, draft: Draft) -> tuple[list[list[Pointing]], list[Pointing]]:
     """The pointings to each point, in the order of the file, and those that missed it. Reused ids are renamed."""
     sights, slips = [], []
-    for name, groups in rounds.points_by_id(setup).items():
+    for name, groups in rounds.points_by_id(setup, collimation).items():
         # A target with the id of its own station is another point.
         main = [] if name == setup.station else groups.pop(0)
         sights += [main] if main else []
@@ -173,8 +183,10 @@ def _give_codes(setup: Setup, sights: list[list[Pointing]], draft: Draft) -> Non
 
 def _store(found: list[means.Series], setup: int, set_number: int, used: bool, draft: Draft) -> None:
     for series in found:
-        # A pointing's height difference is from mark to mark already.
+        # A pointing's height difference is from mark to mark already. The distance beside it keeps the heights that
+        # it was reduced with, so that they can be corrected.
         first, lifted = series.pointings[0], series.kind.heights and series.kind != HEIGHT_DIFFERENCE
+        lifted |= series.kind == DISTANCE and not math.isnan(first.rise)
         series.row = draft.observation(
             series.kind,
             first.line,

@@ -95,8 +95,7 @@ class Units:
         if self.metres is None:
             self._draft.warn("assumed_metre", 0, "the file does not state its unit of length; metres were taken")
             self.metres = 1.0
-        if self._draft.length_unit is None:
-            self._draft.saw_length_unit(self.metres)
+        self._draft.saw_length_unit(self.metres)
         return value * self.metres
 
     def position(self, east: str, north: str, height: str) -> Position | None:

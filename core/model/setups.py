@@ -77,8 +77,11 @@ def _shared(observations: Observations, group: Ints, heights: Floats) -> Floats:
     """A height for every row: its own if its kind has heights, or else that of its pointing, or of its group."""
     own = observations.trait(lambda kind: kind.heights)
     # Some formats reduce a height difference to the marks, so that its heights of 0 say nothing.
-    own &= ~observations.trait(lambda kind: kind.linear) | (heights != 0)
+    # The distance of the same pointing may then have them.
+    lifted = (observations.instrument_height != 0) | (observations.target_height != 0)
+    bare = own & observations.trait(lambda kind: kind.linear) & ~lifted
     line = runs(group, observations.line, observations.target)
+    own = (own & ~bare) | (lifted & (np.bincount(line, bare)[line] > 0))
     heights = filled_in(line, np.where(own, heights, np.nan))
     return filled_in(group, filled_in(runs(group, observations.target), heights))
 

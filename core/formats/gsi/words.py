@@ -124,8 +124,7 @@ class Words:
             value = float(data) * (metres if len(found[2] or "") >= _WHOLE_UNITS["length"] else _LENGTH_UNITS[unit])
             if metres != 1:
                 Units(draft).assume_foot(line)
-            if draft.length_unit is None:
-                draft.saw_length_unit(metres)
+            draft.saw_length_unit(metres)
         if found[2] is not None:
             shown = draft.display.value(value, "angle") if is_angle else draft.display.length(value, 4)
             text = "GSI has no decimal point, so check how these were read: {}"

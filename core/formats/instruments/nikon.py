@@ -143,7 +143,9 @@ class _Parser:
             book.open_resection(line)
         direction = circle + (0.0 if book.in_resection else self.turn)
         book.target_height = given(height, book.target_height)
-        book.add_pointing(line, name, direction=direction - half_turn * math.isnan(zenith), zenith=zenith, slope=slope)
+        pointing = book.add_pointing(line, name, direction=direction, zenith=zenith, slope=slope)
+        if half_turn and math.isnan(zenith):
+            pointing.direction, pointing.face = (direction - half_turn) % math.tau, -1
         self.last_face = line
 
     def _has_shots(self) -> bool:

@@ -150,10 +150,9 @@ class _Parser:
     def _mark_to_mark(self, line: int, target: str, azimuth: float, code: str, **readings: float) -> None:
         """Corrected and reduced observations are oriented, and free of the heights of instrument and target."""
         book = self.book
-        book.add_pointing(
+        pointing = book.add_pointing(
             line, target, direction=book.direction_of(line, azimuth), **readings, recorded=None, code=code
         )
-        pointing = book.setups[-1].pointings[-1]
         pointing.instrument_height = pointing.target_height = 0.0
         text = "reduced observations were taken as azimuths and from mark to mark, which no real file has confirmed"
         book.draft.warn("reduced_records", line, text)

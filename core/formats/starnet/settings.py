@@ -195,7 +195,7 @@ class Settings:
         if self.length_unit is None:
             self.assumed["metres (.UNITS Meters)"] = None
         size = factor(self.length_unit or "m", "length")
-        if self.length_unit and self.draft.length_unit is None:
+        if self.length_unit:
             self.draft.saw_length_unit(size)
         return number(text, "a length") * self.multiplier * size
 

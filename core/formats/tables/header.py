@@ -5,9 +5,10 @@ from dataclasses import dataclass, field, replace
 from ...errors import listing
 from ...fieldbook.draft import Draft
 from ...model.kinds import by_label
+from ...units import factor
 from .heading import Heading, Shape
 from .sexagesimal import PARTS
-from .titles import Title, dimension_of
+from .titles import PACKED, Title, dimension_of
 from .vocabulary import JOINED_ENDS, STAND_INS, kind_words
 
 _LINE = {"station", "back", "target", "set", "fixed", "used", "sense", "face", "instrument_height", "target_height"}
@@ -24,6 +25,8 @@ _REDUCED = {"setup", "instrument_error", "pointings", "face_difference", "spread
 """The native file's columns for readings that are reduced. They count only beside `instrument_error`."""
 _AXES = {"east", "north", "height"}
 _VECTORS = {"dx", "vector_east", "baseline_x"}
+_SMALL_UNIT = 0.01
+"""Radians. A gon and a degree are larger, and the units of residuals are smaller."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,11 @@ class Header:
     """The columns with a yes or no for one axis, by `fixed` or `datum` and that axis."""
     codes: list[Column] = field(default_factory=list)
     """A table may have both a code and a description."""
+
+    @property
+    def zenith_comes_last(self) -> bool:
+        """Saved projects number the observations of such a table without its zenith angles, so those come last."""
+        return self.shape == "book" and _has_late_zenith(self.heading)
 
     @property
     def values(self) -> list[str]:
@@ -151,6 +159,11 @@ def _line_names(found: Heading, line: int, draft: Draft) -> dict[str, str]:
     if not roles & {"direction", "slope_distance", "sd"}:
         # Without a circle reading or a slope distance beside it, v is a residual.
         zenith, names["v"] = "zenith_angle" in roles, "residual"
+        if _has_late_zenith(found):
+            zenith, names["v"] = True, "zenith_angle"
+        elif "v" in roles and not zenith and _is_whole_angle(found, "v"):
+            text = "the column V was taken as residuals. If it holds zenith angles, name it 'zenith'"
+            draft.warn("unused_column", line, text)
     if roles & {"dx", "vector_east"}:
         names["height_difference"] = "vector_height"
     if measured == {"height_difference", "dist"}:
@@ -174,6 +187,22 @@ def _line_names(found: Heading, line: int, draft: Draft) -> dict[str, str]:
     if not any(kinds[role].ends == 3 for role in roles & kinds.keys()):
         names["back"] = "backsight"
     return names
+
+
+def _is_whole_angle(found: Heading, role: str) -> bool:
+    """Whether a column is in gon or degrees, as a residual hardly is."""
+    unit = next(each.unit for each in found.titles if each.role == role)
+    return unit.lower() in ("dms", PACKED) or (dimension_of(unit) == "angle" and factor(unit, "angle") > _SMALL_UNIT)
+
+
+def _has_late_zenith(found: Heading) -> bool:
+    """Whether V is a zenith angle by the horizontal distance beside it, with no circle reading or slope distance."""
+    roles = found.roles
+    if not roles >= {"v", "distance"} or roles & {"direction", "slope_distance", "sd", "zenith_angle", "dist"}:
+        return False
+    # One column of residuals cannot serve both an angle and a distance.
+    bare = not next(each.unit for each in found.titles if each.role == "v")
+    return bool(roles & {"azimuth", "angle"}) if bare else _is_whole_angle(found, "v")
 
 
 def _attach(sigma: Column, alone: bool, header: Header, draft: Draft) -> bool:

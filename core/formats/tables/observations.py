@@ -1,11 +1,14 @@
 """Tables of observations: a row for each, or a field book with a column for each kind."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from ...arrays import TURN, Bools, Floats, Ints
 from ...errors import listing
 from ...fieldbook import limits
-from ...model.kinds import HEIGHT_DIFFERENCE, KINDS, by_label, traits
+from ...model.kinds import HEIGHT_DIFFERENCE, KINDS, ZENITH_ANGLE, by_label, traits
 from .components import AXIS_OF, correlate, sigmas_of
 from .header import Header
 from .rows import Rows, coded, filled
@@ -86,8 +89,7 @@ class ObservationTables:
                 "short_lines", short, "the lengths of the lines were taken in m. If they are in km, write 'length [km]'"
             )
         sense = rows.words("sense", _sense, 1, "Write clockwise or anticlockwise")
-        first = rows.draft.observations(
-            np.array(rows.lines)[row],
+        columns: dict[str, NDArray[Any]] = dict(
             kind=kinds,
             station=station[row],
             back=np.where(traits(kinds, lambda each: each.ends == 3), back[row], -1),
@@ -105,6 +107,12 @@ class ObservationTables:
             face=_faces(rows)[row],
             **{name: column[row] for name, column in self._reduced(rows, kind[:, 0], station).items()},
         )
+        late, lines = (kinds == ZENITH_ANGLE) & rows.header.zenith_comes_last, np.array(rows.lines)[row]
+        if late.any():
+            rows.draft.last_observations(lines[late], **{name: each[late] for name, each in columns.items()})
+            lines, columns = lines[~late], {name: each[~late] for name, each in columns.items()}
+            present = present & (kind != ZENITH_ANGLE)
+        first = rows.draft.observations(lines, **columns)
         rows.give_codes(np.where(target >= 0, target, station), own=False)
         rows.faults.warn(
             "unused_length",

@@ -142,7 +142,7 @@ class Rows:
         if column := self.header.columns.get(role):
             for rows, texts, lines, dimension, own, _ in self._groups(column, angular):
                 unit = (own if role in self.header.values else "") or _for(column.title.unit, dimension)
-                if dimension == "length" and role in self.header.values and self.draft.length_unit is None:
+                if dimension == "length" and role in self.header.values:
                     self._note_length_unit(texts, unit)
                 unit = unit or ("" if dimension == "angle" else self._metres(column, texts))
                 values[rows] = self.numbers.values(texts, lines, dimension, unit, self.header.heading.separator)
@@ -213,6 +213,8 @@ class Rows:
                 cause = f"the column '{column.title.text}' has no unit, and '{other.title.text}' is in feet"
                 self.draft.problem(self.header.line, cause, "Give each its unit")
                 break
+        if any(text[-1:].isdigit() for text in texts):
+            self.draft.without_unit[self.draft.part, self.header.line, column.title.text or column.title.role] = None
         return "m"
 
     def _groups(

@@ -128,6 +128,9 @@ def _along_sights(network: Network, rows: Ints) -> Network:
     sight_of[sights.members] = owners(sights.starts)
     instrument, target = np.nan_to_num([sights.instrument_height, sights.target_height])[:, sight_of[rows]]
     value = old.value[rows] + target - instrument
+    # The rows now hold their heights themselves, so a distance that kept them gives them up.
+    keepers = np.isin(sight_of, sight_of[rows]) & ~old.trait(lambda kind: kind.heights)
+    network = with_observations(network, np.flatnonzero(keepers), instrument_height=0, target_height=0)
     return with_observations(network, rows, value=value, instrument_height=instrument, target_height=target)
 
 

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from misclose import datasets
 from misclose.core.formats import read
 from misclose.core.methods.adjust import adjust
+from misclose.core.model.edits import SetHeight
 from misclose.core.model.kinds import DIRECTION, DISTANCE, HEIGHT_DIFFERENCE, SLOPE_DISTANCE, ZENITH_ANGLE
 from misclose.core.settings import ReadOptions
 from misclose.core.units import Accuracy
@@ -318,3 +319,43 @@ def test_the_real_pointing_in_every_unit(shared):
         (SLOPE_DISTANCE, 7.3493, 1e-4),
     ):
         assert list(values(network, kind).values()) == pytest.approx([expected] * 7, abs=tolerance)
+
+
+@pytest.mark.parametrize("collimation", [0.004, 0.02, -0.1])
+@pytest.mark.parametrize("turned", [0, 66.7])
+def test_a_collimation_error_is_no_turn_of_the_circle(files, collimation, turned):
+    truth = {"A": 10, "B": 70, "P": 130}
+    order = [("A", 1, 0), ("B", 1, 0), ("B", -1, 0), ("A", -1, 0), ("A", 1, turned), ("B", 1, turned), ("P", 1, turned)]
+    rows = (pointing(name, truth[name] + turn + face * collimation, face=face) for name, face, turn in order)
+    network = files.read(OPEN + "".join(rows))
+    assert values(network, DIRECTION) == pytest.approx(truth, abs=1e-7)
+    assert bool(notice(network, "doubtful_instrument_error")) == (abs(collimation) > 0.01)
+
+
+@pytest.mark.parametrize("order", ["A B b a P", "A B b p a", "A a B b P", "A B b a P a b B A"])
+def test_the_face_of_a_lone_reading_without_a_zenith_angle(files, order):
+    truth = {"A": 10, "B": 70, "P": 130}
+    # Small letters are face II.
+    readings = [(name.upper(), truth[name.upper()] + 200 * name.islower()) for name in order.split()]
+    rows = (line(word(11, name), word(21, gon * 1e5, ".322"), *lengths(32, 50)) for name, gon in readings)
+    network = files.read(OPEN + "".join(rows))
+    assert values(network, DIRECTION) == pytest.approx(truth, abs=1e-7)
+    assert notice(network, "face_order")
+
+
+def test_a_corrected_height_changes_word_33_only_by_the_difference(files):
+    rows = (
+        line(word(11, name), word(21, gon * 1e5, ".322"), *lengths(32, 50, rise), *lengths(87, height))
+        for name, gon, rise, height in (("A", 0, 0.0, 1.5), ("B", 100, -0.3, 1.8))
+    )
+    network = files.read(OPEN + "".join(rows))
+    assert values(network, HEIGHT_DIFFERENCE) == pytest.approx({"A": 0, "B": -0.3})
+    for of, height, rises in (
+        ("instrument", 1.6, [0.1, -0.2]),
+        ("target", 0, [1.6, 1.6]),
+        ("instrument", 0, [0, 0]),
+        ("instrument", 1, [1, 1]),
+    ):
+        network = SetHeight(np.arange(6), of, height).apply(network)
+        observations = network.observations
+        assert (observations.value - observations.lift)[observations.of(HEIGHT_DIFFERENCE)] == pytest.approx(rises)
