@@ -117,7 +117,7 @@ def _plan() -> _Parser:
     add("--least-redundancy", type=_redundancy, metavar="R", help="what each observation must keep; default: 0.2")
     _add_settings(parser, {name: setting for name, setting in ADJUSTING.items() if name != "robust"})
     _add_survey(parser)
-    parser.set_defaults(empty_values=True)
+    parser.set_defaults(empty_values=True, full=True)
     return parser
 
 

@@ -74,6 +74,7 @@ def run(words: Sequence[str]) -> int:
 
 def _adjust(arguments: Namespace) -> int:
     with console.showing_progress():
+        from ..core.api.writing import json_in_pieces
         from ..core.reports import check_target
 
         project = _project(arguments)
@@ -87,8 +88,13 @@ def _adjust(arguments: Namespace) -> int:
             adjustment = core.adjust(survey, **options)
         for path in arguments.output:
             core.write(adjustment, path, ascii=arguments.ascii)
-        answer = _answer(adjustment, arguments)
-    console.out(answer)
+        answer = (
+            json_in_pieces(adjustment)
+            if arguments.json
+            else [adjustment.text(ascii=_ascii(arguments), full=arguments.full)]
+        )
+    for piece in answer:
+        console.out(piece)
     return _DONE if adjustment.standard is None or adjustment.standard.passed else _NOT_MET
 
 
@@ -171,11 +177,9 @@ def _requests(arguments: Namespace) -> EditRequests:
     return EditRequests(tuple(arguments.rename), tuple(arguments.fix), tuple(arguments.exclude), centring)
 
 
-def _answer(outcome: core.Adjustment | core.Check | core.Comparison, arguments: Namespace) -> str:
-    if arguments.json:
-        return outcome.json()
-    ascii = arguments.ascii or not console.shows_signs(sys.stdout)
-    if arguments.command == "adjust":
-        assert isinstance(outcome, core.Adjustment)
-        return outcome.text(ascii=ascii, full=arguments.full)
-    return outcome.text(ascii=ascii)
+def _answer(outcome: core.Check | core.Comparison, arguments: Namespace) -> str:
+    return outcome.json() if arguments.json else outcome.text(ascii=_ascii(arguments))
+
+
+def _ascii(arguments: Namespace) -> bool:
+    return arguments.ascii or not console.shows_signs(sys.stdout)

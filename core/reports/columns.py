@@ -3,10 +3,12 @@
 The JSON result and the records of the Python API are both made from these, so they cannot drift apart.
 """
 
-from itertools import pairwise
+from collections.abc import Mapping
+from itertools import pairwise, repeat
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..analysis.quality.assessment import Ellipses
 from ..analysis.quality.standards import StandardTest, circle_95
@@ -16,12 +18,13 @@ from ..model import AXES, Network
 from . import reductions
 from .report import Report, pick
 
-Columns = dict[str, list[Any]]
+Columns = Mapping[str, list[Any] | NDArray[Any]]
+"""Long columns stay arrays, which take a quarter of the memory of lists."""
 
 
 def records(columns: Columns) -> list[dict[str, Any]]:
-    names = tuple(columns)
-    return [dict(zip(names, row, strict=False)) for row in zip(*columns.values(), strict=True)]
+    lists = (column if isinstance(column, list) else column.tolist() for column in columns.values())
+    return list(map(dict, map(zip, repeat(tuple(columns)), zip(*lists, strict=True))))
 
 
 def points(report: Report) -> Columns:
@@ -59,11 +62,11 @@ def pairs(network: Network, test: StandardTest) -> Columns:
 def _ellipses(report: Report, ellipses: Ellipses, rows: Ints) -> Columns:
     factor = report.quality.confidence_factor
     return {
-        "ellipse_major": ellipses.major[rows].tolist(),
-        "ellipse_minor": ellipses.minor[rows].tolist(),
-        "ellipse_azimuth": ellipses.azimuth[rows].tolist(),
-        "ellipse_major_95": (factor * ellipses.major[rows]).tolist(),
-        "ellipse_minor_95": (factor * ellipses.minor[rows]).tolist(),
+        "ellipse_major": ellipses.major[rows],
+        "ellipse_minor": ellipses.minor[rows],
+        "ellipse_azimuth": ellipses.azimuth[rows],
+        "ellipse_major_95": factor * ellipses.major[rows],
+        "ellipse_minor_95": factor * ellipses.minor[rows],
     }
 
 
@@ -71,27 +74,27 @@ def observations(report: Report) -> Columns:
     measured, quality = report.network.observations, report.quality
     ids = np.array([*report.network.points.ids, None], object)
     return {
-        "kind": measured.trait(lambda kind: kind.label).tolist(),
-        "from": ids[measured.station].tolist(),
-        "back": ids[measured.back].tolist(),
-        "to": ids[measured.target].tolist(),
-        "value": report.value.tolist(),
-        "sigma": report.sigma.tolist(),
-        "residual": report.residual.tolist(),
-        "adjusted": report.adjusted.tolist(),
-        "redundancy": report.of_used(quality.redundancy).tolist(),
-        "test": report.of_used(quality.test).tolist(),
-        "flagged": quality.flagged.tolist(),
-        "used": report.result.used.tolist(),
-        "fixed": measured.fixed.tolist(),
-        "sigma_adjusted": report.of_used(quality.sigma_adjusted).tolist(),
-        "detectable": report.of_used(quality.detectable).tolist(),
-        "effect": report.of_used(quality.effect).tolist(),
-        **{name: column.tolist() for name, column in reductions.of_observations(report).items()},
+        "kind": measured.trait(lambda kind: kind.label),
+        "from": ids[measured.station],
+        "back": ids[measured.back],
+        "to": ids[measured.target],
+        "value": report.value,
+        "sigma": report.sigma,
+        "residual": report.residual,
+        "adjusted": report.adjusted,
+        "redundancy": report.of_used(quality.redundancy),
+        "test": report.of_used(quality.test),
+        "flagged": quality.flagged,
+        "used": report.result.used,
+        "fixed": measured.fixed,
+        "sigma_adjusted": report.of_used(quality.sigma_adjusted),
+        "detectable": report.of_used(quality.detectable),
+        "effect": report.of_used(quality.effect),
+        **reductions.of_observations(report),
     }
 
 
-def figures(network: Network, conditions: Conditions) -> Columns:
+def figures(network: Network, conditions: Conditions) -> dict[str, list[Any]]:
     """What is known of conditions before they are solved."""
     names = pick(network.points.ids, conditions.point_numbers)
     matrix = conditions.coefficients

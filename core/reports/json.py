@@ -28,11 +28,17 @@ class _Records:
 
 
 def render(report: Report) -> bytes:
+    return b"".join(in_pieces(report))
+
+
+def in_pieces(report: Report) -> Iterator[bytes]:
+    """The result of a large network is hundreds of megabytes long, and need not be held whole."""
     result, quality, network = report.result, report.quality, report.network
     order = report.levelling_order
     groups = () if result.by_conditions is None else result.by_conditions.groups
-    return document(
+    return _object_in_pieces(
         {
+            "format": FORMAT,
             "method": result.options.method,
             "grouping": result.options.grouping,
             "converged": True,
@@ -81,10 +87,14 @@ def document(members: dict[str, Any]) -> bytes:
 
 
 def json_object(members: dict[str, Any]) -> bytes:
-    parts: list[bytes] = []
-    for name, value in members.items():
-        parts += [b'%b\n"%b": ' % (b"," if parts else b"{", name.encode()), *map(_in_ascii, _pieces(value))]
-    return b"".join([*parts, b"\n}\n"])
+    return b"".join(_object_in_pieces(members))
+
+
+def _object_in_pieces(members: dict[str, Any]) -> Iterator[bytes]:
+    for number, (name, value) in enumerate(members.items()):
+        yield b'%b\n"%b": ' % (b"," if number else b"{", name.encode())
+        yield from map(_in_ascii, _pieces(value))
+    yield b"\n}\n"
 
 
 def texts(lines: Iterable[str]) -> list[str]:
