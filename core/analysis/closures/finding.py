@@ -15,12 +15,14 @@ from ...arrays import Floats
 from ...errors import InputError, Problem
 from ...methods.check import rough_coordinates
 from ...model import HEIGHT, Network
+from ...model.kinds import BASELINES, VECTORS
 from ..quality.statistics import critical_value
 from .closure import Limits
 from .levelling import LevelLine, LevelSection, compute_line, compute_section
 from .means import Means
-from .routes import Legs, Route, level_routes, levelled_lines
+from .routes import Legs, Route, level_routes, levelled_lines, trigonometric_lines
 from .traverse import Traverse, Unclosed, compute_traverse
+from .vectors import MeansWithVectors
 
 if TYPE_CHECKING:
     from ...methods.result import Result
@@ -69,16 +71,29 @@ def find_closures(network: Network, xyz: Floats, limits: Limits, routes: Iterabl
     if network.is_design:
         return Closures((), (), (), (), cut_short=False)
     means = Means(network, np.where(np.isnan(xyz), network.points.xyz, xyz))
-    named = [each for ids in dict.fromkeys(map(tuple, routes)) for each in _named(means, ids, limits)]
+    by_gnss = _with_vectors(means)
+    named = [each for ids in dict.fromkeys(map(tuple, routes)) for each in _named(means, by_gnss, ids, limits)]
     legs, (levelled, both_ways) = Legs(network, means.known), levelled_lines(network)
     walked = list(islice(chain(legs.routes(), legs.bearing_routes()), MOST_ROUTES + 1))
-    lines = list(islice(level_routes(levelled, means.known), MOST_ROUTES + 1))
+    lines = list(
+        islice(level_routes(np.concatenate([levelled, trigonometric_lines(network)]), means.known), MOST_ROUTES + 1)
+    )
 
     traverses = [each for each in named if isinstance(each, Traverse)]
-    found = _traverses(means, _others(walked, traverses), limits, traverses)
+    found = list(_traverses(means, _others(walked, traverses), limits, traverses))
+    if by_gnss:
+        # The control closes a leg better than GNSS does, so only routes with other legs are added.
+        closed = {frozenset(leg) for each in (*traverses, *found) if each.linear for leg in pairwise(each.points)}
+        more = islice(Legs(network, by_gnss.known).routes(), MOST_ROUTES + 1)
+        more_walked = [route for route in more if not closed.issuperset(map(frozenset, pairwise(route)))]
+        found += _traverses(by_gnss, _others(more_walked, traverses), limits, [*traverses, *found])
+        walked = max(walked, more_walked, key=len)
     traverses += sorted(found, key=lambda each: (not each.over, each.linear is None, -each.share))
     level_lines = [each for each in named if isinstance(each, LevelLine)]
-    others = [compute_line(means, route, limits) for route in _others(lines, level_lines)]
+    others = []
+    for route in _others(lines, level_lines):
+        with suppress(Unclosed):
+            others.append(compute_line(means, route, limits))
     level_lines += sorted(others, key=lambda each: -each.share)
     sections = [compute_section(means, start, end, limits) for start, end in levelled[both_ways].tolist()]
     sections.sort(key=lambda each: -each.closure.share)
@@ -93,7 +108,14 @@ def route_ids(route: str | Sequence[str]) -> tuple[str, ...]:
     return tuple(name.strip() for name in route.split("," if "," in route else None))
 
 
-def _named(means: Means, ids: Sequence[str], limits: Limits) -> list[Traverse | LevelLine]:
+def _with_vectors(means: Means) -> MeansWithVectors | None:
+    """None unless the job has both GNSS and distances."""
+    observations = means.network.observations
+    has_both = observations.of(*VECTORS, *BASELINES).any() and observations.is_distance.any()
+    return MeansWithVectors(means.network, means.xyz) if has_both else None
+
+
+def _named(means: Means, by_gnss: Means | None, ids: Sequence[str], limits: Limits) -> list[Traverse | LevelLine]:
     """The traverse through these points, their levelling line, or both."""
 
     def refusal(why: object) -> InputError:
@@ -114,6 +136,10 @@ def _named(means: Means, ids: Sequence[str], limits: Limits) -> list[Traverse | 
         found.append(compute_traverse(means, stations, limits, marks))
     except Unclosed as reason:
         reasons.append(reason)
+    if by_gnss and not any(isinstance(each, Traverse) and each.linear for each in found):
+        with suppress(Unclosed):
+            stations, marks = _without_marks(by_gnss, points)
+            found = [compute_traverse(by_gnss, stations, limits, marks)]
     try:
         line = compute_line(means, points, limits)
         # A traverse has the closure of its zenith angles already.

@@ -74,14 +74,12 @@ class Means:
     def distance(self, start: int, end: int) -> Derived | None:
         """The horizontal distance, from both ends."""
         rows = self._rows("distance", start, end) + self._rows("distance", end, start)
-        return _mean([self._reduced(row, self._slopes[0]) for row in rows]) if rows else None
+        return mean([self._reduced(row, self._slopes[0]) for row in rows]) if rows else None
 
     def runs(self, start: int, end: int, what: str) -> tuple[Derived | None, Derived | None]:
         """The mean rise forward, and that back. `what` is `levelled` or `sighted`."""
         both = self._rows(what, start, end), self._rows(what, end, start)
-        forward, back = (
-            _mean([self._reduced(row, self._slopes[1]) for row in rows]) if rows else None for rows in both
-        )
+        forward, back = (mean([self._reduced(row, self._slopes[1]) for row in rows]) if rows else None for rows in both)
         return forward, back
 
     def rise(self, start: int, end: int, sorts: Sequence[str] = ("sighted", "levelled")) -> Derived | None:
@@ -104,7 +102,7 @@ class Means:
             return Derived(0.0, {})
         if not (self.known[start, axis] and self.known[end, axis]):
             return None
-        return self._coordinate(end, axis) - self._coordinate(start, axis)
+        return self.coordinate(end, axis) - self.coordinate(start, axis)
 
     def bearing(self, start: int, end: int) -> Derived | None:
         """As the control gives it, or else as it was measured from either end."""
@@ -145,10 +143,10 @@ class Means:
                     queue.append(target)
         return reached.get(fore)
 
-    def _coordinate(self, point: int, axis: int) -> Derived:
+    def coordinate(self, point: int, axis: int) -> Derived:
         if self.network.points.fixed[point, axis]:
             return Derived(float(self.network.points.xyz[point, axis]), {})
-        return _mean([self._reading(row) for row in self._rows(COORDINATES[axis].label, point, -1)])
+        return mean([self._reading(row) for row in self._rows(COORDINATES[axis].label, point, -1)])
 
     def _reading(self, row: int, shift: float = 0.0) -> Weighted:
         value, sense, weight = self._readings[row].tolist()
@@ -254,7 +252,7 @@ class Means:
         )
 
 
-def _mean(values: Sequence[Weighted]) -> Derived:
+def mean(values: Sequence[Weighted]) -> Derived:
     if len(values) == 1:
         return values[0][1]
     whole = sum(weight for weight, _ in values)
@@ -263,4 +261,4 @@ def _mean(values: Sequence[Weighted]) -> Derived:
 
 def _mean_angle(angles: Sequence[Weighted]) -> Derived:
     first = angles[0][1].value
-    return _mean([(weight, angle.near(first)) for weight, angle in angles])
+    return mean([(weight, angle.near(first)) for weight, angle in angles])

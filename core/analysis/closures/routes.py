@@ -16,6 +16,7 @@ from scipy.sparse import csgraph
 from ...arrays import Bools, Ints, distinct, lookup
 from ...model import EAST, HEIGHT, NORTH, Network
 from ...model.groups import firsts
+from ...model.open_lines import sloped_lines
 from .means import is_azimuth, is_levelled
 
 _MOST_LEGS = 4
@@ -34,6 +35,18 @@ def levelled_lines(network: Network) -> tuple[Ints, Bools]:
     ends = network.observations.ends[is_levelled(network), :2]
     lines = ends[_first_booked(ends)]
     return lines, _among(lines[:, ::-1], ends)
+
+
+def trigonometric_lines(network: Network) -> Ints:
+    """The lines that have a zenith angle and a distance, but no direction and no levelling, as first booked."""
+    observations = network.observations
+    sloped = observations.used & (sloped_lines(observations, observations.used, len(network.points))[1] >= 0)
+    lines = observations.ends[sloped, :2]
+    lines = lines[_first_booked(lines)]
+    ends = observations.ends[observations.used & observations.is_horizontal_angle | is_levelled(network)]
+    others = np.concatenate([ends[:, :2], ends[ends[:, 2] >= 0][:, ::2]])
+    alone: Ints = lines[~_among(np.sort(lines, axis=1), np.sort(others, axis=1))]
+    return alone
 
 
 def level_routes(lines: Ints, known: Bools) -> Iterator[Route]:

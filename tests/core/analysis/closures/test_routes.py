@@ -12,6 +12,7 @@ from misclose.core import AdjustmentError, adjust, check, read
 from misclose.core.analysis.closures import Limits, find_closures
 from misclose.tui.cli import run
 from tests import jobs, synthetic
+from tests.earth import BASELINES, SIGHTS, Earth, table
 from tests.reporting import SQUARE, saved, section, survey_of, written
 
 DOUBLE_RUN = """\
@@ -148,3 +149,40 @@ def test_a_large_web_is_summed_up():
     text = check(survey_of(synthetic.network("levelling", 400, 1))).text()
     assert len(section(text, "Closures").splitlines()) < 25
     assert "Only the first 200 routes were followed" in text
+
+
+def test_a_line_of_trigonometric_heights_alone_is_found(tmp_path):
+    field = jobs.Field(1)
+    names = [field.place(name, [100 * n, 0, 3 * n], [2] * (name in "AB")) for n, name in enumerate("APQB")]
+    for ends in pairwise(names):
+        field.setup(ends[0], ends[1:], jobs.SLOPING)
+    slopes, zeniths = field.rows[::2], field.rows[1::2]
+    rise = sum(s.value * math.cos(z.value) + s.hi - s.ht for s, z in zip(slopes, zeniths, strict=True))
+    (line,) = json.loads(check(read(saved(tmp_path, field.csv()))).json())["level_lines"]
+    assert line["points"] == names and line["misclosure"] == approx(rise - 9, abs=1e-5)
+
+
+def test_a_traverse_closes_on_points_that_baselines_place(tmp_path):
+    places = {"C": (-3000, 0), "R": (-300, 100), "A": (0, 0), "T": (400, 90), "B": (800, -50), "S": (900, 400)}
+    earth = Earth("EPSG:32613", {name: (*xy, 1600 + xy[1] / 9) for name, xy in places.items()}, (39.5, -107.8))
+    sights = [row for back, at, fore in ("RAT", "ATB", "TBS") for row in earth.setup(at, [back, fore])]
+    baselines = [earth.baseline(*ends) for ends in ("CR", "AC", "CB", "BS")]
+    text = earth.points("C") + table(SIGHTS, sights) + table(BASELINES, baselines)
+    survey = read(saved(tmp_path, text), crs="EPSG:32613", geoid=30.0, refraction=0.13)
+    for routes in [], ["R,A,T,B,S"]:
+        (found,) = json.loads(check(survey, routes=routes).json())["traverses"]
+        assert (found["points"], found["backsight"], found["foresight"]) == (["A", "T", "B"], "R", "S")
+        assert abs(found["angular_misclosure"]) < 1e-8
+        assert [found["linear_misclosure"], found["height_misclosure"]] == approx([0, 0], abs=1e-5)
+
+
+def test_the_vectors_that_place_a_traverse_count_in_its_sigma(tmp_path):
+    field = jobs.Field(1)
+    for n, name in enumerate("CATB"):
+        field.place(name, [100 * n, 0, 0], range(3) if name == "C" else ())
+    field.baseline("C", "A"), field.baseline("C", "B")
+    field.ppm = 0
+    for at, targets in ("A", "T"), ("T", "AB"), ("B", "T"):
+        field.setup(at, targets, jobs.PLANE)
+    (found,) = json.loads(check(read(saved(tmp_path, field.csv()))).json())["traverses"]
+    assert found["balanced"]["sigma"] == approx(math.sqrt(2 * 0.004**2 + 2 * 0.002**2 / 2), rel=1e-3)
