@@ -1,4 +1,4 @@
-"""What a result shows of its map grid: distances that do not fit its scale, and points that lie off it."""
+"""What a result shows of its map grid: distances that do not fit its scale, points that lie off it, and marks."""
 
 from collections.abc import Iterator
 
@@ -7,7 +7,9 @@ import numpy as np
 from ..errors import listing
 from ..fieldbook.flat import missing_scale
 from ..fieldbook.on_grid import refuse_uncovered
-from ..model import Network
+from ..model import Network, Observations
+from ..model.equations import MARK_DISTANCE, reduction
+from ..model.kinds import AZIMUTH, DIRECTION
 from ..notices import Notice, warning
 from .result import Result
 
@@ -19,6 +21,8 @@ _USUAL = (10e-6, 2000e-6)
 """How far from 1 the factor of a grid and a height above the sea can be."""
 _UNCHECKED = 50e-6
 """If the control gives the scale with a larger sigma than this, the factor of a usual grid would not show."""
+_NOTABLE_TURN = 1e-6
+"""Radians for each kilometre to a mark. Less moves a point by under 1 ppm for each, below any distance meter."""
 
 
 def is_on_grid(network: Network) -> bool:
@@ -36,7 +40,30 @@ def scale_warnings(result: Result) -> Iterator[Notice]:
         if names := result.network.names(placed & np.isnan(grid.sites(result.xyz).latitude)):
             text = f"Not on the grid of {grid.projection.title}, so reduced only with the job's mean scale"
             yield warning("off_grid", f"{text}: {listing(names)}.", names)
+        yield from _unreduced_marks(result)
     yield from _misfitting_scale(result)
+
+
+def _unreduced_marks(result: Result) -> Iterator[Notice]:
+    """A grid bearing is that of the chord. The sight leaves it by an angle that grows with the mark's distance."""
+    network, equations = result.network, result.fit.unknowns.equations
+    observations, lines = network.observations, equations.open_lines
+    if not lines:
+        return
+    ray = lines.ray_of[:, 0]
+    rows = np.flatnonzero(result.used & (ray >= 0) & observations.of(AZIMUTH))
+    station, mark = lines.rays[ray[rows]].T
+    sights = Observations(
+        np.full(len(rows), DIRECTION), station, np.full(len(rows), -1), mark, *np.ones((2, len(rows)))
+    )
+    turn = abs(reduction(sights, equations.with_marks(result.parameters), network.frame)) * 1000 / MARK_DISTANCE
+    if (notable := turn > _NOTABLE_TURN).any():
+        names, size = (
+            network.names(np.unique(mark[notable])),
+            network.display.small_with_unit(turn[notable].max(), "angle"),
+        )
+        text = f"The sights to {listing(names)} lack their arc-to-chord correction, up to {size} for each kilometre"
+        yield warning("mark_distance", f"{text}. Give a mark's coordinates as fixed, or its geodetic azimuth.", names)
 
 
 def _misfitting_scale(result: Result) -> Iterator[Notice]:

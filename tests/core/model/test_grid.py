@@ -171,6 +171,20 @@ def test_an_azimuth_mark_orients_a_station(files, kind, method):
     assert notice(result, "azimuth_mark") and result.options.method == method
 
 
+def test_a_grid_bearing_to_a_mark_is_warned_of_with_the_correction_that_it_lacks(files):
+    earth = Earth(UTM, {"A": (0, 0, 1600), "B": (500, 0, 1600), "M": (0, 1000, 1600)}, EDGE)
+
+    def adjusted(kind):
+        rows = [earth.row(kind, "A", "M"), *(earth.row("direction", "A", name) for name in "MB")]
+        rows.append(earth.row("distance", "A", "B"))
+        return adjust(read(files, earth, earth.points("A"), table(SIGHTS, rows)))
+
+    result = adjusted("azimuth")
+    turn = abs(result.xyz[result.network.points.index["B"], 1] - earth.xyz[1, 1]) / 500
+    assert f"up to {turn * 2e6 / np.pi:.1f} cc for each kilometre" in notice(result, "mark_distance").text
+    assert "mark_distance" not in [each.code for each in adjusted("geodetic_azimuth").notices]
+
+
 def test_trigonometric_levelling_without_positions(files):
     earth = Earth(UTM, SQUARE, EDGE)
     rows = [earth.row(kind, *ends, 1.5, 1.7) for ends in ("AB", "BC") for kind in ("slope_distance", "zenith_angle")]
