@@ -15,8 +15,8 @@ from .covariance import Covariance
 from .ellipses import relative_ellipses
 from .statistics import interval_factor
 
-_ALTA = {"m": Accuracy(0.02, 50e-6), "feet": Accuracy(0.07 * 0.3048, 50e-6)}
-"""ALTA/NSPS 2021, section 3.E, which states both."""
+_ALTA_METRES, _ALTA_FEET, _ALTA_PART = 0.02, 0.07, 50e-6
+"""ALTA/NSPS 2021, section 3.E, which states the constant in both units."""
 _CIRCLE = (0.371625, 0.114276, 0.004071, 1.960790)
 """The radius of the 95% circle over the major semi-axis, as a polynomial in minor over major (ICSM SP1, FGDC)."""
 ORDERS = {"first order, class I": 0.5, "first order, class II": 0.7, "second order, class I": 1.0}
@@ -83,7 +83,8 @@ def held_to_standard(
 
 def _limit(standard: str, network: Network) -> Accuracy:
     if standard == "alta":
-        return _ALTA["m" if network.length_unit == "m" else "feet"]
+        constant = _ALTA_METRES if network.length_unit == "m" else _ALTA_FEET * factor(network.length_unit, "length")
+        return Accuracy(constant, _ALTA_PART)
     return parse_accuracy(standard, "length")
 
 

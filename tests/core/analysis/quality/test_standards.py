@@ -63,7 +63,8 @@ def test_the_exit_status_and_every_output_tell_what_fails(tmp_path, capsys):
 def test_alta_in_feet_allows_seven_hundredths():
     adjusted = core.adjust(core.read("field-traverse", length_unit="usft"), standard="alta", pairs=[("101", "103")])
     (pair,) = adjusted.standard.pairs
-    assert (pair.allowed - 50e-6 * pair.distance).m_as("ft") == pytest.approx(0.07)
+    assert (pair.allowed - 50e-6 * pair.distance).m_as("usft") == pytest.approx(0.07)
+    assert "limit of 0.07 usft + 50 ppm" in adjusted.text()
 
 
 def test_a_point_that_is_not_determined_does_not_meet_a_standard():
