@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import AdjustmentError
-from ..model import Network
+from ..model import HEIGHT, Network
 from ..model.equations import misfit
 from ..model.expected import rough_places
 from ..settings import Options
@@ -57,25 +57,41 @@ def without_errors(network: Network) -> Network:
     observations, xyz = network.observations, _places(network)
     values = observations.value + np.nan_to_num(misfit(observations, xyz, network.frame))
     exact = replace(observations, value=values, planned=np.zeros(len(observations), bool))
-    # Heights that were assumed must not be taken for a local datum, nor be looked for anew.
-    points = (
-        replace(network.points, xyz=np.where(np.isnan(network.points.xyz), xyz, network.points.xyz))
-        if observations.planned.all()
-        else network.points
-    )
+    points, given = network.points, np.isfinite(network.points.xyz)
+    if observations.planned.all():
+        # Heights that were assumed must not be taken for a local datum, nor be looked for anew.
+        points = replace(points, xyz=np.where(given, points.xyz, xyz))
+    elif not observations.used.all():
+        # The sights that are left may fit a mirror image as well, so the positions are not looked for anew.
+        start = np.where(given | (np.arange(3) == HEIGHT), points.xyz, xyz)
+        points = replace(points, xyz=start, datum=points.datum if points.datum.any() else given & ~points.fixed)
     return replace(network, points=points, observations=exact, a_priori=True, as_design=False)
 
 
 def _places(network: Network) -> Floats:
-    """Where measured values put the points, and else their rough coordinates."""
+    """Where measured values put the points, and else their rough coordinates.
+
+    Excluded values count too, so that dropping a sight moves no point, unless they hold a gross error.
+    """
     observations, xyz = network.observations, network.points.xyz
-    if (
-        measured := observations.used & ~observations.planned & ~observations.is_coordinate & ~observations.fixed
-    ).any():
-        alone = replace(network, observations=replace(observations, used=observations.used & ~observations.planned))
-        found = fresh_start(alone).start
-        with suppress(AdjustmentError):
-            if not is_strained(result := settle(alone, Options())):
-                found = result.xyz
-        xyz = np.where(np.isnan(found), xyz, found)
-    return xyz if measured.all() else rough_places(xyz)
+    booked = ~observations.planned
+    measured = booked & ~observations.is_coordinate & ~observations.fixed
+    if measured.any():
+        whole, kept = (
+            replace(network, observations=replace(observations, used=rows))
+            for rows in (booked, booked & observations.used)
+        )
+        found = _settled(whole)
+        if found is None and (measured & observations.used).any():
+            found = None if observations.used[booked].all() else _settled(kept)
+            found = fresh_start(kept).start if found is None else found
+        xyz = xyz if found is None else np.where(np.isnan(found), xyz, found)
+    return xyz if (measured & observations.used).all() else rough_places(xyz)
+
+
+def _settled(network: Network) -> Floats | None:
+    """The adjusted coordinates; None where a gross error bends them, or there are none."""
+    with suppress(AdjustmentError):
+        if not is_strained(result := settle(network, Options())):
+            return result.xyz
+    return None

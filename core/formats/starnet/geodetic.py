@@ -156,7 +156,8 @@ class Geodetic:
         self._vectors.append(Vector(part, line, station, len(self._sights), self._weighting))
         for name in (station, target):
             self.draft.number(name, line)
-        for kind, value in zip(BASELINES, _three("G1", words[1:]), strict=True):
+        planned = self.draft.options.empty_values and words[1:] in ([], ["?"] * 3)
+        for kind, value in zip(BASELINES, [math.nan] * 3 if planned else _three("G1", words[1:]), strict=True):
             self._sights.append(Sight(part, line, Measurement(kind, value, math.nan), station, target, None, -1))
 
     def _weights(self, code: str, _line: int, words: list[str]) -> None:
@@ -235,5 +236,6 @@ def _both_ways(words: list[str], read: Callable[[str], float], neutral: float) -
 
 def _three(code: str, words: list[str]) -> list[float]:
     if len(words) != 3:
-        raise Fault(f"The record {code} has {len(words)} values", "Write three")
+        option = "empty_values" * (code == "G1" and not words)
+        raise Fault(f"The record {code} has {len(words)} values", "Write three", option)
     return [number(word, "a number") for word in words]

@@ -1,14 +1,17 @@
 """A design that is yet to be measured: what the crew is to sight, and what will check it."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from ...analysis.economy import SETUP_COST, cost_of
+from ...arrays import Ints
 from ...display import count, first_letters, numbers
 from ...errors import listing
 from ...model.groups import grouped
-from ...model.kinds import KINDS
+from ...model.kinds import BASELINES, KINDS, VECTORS, Kind
 from ..document import Column, Content, Item, Section, Table, remarks, small, words
-from ..report import Report, pick
+from ..report import Report
 from .conditions import point_lists, small_units
 from .observations import by_dimension
 
@@ -23,15 +26,31 @@ def sights(report: Report) -> Section:
     for own in (
         np.split(rows[np.argsort(station, kind="stable")], np.cumsum(np.bincount(station))[:-1]) if len(rows) else ()
     ):
-        sighted = observations.ends[own][:, :0:-1].ravel()
-        targets = dict.fromkeys(pick(report.ids, sighted[sighted >= 0]))
-        kinds = listing(KINDS[kind].words for kind in dict.fromkeys(observations.kind[own].tolist()))
-        contents.append(Item(f"At {report.ids[observations.station[own[0]]]}, {kinds} to {', '.join(targets)}"))
+        contents.append(Item(f"At {report.ids[observations.station[own[0]]]}, {_to_measure(report, own)}"))
     cost, full = cost_of(network, report.result.used), cost_of(network, offered)
     setups = len(contents)
     said = f"{count(setups, 'set-up')} and {count(cost - SETUP_COST * setups, 'sight')} cost {cost:,}, "
     said += f"with 1 for a sight and {SETUP_COST} for a set-up."
     return Section("Sights to measure", [said + f" All the sights would cost {full:,}." * (full > cost), *contents])
+
+
+def _to_measure(report: Report, rows: Ints) -> str:
+    """`direction to R; direction and distance to A, B`. Targets that get the same are named together."""
+    observations = report.network.observations
+    kinds: dict[int, set[int]] = defaultdict(set)
+    for kind, (_, target, back) in zip(observations.kind[rows].tolist(), observations.ends[rows].tolist(), strict=True):
+        for end in (back, target)[back < 0 :]:
+            kinds[end].add(kind)
+    booked = dict.fromkeys(observations.kind[rows].tolist())
+    targets: dict[str, list[str]] = defaultdict(list)
+    for end, own in kinds.items():
+        targets[listing(dict.fromkeys(_name(KINDS[kind]) for kind in booked if kind in own))].append(report.ids[end])
+    return "; ".join(f"{what} to {', '.join(names)}" for what, names in targets.items())
+
+
+def _name(kind: Kind) -> str:
+    """The components of a vector are measured as one."""
+    return "baseline" if kind in BASELINES else "vector" if kind in VECTORS else kind.words
 
 
 def observations(report: Report) -> Section:

@@ -113,3 +113,38 @@ def test_a_small_design_is_economised_nearly_as_well_as_by_trying_all(seed):
     found = cost_of(full.network, edit.apply(full.network).observations.used if edit else full.used)
     best = cheapest_by_trying_all(full)
     assert best <= found <= best + 1
+
+
+@pytest.mark.parametrize("north", [300, -300])
+def test_dropping_a_sight_does_not_move_a_point_to_its_mirror_image(tmp_path, north):
+    side, turn = np.hypot(200, 300), np.arctan2(200, north) * 200 / np.pi
+    text = "point,east,north,fixed\nA,0,0,yes\nB,400,0,yes\n\nkind,from,to,value [m/gon]\n"
+    text += f"distance,A,P,{side}\ndistance,B,P,{side}\nazimuth,A,P,{turn}\n"
+    planned = core.plan(core.read(saved(tmp_path, text)).exclude(3))
+    assert planned.points["P"].north.m_as("m") == pytest.approx(north)
+
+
+def test_an_excluded_gross_error_does_not_move_a_planned_point(tmp_path):
+    side = np.hypot(200, 300)
+    text = POINTS + f"kind,from,to,value [m/gon]\ndistance,A,P,{side}\ndistance,B,P,{side}\ndistance,B,P,500\n"
+    planned = core.plan(core.read(saved(tmp_path, text)).exclude(3))
+    assert planned.points["P"].east.m_as("m") == pytest.approx(200)
+
+
+def test_an_azimuth_mark_is_planned_without_coordinates(tmp_path):
+    text = POINTS + "kind,at,back,to,value [m/gon],sigma [mm/cc]\nazimuth,A,,M,,30\nangle,A,M,P,,40\ndistance,A,,P,,1\n"
+    planned = core.plan(core.read(saved(tmp_path, text)))
+    assert planned.points["P"].ellipse.major.m_as("m") == pytest.approx(np.hypot(200, 300) * 50 * np.pi / 2e6)
+    assert "At A, azimuth and angle to M; angle and distance to P" in planned.text()
+
+
+@pytest.mark.parametrize("values", ["", "? ? ?"])
+def test_a_baseline_is_planned_in_starnets_form(tmp_path, values):
+    path = tmp_path / "design.dat"
+    path.write_text(
+        ".3D\n.ORDER EN\n.GPS WEIGHT COVARIANCE\nC A 500000 4400000 10 ! ! !\nC P 500200 4400300 20\n"
+        f"G1 A-P {values}\nG2 16e-6 16e-6 16e-6\nG3 0 0 0\n"
+    )
+    planned = core.plan(core.read(path, crs="EPSG:32613", empty_values=True))
+    assert planned.points["P"].sigma_height.m_as("mm") == pytest.approx(4, rel=1e-3)
+    assert "At A, baseline to P" in planned.text()
