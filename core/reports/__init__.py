@@ -42,16 +42,17 @@ def write(
     edits: Iterable[str] = (),
     ascii: bool = False,
     protect: Iterable[AnyPath] = (),
+    routes: Iterable[tuple[str, ...]] = (),
 ) -> None:
     """Write a complete result atomically, in the units and with the settings of its network.
 
-    `edits` are those made, in words; `protect` names further inputs.
+    `edits` are those made, in words; `protect` names further inputs; `routes` are closed in a report.
     """
     from .report import Report
 
     check_target(path, result.network, protect)
     stage("writing")
-    report = Report(result, tuple(edits), ascii)
+    report = Report(result, tuple(edits), ascii, tuple(routes))
     output = import_module(f".{_module_for(path)}", __name__)
     # Only a CSV file's name says more than its format.
     render = output.table_for(Path(path).stem) if hasattr(output, "table_for") else output.render

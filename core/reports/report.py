@@ -38,6 +38,8 @@ class Report:
     """Every edit made since the files were read, in words."""
     ascii: bool = False
     """Whether plain text must do without σ, ° and the like."""
+    routes: tuple[tuple[str, ...], ...] = ()
+    """The ids along each route that the user named."""
 
     @property
     def network(self) -> Network:

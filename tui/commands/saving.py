@@ -61,11 +61,13 @@ def _save(bench: Workbench, path: Path | None, overwrite: bool, then: Callable[[
 
 
 def _export(bench: Workbench, path: Path) -> None:
+    from ...core.analysis.closures import route_ids
     from ...core.reports import write
 
     result, work = bench.state.complete, bench.state.work
     assert result
-    export = partial(write, result, path, edits=work.log, ascii=bench.ascii, protect=work.inputs)
+    routes = [route_ids(bench.state.route)] if bench.state.route else []
+    export = partial(write, result, path, edits=work.log, ascii=bench.ascii, protect=work.inputs, routes=routes)
     bench.wait_for("Exporting", export, lambda _: bench.say(f"Exported {path}", GOOD))
 
 

@@ -9,6 +9,7 @@ from ...analysis.closures import Closure, Closures, LevelLine, LevelSection, Tra
 from ...analysis.closures.finding import MOST_ROUTES
 from ...arrays import Floats
 from ...display import Display, count, number, numbers, plain
+from ...errors import InputError
 from ...model import Network
 from ...units import Dimension
 from ..document import Column, Content, Item, Section, Table, remarks, small, whole, words
@@ -56,7 +57,11 @@ def by_station(network: Network, closures: Closures) -> Section:
 
 
 def of_adjustment(report: Report) -> Section:
-    found = closures_of(report.result)
+    try:
+        found = closures_of(report.result, report.routes)
+    except InputError:
+        # An edit since the route was named has broken it.
+        found = closures_of(report.result)
     return Section("Closures", [*overview(report.network, found).contents, *by_station(report.network, found).contents])
 
 

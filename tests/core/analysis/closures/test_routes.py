@@ -8,8 +8,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from misclose.core import AdjustmentError, adjust, check, read
+from misclose.core import AdjustmentError, adjust, check, read, reports
 from misclose.core.analysis.closures import Limits, find_closures
+from misclose.core.formats import read as read_network
+from misclose.core.methods.adjust import adjust as adjust_network
 from misclose.tui.cli import run
 from tests import jobs, synthetic
 from tests.earth import BASELINES, SIGHTS, Earth, table
@@ -186,3 +188,10 @@ def test_the_vectors_that_place_a_traverse_count_in_its_sigma(tmp_path):
         field.setup(at, targets, jobs.PLANE)
     (found,) = json.loads(check(read(saved(tmp_path, field.csv()))).json())["traverses"]
     assert found["balanced"]["sigma"] == approx(math.sqrt(2 * 0.004**2 + 2 * 0.002**2 / 2), rel=1e-3)
+
+
+def test_a_report_has_a_named_route_unless_an_edit_has_broken_it(tmp_path):
+    result, path = adjust_network(read_network(saved(tmp_path, DOUBLE_RUN))), tmp_path / "report.txt"
+    for route, title in (("BM2", "A", "BM1"), "BM2 to BM1"), (("BM2", "gone", "BM1"), "BM1 to BM2"):
+        reports.write(result, path, routes=[route])
+        assert f"Levelling line {title} via A" in path.read_text(encoding="utf-8")
