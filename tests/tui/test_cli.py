@@ -308,3 +308,10 @@ def test_check_names_every_point_of_a_long_figure_that_fails(cli, tmp_path):
 def test_points_are_renamed_before_observations_are_named(capsys):
     assert run(["adjust", "rinner", "--exclude", "B-X=1", "--rename", "D=X=1"]) == 0
     assert "exclude distance B-X=1 (no. 6)" in capsys.readouterr().out
+
+
+def test_the_readme_quotes_what_the_program_prints(capsys):
+    readme = (Path(__file__).parents[2] / "README.md").read_text("utf-8")
+    command, *quoted = readme.partition("```console\n$ misclose ")[2].partition("\n```")[0].split("\n")
+    assert run(command.split()) == 0
+    assert {*quoted} - {*capsys.readouterr().out.split("\n")} == {"..."}
