@@ -42,6 +42,11 @@ class Pointing:
         sloped = math.isnan(self.horizontal)
         self.length = float(from_slope(self.slope, self.zenith)[0]) if sloped else self.horizontal
 
+    def mark_second_face(self) -> None:
+        """Its record says face II. That counts where no zenith angle tells the face."""
+        if math.isnan(self.zenith) and self.face > 0:
+            self.direction, self.face = (self.direction - math.pi) % math.tau, -1
+
     def offset(self) -> Position:
         """From the station's mark to the target's, if the circle is oriented."""
         rise = self.rise
@@ -96,6 +101,8 @@ class FieldBook:
         self._computed: dict[str, Pointing | None] = {}
         """The points that the instrument has placed so far: by this first pointing, or by resection."""
         self._resection: Setup | None = None
+        self._lacks_height = 0
+        """The line of the present station, if it has no instrument height."""
 
     def open_setup(self, line: int, station: str | None, position: Position | None = None, code: str = "") -> None:
         """What follows is measured from this station. None is a station that the file does not name.
@@ -134,6 +141,10 @@ class FieldBook:
             self.known[station] = replace(known, line=line, position=position, typed=known.typed and not moved)
             self.known[station].typed_height = False
         return position
+
+    def set_instrument_height(self, line: int, height: float) -> None:
+        """That of a station's record. NaN, for one that is left empty, is 0."""
+        self.instrument_height, self._lacks_height = (0.0, line) if math.isnan(height) else (height, 0)
 
     def set_station_height(self, height: float) -> None:
         """The instrument has found the height of its station from a benchmark."""
@@ -245,6 +256,10 @@ class FieldBook:
         rise = rise if ranged and math.isnan(zenith) else math.nan
         readings = direction % math.tau, zenith, slope, horizontal, rise
         heights = self.instrument_height, self.target_height
+        if self._lacks_height and heights[0] == 0 != heights[1] and ranged and not self._resection:
+            text = "an empty instrument height was taken as 0, though targets have heights. If it is not 0, fill it in"
+            self.draft.warn("empty_height", self._lacks_height, text, rows=())
+            self._lacks_height = 0
         pointing = Pointing(line, target, face, *readings, *heights, recorded if ranged else None, code)
         (self._resection or self.setups[-1]).pointings.append(pointing)
         if ranged:

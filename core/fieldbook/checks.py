@@ -1,6 +1,8 @@
 """The checks of all input: the rules of the model, and what is possible but doubtful."""
 
+import re
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -18,6 +20,7 @@ _OVER_A_TURN = 1.001 * TURN
 """Closing the horizon may read a little more than a full turn."""
 _STEEP = 0.5
 """The sine of a zenith angle of 30°. Vertical angles from the horizon are nearly always smaller."""
+_LEADING_ZEROS = re.compile(r"(?<![\d.])0+(?=\d)")
 
 
 def check_points(points: Points, faults: RowFaults) -> None:
@@ -32,6 +35,29 @@ def check_points(points: Points, faults: RowFaults) -> None:
         lambda point: f"a coordinate of point {points.ids[point]} is beyond {limits.LENGTH:,.0f} m",
         "Check its digits and its unit",
     )
+
+
+def check_control_is_reached(points: Points, observations: Observations, faults: RowFaults) -> None:
+    """Control whose ids differ from those of the field book holds nothing, and the result is in another frame."""
+    observed, fixed = np.isin(np.arange(len(points)), observations.ends), points.fixed.any(axis=1)
+    if not (idle := fixed & ~observed).any():
+        return
+    free = {_loosely(points.ids[number]): points.ids[number] for number in np.flatnonzero(observed & ~fixed)}
+    names = {number: points.ids[number] for number in np.flatnonzero(idle).tolist()}
+    twins = {number: (name, free[_loosely(name)]) for number, name in names.items() if _loosely(name) in free}
+    if twins:
+        text = "control is not used, since its id differs from an observed one in case or leading zeros: {}. If they "
+        text += "are one point, give them one id"
+        pairs = twins.values()
+        rows = np.isin(np.arange(len(points)), list(twins))
+        faults.warn("unused_control", rows, text, map("/".join, pairs), chain(*pairs))
+    elif not (fixed & observed).any():
+        text = "no observation names a fixed point, so the control holds nothing. Check the ids of {}"
+        faults.warn("unused_control", idle, text, names.values(), names.values())
+
+
+def _loosely(name: str) -> str:
+    return _LEADING_ZEROS.sub("", name.casefold())
 
 
 def check_observations(observations: Observations, ids: tuple[str, ...], faults: RowFaults) -> None:

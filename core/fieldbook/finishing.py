@@ -48,7 +48,9 @@ def finished(draft: Draft) -> Network:
     faults = RowFaults(draft.faults, part, observations.line, np.arange(draft.count))
     # Positions that could not be converted would count as missing.
     if not (draft.without_system and draft.problems):
-        checks.check_points(points, RowFaults(draft.faults, part_of_point, points.line))
+        of_points = RowFaults(draft.faults, part_of_point, points.line)
+        checks.check_points(points, of_points)
+        checks.check_control_is_reached(points, observations, of_points)
     frame = _frame(draft)
     observations = with_expected_values(observations, points, proportional, frame, faults)
     checks.check_observations(observations, points.ids, faults)

@@ -7,7 +7,7 @@ unsure, the adjustment finds what is loose, and says so.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from heapq import heappop, heappush
 
 import numpy as np
 from scipy import sparse
@@ -21,17 +21,25 @@ _PLACED, _SIGHTED, _ENOUGH = 2, 1, 3
 """Ties."""
 
 
-def needed_azimuths(observations: Observations, fixed: Ints, offers: list[int]) -> Iterator[int]:
+def needed_azimuths(observations: Observations, fixed: Ints, offers: list[int]) -> list[int]:
     """Which of the offers, each the row of a direction, need their azimuth. `fixed` has the points fixed in plan."""
     group, north = _groups(observations, int(observations.ends.max()) + 1)
     ties = _Ties(observations, group)
     observed = observations.station[observations.of(COORDINATE_EAST) & observations.used]
     ties.settle(dict.fromkeys([*fixed.tolist(), *observed.tolist()], _PLACED))
     ties.orient(north)
-    for offer, row in enumerate(offers):
-        if ties.can_turn(int(group[row])):
-            ties.orient(int(group[row]))
-            yield offer
+    first_offer = {int(group[row]): offer for offer, row in reversed(list(enumerate(offers)))}
+    # An azimuth settles a group only if that hangs on something settled. So those that do come first.
+    waiting, needed = sorted((True, offer, number) for number, offer in first_offer.items()), []
+    while waiting:
+        for number in ties.newly_tied & first_offer.keys():
+            heappush(waiting, (False, first_offer[number], number))
+        ties.newly_tied.clear()
+        _, offer, number = heappop(waiting)
+        if first_offer.pop(number, None) is not None and ties.can_turn(number):
+            ties.orient(number)
+            needed.append(offer)
+    return sorted(needed)
 
 
 def _groups(observations: Observations, points: int) -> tuple[Ints, int]:
@@ -64,6 +72,8 @@ class _Ties:
         self._held: dict[int, int] = defaultdict(int)
         """Of each group, its ties to what is settled."""
         self._oriented: set[int] = set()
+        self.newly_tied: set[int] = set()
+        """The groups that have got a tie to what is settled, until the caller clears it."""
         ranged = observations.is_distance | observations.of(VECTOR_EAST)
         for strength, rows, ends in ((_SIGHTED, True, (1, 2)), (_PLACED, True, (0,)), (_PLACED, ranged, (1,))):
             for end in ends:
@@ -89,6 +99,8 @@ class _Ties:
             for group in self._at_point[point]:
                 own = self._of_group[group][point]
                 self._held[group] += _shared(own, strength) - _shared(own, before)
+                if self._held[group]:
+                    self.newly_tied.add(group)
                 if self._held[group] >= _ENOUGH and group not in self._oriented:
                     self._oriented.add(group)
                     waiting += self._of_group[group].items()

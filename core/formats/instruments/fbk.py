@@ -125,9 +125,12 @@ class _Parser:
         elif command == "AZ":
             self.azimuths[first, second] = self.units.angle(third)
             self.azimuths.setdefault((second, first), self.azimuths[first, second] + math.pi)
+            if book.setups and (back := (setup := book.setups[-1]).backsight) and math.isnan(setup.orientation):
+                setup.orientation = self.azimuths.get((setup.station, back.target), math.nan) - back.circle
         elif command == "STN":
-            book.instrument_height = given(self._length(second), 0.0)
-            book.open_setup(line, first, code=third)
+            height, code = ("", second) if second[:1].isalpha() else (second, third)
+            book.set_instrument_height(line, self._length(height))
+            book.open_setup(line, first, code=code)
         else:
             station = book.setups[-1].station if book.setups else ""
             circle = self.sense * given(self.units.angle(second), 0.0)
@@ -158,6 +161,7 @@ class _Parser:
             # VD runs from the instrument to the prism.
             rise = self._length(values[3]) + book.instrument_height - book.target_height if form else math.nan
             readings = {"horizontal": distance, "rise": rise}
-        book.add_pointing(
-            line, values[0], direction=direction, **readings, recorded=None, code=" ".join(values[count:])
-        )
+        code = " ".join(values[count:])
+        pointing = book.add_pointing(line, values[0], direction=direction, **readings, recorded=None, code=code)
+        if command == "F2":
+            pointing.mark_second_face()

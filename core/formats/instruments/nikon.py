@@ -41,6 +41,7 @@ class _Parser:
     def __init__(self, book: FieldBook) -> None:
         self.book, self.units = book, Units(book.draft)
         self.east_first = self.counts_from_horizon = self.zero_on_backsight = self.from_south = False
+        self.shots_are_azimuths = False
         self.turn = math.nan
         """What brings the circle of F1 and F2 to that of the shots."""
         self.last_face = 0
@@ -81,7 +82,7 @@ class _Parser:
         elif key == "zero azimuth":
             self.from_south = value.startswith("s")
         elif key == "ha raw data":
-            self.zero_on_backsight = "zero" in value
+            self.zero_on_backsight, self.shots_are_azimuths = "zero" in value, value.startswith("az")
         elif key == "scale" and re.fullmatch(r"[01]\.\d+", value):
             book.scale = number(value)
         elif key.startswith("start of resection"):
@@ -106,9 +107,10 @@ class _Parser:
     def _station(self, line: int, fields: list[str]) -> None:
         book, units = self.book, self.units
         name, _, back, _, height, azimuth, circle = _padded(fields, 7, 7)
-        on_backsight = 0.0 if self.zero_on_backsight else given(units.angle(circle), 0.0)
+        shown = azimuth if self.shots_are_azimuths else circle
+        on_backsight = 0.0 if self.zero_on_backsight else given(units.angle(shown or circle or azimuth), 0.0)
         angles = on_backsight, units.angle(azimuth) + math.pi * self.from_south
-        book.instrument_height = given(units.length(height), 0.0)
+        book.set_instrument_height(line, units.length(height))
         book.open_setup(line, name)
         book.set_backsight(line, back, *angles)
         self.turn = math.nan
@@ -144,8 +146,8 @@ class _Parser:
         direction = circle + (0.0 if book.in_resection else self.turn)
         book.target_height = given(height, book.target_height)
         pointing = book.add_pointing(line, name, direction=direction, zenith=zenith, slope=slope)
-        if half_turn and math.isnan(zenith):
-            pointing.direction, pointing.face = (direction - half_turn) % math.tau, -1
+        if record == "F2":
+            pointing.mark_second_face()
         self.last_face = line
 
     def _has_shots(self) -> bool:

@@ -3,7 +3,7 @@
 import math
 import re
 
-from ...fieldbook.book import FieldBook
+from ...fieldbook.book import FieldBook, Pointing
 from ...fieldbook.own_control import Position
 from ..raw_lines import (
     FOOT,
@@ -158,13 +158,15 @@ class _Parser:
             note_mean(self.book, line)
             return
         self.book.at_station(line, fields["OP"])
-        self._pointing(line, target, fields)
+        pointing = self._pointing(line, target, fields)
+        if record in ("BR", "FR"):
+            pointing.mark_second_face()
         if record in _SHOTS:
             self.in_rounds.clear()
         elif record not in ("BD", "BR"):
             self.in_rounds.add(target)
 
-    def _pointing(self, line: int, target: str, fields: _Fields) -> None:
+    def _pointing(self, line: int, target: str, fields: _Fields) -> Pointing:
         book, units = self.book, self.units
         if fields.keys().isdisjoint(("ZE", "VA", "CE", "SD", "HD", "CR")) and not fields.whole:
             raise ValueError("the shot has neither a vertical angle nor a distance")
@@ -175,7 +177,12 @@ class _Parser:
         if slope == 0 and math.isclose(zenith % math.pi, math.pi / 2):
             zenith = math.nan  # What the collector writes where only the circle was read.
         readings = {"direction": direction, "zenith": zenith, "slope": slope, "horizontal": horizontal, "rise": rise}
-        book.add_pointing(line, target, **readings, recorded=None, code=fields.description)
+        if not math.isnan(rise) and math.isnan(zenith) and book.instrument_height != book.target_height:
+            text = (
+                "CE was taken from mark to mark, which no real file has confirmed. If it runs from the instrument to "
+            )
+            book.draft.warn("reduced_records", line, f"{text}the prism, the heights are wrong by HI minus HR")
+        return book.add_pointing(line, target, **readings, recorded=None, code=fields.description)
 
     def _direction(self, line: int, fields: _Fields) -> float:
         """Angles to the right are readings of the circle. The others are brought to such."""

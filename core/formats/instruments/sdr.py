@@ -55,8 +55,8 @@ class _Parser:
             self.counts_from_horizon = text[_VERTICAL - 1 : _VERTICAL + 1] in ("12", "22", "32")
         elif record == "02":
             name, *place, height, code = self._fields(text, "innnn")
-            position, instrument_height = self._position(*place), given(self.units.length(height), 0.0)
-            book.instrument_height = instrument_height
+            position, instrument_height = self._position(*place), self.units.length(height)
+            book.set_instrument_height(line, instrument_height)
             book.open_setup(line, name, position, code)
             self.measured.clear()
         elif record == "03":
@@ -137,7 +137,10 @@ class _Parser:
             self._mark_to_mark(line, target, direction, code, slope=distance, zenith=zenith)
         else:
             zenith = from_horizon(zenith) if self.counts_from_horizon else zenith
-            book.add_pointing(line, target, direction=self.sense * direction, zenith=zenith, slope=distance, code=code)
+            direction *= self.sense
+            pointing = book.add_pointing(line, target, direction=direction, zenith=zenith, slope=distance, code=code)
+            if origin == "F2":
+                pointing.mark_second_face()
             self.measured.add(target)
 
     def _reduced(self, line: int, text: str) -> None:
