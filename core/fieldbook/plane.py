@@ -10,6 +10,7 @@ from ..model import HEIGHT, Network
 from ..model.kinds import BASELINES, DISTANCE, KINDS, SLOPE_DISTANCE
 from ..model.slopes import horizontal_from, reduce_slopes
 from ..notices import Notice, note, warning
+from .on_grid import GRID_NOTICES, grid_notices
 
 _MOST_PLACES = 4
 """How many lines of the file a notice names."""
@@ -45,15 +46,29 @@ def to_plane(network: Network) -> Network:
             places = listing(map(network.place, rows), _MOST_PLACES)
             notices.append(warning(code, f"The slope distances of {places} {text}.", rows=rows))
     correlation = None if network.correlation is None else network.correlation[kept][:, kept]
-    # On a map grid the given heights stay, for reducing the distances to the ellipsoid.
-    heights = points.xyz[:, HEIGHT] if network.frame.grid else np.nan
-    return replace(
+    # On a map grid the heights stay, for reducing the distances to the ellipsoid.
+    heights = _carried_heights(network) if network.frame.grid else np.nan
+    plane = replace(
         network,
         points=points.changed(np.s_[:, HEIGHT], xyz=heights, fixed=False, datum=False),
         observations=reduced.take(kept),
         correlation=correlation if correlation is not None and correlation.nnz else None,
         notices=_renumbered(notices, kept),
     )
+    others = (notice for notice in plane.notices if notice.code not in GRID_NOTICES)
+    return replace(plane, notices=(*others, *grid_notices(plane))) if network.frame.grid else plane
+
+
+def _carried_heights(network: Network) -> Floats:
+    """The given heights, and those that the fewest measured rises lead to from them. NaN for the other points."""
+    observations, heights = network.observations, network.points.xyz[:, HEIGHT].copy()
+    rise = reduce_slopes(observations, network.frame).rise
+    rows = observations.used & np.isfinite(rise)
+    ends = observations.ends[rows, :2]
+    (start, end), rise = np.concatenate([ends, ends[:, ::-1]]).T, np.concatenate([rise[rows], -rise[rows]])
+    while (onward := np.isfinite(heights[start]) & np.isnan(heights[end])).any():
+        heights[end[onward]] = heights[start[onward]] + rise[onward]
+    return heights
 
 
 def _what_was_done(dropped_kinds: Ints, reduced: Ints) -> list[Notice]:

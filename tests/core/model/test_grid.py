@@ -148,6 +148,16 @@ def test_a_point_without_a_height_lies_at_the_project_height(files):
     assert notice(zeros, "zero_height").points == ("C",)
 
 
+def test_plane_carries_heights_for_the_reduction_and_warns_where_none_arrives(files):
+    earth = Earth(UTM, SQUARE, EDGE)
+    network = read(files, earth, earth.points("AB"), sights(earth), plane=True)
+    assert earth.miss(adjust(network), 2) < 5e-4
+    assert "no_height" not in [each.code for each in network.notices]
+    apart = [*earth.setup("A", "BC", False), *earth.setup("C", "AD")[:1], *earth.setup("C", "D")]
+    network = read(files, earth, earth.points("AB"), table(SIGHTS, [*earth.setup("B", "A"), *apart]), plane=True)
+    assert set(notice(network, "no_height").points) == {"C", "D"}
+
+
 def test_plane_keeps_the_given_heights_for_the_reduction(files):
     earth = Earth(UTM, SQUARE, EDGE)
     network = read(files, earth, earth.points("AB"), earth.points("CD", "no"), sights(earth), plane=True)
