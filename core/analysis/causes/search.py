@@ -23,6 +23,8 @@ _TRIAL_ROWS, _FEWEST_TRIALS, _MOST_TRIALS = 100_000, 4, 70
 """Each trial costs an adjustment, so a larger network gets fewer."""
 _BLIND, _LEAST_BLIND, _MOST_BLIND = 500, 5, 55
 """Trials to find a geometry that fits: the first number over the redundancy, since a braced network bends less."""
+_OTHER_STARTS = 10
+"""Starts that each do without one observation. A point of a traverse or of a few free stations has no more."""
 _SCREENS = 3
 """The hypotheses are judged again at each better geometry, up to so many times."""
 _FAR = 0.1
@@ -50,8 +52,36 @@ class Search:
             # Causes that meet in a point of a bent network may be the parts of one larger mistake.
             with suppress(AdjustmentError):
                 self._forward(self._linear([], self.model))
+        if starts[0].strained:
+            self._doubt_the_start()
         if len(self.found) > 1 and not self.model.has_outliers:
             self._backward()
+
+    def _doubt_the_start(self) -> None:
+        """A wrong sight that has placed a point fits there, and the good sights to that point look wrong instead.
+
+        So where whole sights are to go, the points concerned are placed without each of their other observations.
+        """
+        network, accused = self.network, [each[0] for each in self.found if _drops_sights(each[0])]
+        if not accused:
+            return
+        observations = network.observations
+        spoiled = np.concatenate([each.hypothesis.rows for each in accused])
+        ends = observations.ends[spoiled]
+        shared = np.isin(observations.ends, ends[ends >= 0]).sum(axis=1)
+        at_target = np.isin(observations.ends, observations.target[spoiled]).any(axis=1)
+        # Where one cause did not do, the wrong sight may lie further along the line.
+        several = len(self.found) > 1
+        rows = np.setdiff1d(np.flatnonzero(observations.used & ((shared > 0) | several)), spoiled)
+        rows = rows[np.lexsort((abs(rows - spoiled[0]), -shared[rows], ~at_target[rows]))]
+        for row in rows[: min(_OTHER_STARTS * (1 + several), _TRIAL_ROWS // len(observations))].tolist():
+            with suppress(AdjustmentError, InputError):
+                rest = replace(network, observations=observations.changed([row], used=False))
+                model = Linear.at(rest, fresh_start(rest, quick=True)).settled()
+                if model.fits:
+                    self._tried, self._trials_left = {}, max(self._trials_left, _LEAST_BLIND)
+                    self._forward(Linear.at(network, model.start_for(network, solved=True)))
+                    return
 
     def _forward(self, first: Linear) -> None:
         """Accept one cause after another, and keep them if they explain more than those found so far."""
@@ -235,6 +265,11 @@ def _is_freed(appraisal: Appraisal, network: Network) -> bool:
 def _may_be_astray(appraisal: Appraisal) -> bool:
     """A split also fits where one sight is wrong, and may then leave the id at the place that this sight gives."""
     return is_split(appraisal) and not appraisal.hypothesis.likely
+
+
+def _drops_sights(appraisal: Appraisal) -> bool:
+    """Whether it fits by giving up observations, with no known point to which they went instead."""
+    return _may_be_astray(appraisal) or (appraisal.hypothesis.sort == "wrong_target" and not appraisal.hypothesis.edit)
 
 
 def _is_bent(appraisal: Appraisal) -> bool:

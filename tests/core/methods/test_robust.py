@@ -17,6 +17,14 @@ def gross(network, rows):
     return with_errors(network, rows, np.where(network.observations.angular[rows], np.pi, 100.0))
 
 
+@pytest.mark.parametrize(("shape", "seed", "row"), [("ring", 6, 31), ("stations", 8, 2)])
+def test_a_wrong_direction_that_places_a_point_is_not_blamed_on_the_good_sights(shape, seed, row):
+    result = by_coordinates(gross(synthetic.network(shape, 20, seed, approximate=False), [row]), robust=True)
+    (suspect,) = result.quality.suspects
+    assert row in (suspect.row, *suspect.twins)
+    assert result.xyz[:, :2] == pytest.approx(by_coordinates(synthetic.network(shape, 20, seed)).xyz[:, :2], abs=0.1)
+
+
 @pytest.mark.parametrize("method", ["conditions", "coordinates", "graphic"])
 def test_the_wrong_face_is_flagged_and_keeps_its_full_residual(method):
     network = read(WRONG_FACE)
