@@ -88,8 +88,8 @@ class Check:
     @cached_property
     def traverses(self) -> tuple[closures.Traverse, ...]:
         """The named routes, and then the others, worst first."""
-        network, found = self._judged.network, self._judged.closures
-        return tuple(closures.traverse(closure_records.traverse(network, each)) for each in found.traverses)
+        network, found = self._judged.network, self._judged.traverses
+        return tuple(closures.traverse(closure_records.traverse(network, each)) for each in found)
 
     @cached_property
     def level_lines(self) -> tuple[closures.Levelling, ...]:

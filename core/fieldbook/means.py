@@ -110,7 +110,7 @@ def report(found: list[Series], comment: str, draft: Draft) -> None:
         draft.note(
             "means",
             0,
-            f"{pointings:,} pointings were reduced to {len(found):,} means. "
+            f"{pointings:,} pointings gave {len(found):,} mean angles and distances. "
             f"The standard deviation of one pointing is: {'; '.join(summaries)}",
         )
     for kind, name in ((DIRECTION, "collimation error"), (ZENITH_ANGLE, "index error")):

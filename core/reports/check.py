@@ -64,7 +64,7 @@ def json(judged: Judgement, edits: tuple[str, ...], causes: Sequence[Explanation
             "traverses": [
                 closure_records.traverse(network, each)
                 | {"conditions": [place[row] for row in judged.conditions_along(each)]}
-                for each in closures.traverses
+                for each in judged.traverses
             ],
             "level_lines": [closure_records.levelling(network, each) for each in closures.lines],
             "level_sections": [closure_records.levelling(network, each) for each in closures.sections],

@@ -232,7 +232,7 @@ def test_long_work_shows_its_stage_on_a_terminal_and_wipes_it(monkeypatch):
         ("--help", "misclose check FILE", set()),
         ("--version", "misclose 0.", set()),
         ("examples", "Five triangles", set()),
-        ("adjust dimow", "σ0 1.067", {"numpy", "scipy", "pint"}),
+        ("adjust dimow", "σ0 1.067", {"numpy", "scipy"}),
     ],
 )
 def test_a_command_imports_only_the_libraries_that_it_needs(words, says, needed):

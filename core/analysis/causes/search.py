@@ -70,9 +70,9 @@ class Search:
         ends = observations.ends[spoiled]
         shared = np.isin(observations.ends, ends[ends >= 0]).sum(axis=1)
         at_target = np.isin(observations.ends, observations.target[spoiled]).any(axis=1)
-        # Where one cause did not do, the wrong sight may lie further along the line.
-        several = len(self.found) > 1
-        rows = np.setdiff1d(np.flatnonzero(observations.used & ((shared > 0) | several)), spoiled)
+        # It fits only since nothing checks it now. Where one cause did not do, it may lie further along the line.
+        several, unchecked = len(self.found) > 1, self.model.tests == 0
+        rows = np.setdiff1d(np.flatnonzero(observations.used & ((at_target & unchecked) | several)), spoiled)
         rows = rows[np.lexsort((abs(rows - spoiled[0]), -shared[rows], ~at_target[rows]))]
         for row in rows[: min(_OTHER_STARTS * (1 + several), _TRIAL_ROWS // len(observations))].tolist():
             with suppress(AdjustmentError, InputError):

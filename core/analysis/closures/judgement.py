@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -22,7 +23,7 @@ from ..quality.statistics import critical_value
 from .closure import Limits
 from .finding import UNCOUNTED_SIGMAS, Closures, find_closures
 from .means import Means, is_levelled
-from .traverse import Traverse
+from .traverse import Traverse, Unclosed, compute_traverse
 
 if TYPE_CHECKING:
     from ...methods.check import Misclosures
@@ -47,6 +48,7 @@ class Judgement:
     complete: bool
     """Whether the conditions could be found."""
     notices: tuple[Notice, ...]
+    means: Means
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -71,6 +73,19 @@ class Judgement:
     @property
     def passed(self) -> bool:
         return self.complete and not (self.over.any() or self.closures.over or self.left_out)
+
+    @cached_property
+    def traverses(self) -> tuple[Traverse, ...]:
+        """The routes. A dense network has none, and gets the traverses among its conditions instead, worst first.
+
+        Those are judged as conditions already, so they have no part in the verdict.
+        """
+        routes, others = self.closures.traverses, []
+        if not any(each.linear and each not in self.closures.named for each in routes):
+            for points in self._traverse_rows.keys() - {each.points[::way] for each in routes for way in (1, -1)}:
+                with suppress(Unclosed):
+                    others.append(compute_traverse(self.means, points, Limits(self.sigmas)))
+        return (*routes, *sorted(others, key=lambda each: (each.measured.ratio, each.points)))
 
     def conditions_along(self, traverse: Traverse) -> list[int]:
         """The east and north conditions that run through the same points, if the finder chose any."""
@@ -125,6 +140,7 @@ def judge(
         found.left_out,
         found.complete,
         tuple(notices),
+        means,
     )
 
 

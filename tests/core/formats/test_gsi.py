@@ -111,7 +111,7 @@ def test_rounds_with_a_turned_circle_are_averaged(files):
 
 def test_the_spread_is_reported(files):
     network = files.read(OPEN + "".join(pointing("A", 10 + error) for error in (-0.0003, 0, 0.0003)))
-    assert "direction 3.0 cc (largest spread 6.0 cc, S-A)" in warning(network, "3 pointings were reduced to 3 means")
+    assert "direction 3.0 cc (largest spread 6.0 cc, S-A)" in warning(network, "3 pointings gave 3 mean angles")
 
 
 def test_a_pointing_that_stands_out_is_named_by_its_line(files):

@@ -111,3 +111,17 @@ def test_with_no_redundancy_nothing_is_checked():
     checked = check(read(HARD / "no-redundancy.csv"))
     assert checked.text().startswith("UNCHECKED  no redundancy  nothing is checked\n")
     assert json.loads(checked.json())["conditions"] == []
+
+
+def test_a_dense_network_lists_the_traverses_among_its_conditions():
+    checked = check(read("control-network"))
+    found = json.loads(checked.json())
+    along = [
+        row for row, each in enumerate(found["conditions"]) if each["figure"] in ("traverse_east", "traverse_north")
+    ]
+    assert sorted(row for each in found["traverses"] for row in each["conditions"]) == along
+    for each in found["traverses"]:
+        misclosures = (found["conditions"][row]["misclosure"] for row in each["conditions"])
+        assert each["linear_misclosure"] == pytest.approx(math.hypot(*misclosures), abs=1e-6)
+    assert [each.ratio for each in checked.traverses] == sorted(each["ratio"] for each in found["traverses"])
+    assert len(checked.traverses) == 10

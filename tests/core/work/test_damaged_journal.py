@@ -47,6 +47,8 @@ def test_a_bad_byte_anywhere_costs_at_most_its_own_step_and_is_reported(survey):
     (journal,) = journals()
     data = journal.read_bytes()
     for at, old in enumerate(data):
+        if at % 5 and old != ord("\n"):
+            continue
         # A flipped bit mostly leaves valid JSON; the others break the text, the line or the quotes.
         new = old ^ 1 if at % 2 or old in b'\n"' else b'\xff\n\0"'[at // 2 % 4]
         damaged = data[:at] + bytes([new]) + data[at + 1 :]

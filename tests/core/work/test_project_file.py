@@ -1,5 +1,5 @@
 import codecs
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 
 import numpy as np
@@ -60,7 +60,10 @@ def test_every_kind_of_edit_and_every_setting_can_be_stored():
     public = (getattr(edits, name) for name in edits.__all__)
     kinds = {each for each in public if isinstance(each, type)} - {edits.Edit, edits.RowEdit, edits.Centring}
     assert kinds == set(EDITS.values())
-    options = Options("coordinates", "by-area", "virtual-work", True, ("scale",), (("a", 2),), (("b", 0),))
+    options = Options(
+        "coordinates", "by-area", "virtual-work", True, ("scale",), "alta", "all", "A,B,C", (("a", 2),), (("b", 0),)
+    )
+    assert all(getattr(options, each.name) != each.default for each in fields(Options))
     assert read_project(project_bytes(Project(load(FIXTURE).network, options)), "x").options == options
 
 
