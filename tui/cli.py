@@ -74,7 +74,7 @@ def run(words: Sequence[str]) -> int:
 
 def _adjust(arguments: Namespace) -> int:
     with console.showing_progress():
-        from ..core.api.writing import json_in_pieces
+        from ..core.api.adjusting import json_in_pieces
         from ..core.reports import check_target
 
         project = _project(arguments)

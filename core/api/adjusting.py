@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from types import MappingProxyType
@@ -219,3 +219,10 @@ class Adjustment:
         if length_unit is None and point_columns is None:
             return self._result
         return replace(self._result, network=for_output(self._result.network, length_unit, point_columns))
+
+
+def json_in_pieces(adjustment: Adjustment) -> Iterator[str]:
+    """`adjustment.json()`, for the command line to print as it is made."""
+    from ..reports import json
+
+    return (piece.decode("ascii") for piece in json.in_pieces(adjustment._report))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -48,10 +47,3 @@ def write(
     write_atomically(
         path, outcome.json() if extension == ".json" else outcome.text(ascii=ascii, length_unit=length_unit)
     )
-
-
-def json_in_pieces(adjustment: Adjustment) -> Iterator[str]:
-    """`adjustment.json()`, for the command line to print as it is made."""
-    from ..reports import json
-
-    return (piece.decode("ascii") for piece in json.in_pieces(adjustment._report))

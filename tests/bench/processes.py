@@ -32,16 +32,25 @@ class Cost:
         return f"{self.seconds:.2f} s, {self.memory / 1e6:,.0f} MB"
 
 
-def cost(command, budget=6):
-    """The median of up to five runs; fewer once they have taken `budget` seconds."""
-    costs, began = [], time.monotonic()
-    while len(costs) < 5 and (len(costs) % 2 == 0 or time.monotonic() - began < budget):
-        output = subprocess.run(
-            [sys.executable, "-c", _WATCHER, *map(str, command)], stdout=subprocess.PIPE, check=True
-        )
-        seconds, memory = map(float, output.stdout.split())
-        costs.append(Cost(seconds, memory * _MEMORY_UNIT))
-    return sorted(costs)[len(costs) // 2]
+def costs(*commands, budget=6):
+    """The medians of up to five runs; fewer once each command has taken `budget` seconds.
+
+    The commands take turns, so that a change in the machine's speed falls on them alike.
+    """
+    runs, deadline = [], time.monotonic() + budget * len(commands)
+    while len(runs) < 5 and (len(runs) % 2 == 0 or time.monotonic() < deadline):
+        runs.append([_one_run(command) for command in commands])
+    return [sorted(own)[len(runs) // 2] for own in zip(*runs, strict=True)]
+
+
+def cost(command):
+    return costs(command)[0]
+
+
+def _one_run(command):
+    output = subprocess.check_output([sys.executable, "-c", _WATCHER, *map(str, command)])
+    seconds, memory = map(float, output.split())
+    return Cost(seconds, memory * _MEMORY_UNIT)
 
 
 def written(name, network):

@@ -12,7 +12,7 @@ from tests import jobs
 from tests.terminal import PROGRAM
 
 from . import screen
-from .processes import FOLDER, against, cost, row, simulated, table
+from .processes import FOLDER, against, costs, row, simulated, table
 
 RELEASE = "3e61ae3"
 SHOTS, SHOTS_A_STATION = 20_000, 500
@@ -50,11 +50,11 @@ def side_shots():
 def both(*arguments):
     """The cost of `misclose adjust` in the release, and now."""
     command = [*PROGRAM, "adjust", *arguments]
-    return cost(["env", f"PYTHONPATH={released()['PYTHONPATH']}", *command]), cost(command)
+    return costs(["env", f"PYTHONPATH={released()['PYTHONPATH']}", *command], command)
 
 
 def _head():
-    table("Work", "The release", "Now", "Faster by", "Target")
+    table("Work", "The release", "Now", "Ratio", "Target")
 
 
 def _row(name, target, old, new, more=""):
@@ -68,6 +68,9 @@ def everyday():
     _row("A 3D traverse with 20,000 side shots, text report", 2.5, *both(side_shots()))
     _row("`stations`, 2,000 points, `--json`", 2.5, *both(simulated("stations", 2000), "--json"))
     _row("`mixed`, 10,000 points, by conditions, `--json`", 1.5, *both(simulated("mixed", 10_000), "--json"))
+    small, large = costs(*([*PROGRAM, "adjust", simulated("sights", n, False), "--json"] for n in (2000, 8000)))
+    growth = against(large.seconds / small.seconds, 5, at_least=False)
+    row("`sights` without start coordinates, 2,000 → 8,000 points", "", f"{small} → {large}", *growth)
     old, new = (max(screen.edits(1000, **variables).values()) for variables in (released(), {}))
     row(
         "From the key to the new σ0, 1,000 points",

@@ -66,7 +66,7 @@ class _Parser:
         elif record == "07":
             station, back, azimuth, circle, _ = self._fields(text, "iinn")
             angles = self.sense * given(self.units.angle(circle), 0.0), self.units.angle(azimuth)
-            book.at_station(line, station)
+            self._at_station(line, station)
             book.set_backsight(line, back, *angles)
         elif record == "08":
             self._point(line, origin, text)
@@ -83,6 +83,13 @@ class _Parser:
             book.corrections += "job is set to correct for the air: a data collector may have left that to the office"
         elif record not in ("10", "11", "13"):
             note_unused(book, line, record)
+
+    def _at_station(self, line: int, station: str) -> None:
+        book, before = self.book, len(self.book.setups)
+        book.at_station(line, station)
+        if len(book.setups) > before and book.instrument_height:
+            text = "a station without a record 02 keeps the instrument height of the one before: {}"
+            book.draft.warn("instrument_height_kept", line, text, [station], [station])
 
     def _header(self, line: int, text: str) -> None:
         angles, length, _, _, order, sense = list(text[-6:].rjust(6))
@@ -132,7 +139,7 @@ class _Parser:
         if math.isnan(direction):
             raise ValueError("the observation has no horizontal angle")
         if not book.in_resection:
-            book.at_station(line, station)
+            self._at_station(line, station)
         if origin == "MC":
             self._mark_to_mark(line, target, direction, code, slope=distance, zenith=zenith)
         else:
@@ -147,7 +154,7 @@ class _Parser:
         station, target, azimuth, horizontal, rise, code = self._fields(text, "iinnn")
         values = self.units.angle(azimuth), self.units.length(horizontal), self.units.length(rise)
         if target not in self.measured and values[1] > 0:
-            self.book.at_station(line, station)
+            self._at_station(line, station)
             self._mark_to_mark(line, target, values[0], code, horizontal=values[1], rise=values[2])
 
     def _mark_to_mark(self, line: int, target: str, azimuth: float, code: str, **readings: float) -> None:

@@ -1,6 +1,7 @@
 """Planning. A design must give what the same observations give once they are measured, a priori."""
 
 import json
+import runpy
 from dataclasses import replace
 
 import numpy as np
@@ -148,3 +149,22 @@ def test_a_baseline_is_planned_in_starnets_form(tmp_path, values):
     planned = core.plan(core.read(path, crs="EPSG:32613", empty_values=True))
     assert planned.points["P"].sigma_height.m_as("mm") == pytest.approx(4, rel=1e-3)
     assert "At A, baseline to P" in planned.text()
+
+
+@pytest.mark.parametrize("fixed", [0, 2])
+def test_a_plan_and_its_standard_agree_with_the_dense_reference(shared, tmp_path, fixed):
+    dense = runpy.run_path(str(shared / "reference/dense/analysis.py"))
+    head, *lines = dense["epochs"](7, 12, 0, 0)[0].split("\n")
+    text = "\n".join(
+        [f"{head},fixed", *(f"{line},{'yes' if n < fixed else 'no'}" for n, line in enumerate(lines[:12]))]
+    )
+    text = "\n".join([text, *lines[12:]])
+    expected = dense["adjust"](dense["read"](text), design=True)
+    found = json.loads(core.plan(core.read(saved(tmp_path, text)), standard="2mm+2ppm", pairs="all").json())
+    assert [each["redundancy"] for each in found["observations"]] == pytest.approx(expected.r, abs=1e-4)
+    majors = [found["points"][name]["ellipse_major"] for name in expected.ids[fixed:]]
+    assert majors == pytest.approx([dense["ellipse"](expected.q, n)[0] for n in range(fixed, 12)], rel=1e-3)
+    assert len(found["standard"]["pairs"]) == 66
+    for pair in found["standard"]["pairs"]:
+        major = dense["ellipse"](expected.q, *(expected.ids.index(pair[end]) for end in ("from", "to")))[0]
+        assert pair["major_95"] == pytest.approx(dense["K95"] * major, rel=1e-3, abs=1e-9)

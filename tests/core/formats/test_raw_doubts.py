@@ -70,3 +70,9 @@ def test_free_stations_that_are_linked_by_a_later_one_all_get_their_azimuth(file
         text += f"SS,OP{name},FP{marks[1]},AR90.0000,ZE90.0000,SD40.0\n"
     network = files.read(text, control="free")
     np.testing.assert_allclose(place(network, "D") - place(network, "A"), (120, -90, 0), atol=1e-6)
+
+
+def test_a_station_of_sdr_without_its_own_record_says_whose_height_it_has(files):
+    shots = ("09F1   1   2100.00000 90.000000 0.0000000 \n", "09F1   2   1100.00000 90.000000 0.0000000 \n")
+    assert not notice(files.read(SDR + shots[0]), "instrument_height_kept")
+    assert notice(files.read(SDR + "".join(shots)), "instrument_height_kept").points == ("2",)
