@@ -69,7 +69,7 @@ class Search:
         spoiled = np.concatenate([each.hypothesis.rows for each in accused])
         ends = observations.ends[spoiled]
         shared = np.isin(observations.ends, ends[ends >= 0]).sum(axis=1)
-        at_target = np.isin(observations.ends, observations.target[spoiled]).any(axis=1)
+        at_target = np.asarray(np.isin(observations.ends, observations.target[spoiled]).any(axis=1))
         # It fits only since nothing checks it now. Where one cause did not do, it may lie further along the line.
         several, unchecked = len(self.found) > 1, self.model.tests == 0
         rows = np.setdiff1d(np.flatnonzero(observations.used & ((at_target & unchecked) | several)), spoiled)
