@@ -53,11 +53,11 @@ class Search:
             with suppress(AdjustmentError):
                 self._forward(self._linear([], self.model))
         if starts[0].strained:
-            self._doubt_the_start()
+            self._try_other_starts()
         if len(self.found) > 1 and not self.model.has_outliers:
             self._backward()
 
-    def _doubt_the_start(self) -> None:
+    def _try_other_starts(self) -> None:
         """A wrong sight that has placed a point fits there, and the good sights to that point look wrong instead.
 
         So where whole sights are to go, the points concerned are placed without each of their other observations.
@@ -70,7 +70,7 @@ class Search:
         ends = observations.ends[spoiled]
         shared = np.isin(observations.ends, ends[ends >= 0]).sum(axis=1)
         at_target = np.asarray(np.isin(observations.ends, observations.target[spoiled]).any(axis=1))
-        # It fits only since nothing checks it now. Where one cause did not do, it may lie further along the line.
+        # The wrong sight is one that nothing checks any more. With several causes, it may lie further along the line.
         several, unchecked = len(self.found) > 1, self.model.tests == 0
         rows = np.setdiff1d(np.flatnonzero(observations.used & ((at_target & unchecked) | several)), spoiled)
         rows = rows[np.lexsort((abs(rows - spoiled[0]), -shared[rows], ~at_target[rows]))]

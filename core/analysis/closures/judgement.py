@@ -49,6 +49,9 @@ class Judgement:
     """Whether the conditions could be found."""
     notices: tuple[Notice, ...]
     means: Means
+    """The observations with their repeats averaged, from which traverses are computed."""
+    traverse_rows: dict[tuple[int, ...], list[int]]
+    """The east and north conditions of each traverse, by its points."""
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -82,18 +85,14 @@ class Judgement:
         """
         routes, others = self.closures.traverses, []
         if not any(each.linear and each not in self.closures.named for each in routes):
-            for points in self._traverse_rows.keys() - {each.points[::way] for each in routes for way in (1, -1)}:
+            for points in self.traverse_rows.keys() - {each.points[::way] for each in routes for way in (1, -1)}:
                 with suppress(Unclosed):
                     others.append(compute_traverse(self.means, points, Limits(self.sigmas)))
         return (*routes, *sorted(others, key=lambda each: (each.measured.ratio, each.points)))
 
     def conditions_along(self, traverse: Traverse) -> list[int]:
         """The east and north conditions that run through the same points, if the finder chose any."""
-        return [row for way in (1, -1) for row in self._traverse_rows.get(traverse.points[::way], [])]
-
-    @cached_property
-    def _traverse_rows(self) -> dict[tuple[int, ...], list[int]]:
-        return _by_points(self.conditions)
+        return [row for way in (1, -1) for row in self.traverse_rows.get(traverse.points[::way], [])]
 
 
 def judge(
@@ -122,8 +121,8 @@ def judge(
             text = "The levelling tolerance is not used: the network has no levelling loop."
             notices.append(warning("level_tolerance", text))
 
-    means = Means(network, found.xyz)
-    for points, rows in _by_points(conditions).items():
+    means, traverse_rows = Means(network, found.xyz), _by_points(conditions)
+    for points, rows in traverse_rows.items():
         # A gross error bends the start coordinates, so a measured leg comes before a computed one.
         length[rows] = sum(
             leg.value if (leg := means.distance(a, b)) else math.dist(*found.xyz[[a, b], :HEIGHT])
@@ -141,6 +140,7 @@ def judge(
         found.complete,
         tuple(notices),
         means,
+        traverse_rows,
     )
 
 
@@ -167,7 +167,6 @@ def _levelled_lengths(network: Network, conditions: Conditions, xyz: Floats) -> 
 
 
 def _by_points(conditions: Conditions) -> dict[tuple[int, ...], list[int]]:
-    """The east and north conditions of each traverse."""
     rows = defaultdict(list)
     for row, figure in enumerate(conditions.figure):
         if figure in _ALONG_TRAVERSE:
